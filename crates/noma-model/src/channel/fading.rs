@@ -1,0 +1,49 @@
+//! Small-scale fading of unit mean power.
+
+use crate::{Decibels, Error, Stream, error::require};
+use rand_distr::{Exp1, Gamma, StandardNormal};
+
+/// The distribution of the factor |g|² on each gain. Its mean is always 1.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Fading {
+    /// The factor is 1.
+    None,
+    /// Exponential.
+    Rayleigh,
+    /// A direct path whose power is K above the scattered power.
+    Rician(Decibels),
+    /// Gamma with the shape m ≥ ½; m = 1 is Rayleigh.
+    Nakagami(f64),
+}
+
+impl Fading {
+    pub(super) fn check(self) -> Result<(), Error> {
+        match self {
+            Self::Nakagami(m) => require((0.5..=1e6).contains(&m), "nakagami_m", "must lie between 0.5 and 1e6"),
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn apply(self, gains: &mut [f64], stream: &mut Stream) {
+        match self {
+            Self::None => {}
+            Self::Rayleigh => gains.iter_mut().for_each(|gain| *gain *= stream.sample(Exp1)),
+            Self::Rician(k) => {
+                let k = k.ratio();
+                let (direct, spread) = ((k / (k + 1.0)).sqrt(), (0.5 / (k + 1.0)).sqrt());
+                for gain in gains {
+                    let real = direct + spread * stream.sample(StandardNormal);
+                    let imaginary = spread * stream.sample(StandardNormal);
+                    *gain *= real * real + imaginary * imaginary;
+                }
+            }
+            Self::Nakagami(m) => {
+                // `check` has ruled out the shapes that Gamma refuses.
+                if let Ok(gamma) = Gamma::new(m, 1.0 / m) {
+                    gains.iter_mut().for_each(|gain| *gain *= stream.sample(gamma));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! The cell and its seeded channel draws.
+//!
+//! A gain is H = 10^(−(path loss + wall loss + shadowing)/10) · fading / σ², with σ² = N0·F·B/N.
+
+mod fading;
+mod path_loss;
+
+pub use fading::Fading;
+pub use path_loss::{PathLoss, Urban};
+
+use crate::{
+    Decibels, Error, Gains, Hertz, Meters, Purpose, Stream, Watts, WattsPerHertz,
+    error::require,
+    units::{from_db, to_db},
+};
+use rand_distr::StandardNormal;
+use std::f64::consts::LN_10;
+
+/// How gains come about. The default is the paper's cell with the 3GPP macro path loss.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Channel {
+    /// The cell's edge.
+    pub radius: Meters,
+    /// Users lie uniformly over the area between this distance and the edge.
+    pub min_distance: Meters,
+    /// If not empty, each user's fixed distance instead.
+    pub distances: Vec<Meters>,
+    /// The loss with distance.
+    pub path_loss: PathLoss,
+    /// A fixed loss on top of it.
+    pub wall_loss: Decibels,
+    /// The standard deviation of log-normal shadowing, drawn once for each user.
+    pub shadowing: Decibels,
+    /// Small-scale fading, drawn for each user and subchannel.
+    pub fading: Fading,
+    /// N0.
+    pub noise_density: WattsPerHertz,
+    /// F, the receiver's noise figure.
+    pub noise_figure: Decibels,
+}
+
+impl Default for Channel {
+    fn default() -> Self {
+        Self {
+            radius: Meters(500.0),
+            min_distance: Meters(50.0),
+            distances: Vec::new(),
+            path_loss: PathLoss::Macro,
+            wall_loss: Decibels(20.0),
+            shadowing: Decibels(0.0),
+            fading: Fading::Rayleigh,
+            noise_density: WattsPerHertz(from_db(-204.0)),
+            noise_figure: Decibels(0.0),
+        }
+    }
+}
+
+impl Channel {
+    /// Path loss plus wall loss at a ground `distance`.
+    pub fn loss(&self, distance: Meters) -> Decibels {
+        Decibels(self.path_loss.at(distance.0) + self.wall_loss.0)
+    }
+
+    /// The noise power in W over `bandwidth`, with the noise figure.
+    pub fn noise_power(&self, bandwidth: Hertz) -> f64 {
+        self.noise_density.0 * self.noise_figure.ratio() * bandwidth.0
+    }
+
+    /// The mean SNR in dB at the edge, without shadowing, when `budget` is spread evenly over `bandwidth`.
+    pub fn edge_snr_db(&self, budget: Watts, bandwidth: Hertz) -> f64 {
+        to_db(budget.0 / self.noise_power(bandwidth)) - self.loss(self.radius).0
+    }
+
+    /// The budget that gives this [`edge_snr_db`](Self::edge_snr_db).
+    pub fn budget_for_snr(&self, snr: Decibels, bandwidth: Hertz) -> Result<Watts, Error> {
+        Watts::new(from_db(snr.0 + self.loss(self.radius).0) * self.noise_power(bandwidth))
+    }
+
+    /// Checks the channel, and readies it for drawing `subchannels × users` gains over `bandwidth`.
+    pub fn cell(&self, subchannels: usize, users: usize, bandwidth: Hertz) -> Result<Cell, Error> {
+        Gains::check_shape(subchannels, users)?;
+        if self.distances.is_empty() {
+            let reason = format_args!("must not exceed the radius of {}", self.radius);
+            require(self.min_distance <= self.radius, "min_distance", reason)?;
+            self.path_loss.check("min_distance", self.min_distance)?;
+        } else {
+            let given = self.distances.len();
+            require(given == users, "distances", format_args!("has {given} values for {users} users"))?;
+            self.distances.iter().try_for_each(|&distance| self.path_loss.check("distances", distance))?;
+        }
+        self.path_loss.check("radius", self.radius)?;
+        let is_loss = "is a loss, so it must lie between 0 and 300 dB";
+        require((0.0..=300.0).contains(&self.wall_loss.0), "wall_loss", is_loss)?;
+        require((0.0..=300.0).contains(&self.noise_figure.0), "noise_figure", is_loss)?;
+        require((0.0..=30.0).contains(&self.shadowing.0), "shadowing", "must lie between 0 and 30 dB")?;
+        self.fading.check()?;
+        let noise = self.noise_power(bandwidth) / subchannels as f64;
+        Ok(Cell { channel: self.clone(), subchannels, users, noise })
+    }
+}
+
+/// A checked [`Channel`] with its size.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Cell {
+    channel: Channel,
+    subchannels: usize,
+    users: usize,
+    noise: f64,
+}
+
+impl Cell {
+    /// The gains of one trial, which depend on nothing but this cell, `seed` and `trial`.
+    pub fn draw(&self, seed: u64, trial: u64) -> Result<Gains, Error> {
+        let channel = &self.channel;
+        let mut placement = Stream::new(seed, trial, Purpose::Placement);
+        let mut shadowing = Stream::new(seed, trial, Purpose::Shadowing);
+        let (inner, outer) = (channel.min_distance.0 * channel.min_distance.0, channel.radius.0 * channel.radius.0);
+        let means: Vec<f64> = (0..self.users)
+            .map(|user| {
+                let anywhere = || Meters((inner + placement.uniform() * (outer - inner)).sqrt());
+                let mut loss = channel.loss(channel.distances.get(user).copied().unwrap_or_else(anywhere)).0;
+                if channel.shadowing.0 > 0.0 {
+                    loss += channel.shadowing.0 * shadowing.sample(StandardNormal);
+                }
+                libm::exp(loss * (-LN_10 / 10.0)) / self.noise
+            })
+            .collect();
+        let mut values = means.repeat(self.subchannels);
+        channel.fading.apply(&mut values, &mut Stream::new(seed, trial, Purpose::Fading));
+        Gains::new(self.subchannels, self.users, values)
+    }
+}

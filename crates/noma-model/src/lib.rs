@@ -1,0 +1,24 @@
+#![doc = include_str!("../README.md")]
+
+mod assess;
+mod ber;
+pub mod channel;
+mod clusters;
+mod error;
+mod floor;
+mod gains;
+mod metrics;
+mod problem;
+mod random;
+mod settings;
+mod units;
+
+pub use assess::{Assessment, FEASIBILITY_TOLERANCE, Violation};
+pub use clusters::{Allocation, Clusters};
+pub use error::Error;
+pub use gains::{Gains, MAX_USERS};
+pub use metrics::{Metric, Metrics};
+pub use problem::Problem;
+pub use random::{Purpose, Stream};
+pub use settings::{Access, Objective, Settings};
+pub use units::{BitsPerSecond, Decibels, Hertz, Meters, Watts, WattsPerHertz};

@@ -1,0 +1,109 @@
+//! What a sweep records of each allocation.
+
+use crate::{Allocation, Assessment, Error, Problem, Stream, Violation, assess::ratio, ber};
+
+/// One measure of an allocation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Metric {
+    /// `sum-ee` in bit/J of what is transmitted, feasible or not.
+    Ee,
+    /// The same, but 0 where any constraint is broken.
+    EeQos,
+    /// 1 if every constraint is kept, else 0.
+    Feasible,
+    /// `global-ee` in bit/J.
+    GlobalEe,
+    /// The sum of all rates in bit/s.
+    SumRate,
+    /// The lowest user rate in bit/s.
+    MinRate,
+    /// Transmit power in W.
+    TotalPower,
+    /// Jain's index over the subchannels' sum rates; 0 if nothing is sent.
+    JainSubchannel,
+    /// Jain's index over the users' rates; 0 if nothing is sent.
+    JainUser,
+    /// The share of users under their minimum rate.
+    Outage,
+    /// The users' mean bit error rate with uncoded Gray QPSK.
+    Ber,
+}
+
+impl Metric {
+    /// Every metric.
+    pub const ALL: &[Self] = &[
+        Self::Ee,
+        Self::EeQos,
+        Self::Feasible,
+        Self::GlobalEe,
+        Self::SumRate,
+        Self::MinRate,
+        Self::TotalPower,
+        Self::JainSubchannel,
+        Self::JainUser,
+        Self::Outage,
+        Self::Ber,
+    ];
+
+    /// The name in files and results.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Ee => "ee",
+            Self::EeQos => "ee_qos",
+            Self::Feasible => "feasible",
+            Self::GlobalEe => "global_ee",
+            Self::SumRate => "sum_rate",
+            Self::MinRate => "min_rate",
+            Self::TotalPower => "total_power",
+            Self::JainSubchannel => "jain_subchannel",
+            Self::JainUser => "jain_user",
+            Self::Outage => "outage",
+            Self::Ber => "ber",
+        }
+    }
+}
+
+/// Every [`Metric`] of one allocation.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Metrics([f64; Metric::ALL.len()]);
+
+impl Metrics {
+    /// One metric's value.
+    pub fn get(&self, metric: Metric) -> f64 {
+        self.0[metric as usize]
+    }
+}
+
+/// (Σx)²/(n·Σx²).
+fn jain(values: impl ExactSizeIterator<Item = f64>) -> f64 {
+    let count = values.len() as f64;
+    let (sum, squares) = values.fold((0.0, 0.0), |(sum, squares), x| (sum + x, squares + x * x));
+    ratio(sum * sum, count * squares).min(1.0)
+}
+
+impl Problem {
+    /// Measures `allocation`. `symbols` is drawn from only where a bit error rate has to be simulated: in
+    /// NOMA clusters of more than six users.
+    pub fn metrics(&self, allocation: &Allocation, symbols: &mut Stream) -> Result<Metrics, Error> {
+        let assessment = self.assess(allocation)?;
+        let Assessment { rates, violations, .. } = &assessment;
+        let users = rates.len() as f64;
+        let feasible = f64::from(assessment.is_feasible());
+        let short = violations.iter().filter(|broken| matches!(broken, Violation::MinRate { .. })).count();
+        let cluster_rates = allocation.clusters().iter().map(|users| users.iter().map(|&user| rates[user]).sum());
+        Ok(Metrics([
+            assessment.sum_ee,
+            assessment.sum_ee * feasible,
+            feasible,
+            assessment.global_ee,
+            assessment.sum_rate,
+            assessment.min_rate,
+            assessment.total_power,
+            jain(cluster_rates),
+            jain(rates.iter().copied()),
+            short as f64 / users,
+            ber::sum_over_users(self, allocation, symbols) / users,
+        ]))
+    }
+}

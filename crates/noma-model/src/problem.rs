@@ -1,0 +1,135 @@
+//! One allocation problem: gains and settings that fit each other.
+
+use crate::{Access, BitsPerSecond, Clusters, Error, Gains, Objective, Settings, Watts};
+use std::f64::consts::LN_2;
+
+/// A gain matrix with its settings. Accessors that feed kernels return plain SI numbers.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    gains: Gains,
+    settings: Settings,
+    /// For each entry of `min_rate`, the SINR that reaches it in a small and in a large cluster.
+    least_sinr: Vec<[f64; 2]>,
+    small_cluster: usize,
+}
+
+impl Problem {
+    /// Checks that `settings` fit `gains`.
+    pub fn new(gains: Gains, settings: Settings) -> Result<Self, Error> {
+        settings.check(gains.subchannels(), gains.users())?;
+        Ok(Self::derive(gains, settings))
+    }
+
+    fn derive(gains: Gains, settings: Settings) -> Self {
+        let (small, large) = gains.cluster_sizes();
+        let mut problem = Self { gains, settings, least_sinr: Vec::new(), small_cluster: small };
+        let sinr = |rate: f64, size| libm::expm1(rate / problem.rate_per_nat(size));
+        problem.least_sinr = problem.settings.min_rate.iter().map(|r| [sinr(r.0, small), sinr(r.0, large)]).collect();
+        problem
+    }
+
+    /// The same problem with least power as its objective and `budget` as its budget.
+    pub fn least_power_within(&self, budget: Watts) -> Self {
+        let mut problem = self.clone();
+        problem.settings.objective = Objective::MinPower;
+        problem.settings.power_budget = Watts(budget.0.max(1e-30));
+        problem
+    }
+
+    /// The same problem with perfect cancellation.
+    pub fn without_residual(&self) -> Self {
+        let mut problem = self.clone();
+        problem.settings.sic_residual = 0.0;
+        problem
+    }
+
+    /// The same problem with every minimum rate raised to at least `rate` bit/s.
+    pub fn with_rates_at_least(&self, rate: f64) -> Self {
+        let mut settings = self.settings.clone();
+        settings.min_rate.iter_mut().for_each(|least| *least = BitsPerSecond(least.0.max(rate)));
+        Self::derive(self.gains.clone(), settings)
+    }
+
+    /// H.
+    #[inline]
+    pub fn gains(&self) -> &Gains {
+        &self.gains
+    }
+
+    /// The settings as given.
+    #[inline]
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// Ptot in W.
+    #[inline]
+    pub fn budget(&self) -> f64 {
+        self.settings.power_budget.0
+    }
+
+    /// pc in W.
+    #[inline]
+    pub fn circuit_power(&self) -> f64 {
+        self.settings.circuit_power.0
+    }
+
+    /// Whether users are superposed.
+    #[inline]
+    pub fn is_noma(&self) -> bool {
+        self.settings.access == Access::Noma
+    }
+
+    /// ε where it has an effect, else 0.
+    #[inline]
+    pub fn residual(&self) -> f64 {
+        if self.is_superposed() { self.settings.sic_residual } else { 0.0 }
+    }
+
+    /// Whether α ≤ ½ is asked for and has an effect.
+    #[inline]
+    pub fn is_power_ordered(&self) -> bool {
+        self.settings.power_order && self.is_superposed()
+    }
+
+    #[inline]
+    fn is_superposed(&self) -> bool {
+        self.is_noma() && self.gains.users() > self.gains.subchannels()
+    }
+
+    /// Into how many slices a cluster of `size` users cuts its subchannel: 1 under NOMA, `size` under OFDMA.
+    #[inline]
+    pub fn slices(&self, size: usize) -> f64 {
+        if self.is_noma() { 1.0 } else { size as f64 }
+    }
+
+    /// The rate in bit/s of a user in a cluster of `size` whose ln(1 + SINR) is 1.
+    #[inline]
+    pub fn rate_per_nat(&self, size: usize) -> f64 {
+        self.settings.bandwidth.0 / (self.gains.subchannels() as f64 * self.slices(size) * LN_2)
+    }
+
+    /// Rmin of `user` in bit/s.
+    #[inline]
+    pub fn min_rate(&self, user: usize) -> f64 {
+        let rates = &self.settings.min_rate;
+        rates.get(user).unwrap_or(&rates[0]).0
+    }
+
+    /// γ − 1: the SINR at which `user` reaches its minimum rate, in one of this problem's clusters of `size`.
+    #[inline]
+    pub fn least_sinr(&self, user: usize, size: usize) -> f64 {
+        self.least_sinr.get(user).unwrap_or(&self.least_sinr[0])[usize::from(size > self.small_cluster)]
+    }
+
+    /// Checks that `clusters` were built for these gains.
+    pub fn check(&self, clusters: &Clusters) -> Result<(), Error> {
+        let in_order = |(gains, users): (&[f64], &[usize])| users.is_sorted_by(|&a, &b| gains[a] >= gains[b]);
+        if (clusters.subchannels(), clusters.users()) == (self.gains.subchannels(), self.gains.users())
+            && self.gains.rows().zip(clusters.iter()).all(in_order)
+        {
+            return Ok(());
+        }
+        Err(Error::Allocation("the clusters were built for another gain matrix".into()))
+    }
+}

@@ -1,0 +1,130 @@
+//! Everything that defines a problem, apart from its gains.
+
+use crate::{BitsPerSecond, Error, Hertz, Watts, error::require, units::from_db};
+use serde::{Deserialize, Serialize};
+
+/// What an allocation is judged by. R_n and p_n are a subchannel's total rate and power.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Objective {
+    /// Σ R_n/(p_n + pc) in bit/J: the paper's objective.
+    #[default]
+    SumEe,
+    /// Σ R_n/(Σ p_n + N·pc) in bit/J.
+    GlobalEe,
+    /// Σ R_n in bit/s.
+    SumRate,
+    /// Σ p_n in W, minimised.
+    MinPower,
+    /// The lowest user rate in bit/s.
+    MaxMinRate,
+}
+
+impl Objective {
+    /// Every objective.
+    pub const ALL: &[Self] = &[Self::SumEe, Self::GlobalEe, Self::SumRate, Self::MinPower, Self::MaxMinRate];
+
+    /// The name in flags, files and results.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::SumEe => "sum-ee",
+            Self::GlobalEe => "global-ee",
+            Self::SumRate => "sum-rate",
+            Self::MinPower => "min-power",
+            Self::MaxMinRate => "max-min-rate",
+        }
+    }
+
+    /// `value`, signed so that more is better.
+    pub fn merit(self, value: f64) -> f64 {
+        if self == Self::MinPower { -value } else { value }
+    }
+}
+
+/// How the users of a cluster share their subchannel.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Access {
+    /// Superposition with successive interference cancellation.
+    #[default]
+    Noma,
+    /// An equal slice of the subchannel for each user.
+    Ofdma,
+}
+
+impl Access {
+    /// Every kind of access.
+    pub const ALL: &[Self] = &[Self::Noma, Self::Ofdma];
+
+    /// The name in flags, files and results.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Noma => "noma",
+            Self::Ofdma => "ofdma",
+        }
+    }
+}
+
+/// A problem's settings. The default is the paper's Table 1, with a minimum rate of 100 kbit/s.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Settings {
+    /// B, over all subchannels.
+    pub bandwidth: Hertz,
+    /// Ptot.
+    pub power_budget: Watts,
+    /// pc, for each subchannel.
+    pub circuit_power: Watts,
+    /// Rmin: one value for all users, or one for each.
+    pub min_rate: Vec<BitsPerSecond>,
+    /// What to optimise.
+    pub objective: Objective,
+    /// NOMA or OFDMA.
+    pub access: Access,
+    /// Whether a pair's strong user may have at most half its power (α ≤ ½). No effect under OFDMA.
+    pub power_order: bool,
+    /// ε, from 0 to 1: the share of a cancelled signal's power that remains. No effect under OFDMA.
+    pub sic_residual: f64,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            bandwidth: Hertz(5e6),
+            power_budget: Watts(10.0),
+            circuit_power: Watts(from_db(-3.0)),
+            min_rate: vec![BitsPerSecond(1e5)],
+            objective: Objective::SumEe,
+            access: Access::Noma,
+            power_order: false,
+            sic_residual: 0.0,
+        }
+    }
+}
+
+impl Settings {
+    /// Checks that these settings make a problem with so many subchannels and users.
+    pub fn check(&self, subchannels: usize, users: usize) -> Result<(), Error> {
+        crate::Gains::check_shape(subchannels, users)?;
+        require(self.power_budget.0 >= 1e-30, "power_budget", "must be above 0 W (at least 1e-30 W)")?;
+        let rates = self.min_rate.len();
+        require(
+            rates == 1 || rates == users,
+            "min_rate",
+            format_args!("has {rates} values; give one, or one for each of the {users} users"),
+        )?;
+        require((0.0..=1.0).contains(&self.sic_residual), "sic_residual", "must lie between 0 and 1")?;
+        require(
+            !(self.power_order && self.access == Access::Noma && users > 2 * subchannels),
+            "power_order",
+            format_args!("is defined for pairs, but {users} users on {subchannels} subchannels form larger clusters"),
+        )?;
+        let is_ratio = matches!(self.objective, Objective::SumEe | Objective::GlobalEe);
+        require(
+            !is_ratio || self.circuit_power.0 >= 1e-30 || self.min_rate.iter().all(|rate| rate.0 >= 1e-3),
+            "circuit_power",
+            "must be above 0 W when a minimum rate is 0: efficiency would rise for ever as the power falls",
+        )
+    }
+}

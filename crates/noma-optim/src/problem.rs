@@ -1,0 +1,68 @@
+//! What is to be minimised, and where.
+
+use crate::Error;
+
+/// What a problem says of one point.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Evaluation {
+    pub(crate) cost: f64,
+    pub(crate) violation: f64,
+}
+
+impl Evaluation {
+    pub(crate) const WORST: Self = Self { cost: f64::INFINITY, violation: f64::INFINITY };
+
+    /// A feasible point with this cost.
+    #[inline]
+    pub fn new(cost: f64) -> Self {
+        Self::constrained(cost, 0.0)
+    }
+
+    /// A point that is feasible if `violation` is at most 0. Otherwise `violation` says how far it is from
+    /// that, such as by the sum of the squared shortfalls.
+    #[inline]
+    pub fn constrained(cost: f64, violation: f64) -> Self {
+        if cost.is_finite() && violation < f64::INFINITY {
+            Self { cost, violation: if violation > 0.0 { violation } else { 0.0 } }
+        } else {
+            Self::WORST
+        }
+    }
+}
+
+/// A function to minimise. Every closure from `&[f64]` to [`Evaluation`] is one.
+pub trait Problem {
+    /// Scores a point within the bounds.
+    fn evaluate(&mut self, position: &[f64]) -> Evaluation;
+}
+
+impl<F: FnMut(&[f64]) -> Evaluation> Problem for F {
+    fn evaluate(&mut self, position: &[f64]) -> Evaluation {
+        self(position)
+    }
+}
+
+/// The box to search.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Bounds(pub(crate) Vec<(f64, f64)>);
+
+impl Bounds {
+    /// From `(lower, upper)` for each coordinate, within ±1e300. Equal bounds fix a coordinate.
+    pub fn new(ranges: &[(f64, f64)]) -> Result<Self, Error> {
+        if ranges.is_empty() {
+            return Err(Error::Bounds("the bounds need at least one coordinate".into()));
+        }
+        match ranges.iter().position(|&(lower, upper)| !(-1e300 <= lower && lower <= upper && upper <= 1e300)) {
+            None => Ok(Self(ranges.to_vec())),
+            Some(at) => Err(Error::Bounds(format!(
+                "coordinate {at} has the bounds {:?}; they must be in order and within ±1e300",
+                ranges[at]
+            ))),
+        }
+    }
+
+    /// The number of coordinates.
+    pub fn dimensions(&self) -> usize {
+        self.0.len()
+    }
+}

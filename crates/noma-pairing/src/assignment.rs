@@ -1,0 +1,25 @@
+//! Pairing by two linear assignments.
+
+use crate::{Error, PairingRule, cheapest_assignment, cheapest_seating};
+use noma_model::{Clusters, Problem, Stream};
+
+/// Picks each subchannel's strong user by the highest Σ log H, which earns the rate, and then places the
+/// rest by the lowest Σ 1/H, which their minimum rates cost.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Assignment;
+
+impl PairingRule for Assignment {
+    fn pair(&self, problem: &Problem, _: &mut Stream) -> Result<Clusters, Error> {
+        let gains = problem.gains();
+        let strong = cheapest_assignment(gains.subchannels(), gains.users(), |subchannel, user| {
+            -libm::log(gains.get(subchannel, user).max(f64::MIN_POSITIVE))
+        });
+        let rest: Vec<usize> = (0..gains.users()).filter(|user| !strong.contains(user)).collect();
+        let seats = cheapest_seating(rest.len(), gains.subchannels(), |at, subchannel| {
+            1.0 / gains.get(subchannel, rest[at])
+        });
+        let mut clusters: Vec<Vec<usize>> = strong.into_iter().map(|user| vec![user]).collect();
+        rest.into_iter().zip(seats).for_each(|(user, subchannel)| clusters[subchannel].push(user));
+        Ok(Clusters::new(gains, &clusters)?)
+    }
+}

@@ -1,0 +1,12 @@
+#![doc = include_str!("../README.md")]
+
+mod log;
+mod path;
+mod random;
+
+pub use log::ln_1p_ratio;
+pub use path::{Path, level};
+pub use random::Generator;
+
+/// Lanes in every kernel, whatever the CPU's own width: a fixed width fixes the order of each sum.
+pub const LANES: usize = 8;

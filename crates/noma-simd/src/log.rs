@@ -1,0 +1,38 @@
+//! The logarithm in a rate, ln(1 + signal/noise), for one division.
+//!
+//! With a = signal + noise, pick k so that b = 2^k·noise is near a. Then ln(a/noise) is
+//! k·ln 2 + 2·atanh(s), where s = (a − b)/(a + b) lies within ±0.2.
+
+use fearless_simd::{Simd, f64x8, prelude::*};
+use std::f64::consts::LN_2;
+
+/// (2·atanh(s) − 2s)/s³ as a polynomial in s², interpolated at Chebyshev nodes on [0, 0.0401].
+const SERIES: [f64; 6] = [
+    0.6666666666663645,
+    0.40000000054132073,
+    0.2857141286804033,
+    0.22223884074060882,
+    0.1810269795323038,
+    0.1710108219811546,
+];
+const EXPONENT_BITS: u64 = 0xfff << 52;
+const TWO_TO_52: f64 = (1u64 << 52) as f64;
+
+/// ln(1 + `signal`/`noise`) within a relative 1e-14, also for a tiny ratio.
+///
+/// `signal` must be at least 0, `noise` a positive normal number, and their sum below 1e307.
+#[inline(always)]
+pub fn ln_1p_ratio<S: Simd>(signal: f64x8<S>, noise: f64x8<S>) -> f64x8<S> {
+    let total = signal + noise;
+    let shift = (total.to_bits() - noise.to_bits() + (1u64 << 51)) & EXPONENT_BITS;
+    let near = f64x8::from_bits(noise.to_bits() + shift);
+    // Placed in the low bits of 2^52, a small integer converts without an instruction for it.
+    let k = f64x8::from_bits((shift >> 52) | TWO_TO_52.to_bits()) - TWO_TO_52;
+    // In this order the numerator is `signal` itself when k is 0, so tiny ratios keep their digits.
+    let s = ((noise - near) + signal) / (total + near);
+    let z = s * s;
+    let z2 = z * z;
+    let [c0, c1, c2, c3, c4, c5] = SERIES;
+    let series = (z * c1 + c0) + z2 * ((z * c3 + c2) + z2 * (z * c5 + c4));
+    (k * LN_2 + (s + s)) + (s * z) * series
+}

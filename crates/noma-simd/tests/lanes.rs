@@ -1,0 +1,68 @@
+//! The kernels against scalar references, on every path.
+
+use fearless_simd::{dispatch, f64x8, prelude::*};
+use noma_simd::{Generator, Path, level, ln_1p_ratio};
+use rand::{Rng, RngExt, SeedableRng, rngs::Xoshiro256PlusPlus};
+
+fn seed() -> [[u64; 8]; 4] {
+    Xoshiro256PlusPlus::seed_from_u64(1).random()
+}
+
+#[test]
+fn logarithm_is_accurate_and_the_same_on_every_path() {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(2);
+    for round in 0..4000 {
+        let span = if round % 2 == 0 { 2.0 } else { 60.0 };
+        let mut draw = || std::array::from_fn(|_| 10f64.powf(rng.random_range(-span..span)));
+        let (mut signal, noise): ([f64; 8], [f64; 8]) = (draw(), draw());
+        signal[0] = 0.0;
+        let run = || {
+            dispatch!(level(), simd => {
+                ln_1p_ratio(f64x8::load_array(simd, signal), f64x8::load_array(simd, noise)).to_array()
+            })
+        };
+        let got = run();
+        for lane in 0..8 {
+            let want = (signal[lane] / noise[lane]).ln_1p();
+            assert!((got[lane] - want).abs() <= 1e-14 * want, "{} for {want}", got[lane]);
+        }
+        for path in Path::available() {
+            assert_eq!(path.force(run), got, "{}", path.name());
+        }
+    }
+}
+
+#[test]
+fn each_lane_is_xoshiro256_plus_plus() {
+    let seed = seed();
+    for path in Path::available() {
+        let words = path.force(|| {
+            assert_eq!(Path::current().name(), path.name());
+            dispatch!(level(), simd => {
+                let mut generator = Generator::new(simd, &seed);
+                (0..50).map(|_| generator.bits().to_array()).collect::<Vec<_>>()
+            })
+        });
+        for lane in 0..8 {
+            let bytes: Vec<u8> = seed.iter().flat_map(|row| row[lane].to_le_bytes()).collect();
+            let mut reference = Xoshiro256PlusPlus::from_seed(bytes.try_into().unwrap());
+            assert!(words.iter().all(|word| word[lane] == reference.next_u64()));
+        }
+    }
+}
+
+#[test]
+fn three_uniforms_fill_the_cube_evenly() {
+    let mut cells = [0.0; 64];
+    dispatch!(level(), simd => {
+        let mut generator = Generator::new(simd, &seed());
+        for _ in 0..8000 {
+            let draws = generator.three_uniforms();
+            for lane in 0..8 {
+                cells[draws.iter().fold(0, |cell, u| 4 * cell + (4.0 * u[lane]) as usize)] += 1.0;
+            }
+        }
+    });
+    let chi_square: f64 = cells.iter().map(|count: &f64| (count - 1000.0).powi(2) / 1000.0).sum();
+    assert!(chi_square < 104.0, "{chi_square} is beyond the 99.9% point for 63 degrees of freedom");
+}
