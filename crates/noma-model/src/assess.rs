@@ -95,11 +95,13 @@ impl Problem {
         users: &'a [usize],
         powers: &'a [f64],
     ) -> impl Iterator<Item = f64> + 'a {
-        let (per_nat, slices, residual) = (self.rate_per_nat(users.len()), self.slices(users.len()), self.residual());
+        let (per_nat, slices, residual) =
+            (self.rate_per_nat(users.len()), self.slices(users.len()), self.residual());
         let mut stronger = 0.0;
         users.iter().zip(powers).enumerate().map(move |(rank, (&user, &power))| {
             let gain = slices * self.gains().get(subchannel, user);
-            let remains = if residual > 0.0 { residual * powers[rank + 1..].iter().sum::<f64>() } else { 0.0 };
+            let remains =
+                if residual > 0.0 { residual * powers[rank + 1..].iter().sum::<f64>() } else { 0.0 };
             let interference = if self.is_noma() { stronger + remains } else { 0.0 };
             stronger += power;
             per_nat * libm::log1p(power * gain / (1.0 + gain * interference))
@@ -121,10 +123,17 @@ impl Problem {
                 rates[user] = rate;
                 cluster_rate += rate;
                 if rate < self.min_rate(user) * (1.0 - FEASIBILITY_TOLERANCE) {
-                    violations.push(Violation::MinRate { user, rate_bps: rate, min_rate_bps: self.min_rate(user) });
+                    violations.push(Violation::MinRate {
+                        user,
+                        rate_bps: rate,
+                        min_rate_bps: self.min_rate(user),
+                    });
                 }
             }
-            if self.is_power_ordered() && users.len() == 2 && powers[0] > 0.5 * power * (1.0 + FEASIBILITY_TOLERANCE) {
+            if self.is_power_ordered()
+                && users.len() == 2
+                && powers[0] > 0.5 * power * (1.0 + FEASIBILITY_TOLERANCE)
+            {
                 violations.push(Violation::PowerOrder { subchannel });
             }
             total_power += power;
@@ -132,9 +141,11 @@ impl Problem {
             sum_ee += ratio(cluster_rate, power + self.circuit_power());
         }
         if total_power > self.budget() * (1.0 + FEASIBILITY_TOLERANCE) {
-            violations.push(Violation::PowerBudget { total_power_w: total_power, power_budget_w: self.budget() });
+            violations
+                .push(Violation::PowerBudget { total_power_w: total_power, power_budget_w: self.budget() });
         }
-        let global_ee = ratio(sum_rate, total_power + self.gains().subchannels() as f64 * self.circuit_power());
+        let global_ee =
+            ratio(sum_rate, total_power + self.gains().subchannels() as f64 * self.circuit_power());
         let min_rate = rates.iter().copied().fold(f64::INFINITY, f64::min);
         let value = match self.settings().objective {
             Objective::SumEe => sum_ee,

@@ -23,14 +23,18 @@ pub(crate) fn sum_over_users(problem: &Problem, allocation: &Allocation, symbols
     let mut sum = 0.0;
     for (gains, users) in problem.gains().rows().zip(allocation.clusters().iter()) {
         if !problem.is_noma() {
-            sum += users.iter().map(|&user| q((users.len() as f64 * powers[user] * gains[user]).sqrt())).sum::<f64>();
+            sum += users
+                .iter()
+                .map(|&user| q((users.len() as f64 * powers[user] * gains[user]).sqrt()))
+                .sum::<f64>();
             continue;
         }
         // Of equal powers the weaker user's is detected first, as the rates assume.
         let mut order: SmallVec<[usize; 8]> = users.iter().rev().copied().collect();
         order.sort_by(|&a, &b| powers[b].total_cmp(&powers[a]));
         for (own, &user) in order.iter().enumerate() {
-            let levels: SmallVec<[f64; 8]> = order.iter().map(|&j| (powers[j] * gains[user]).sqrt()).collect();
+            let levels: SmallVec<[f64; 8]> =
+                order.iter().map(|&j| (powers[j] * gains[user]).sqrt()).collect();
             sum += match levels[..] {
                 [a, b] => of_pair(a, b, own),
                 _ if levels.len() <= LARGEST_ENUMERATED => enumerated(&levels, own),
@@ -54,7 +58,8 @@ fn of_pair(a: f64, b: f64, own: usize) -> f64 {
 fn enumerated(levels: &[f64], own: usize) -> f64 {
     let patterns = (0..1u32 << levels.len()).filter(|bits| bits >> own & 1 == 1);
     let errors = patterns.map(|bits| {
-        let sent: f64 = levels.iter().enumerate().map(|(j, &a)| if bits >> j & 1 == 1 { a } else { -a }).sum();
+        let sent: f64 =
+            levels.iter().enumerate().map(|(j, &a)| if bits >> j & 1 == 1 { a } else { -a }).sum();
         decided_negative(&levels[..own], -sent, f64::NEG_INFINITY, f64::INFINITY)
     });
     errors.sum::<f64>() / f64::from(1u32 << (levels.len() - 1))

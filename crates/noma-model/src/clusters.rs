@@ -20,13 +20,16 @@ impl Clusters {
             return fail(format!("{} clusters were given for {subchannels} subchannels", lists.len()));
         }
         let mut placed = vec![false; users];
-        let mut clusters = Self { members: Vec::with_capacity(users), starts: Vec::with_capacity(subchannels + 1) };
+        let mut clusters =
+            Self { members: Vec::with_capacity(users), starts: Vec::with_capacity(subchannels + 1) };
         for (subchannel, list) in lists.iter().enumerate() {
             let start = clusters.members.len();
             clusters.starts.push(start);
             for &user in list.as_ref() {
                 match placed.get_mut(user) {
-                    None => return fail(format!("there is no user {user}: users count from 0 to {}", users - 1)),
+                    None => {
+                        return fail(format!("there is no user {user}: users count from 0 to {}", users - 1));
+                    }
                     Some(true) => return fail(format!("user {user} is placed twice")),
                     Some(flag) => *flag = true,
                 }
@@ -41,7 +44,9 @@ impl Clusters {
         let (small, large) = gains.cluster_sizes();
         if let Some(at) = lists.iter().position(|list| !(small..=large).contains(&list.as_ref().len())) {
             let size = lists[at].as_ref().len();
-            return fail(format!("subchannel {at} has {size} users, but cluster sizes may differ by at most one"));
+            return fail(format!(
+                "subchannel {at} has {size} users, but cluster sizes may differ by at most one"
+            ));
         }
         Ok(clusters)
     }
@@ -51,7 +56,8 @@ impl Clusters {
         let mut lists = vec![smallvec::SmallVec::<[usize; 4]>::new(); gains.subchannels()];
         for (user, &subchannel) in subchannel_of.iter().enumerate() {
             let last = gains.subchannels() - 1;
-            let missing = || Error::Allocation(format!("there is no subchannel {subchannel}: the last is {last}"));
+            let missing =
+                || Error::Allocation(format!("there is no subchannel {subchannel}: the last is {last}"));
             lists.get_mut(subchannel).ok_or_else(missing)?.push(user);
         }
         Self::new(gains, &lists)
@@ -95,7 +101,9 @@ impl Allocation {
         }
         if let Some(user) = powers.iter().position(|power| !(0.0..=1e40).contains(power)) {
             let power = powers[user];
-            return Err(Error::Allocation(format!("user {user} has the power {power:?}; it must lie from 0 to 1e40 W")));
+            return Err(Error::Allocation(format!(
+                "user {user} has the power {power:?}; it must lie from 0 to 1e40 W"
+            )));
         }
         Ok(Self { clusters, powers })
     }

@@ -14,7 +14,11 @@ impl Problem {
     /// exactly its minimum rate, when the stronger users have exactly theirs and the cluster spends P.
     /// Under perfect cancellation b is 0. Where no power is enough, a is not finite.
     #[inline]
-    pub fn floor_terms<'a>(&'a self, subchannel: usize, users: &'a [usize]) -> impl Iterator<Item = (f64, f64)> + 'a {
+    pub fn floor_terms<'a>(
+        &'a self,
+        subchannel: usize,
+        users: &'a [usize],
+    ) -> impl Iterator<Item = (f64, f64)> + 'a {
         let (residual, slices) = (self.residual(), self.slices(users.len()));
         let (mut stronger_a, mut stronger_b) = (0.0, 0.0);
         users.iter().enumerate().map(move |(rank, &user)| {

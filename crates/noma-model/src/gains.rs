@@ -107,6 +107,8 @@ impl Gains {
     /// Puts `users` in decoding order on `subchannel`: strongest first, and the lower index on a tie.
     #[inline]
     pub fn sort_strongest_first(&self, subchannel: usize, users: &mut [usize]) {
-        users.sort_unstable_by(|&a, &b| self.get(subchannel, b).total_cmp(&self.get(subchannel, a)).then(a.cmp(&b)));
+        users.sort_unstable_by(|&a, &b| {
+            self.get(subchannel, b).total_cmp(&self.get(subchannel, a)).then(a.cmp(&b))
+        });
     }
 }

@@ -91,7 +91,8 @@ impl Problem {
         let users = rates.len() as f64;
         let feasible = f64::from(assessment.is_feasible());
         let short = violations.iter().filter(|broken| matches!(broken, Violation::MinRate { .. })).count();
-        let cluster_rates = allocation.clusters().iter().map(|users| users.iter().map(|&user| rates[user]).sum());
+        let cluster_rates =
+            allocation.clusters().iter().map(|users| users.iter().map(|&user| rates[user]).sum());
         Ok(Metrics([
             assessment.sum_ee,
             assessment.sum_ee * feasible,

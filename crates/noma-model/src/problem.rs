@@ -24,7 +24,8 @@ impl Problem {
         let (small, large) = gains.cluster_sizes();
         let mut problem = Self { gains, settings, least_sinr: Vec::new(), small_cluster: small };
         let sinr = |rate: f64, size| libm::expm1(rate / problem.rate_per_nat(size));
-        problem.least_sinr = problem.settings.min_rate.iter().map(|r| [sinr(r.0, small), sinr(r.0, large)]).collect();
+        problem.least_sinr =
+            problem.settings.min_rate.iter().map(|r| [sinr(r.0, small), sinr(r.0, large)]).collect();
         problem
     }
 

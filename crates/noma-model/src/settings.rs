@@ -118,7 +118,9 @@ impl Settings {
         require(
             !(self.power_order && self.access == Access::Noma && users > 2 * subchannels),
             "power_order",
-            format_args!("is defined for pairs, but {users} users on {subchannels} subchannels form larger clusters"),
+            format_args!(
+                "is defined for pairs, but {users} users on {subchannels} subchannels form larger clusters"
+            ),
         )?;
         let is_ratio = matches!(self.objective, Objective::SumEe | Objective::GlobalEe);
         require(

@@ -39,7 +39,8 @@ fn metrics_of_a_worked_pair() {
         s.min_rate = vec!["3 Mbps".parse().unwrap()];
     });
     use Metric::*;
-    let expected = [(Ee, 1.5e6), (EeQos, 0.0), (Feasible, 0.0), (GlobalEe, 1.5e6), (SumRate, 6e6), (MinRate, 2e6)];
+    let expected =
+        [(Ee, 1.5e6), (EeQos, 0.0), (Feasible, 0.0), (GlobalEe, 1.5e6), (SumRate, 6e6), (MinRate, 2e6)];
     for (metric, want) in expected.into_iter().chain([(TotalPower, 3.5), (JainUser, 0.9), (Outage, 0.5)]) {
         assert!((measure(&case, metric) - want).abs() <= 1e-12 * want, "{metric:?}");
     }

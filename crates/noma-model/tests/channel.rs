@@ -14,7 +14,10 @@ fn relative_gains(change: impl Fn(&mut Channel)) -> Vec<f64> {
     let bandwidth = Settings::default().bandwidth;
     let edge = 1.0 / (channel.loss(channel.radius).ratio() * channel.noise_power(bandwidth));
     let cell = channel.cell(1, 100, bandwidth).unwrap();
-    (0..200).flat_map(|trial| cell.draw(3, trial).unwrap().as_slice().to_vec()).map(|gain| gain / edge).collect()
+    (0..200)
+        .flat_map(|trial| cell.draw(3, trial).unwrap().as_slice().to_vec())
+        .map(|gain| gain / edge)
+        .collect()
 }
 
 /// Kolmogorov and Smirnov's test at the 0.1% level.
@@ -53,7 +56,9 @@ fn shadowing_is_log_normal() {
 #[test]
 fn users_are_uniform_over_the_ring_or_where_they_are_put() {
     let distances = |gains: Vec<f64>| gains.iter().map(|x| 500.0 * x.powf(-1.0 / 3.76)).collect::<Vec<_>>();
-    assert_follows(distances(relative_gains(|c| c.min_distance = meters(50.0))), |d| (d * d - 2500.0) / 247_500.0);
+    assert_follows(distances(relative_gains(|c| c.min_distance = meters(50.0))), |d| {
+        (d * d - 2500.0) / 247_500.0
+    });
     let fixed = distances(relative_gains(|c| c.distances = (1..=100).map(|d| meters(d.into())).collect()));
     assert!(fixed.iter().enumerate().all(|(i, d)| (d - (i % 100 + 1) as f64).abs() < 1e-9));
 }
@@ -68,17 +73,26 @@ fn path_losses_follow_their_formulas() {
     let hidden = Urban::default();
     let mut seen = hidden;
     seen.line_of_sight = true;
-    let free_space =
-        PathLoss::LogDistance { reference_loss: "40".parse().unwrap(), reference_distance: meters(1.0), exponent: 2.0 };
+    let free_space = PathLoss::LogDistance {
+        reference_loss: "40".parse().unwrap(),
+        reference_distance: meters(1.0),
+        exponent: 2.0,
+    };
     let (f, up_25, up_10) = (3.5f64.log10(), |d: f64| d.hypot(23.5).log10(), |d: f64| d.hypot(8.5).log10());
     for (got, want) in [
         (loss(PathLoss::Macro, 100.0), 90.5),
         (loss(free_space, 100.0), 80.0),
         (loss(PathLoss::Uma(seen), 100.0), 28.0 + 22.0 * up_25(100.0) + 20.0 * f),
-        (loss(PathLoss::Uma(seen), 900.0), 28.0 + 40.0 * up_25(900.0) + 20.0 * f - 9.0 * 314_152.25f64.log10()),
+        (
+            loss(PathLoss::Uma(seen), 900.0),
+            28.0 + 40.0 * up_25(900.0) + 20.0 * f - 9.0 * 314_152.25f64.log10(),
+        ),
         (loss(PathLoss::Uma(hidden), 300.0), 13.54 + 39.08 * up_25(300.0) + 20.0 * f),
         (loss(PathLoss::Umi(seen), 100.0), 32.4 + 21.0 * up_10(100.0) + 20.0 * f),
-        (loss(PathLoss::Umi(seen), 900.0), 32.4 + 40.0 * up_10(900.0) + 20.0 * f - 9.5 * 44_172.25f64.log10()),
+        (
+            loss(PathLoss::Umi(seen), 900.0),
+            32.4 + 40.0 * up_10(900.0) + 20.0 * f - 9.5 * 44_172.25f64.log10(),
+        ),
         (loss(PathLoss::Umi(hidden), 300.0), 22.4 + 35.3 * up_10(300.0) + 21.3 * f),
     ] {
         assert!((got - want).abs() < 1e-9, "{got} for {want}");

@@ -1,13 +1,15 @@
 #![doc = include_str!("../README.md")]
 
 mod moves;
+mod plan;
 mod problem;
 mod settings;
 mod swarm;
 
-pub use problem::{Bounds, Evaluation, Problem};
+pub use problem::{BatchProblem, Bounds, Evaluation, Problem};
 pub use settings::{Acceleration, Constraints, Inertia, Move, Settings};
 
+use problem::Scorer;
 use std::ops::ControlFlow;
 
 /// Why a search could not run, or has no answer.
@@ -60,13 +62,39 @@ pub struct Outcome {
 }
 
 /// Searches `bounds` for the lowest cost, in `particles × (iterations + 1)` evaluations.
-pub fn minimize(problem: &mut dyn Problem, bounds: &Bounds, settings: &Settings, seed: u64) -> Result<Outcome, Error> {
+pub fn minimize(
+    problem: &mut dyn Problem,
+    bounds: &Bounds,
+    settings: &Settings,
+    seed: u64,
+) -> Result<Outcome, Error> {
     minimize_observed(problem, bounds, settings, seed, &mut |_| ControlFlow::Continue(()))
 }
 
 /// As [`minimize`], and shows `observer` the answer so far after each iteration. It may stop the search.
 pub fn minimize_observed(
     problem: &mut dyn Problem,
+    bounds: &Bounds,
+    settings: &Settings,
+    seed: u64,
+    observer: &mut dyn FnMut(Progress<'_>) -> ControlFlow<()>,
+) -> Result<Outcome, Error> {
+    search(Scorer::Single(problem), bounds, settings, seed, observer)
+}
+
+/// As [`minimize_observed`], for a problem that scores eight points at once.
+pub fn minimize_batched(
+    problem: &mut dyn BatchProblem,
+    bounds: &Bounds,
+    settings: &Settings,
+    seed: u64,
+    observer: &mut dyn FnMut(Progress<'_>) -> ControlFlow<()>,
+) -> Result<Outcome, Error> {
+    search(Scorer::Batch(problem), bounds, settings, seed, observer)
+}
+
+fn search(
+    problem: Scorer<'_>,
     bounds: &Bounds,
     settings: &Settings,
     seed: u64,

@@ -42,6 +42,22 @@ impl<F: FnMut(&[f64]) -> Evaluation> Problem for F {
     }
 }
 
+/// A function to minimise that scores eight points at once, one in each vector lane.
+///
+/// The search moves eight particles ahead, and takes back those whose move would have seen a new gbest. So
+/// some evaluations are discarded, and the result is that of moving them one at a time. Only
+/// [`Move::Differential`](crate::Move::Differential) differs: its selections take effect after each eight.
+pub trait BatchProblem {
+    /// Scores eight points within the bounds. `coordinates[k][lane]` is coordinate k of that lane's point.
+    fn evaluate(&mut self, coordinates: &[[f64; 8]]) -> [Evaluation; 8];
+}
+
+/// Either kind of problem.
+pub(crate) enum Scorer<'a> {
+    Single(&'a mut dyn Problem),
+    Batch(&'a mut dyn BatchProblem),
+}
+
 /// The box to search.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Bounds(pub(crate) Vec<(f64, f64)>);
@@ -52,7 +68,8 @@ impl Bounds {
         if ranges.is_empty() {
             return Err(Error::Bounds("the bounds need at least one coordinate".into()));
         }
-        match ranges.iter().position(|&(lower, upper)| !(-1e300 <= lower && lower <= upper && upper <= 1e300)) {
+        match ranges.iter().position(|&(lower, upper)| !(-1e300 <= lower && lower <= upper && upper <= 1e300))
+        {
             None => Ok(Self(ranges.to_vec())),
             Some(at) => Err(Error::Bounds(format!(
                 "coordinate {at} has the bounds {:?}; they must be in order and within ±1e300",

@@ -63,7 +63,7 @@ pub enum Move {
     /// To x + v.
     Velocity,
     /// DE/rand/1/bin: each coordinate comes from the mutant with probability CR, and at least one does. The
-    /// particle moves only if the new point is no worse.
+    /// particle moves only if the new point is better.
     Differential,
     /// To the mutant with probability CR, else to x + v.
     Hybrid,
@@ -85,17 +85,24 @@ pub enum Constraints {
 }
 
 impl Constraints {
+    /// A number that is lower for the fitter of two points.
     #[inline(always)]
-    pub(crate) fn prefers(self, a: Evaluation, b: Evaluation) -> bool {
+    pub(crate) fn rank(self, point: Evaluation) -> u128 {
         match self {
-            Self::Penalty(weight) => {
-                // The cap keeps a finite point ahead of an undefined one when the penalty overflows.
-                let fitness = |e: Evaluation| e.cost + (weight * e.violation).min(1e300);
-                fitness(a) < fitness(b)
+            // The cap keeps a finite point ahead of an undefined one when the penalty overflows.
+            Self::Penalty(weight) => ordered(point.cost + (weight * point.violation).min(1e300)).into(),
+            Self::FeasibleFirst => {
+                u128::from(ordered(point.violation)) << 64 | u128::from(ordered(point.cost))
             }
-            Self::FeasibleFirst => (a.violation, a.cost) < (b.violation, b.cost),
         }
     }
+}
+
+/// An integer that sorts as `value` does.
+#[inline(always)]
+fn ordered(value: f64) -> u64 {
+    let bits = (value + 0.0).to_bits();
+    bits ^ ((bits.cast_signed() >> 63).cast_unsigned() | 1 << 63)
 }
 
 /// A method. Start from one of the constructors and change what you need.
@@ -171,11 +178,20 @@ impl Settings {
 
     /// Checks the settings for a problem of so many `dimensions`.
     pub fn check(&self, dimensions: usize) -> Result<(), Error> {
-        let require = |holds: bool, key, reason| if holds { Ok(()) } else { Err(Error::Setting { key, reason }) };
+        let require =
+            |holds: bool, key, reason| if holds { Ok(()) } else { Err(Error::Setting { key, reason }) };
         let moderate = |values: &[f64], key| {
-            require(values.iter().all(|value| (0.0..=100.0).contains(value)), key, "must lie between 0 and 100")
+            require(
+                values.iter().all(|value| (0.0..=100.0).contains(value)),
+                key,
+                "must lie between 0 and 100",
+            )
         };
-        require((1..=100_000).contains(&self.particles), "particles", "must lie between 1 and the limit of 100000")?;
+        require(
+            (1..=100_000).contains(&self.particles),
+            "particles",
+            "must lie between 1 and the limit of 100000",
+        )?;
         require(
             self.particles >= 4 || matches!(self.movement, Move::Velocity | Move::Random),
             "particles",
@@ -189,7 +205,9 @@ impl Settings {
         require(self.iterations <= 1_000_000, "iterations", "is over the limit of 1000000")?;
         match self.inertia {
             Inertia::Constant(weight) => moderate(&[weight], "inertia")?,
-            Inertia::Decaying { start, end, rate, jitter } => moderate(&[start, end, rate, jitter], "inertia")?,
+            Inertia::Decaying { start, end, rate, jitter } => {
+                moderate(&[start, end, rate, jitter], "inertia")?
+            }
         }
         let Acceleration::Linear { cognitive, social } = self.acceleration;
         moderate(&[cognitive.0, cognitive.1], "c1")?;

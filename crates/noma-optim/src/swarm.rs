@@ -1,120 +1,141 @@
 //! The one search loop. It follows Algorithm 2 of Cui et al. (2022), whose line numbers the comments give.
 //!
 //! Particles move one at a time and in place, so each sees the new positions and bests of those before it.
+//! A batch problem scores eight moves at once; those made without a gbest that they should have seen are
+//! taken back and made again.
 
 use crate::{
-    Bounds, Evaluation, Move, Outcome, Problem, Progress, Settings,
-    moves::{Particles, Pulls},
+    Bounds, Constraints, Evaluation, Move, Outcome, Progress, Settings, moves::Particles, plan::Plan,
+    problem::Scorer,
 };
 use fearless_simd::Simd;
+use noma_simd::LANES;
 use std::ops::ControlFlow;
-
-/// The evaluations of the points that [`Particles`] remembers.
-struct Scores {
-    personal_best: Vec<Evaluation>,
-    global_best: Evaluation,
-    answer: Evaluation,
-}
 
 #[inline(always)]
 pub(crate) fn search<S: Simd>(
     simd: S,
-    problem: &mut dyn Problem,
+    mut problem: Scorer<'_>,
     bounds: &Bounds,
     settings: &Settings,
     seed: u64,
     observer: &mut dyn FnMut(Progress<'_>) -> ControlFlow<()>,
 ) -> Outcome {
-    let mut swarm = Particles::new(simd, bounds, settings, seed);
-    let worst = Evaluation::WORST;
-    let mut scores = Scores { personal_best: vec![worst; settings.particles], global_best: worst, answer: worst };
+    let (count, dimensions) = (settings.particles, bounds.dimensions());
+    let batch = if matches!(problem, Scorer::Batch(_)) { LANES } else { 1 };
+    // With CR = 1 no particle ever moves by its velocity, so updating it would change nothing.
+    let always_mutates = settings.movement == Move::Hybrid && settings.crossover == 1.0;
+    let follows_gbest = !always_mutates && !matches!(settings.movement, Move::Differential | Move::Random);
+
+    // Lines 1 to 3: random positions and velocities.
+    let mut plan = Plan::new(bounds, settings, seed);
+    let mut swarm = Particles::new(simd, bounds, settings, &mut plan);
+    let mut bests = Bests::new(settings, &swarm);
+    let mut buffer = vec![0.0; (swarm.blocks() * LANES + 1) * LANES];
+    // Starting on a cache line halves the accesses to each vector.
+    let start = buffer.as_ptr().addr().wrapping_neg() / size_of::<f64>() % LANES;
+    let coordinates = buffer[start..].as_chunks_mut().0;
     let mut trace = Vec::with_capacity(settings.iterations + 1);
 
-    // Lines 1 to 6: random positions and velocities, and the first bests.
-    for i in 0..settings.particles {
-        swarm.scatter();
-        swarm.launch(i);
-        swarm.position.set(simd, i, swarm.trial.row(0));
-        swarm.personal_best.set(simd, i, swarm.trial.row(0));
-        if i == 0 {
-            swarm.global_best.set(simd, 0, swarm.trial.row(0));
-            swarm.answer.set(simd, 0, swarm.trial.row(0));
-        }
-        let score = problem.evaluate(swarm.point(&swarm.trial));
-        remember(simd, &mut swarm, &mut scores, settings, i, score);
-    }
-
     for t in 0..=settings.iterations {
-        let Evaluation { cost, violation } = scores.answer;
+        // Line 8: this iteration's ω, c1 and c2. Line 11 and the donors are drawn ahead for all particles.
+        plan.draw(t, settings);
+
+        let mut first = 0;
+        while first < count {
+            let mut end = count.min(first + batch);
+            match settings.movement {
+                // Round 0 only scores the initial swarm: lines 4 to 6.
+                _ if t == 0 => {}
+                Move::Hybrid if always_mutates => swarm.mutate(first..end, &plan),
+                // Lines 10 to 17: update v, then go to the mutant with probability CR, else to x + v.
+                Move::Hybrid | Move::HybridByCoordinate => swarm.fly::<true>(first..end, &plan),
+                Move::Velocity => swarm.fly::<false>(first..end, &plan),
+                Move::Differential => swarm.recombine(first..end, &plan),
+                Move::Random => swarm.scatter(first..end),
+            }
+
+            // Line 18: evaluate.
+            let scores = match &mut problem {
+                Scorer::Single(problem) => {
+                    swarm.read(first, coordinates);
+                    [problem.evaluate(&coordinates.as_flattened()[..dimensions]); LANES]
+                }
+                Scorer::Batch(problem) => {
+                    swarm.read_across(first, coordinates);
+                    problem.evaluate(&coordinates[..dimensions])
+                }
+            };
+
+            // Lines 19 to 24: update pbest and gbest.
+            let mut improved = 0;
+            for (i, &score) in (first..end).zip(&scores) {
+                let (beats_pbest, beats_gbest) = bests.update(&mut swarm, i, score);
+                improved |= u8::from(beats_pbest) << (i - first);
+                if beats_gbest && follows_gbest && t > 0 {
+                    swarm.take_back(first..end, i + 1);
+                    end = i + 1;
+                    break;
+                }
+            }
+            swarm.keep_as_personal_bests(first, improved);
+            first = end;
+        }
+
+        let Evaluation { cost, violation } = bests.answer;
         trace.push(cost);
-        let so_far = Progress { iteration: t, position: swarm.point(&swarm.answer), cost, violation };
-        if observer(so_far).is_break() || t == settings.iterations {
+        let position = &bests.position.as_flattened()[..dimensions];
+        if observer(Progress { iteration: t, position, cost, violation }).is_break() {
             break;
         }
-
-        // Line 8: this iteration's ω, c1 and c2.
-        let progress = (t + 1) as f64 / settings.iterations as f64;
-        let (cognitive, social) = settings.acceleration.at(progress);
-        let pulls = Pulls { inertia: settings.inertia.at(progress, swarm.uniform()), cognitive, social };
-
-        for i in 0..settings.particles {
-            match settings.movement {
-                // With CR = 1 no particle ever moves by its velocity, so updating it would change nothing.
-                Move::Hybrid if settings.crossover == 1.0 => swarm.mutate::<false>(i),
-                // Lines 10 to 17: update v, then go to the mutant with probability CR, else to x + v.
-                Move::Hybrid => {
-                    swarm.fly::<false>(i, pulls);
-                    if swarm.uniform() < settings.crossover {
-                        swarm.mutate::<false>(i);
-                    }
-                }
-                Move::HybridByCoordinate => swarm.fly::<true>(i, pulls),
-                Move::Velocity => swarm.fly::<false>(i, pulls),
-                Move::Differential => swarm.mutate::<true>(i),
-                Move::Random => swarm.scatter(),
-            }
-
-            // Line 18. Only differential evolution refuses a move, and so always stands at its pbest.
-            let score = problem.evaluate(swarm.point(&swarm.trial));
-            if settings.movement != Move::Differential || !settings.constraints.prefers(scores.personal_best[i], score) {
-                swarm.position.set(simd, i, swarm.trial.row(0));
-            }
-
-            // Lines 19 to 24.
-            remember(simd, &mut swarm, &mut scores, settings, i, score);
-        }
     }
-    let Evaluation { cost, violation } = scores.answer;
-    Outcome { position: swarm.point(&swarm.answer).to_vec(), cost, violation, trace }
+    let Evaluation { cost, violation } = bests.answer;
+    Outcome { position: bests.position.as_flattened()[..dimensions].to_vec(), cost, violation, trace }
 }
 
-/// Updates pbest, gbest and the answer with the point just tried.
-#[inline(always)]
-fn remember<S: Simd>(
-    simd: S,
-    swarm: &mut Particles<S>,
-    scores: &mut Scores,
-    settings: &Settings,
-    i: usize,
-    score: Evaluation,
-) {
-    let rule = settings.constraints;
-    if rule.prefers(score, scores.personal_best[i]) {
-        scores.personal_best[i] = score;
-        swarm.personal_best.set(simd, i, swarm.trial.row(0));
-        if rule.prefers(score, scores.global_best) {
-            scores.global_best = score;
-            swarm.global_best.set(simd, 0, swarm.trial.row(0));
+/// The ranks of pbest and gbest, and the answer.
+struct Bests {
+    rule: Constraints,
+    personal: Vec<u128>,
+    global: u128,
+    /// The best feasible point or, until there is one, gbest. A quadratic penalty settles just outside the
+    /// constraint, so gbest itself is no answer.
+    answer: Evaluation,
+    position: Vec<[f64; LANES]>,
+}
+
+impl Bests {
+    fn new<S: Simd>(settings: &Settings, swarm: &Particles<S>) -> Self {
+        let (rule, answer) = (settings.constraints, Evaluation::WORST);
+        let mut position = vec![[0.0; LANES]; swarm.blocks()];
+        swarm.read(0, &mut position);
+        Self {
+            rule,
+            personal: vec![rule.rank(answer); settings.particles],
+            global: rule.rank(answer),
+            answer,
+            position,
         }
     }
-    // A quadratic penalty settles just outside the constraint, so gbest itself is no answer.
-    let is_better = if scores.answer.violation == 0.0 {
-        (score.violation == 0.0) & (score.cost < scores.answer.cost)
-    } else {
-        score.violation == 0.0 || rule.prefers(score, scores.answer)
-    };
-    if is_better {
-        scores.answer = score;
-        swarm.answer.set(simd, 0, swarm.trial.row(0));
+
+    /// Takes in the score of particle `i`'s position, and says whether that beats its pbest, and gbest.
+    #[inline(always)]
+    fn update<S: Simd>(&mut self, swarm: &mut Particles<S>, i: usize, score: Evaluation) -> (bool, bool) {
+        let rank = self.rule.rank(score);
+        let (improves, leads) = (rank < self.personal[i], rank < self.global);
+        self.personal[i] = std::hint::select_unpredictable(improves, rank, self.personal[i]);
+        if leads {
+            self.global = rank;
+            swarm.keep_as_global_best(i);
+        }
+        let is_answer = match self.answer.violation == 0.0 {
+            true => score.cost < self.answer.cost && score.violation == 0.0,
+            false => score.violation == 0.0 || leads,
+        };
+        if is_answer {
+            self.answer = score;
+            swarm.read(i, &mut self.position);
+        }
+        (improves, leads)
     }
 }

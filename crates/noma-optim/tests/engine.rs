@@ -5,7 +5,14 @@ use noma_optim::*;
 fn methods() -> [Settings; 6] {
     let mut half_hybrid = Settings::mpso();
     half_hybrid.crossover = 0.5;
-    [Settings::pso(), Settings::de(), Settings::mpso_tuned(), Settings::mpso(), half_hybrid, Settings::random_search()]
+    [
+        Settings::pso(),
+        Settings::de(),
+        Settings::mpso_tuned(),
+        Settings::mpso(),
+        half_hybrid,
+        Settings::random_search(),
+    ]
 }
 
 fn cube(low: f64, high: f64, dimensions: usize) -> Bounds {
@@ -32,12 +39,16 @@ fn known_optima_are_found() {
 
 #[test]
 fn no_point_outside_the_bounds_is_evaluated() {
-    let ranges = [(-1e20, 1e20), (3.0, 3.0), (0.0, 1e-300), (-1e300, 1e300), (0.1, 0.3), (1e20, 1e20 + 65536.0)];
+    let ranges =
+        [(-1e20, 1e20), (3.0, 3.0), (0.0, 1e-300), (-1e300, 1e300), (0.1, 0.3), (1e20, 1e20 + 65536.0)];
     for mut settings in methods() {
         (settings.inertia, settings.speed_limit, settings.mutation) = (Inertia::Constant(50.0), 100.0, 2.0);
         let mut count = 0;
         let mut slope = |x: &[f64]| {
-            assert!(x.len() == 6 && x.iter().zip(ranges).all(|(x, (low, high))| (low..=high).contains(x)), "{x:?}");
+            assert!(
+                x.len() == 6 && x.iter().zip(ranges).all(|(x, (low, high))| (low..=high).contains(x)),
+                "{x:?}"
+            );
             count += 1;
             Evaluation::new(x.iter().sum())
         };
@@ -90,7 +101,9 @@ fn the_answer_is_the_best_feasible_point_or_else_the_fittest() {
 fn impossible_settings_are_refused() {
     let mut settings = Settings::de();
     settings.particles = 3;
-    assert!(minimize(&mut sphere, &cube(0.0, 1.0, 2), &settings, 0).unwrap_err().to_string().contains("donors"));
+    assert!(
+        minimize(&mut sphere, &cube(0.0, 1.0, 2), &settings, 0).unwrap_err().to_string().contains("donors")
+    );
     (settings.particles, settings.crossover) = (4, f64::NAN);
     assert!(settings.check(2).is_err());
     for ranges in [&[][..], &[(1.0, 0.0)], &[(0.0, f64::INFINITY)], &[(f64::NAN, 1.0)]] {
@@ -112,7 +125,9 @@ fn the_papers_move_takes_three_other_particles_where_they_now_stand() {
         // With four particles, the three others are the three points visited last.
         let orders = [[1, 2, 3], [1, 3, 2], [2, 1, 3], [2, 3, 1], [3, 1, 2], [3, 2, 1]];
         let mutant = |[a, b, c]: [usize; 3], k: usize| window[a][k] + 0.5 * (window[b][k] - window[c][k]);
-        assert!(orders.iter().any(|&order| (0..11).all(|k| window[4][k] == mutant(order, k).clamp(-1.0, 1.0))));
+        assert!(
+            orders.iter().any(|&order| (0..11).all(|k| window[4][k] == mutant(order, k).clamp(-1.0, 1.0)))
+        );
     }
 }
 
@@ -135,6 +150,37 @@ fn every_vector_path_gives_the_same_bits() {
         let run = || minimize(&mut sphere, &cube(-1.0, 2.0, 13), &settings, 8).unwrap();
         for path in noma_simd::Path::available() {
             assert_eq!(path.force(run), run(), "{}", path.name());
+        }
+    }
+}
+
+struct EightAtOnce;
+
+fn walled_sphere(x: &[f64]) -> Evaluation {
+    Evaluation::constrained(x.iter().map(|x| x * x).sum(), 100.0 * (0.3 - x[0]).max(0.0).powi(2))
+}
+
+impl BatchProblem for EightAtOnce {
+    fn evaluate(&mut self, coordinates: &[[f64; 8]]) -> [Evaluation; 8] {
+        assert!(coordinates.as_flattened().iter().all(|x| (0.1..=2.0).contains(x)));
+        std::array::from_fn(|lane| walled_sphere(&coordinates.iter().map(|k| k[lane]).collect::<Vec<_>>()))
+    }
+}
+
+#[test]
+fn batches_keep_the_order_of_one_particle_at_a_time() {
+    for mut settings in methods().into_iter().filter(|settings| settings.movement != Move::Differential) {
+        (settings.particles, settings.iterations) = (21, 40);
+        let bounds = cube(0.1, 2.0, 13);
+        for path in noma_simd::Path::available() {
+            let go_on = &mut |_: Progress<'_>| std::ops::ControlFlow::Continue(());
+            let batched = path.force(|| minimize_batched(&mut EightAtOnce, &bounds, &settings, 9, go_on));
+            assert_eq!(
+                batched,
+                minimize(&mut walled_sphere, &bounds, &settings, 9),
+                "{:?}",
+                settings.movement
+            );
         }
     }
 }

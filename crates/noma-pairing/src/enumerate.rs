@@ -12,8 +12,9 @@ pub fn check_enumerable(subchannels: usize, users: usize) -> Result<(), Error> {
     let ln_factorial = |n: usize| libm::lgamma(n as f64 + 1.0);
     let (small, larger) = (users / subchannels, users % subchannels);
     let smaller = subchannels - larger;
-    let ln_count = ln_factorial(users) - smaller as f64 * ln_factorial(small) - larger as f64 * ln_factorial(small + 1)
-        + (ln_factorial(subchannels) - ln_factorial(larger) - ln_factorial(smaller));
+    let ln_count =
+        ln_factorial(users) - smaller as f64 * ln_factorial(small) - larger as f64 * ln_factorial(small + 1)
+            + (ln_factorial(subchannels) - ln_factorial(larger) - ln_factorial(smaller));
     if ln_count <= libm::log(MAX_PAIRINGS) {
         return Ok(());
     }
@@ -35,7 +36,12 @@ pub fn for_each_pairing(gains: &Gains, mut visit: impl FnMut(Clusters)) -> Resul
     place(gains, 0, &mut vec![Vec::new(); gains.subchannels()], &mut visit)
 }
 
-fn place(gains: &Gains, user: usize, lists: &mut [Vec<usize>], visit: &mut dyn FnMut(Clusters)) -> Result<(), Error> {
+fn place(
+    gains: &Gains,
+    user: usize,
+    lists: &mut [Vec<usize>],
+    visit: &mut dyn FnMut(Clusters),
+) -> Result<(), Error> {
     let (small, large) = gains.cluster_sizes();
     if lists.iter().map(|list| small.saturating_sub(list.len())).sum::<usize>() > gains.users() - user {
         return Ok(());

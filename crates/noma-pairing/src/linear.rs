@@ -5,13 +5,21 @@ const FORBIDDEN: f64 = 1e200;
 
 /// For each of `rows`, its own one of `columns`, at the least total cost. A cost that is not finite is
 /// avoided wherever possible. With more rows than columns the result is empty.
-pub fn cheapest_assignment(rows: usize, columns: usize, mut cost: impl FnMut(usize, usize) -> f64) -> Vec<usize> {
+pub fn cheapest_assignment(
+    rows: usize,
+    columns: usize,
+    mut cost: impl FnMut(usize, usize) -> f64,
+) -> Vec<usize> {
     if rows > columns {
         return Vec::new();
     }
     let mut costs = Vec::with_capacity(rows * columns);
     for row in 0..rows {
-        costs.extend((0..columns).map(|column| cost(row, column)).map(|c| if c.abs() < FORBIDDEN { c } else { FORBIDDEN }));
+        costs.extend(
+            (0..columns)
+                .map(|column| cost(row, column))
+                .map(|c| if c.abs() < FORBIDDEN { c } else { FORBIDDEN }),
+        );
     }
     // The solver fails only on costs that are not finite, and none is left.
     lsap::solve(rows, columns, &costs, false).map_or_else(|_| (0..rows).collect(), |(_, columns)| columns)
@@ -19,7 +27,11 @@ pub fn cheapest_assignment(rows: usize, columns: usize, mut cost: impl FnMut(usi
 
 /// For each of `users`, a subchannel, at the least total `cost(user, subchannel)`, such that the
 /// subchannels' numbers of users differ by at most one. Without subchannels the result is empty.
-pub fn cheapest_seating(users: usize, subchannels: usize, mut cost: impl FnMut(usize, usize) -> f64) -> Vec<usize> {
+pub fn cheapest_seating(
+    users: usize,
+    subchannels: usize,
+    mut cost: impl FnMut(usize, usize) -> f64,
+) -> Vec<usize> {
     if subchannels == 0 {
         return Vec::new();
     }

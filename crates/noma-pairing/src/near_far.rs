@@ -20,7 +20,8 @@ impl<W: ClusterWorth> PairingRule for NearFar<W> {
 
         let mut groups = vec![Vec::new(); count];
         for seat in 0..gains.users() {
-            let next = if (seat / count).is_multiple_of(2) { ranking.pop_front() } else { ranking.pop_back() };
+            let next =
+                if (seat / count).is_multiple_of(2) { ranking.pop_front() } else { ranking.pop_back() };
             groups[seat % count].extend(next.map(|(_, user)| user));
         }
         let group_of = cheapest_assignment(count, count, |subchannel, group| {

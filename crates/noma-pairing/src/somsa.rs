@@ -49,7 +49,9 @@ impl<W: ClusterWorth> PairingRule for Somsa<W> {
 impl<W: ClusterWorth> Somsa<W> {
     /// The rank of the user without whom `cluster` is worth most; the weakest such user on a tie.
     fn least_missed(&self, problem: &Problem, subchannel: usize, cluster: &[usize]) -> usize {
-        let without = |rank: usize| self.0.worth(problem, subchannel, &[&cluster[..rank], &cluster[rank + 1..]].concat());
+        let without = |rank: usize| {
+            self.0.worth(problem, subchannel, &[&cluster[..rank], &cluster[rank + 1..]].concat())
+        };
         let worths = (0..cluster.len()).map(|rank| (without(rank), rank));
         worths.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |best| best.1)
     }

@@ -11,7 +11,8 @@ pub struct Ssa;
 impl PairingRule for Ssa {
     fn pair(&self, problem: &Problem, _: &mut Stream) -> Result<Clusters, Error> {
         let gains = problem.gains();
-        let lowest = |row: &[f64]| row.iter().fold(f64::MAX, |low, &gain| if gain < low { gain } else { low });
+        let lowest =
+            |row: &[f64]| row.iter().fold(f64::MAX, |low, &gain| if gain < low { gain } else { low });
         let mut order: Vec<(f64, usize)> = gains.rows().map(lowest).zip(0..).collect();
         order.sort_by(|a, b| a.0.total_cmp(&b.0));
 

@@ -66,7 +66,8 @@ fn random_is_uniform() {
 fn enumeration_visits_each_pairing_once() {
     for (subchannels, users, count) in [(4, 8, 2520), (3, 3, 6), (3, 5, 90), (2, 7, 70), (1, 4000, 1)] {
         let mut seen = HashSet::new();
-        for_each_pairing(&flat(subchannels, users), |clusters| assert!(seen.insert(clusters.to_lists()))).unwrap();
+        for_each_pairing(&flat(subchannels, users), |clusters| assert!(seen.insert(clusters.to_lists())))
+            .unwrap();
         assert_eq!(seen.len(), count);
     }
     assert!(check_enumerable(5, 10).is_ok() && check_enumerable(6, 12).is_err());
@@ -79,7 +80,8 @@ fn seating_is_as_cheap_as_enumeration_finds() {
         let values = (0..3 * users).map(|_| stream.below(6) as f64).collect();
         let gains = Gains::new(3, users, values).unwrap();
         let cost = |clusters: &Clusters| {
-            let each = |(n, users): (usize, &[usize])| users.iter().map(|&m| 60.0 / gains.get(n, m)).sum::<f64>();
+            let each =
+                |(n, users): (usize, &[usize])| users.iter().map(|&m| 60.0 / gains.get(n, m)).sum::<f64>();
             clusters.iter().enumerate().map(each).sum::<f64>()
         };
         let mut least = f64::INFINITY;

@@ -6,7 +6,7 @@ mod random;
 
 pub use log::ln_1p_ratio;
 pub use path::{Path, level};
-pub use random::Generator;
+pub use random::{Draw, Generator};
 
 /// Lanes in every kernel, whatever the CPU's own width: a fixed width fixes the order of each sum.
 pub const LANES: usize = 8;

@@ -33,6 +33,7 @@ pub fn ln_1p_ratio<S: Simd>(signal: f64x8<S>, noise: f64x8<S>) -> f64x8<S> {
     let z = s * s;
     let z2 = z * z;
     let [c0, c1, c2, c3, c4, c5] = SERIES;
-    let series = (z * c1 + c0) + z2 * ((z * c3 + c2) + z2 * (z * c5 + c4));
-    (k * LN_2 + (s + s)) + (s * z) * series
+    let upper = z2.mul_add_precise(z.mul_add_precise(c5, c4), z.mul_add_precise(c3, c2));
+    let series = z2.mul_add_precise(upper, z.mul_add_precise(c1, c0));
+    s.mul_add_precise(z.mul_add_precise(series, 2.0), k * LN_2)
 }

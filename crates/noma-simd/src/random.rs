@@ -1,15 +1,20 @@
-//! Eight xoshiro256++ generators side by side (Blackman and Vigna, "Scrambled linear pseudorandom
-//! number generators", 2021).
+//! Eight xoshiro256+ generators side by side (Blackman and Vigna, "Scrambled linear pseudorandom number
+//! generators", 2021). The lowest bits of its words are weak, and no number here uses them.
 
-use fearless_simd::{Simd, f64x8, prelude::*, u64x8};
+use fearless_simd::{Simd, f64x8, mask64x8, prelude::*, u64x8};
 
 const ONE: u64 = 1f64.to_bits();
 
 /// A vector of independent random streams.
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug)]
 pub struct Generator<S: Simd> {
     state: [u64x8<S>; 4],
 }
+
+/// One random word in each lane. Take from it either [`uniform`](Self::uniform), or [`two_below`](Self::two_below)
+/// and [`chance`](Self::chance).
+#[derive(Clone, Copy, Debug)]
+pub struct Draw<S: Simd>(u64x8<S>);
 
 impl<S: Simd> Generator<S> {
     /// Seeds lane `i` with `seed[0][i]` to `seed[3][i]`, which should be random and not all zero.
@@ -18,33 +23,38 @@ impl<S: Simd> Generator<S> {
         Self { state: seed.map(|words| u64x8::load_array(simd, words)) }
     }
 
-    /// 64 random bits in each lane.
+    /// The next word of each lane.
     #[inline(always)]
-    pub fn bits(&mut self) -> u64x8<S> {
+    pub fn draw(&mut self) -> Draw<S> {
         let [a, b, c, d] = self.state;
-        let sum = a + d;
-        let (c, d) = (c ^ a, d ^ b);
-        self.state = [a ^ d, b ^ c, c ^ (b << 17), (d << 45) | (d >> 19)];
-        ((sum << 23) | (sum >> 41)) + a
+        let mixed = d ^ b;
+        self.state = [a ^ mixed, a ^ b ^ c, a ^ c ^ (b << 17), (mixed << 45) | (mixed >> 19)];
+        Draw(a + d)
+    }
+}
+
+impl<S: Simd> Draw<S> {
+    /// A uniform number in [0, 1), of 52 bits.
+    #[inline(always)]
+    pub fn uniform(self) -> f64x8<S> {
+        f64x8::from_bits((self.0 >> 12) | ONE) - 1.0
     }
 
-    /// One uniform number in [0, 1) in each lane, of 52 bits.
+    /// Independent uniform numbers in [0, `first`) and [0, `second`). They have 20 bits each, which is plenty
+    /// for a swarm's coefficients.
     #[inline(always)]
-    pub fn uniform(&mut self) -> f64x8<S> {
-        f64x8::from_bits((self.bits() >> 12) | ONE) - 1.0
-    }
-
-    /// Three independent uniform numbers in [0, 1) in each lane for the cost of one: they have 21 bits
-    /// each, which is plenty for a swarm's coefficients.
-    #[inline(always)]
-    pub fn three_uniforms(&mut self) -> [f64x8<S>; 3] {
-        const FIELD: u64 = ((1 << 21) - 1) << 31;
-        let bits = self.bits();
+    pub fn two_below(self, first: f64, second: f64) -> [f64x8<S>; 2] {
+        const FIELD: u64 = ((1 << 20) - 1) << 32;
         [
-            f64x8::from_bits((bits & FIELD) | ONE) - 1.0,
-            f64x8::from_bits(((bits << 21) & FIELD) | ONE) - 1.0,
-            // This field wraps around: the word's low ten bits, then its top eleven.
-            f64x8::from_bits((((bits << 42) | (bits >> 22)) & FIELD) | ONE) - 1.0,
+            f64x8::from_bits((self.0 & FIELD) | ONE).mul_add_precise(first, -first),
+            f64x8::from_bits(((self.0 << 20) & FIELD) | ONE).mul_add_precise(second, -second),
         ]
+    }
+
+    /// True with the probability `odds`/2^64. The twelve bits that decide all but one case in 4096 are not
+    /// among those of [`two_below`](Self::two_below).
+    #[inline(always)]
+    pub fn chance(self, odds: u64) -> mask64x8<S> {
+        self.0.simd_lt(odds)
     }
 }

@@ -33,33 +33,36 @@ fn logarithm_is_accurate_and_the_same_on_every_path() {
 }
 
 #[test]
-fn each_lane_is_xoshiro256_plus_plus() {
+fn each_lane_is_xoshiro256_plus() {
     let seed = seed();
     for path in Path::available() {
         let words = path.force(|| {
             assert_eq!(Path::current().name(), path.name());
             dispatch!(level(), simd => {
                 let mut generator = Generator::new(simd, &seed);
-                (0..50).map(|_| generator.bits().to_array()).collect::<Vec<_>>()
+                (0..50).map(|_| generator.draw().uniform().to_array()).collect::<Vec<_>>()
             })
         });
         for lane in 0..8 {
             let bytes: Vec<u8> = seed.iter().flat_map(|row| row[lane].to_le_bytes()).collect();
-            let mut reference = Xoshiro256PlusPlus::from_seed(bytes.try_into().unwrap());
-            assert!(words.iter().all(|word| word[lane] == reference.next_u64()));
+            let mut reference = rand_xoshiro::Xoshiro256Plus::from_seed(bytes.try_into().unwrap());
+            assert!(
+                words.iter().all(|word| word[lane] * 2f64.powi(52) == (reference.next_u64() >> 12) as f64)
+            );
         }
     }
 }
 
 #[test]
-fn three_uniforms_fill_the_cube_evenly() {
+fn the_parts_of_a_draw_are_uniform_and_independent() {
     let mut cells = [0.0; 64];
     dispatch!(level(), simd => {
         let mut generator = Generator::new(simd, &seed());
         for _ in 0..8000 {
-            let draws = generator.three_uniforms();
+            let draw = generator.draw();
+            let ([first, second], heads) = (draw.two_below(8.0, 4.0), draw.chance(1 << 63));
             for lane in 0..8 {
-                cells[draws.iter().fold(0, |cell, u| 4 * cell + (4.0 * u[lane]) as usize)] += 1.0;
+                cells[8 * first[lane] as usize + 2 * second[lane] as usize + usize::from(heads.test(lane))] += 1.0;
             }
         }
     });

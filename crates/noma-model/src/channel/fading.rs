@@ -20,7 +20,9 @@ pub enum Fading {
 impl Fading {
     pub(super) fn check(self) -> Result<(), Error> {
         match self {
-            Self::Nakagami(m) => require((0.5..=1e6).contains(&m), "nakagami_m", "must lie between 0.5 and 1e6"),
+            Self::Nakagami(m) => {
+                require((0.5..=1e6).contains(&m), "nakagami_m", "must lie between 0.5 and 1e6")
+            }
             _ => Ok(()),
         }
     }

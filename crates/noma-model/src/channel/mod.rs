@@ -115,7 +115,8 @@ impl Cell {
         let channel = &self.channel;
         let mut placement = Stream::new(seed, trial, Purpose::Placement);
         let mut shadowing = Stream::new(seed, trial, Purpose::Shadowing);
-        let (inner, outer) = (channel.min_distance.0 * channel.min_distance.0, channel.radius.0 * channel.radius.0);
+        let (inner, outer) =
+            (channel.min_distance.0 * channel.min_distance.0, channel.radius.0 * channel.radius.0);
         let means: Vec<f64> = (0..self.users)
             .map(|user| {
                 let anywhere = || Meters((inner + placement.uniform() * (outer - inner)).sqrt());

@@ -55,8 +55,16 @@ impl PathLoss {
                 require((0.0..=10.0).contains(&exponent), "exponent", "must lie between 0 and 10")
             }
             Self::Uma(urban) | Self::Umi(urban) => {
-                require((5e8..=1e11).contains(&urban.carrier.0), "carrier", "TR 38.901 covers 0.5 to 100 GHz")?;
-                require((1.5..=13.0).contains(&urban.user_height.0), "user_height", "must lie between 1.5 and 13 m")?;
+                require(
+                    (5e8..=1e11).contains(&urban.carrier.0),
+                    "carrier",
+                    "TR 38.901 covers 0.5 to 100 GHz",
+                )?;
+                require(
+                    (1.5..=13.0).contains(&urban.user_height.0),
+                    "user_height",
+                    "must lie between 1.5 and 13 m",
+                )?;
                 require((10.0..=5000.0).contains(&distance.0), key, "TR 38.901 covers 10 m to 5 km")
             }
         }

@@ -1,0 +1,46 @@
+//! A root search on a falling function of x ≥ 0: regula falsi with the Illinois rule, and bisection where
+//! that stalls or the ends lie decades apart.
+
+pub(super) struct Bracket {
+    /// The function is positive here.
+    pub(super) low: f64,
+    /// It is not positive here.
+    pub(super) high: f64,
+    heights: [f64; 2],
+    last_moved: Option<usize>,
+    steps: u32,
+}
+
+impl Bracket {
+    /// From two points, each with the function's value.
+    pub(super) fn new(low: (f64, f64), high: (f64, f64)) -> Self {
+        Self { low: low.0, high: high.0, heights: [low.1, high.1], last_moved: None, steps: 0 }
+    }
+
+    /// Where to look next, until the ends meet.
+    pub(super) fn next(&self) -> Option<f64> {
+        let (low, high) = (self.low, self.high);
+        if high - low <= 1e-14 * high || self.steps > 400 {
+            return None;
+        }
+        if low < high / 4.0 {
+            return Some(if low > 0.0 { low.sqrt() * high.sqrt() } else { high / 256.0 });
+        }
+        let secant = low + (high - low) * (self.heights[0] / (self.heights[0] - self.heights[1]));
+        // Keeping off the ends lets the bracket close from both sides once the root is known.
+        let margin = 4e-15 * high;
+        let is_usable = secant.is_finite() && self.heights[1].is_finite() && self.steps % 6 != 5;
+        Some(if is_usable { secant.max(low + margin).min(high - margin) } else { 0.5 * (low + high) })
+    }
+
+    /// Takes in the function's `height` at `x`.
+    pub(super) fn narrow(&mut self, x: f64, height: f64) {
+        let side = if height > 0.0 { 0 } else { 1 };
+        *[&mut self.low, &mut self.high][side] = x;
+        self.heights[side] = height;
+        if self.last_moved.replace(side) == Some(side) {
+            self.heights[1 - side] *= 0.5;
+        }
+        self.steps += 1;
+    }
+}

@@ -1,0 +1,57 @@
+#![doc = include_str!("../README.md")]
+
+mod exact;
+mod fixed;
+mod swarm;
+
+pub use exact::{Optimum, check_exact, exact, priced};
+pub use fixed::{Equal, Ftpa};
+pub use swarm::{Coding, Swarm};
+
+use noma_model::{Clusters, Problem, Settings, Stream};
+
+/// Why no powers were found.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The clusters do not fit the problem.
+    #[error(transparent)]
+    Model(#[from] noma_model::Error),
+    /// A swarm's settings are out of range.
+    #[error(transparent)]
+    Swarm(#[from] noma_optim::Error),
+    /// The method does not apply to this problem.
+    #[error("{0}")]
+    Declined(String),
+    /// An allocator from another crate failed.
+    #[error(transparent)]
+    Custom(Box<dyn std::error::Error + Send + Sync>),
+}
+
+/// A way to share power among fixed clusters. The model, not the allocator, judges what is feasible.
+pub trait Allocator: Send + Sync {
+    /// Each user's power in W. Take all randomness from `stream`, so that results repeat.
+    fn allocate(
+        &self,
+        problem: &Problem,
+        clusters: &Clusters,
+        stream: &mut Stream,
+    ) -> Result<Vec<f64>, Error>;
+
+    /// The powers that [`allocate`](Self::allocate) would give if stopped after each of `iterations`, which
+    /// rise. By default the final powers stand for every iteration.
+    fn trace(
+        &self,
+        problem: &Problem,
+        clusters: &Clusters,
+        stream: &mut Stream,
+        iterations: &[usize],
+    ) -> Result<Vec<Vec<f64>>, Error> {
+        Ok(vec![self.allocate(problem, clusters, stream)?; iterations.len()])
+    }
+
+    /// Refuses, before any work, problems that this method cannot take. By default it takes all.
+    fn check(&self, _settings: &Settings, _subchannels: usize, _users: usize) -> Result<(), Error> {
+        Ok(())
+    }
+}

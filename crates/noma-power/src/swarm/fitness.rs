@@ -1,0 +1,194 @@
+//! The swarm's fitness: from a particle to powers, rates, the objective and the penalty, for eight particles
+//! at once, one in each lane.
+//!
+//! There is one kernel. `PLAIN` (see [`Layout::is_plain`]) and `CODED` (the feasible coding) only let the
+//! compiler drop the terms that are 0.
+
+use super::layout::{Cluster, Layout, Seat};
+use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
+use noma_model::{Clusters, Objective};
+use noma_optim::{BatchProblem, Evaluation};
+use noma_simd::{LANES, ln_1p_ratio};
+
+/// One number of each particle.
+type Lanes = [f64; LANES];
+
+pub(super) struct Fitness<'a> {
+    layout: &'a Layout,
+    level: Level,
+    /// One cluster's powers.
+    powers: Vec<Lanes>,
+}
+
+impl<'a> Fitness<'a> {
+    pub(super) fn new(layout: &'a Layout) -> Self {
+        let largest = layout.clusters.iter().map(|cluster| cluster.size).max().unwrap_or(0);
+        Self { layout, level: noma_simd::level(), powers: vec![[0.0; LANES]; largest] }
+    }
+}
+
+impl BatchProblem for Fitness<'_> {
+    fn evaluate(&mut self, x: &[Lanes]) -> [Evaluation; LANES] {
+        let (layout, powers) = (self.layout, &mut self.powers[..]);
+        dispatch!(self.level, simd => match (layout.is_plain, layout.spare.is_some()) {
+            (true, false) => score::<_, true, false>(simd, layout, x, &mut [[0.0; LANES]; 2]),
+            (true, true) => score::<_, true, true>(simd, layout, x, &mut [[0.0; LANES]; 2]),
+            (false, false) => score::<_, false, false>(simd, layout, x, powers),
+            (false, true) => score::<_, false, true>(simd, layout, x, powers),
+        })
+    }
+}
+
+/// Each user's power in W at `position`.
+pub(super) fn powers(layout: &Layout, clusters: &Clusters, position: &[f64]) -> Vec<f64> {
+    let x: Vec<Lanes> = position.iter().map(|&x| [x; LANES]).collect();
+    let mut by_seat = vec![[0.0; LANES]; layout.seats.len()];
+    dispatch!(noma_simd::level(), simd => {
+        let (scale, mut first) = (scale::<_, false>(simd, layout, &x), 0);
+        for cluster in &layout.clusters {
+            let (seats, x, out) = (&layout.seats[first..], &x[first..], &mut by_seat[first..first + cluster.size]);
+            match layout.spare {
+                Some(_) => decode::<_, false, true>(simd, cluster, seats, x, scale, out),
+                None => decode::<_, false, false>(simd, cluster, seats, x, scale, out),
+            };
+            first += cluster.size;
+        }
+    });
+    let mut powers = vec![0.0; clusters.users()];
+    // Adding 0 turns −0, whose occurrence differs between instruction sets, into 0.
+    clusters.iter().flatten().zip(by_seat).for_each(|(&user, power)| powers[user] = power[0] + 0.0);
+    powers
+}
+
+/// Under the feasible coding, the watts for each unit of a subchannel's coordinate. The last coordinate is
+/// cubed, which gives small powers more of its range, so that a budget far above the need does no harm.
+#[inline(always)]
+fn scale<S: Simd, const PLAIN: bool>(simd: S, layout: &Layout, x: &[Lanes]) -> f64x8<S> {
+    let (mut shares, mut first) = (f64x8::splat(simd, 1e-100), 0);
+    let Some(spare) = layout.spare else { return shares };
+    for cluster in &layout.clusters {
+        shares += f64x8::load_array_ref(simd, &x[first]);
+        first += if PLAIN { 2 } else { cluster.size };
+    }
+    let spent = f64x8::load_array_ref(simd, &x[first]);
+    spent * spent * spent * spare / shares
+}
+
+/// Writes one cluster's powers, and returns their total P.
+#[inline(always)]
+fn decode<S: Simd, const PLAIN: bool, const CODED: bool>(
+    simd: S,
+    cluster: &Cluster,
+    seats: &[Seat],
+    x: &[Lanes],
+    scale: f64x8<S>,
+    powers: &mut [Lanes],
+) -> f64x8<S> {
+    let mut surplus = f64x8::load_array_ref(simd, &x[0]);
+    let mut total = surplus;
+    if CODED {
+        surplus *= scale;
+        total = surplus + cluster.floor;
+        if !PLAIN {
+            surplus = surplus * cluster.surplus_slope + cluster.surplus;
+        }
+    }
+    for rank in (0..powers.len()).rev() {
+        let mut kept = surplus;
+        if rank > 0 {
+            if CODED {
+                surplus *= seats[rank].passes;
+            }
+            if CODED && !PLAIN && cluster.is_ordered {
+                surplus = surplus.min((total * (0.5 - seats[0].floor_slope) - seats[0].floor).max(0.0));
+            }
+            surplus *= f64x8::load_array_ref(simd, &x[rank]);
+            kept -= surplus;
+        }
+        if CODED {
+            kept += seats[rank].floor;
+            if !PLAIN {
+                kept += total * seats[rank].floor_slope;
+            }
+        }
+        kept.store_array(&mut powers[rank]);
+    }
+    total
+}
+
+/// The negated objective, and φ = max(Σp − Ptot, 0)² + Σ max(Rmin − R, 0)² in W and bit/s.
+#[inline(always)]
+fn score<S: Simd, const PLAIN: bool, const CODED: bool>(
+    simd: S,
+    layout: &Layout,
+    x: &[Lanes],
+    powers: &mut [Lanes],
+) -> [Evaluation; LANES] {
+    let load = f64x8::load_array_ref;
+    let (zero, one) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, 1.0));
+    let objective = if PLAIN { Objective::SumEe } else { layout.objective };
+    let scale = scale::<S, PLAIN>(simd, layout, x);
+    let (mut earned, mut spent, mut shortfall, mut lowest) = (zero, zero, zero, zero + f64::MAX);
+
+    let mut first = 0;
+    for cluster in &layout.clusters {
+        let size = if PLAIN { 2 } else { cluster.size };
+        let (seats, powers) = (&layout.seats[first..first + size], &mut powers[..size]);
+        let total = decode::<S, PLAIN, CODED>(simd, cluster, seats, &x[first..first + size], scale, powers);
+        first += size;
+        // Dividing here, and not after the logarithms, lets the divisions overlap.
+        let weight = if objective == Objective::SumEe {
+            one * cluster.rate_per_nat / (total + layout.circuit_power)
+        } else {
+            one * cluster.rate_per_nat
+        };
+
+        // Sums start at −0, the one value that the compiler may drop from an addition.
+        let (mut nats, mut missing, mut stronger, mut first_sinr) = (-zero, -zero, -zero, zero);
+        for (rank, seat) in seats.iter().enumerate() {
+            let (power, mut noise) = (load(simd, &powers[rank]), one);
+            let mut signal = power * seat.gain;
+            if rank > 0 && (PLAIN || layout.is_noma) {
+                noise = stronger.mul_add_precise(seat.gain, one);
+            }
+            for weaker in powers[rank + 1..].iter().filter(|_| !PLAIN && layout.residual > 0.0) {
+                noise += load(simd, weaker) * (seat.gain * layout.residual);
+            }
+            stronger += power;
+            // Where only a pair's sum rate counts, one logarithm of (1 + SINR_1)·(1 + SINR_2) gives it.
+            if PLAIN && CODED {
+                if rank == 0 {
+                    first_sinr = signal;
+                    continue;
+                }
+                signal = first_sinr.mul_add_precise(signal + noise, signal);
+            }
+            let own = ln_1p_ratio(signal, noise);
+            nats += own;
+            if !CODED {
+                let short = (-own + seat.min_nats).max(zero);
+                missing = short.mul_add_precise(short, missing);
+            }
+            if objective == Objective::MaxMinRate {
+                lowest = lowest.min(own * cluster.rate_per_nat);
+            }
+        }
+        earned = nats.mul_add_precise(weight, earned);
+        shortfall = missing.mul_add_precise(cluster.rate_per_nat * cluster.rate_per_nat, shortfall);
+        spent += total;
+    }
+
+    let cost = match objective {
+        Objective::GlobalEe => -earned / (spent + layout.circuit_power * layout.clusters.len() as f64),
+        Objective::MinPower => spent,
+        Objective::MaxMinRate => -lowest,
+        _ => -earned,
+    };
+    let overspent = (spent - layout.budget).max(zero);
+    let violation = if CODED { zero } else { overspent * overspent + shortfall };
+    let mut scores = [Evaluation::new(0.0); LANES];
+    for lane in 0..LANES {
+        scores[lane] = Evaluation::constrained(cost[lane], violation[lane]);
+    }
+    scores
+}

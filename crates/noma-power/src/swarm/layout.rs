@@ -1,0 +1,108 @@
+//! A problem laid out for the fitness kernel.
+//!
+//! A cluster has one coordinate for each of its users. The first sets the subchannel's power P, whose
+//! *surplus* over the users' floors is then handed up from the weakest user: coordinate i is the share that
+//! rank i passes on to the stronger ones. Under the direct coding the floors are 0, so a pair's coordinates are
+//! the paper's p and α.
+
+use super::{Coding, Swarm};
+use noma_model::{Clusters, FEASIBILITY_TOLERANCE, Objective, Problem};
+
+/// The kernel is stricter than the model, so that rounding cannot make its feasible points fail there.
+const TOLERANCE: f64 = 0.5 * FEASIBILITY_TOLERANCE;
+
+pub(super) struct Seat {
+    /// H, times the number of slices under OFDMA.
+    pub(super) gain: f64,
+    /// Rmin as a value of ln(1 + SINR).
+    pub(super) min_nats: f64,
+    /// The user's floor is `floor + floor_slope·P`.
+    pub(super) floor: f64,
+    pub(super) floor_slope: f64,
+    /// The largest share of the surplus that it can pass on and keep its minimum rate.
+    pub(super) passes: f64,
+}
+
+pub(super) struct Cluster {
+    pub(super) size: usize,
+    pub(super) rate_per_nat: f64,
+    /// p_min.
+    pub(super) floor: f64,
+    /// The surplus is `surplus + surplus_slope·(P − p_min)`.
+    pub(super) surplus: f64,
+    pub(super) surplus_slope: f64,
+    /// Whether the strong user may have at most half of P.
+    pub(super) is_ordered: bool,
+}
+
+pub(super) struct Layout {
+    pub(super) clusters: Vec<Cluster>,
+    /// Cluster after cluster, each strongest first.
+    pub(super) seats: Vec<Seat>,
+    /// The bounds of each coordinate. The feasible coding has a last one for how much is spent at all.
+    pub(super) ranges: Vec<(f64, f64)>,
+    /// Under the feasible coding, the budget above the floors.
+    pub(super) spare: Option<f64>,
+    pub(super) budget: f64,
+    pub(super) circuit_power: f64,
+    pub(super) objective: Objective,
+    pub(super) residual: f64,
+    pub(super) is_noma: bool,
+    /// Whether this is the paper's case: NOMA pairs, `sum-ee`, perfect cancellation and no `power_order`.
+    pub(super) is_plain: bool,
+}
+
+impl Layout {
+    pub(super) fn new(problem: &Problem, clusters: &Clusters, swarm: &Swarm) -> Self {
+        let required = problem.required_power(clusters);
+        let is_coded = swarm.coding == Coding::Feasible && problem.affords(required);
+        let objective = problem.settings().objective;
+        let mut layout = Self {
+            clusters: Vec::new(),
+            seats: Vec::new(),
+            ranges: Vec::new(),
+            spare: is_coded.then_some((problem.budget() - required).max(0.0)),
+            budget: problem.budget() * (1.0 + TOLERANCE),
+            // Above 0, so that a silent subchannel does not divide 0 by 0.
+            circuit_power: problem.circuit_power().max(1e-100),
+            objective,
+            residual: problem.residual(),
+            is_noma: problem.is_noma(),
+            is_plain: problem.gains().cluster_sizes() == (2, 2)
+                && problem.is_noma()
+                && objective == Objective::SumEe
+                && problem.residual() == 0.0
+                && !problem.is_power_ordered(),
+        };
+        let most_power = problem.budget() * (swarm.power_range / clusters.subchannels() as f64).min(1.0);
+        for (subchannel, users) in clusters.iter().enumerate() {
+            let is_ordered = problem.is_power_ordered() && users.len() == 2;
+            layout.add(problem, subchannel, users, is_ordered);
+            layout.ranges.push((0.0, if is_coded { 1.0 } else { most_power }));
+            layout.ranges.resize(layout.seats.len(), (0.0, if is_ordered && !is_coded { 0.5 } else { 1.0 }));
+        }
+        layout.ranges.extend(is_coded.then_some((0.0, 1.0)));
+        layout
+    }
+
+    fn add(&mut self, problem: &Problem, subchannel: usize, users: &[usize], is_ordered: bool) {
+        let (size, rate_per_nat) = (users.len(), problem.rate_per_nat(users.len()));
+        let (mut sum, mut surplus_slope) = (0.0, 1.0);
+        for (rank, (floor, floor_slope)) in problem.floor_terms(subchannel, users).enumerate() {
+            (sum, surplus_slope) = (sum + floor, surplus_slope - floor_slope);
+            let sinr = if problem.is_noma() { problem.least_sinr(users[rank], size) } else { 0.0 };
+            let residual = if rank + 1 == size { 0.0 } else { problem.residual() };
+            self.seats.push(Seat {
+                gain: problem.slices(size) * problem.gains().get(subchannel, users[rank]),
+                min_nats: problem.min_rate(users[rank]) / rate_per_nat * (1.0 - TOLERANCE),
+                floor,
+                floor_slope,
+                // The margin covers the rounding of what the user keeps, when that is a tiny share.
+                passes: (1.0 + sinr * residual) / (1.0 + sinr) * (1.0 - 4.0 * f64::EPSILON),
+            });
+        }
+        let floor = problem.floor(subchannel, users);
+        let surplus = if is_ordered { (floor * surplus_slope - sum).max(0.0) } else { 0.0 };
+        self.clusters.push(Cluster { size, rate_per_nat, floor, surplus, surplus_slope, is_ordered });
+    }
+}

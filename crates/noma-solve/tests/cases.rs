@@ -1,0 +1,51 @@
+//! Solved cases. Their values come from a search on the dual with SLSQP as a cross-check (power.jsonl), and
+//! from enumeration or HiGHS (joint.jsonl).
+
+use noma_model::*;
+use noma_solve::*;
+use serde_json::{Value, from_value};
+
+fn check(lines: &str, tolerance: f64, pairing: impl Fn(&Value) -> Pairing) {
+    for (index, line) in lines.lines().enumerate() {
+        let case: Value = serde_json::from_str(line).unwrap();
+        let number = |key: &str| case[key].as_f64().unwrap();
+        let mut settings = Settings::default();
+        settings.bandwidth = Hertz::new(number("bandwidth_hz")).unwrap();
+        settings.power_budget = Watts::new(number("power_budget_w")).unwrap();
+        settings.circuit_power = Watts::new(number("circuit_power_w")).unwrap();
+        settings.min_rate = vec![BitsPerSecond::new(number("min_rate_bps")).unwrap()];
+        settings.objective = from_value(case["objective"].clone()).unwrap();
+        settings.access = if case["access"] == "noma" { Access::Noma } else { Access::Ofdma };
+        settings.power_order = case["power_order"] == true;
+        let rows: Vec<Vec<f64>> = from_value(case["gains"].clone()).unwrap();
+        let problem = Problem::new(Gains::from_rows(&rows).unwrap(), settings).unwrap();
+
+        let solution = Scheme::new(pairing(&case), Power::exact()).solve(&problem, 0, 0).unwrap();
+        let close =
+            |got: Option<f64>, key: &str| (got.unwrap() - number(key)).abs() <= tolerance * number(key);
+        if case["value"].is_null() {
+            assert_eq!(solution.status, Status::Infeasible, "case {index}");
+        } else {
+            assert!(
+                solution.status == Status::Optimal && close(solution.value, "value"),
+                "case {index}: {solution:?}"
+            );
+        }
+        if !case["required_power_w"].is_null() {
+            assert!(close(solution.required_power, "required_power_w"), "case {index}: {solution:?}");
+        }
+        verify(&problem, &solution.record(&problem).unwrap()).unwrap();
+    }
+}
+
+#[test]
+fn exact_power_matches_every_case() {
+    check(include_str!("cases/power.jsonl"), 1e-7, |case| {
+        Pairing::fixed(from_value(case["clusters"].clone()).unwrap())
+    });
+}
+
+#[test]
+fn the_joint_optimum_matches_every_case() {
+    check(include_str!("cases/joint.jsonl"), 1e-6, |_| Pairing::optimal());
+}

@@ -1,0 +1,69 @@
+//! Seeded problems that are awkward on purpose.
+
+use noma_model::*;
+use noma_solve::*;
+
+pub(crate) fn pick<T: Copy>(stream: &mut Stream, choices: &[T]) -> T {
+    choices[stream.below(choices.len())]
+}
+
+pub(crate) fn solve(problem: &Problem, pairing: Pairing, power: Power) -> Solution {
+    let solution = Scheme::new(pairing, power).solve(problem, 0, 0).unwrap();
+    let json = serde_json::to_string(&solution.record(problem).unwrap()).unwrap();
+    let verdict = verify(problem, &serde_json::from_str(&json).unwrap());
+    assert!(verdict.is_ok(), "{verdict:?} for {problem:?}\n{json}");
+    solution
+}
+
+/// Ordinary, tied, equal, flat, partly zero or wildly spread gains, under any objective and access, with a
+/// budget that is slack, tight, exactly enough or too small for the clusters that `pairing` finds cheapest.
+pub(crate) fn awkward(stream: &mut Stream, subchannels: usize, users: usize, pairing: &Pairing) -> Problem {
+    let kind = stream.below(7);
+    let mut spread = |low: f64, high: f64| 10f64.powf(low + (high - low) * stream.uniform());
+    let means: Vec<f64> = (0..users).map(|_| spread(0.5, 3.5)).collect();
+    let values = (0..subchannels * users).map(|at| match kind {
+        0 => spread(-6.0, 12.0),
+        1 => 10f64.powf(spread(0.0, 0.6).floor()),
+        2 => 40.0,
+        3 => means[at % users],
+        4 if spread(0.0, 1.0) < 2.0 => 0.0,
+        _ => means[at % users] * spread(-1.0, 0.5),
+    });
+    let gains = Gains::new(subchannels, users, values.collect()).unwrap();
+
+    let mut settings = Settings::default();
+    settings.objective = Objective::MinPower;
+    settings.power_budget = Watts::new(1e25).unwrap();
+    settings.circuit_power = Watts::new(pick(stream, &[0.5, 0.5, 1e-3, 20.0])).unwrap();
+    settings.access = pick(stream, &[Access::Noma, Access::Noma, Access::Ofdma]);
+    settings.power_order = users <= 2 * subchannels && stream.below(4) == 0;
+    let rates = pick(stream, &[1, 1, users]);
+    settings.min_rate =
+        (0..rates).map(|_| BitsPerSecond::new(pick(stream, &[0.0, 1e5, 1e5, 7e5, 2e6])).unwrap()).collect();
+    let cheapest =
+        solve(&Problem::new(gains.clone(), settings.clone()).unwrap(), pairing.clone(), Power::exact());
+
+    let needed = cheapest.required_power.filter(|&power| power > 0.0).unwrap_or(0.01);
+    let budget = pick(
+        stream,
+        &[
+            10.0,
+            needed * 0.9,
+            needed,
+            needed * 1.0001,
+            needed * 1.2,
+            needed * 2.0,
+            needed * 10.0,
+            needed * 1e3,
+        ],
+    );
+    settings.power_budget = Watts::new(budget).unwrap();
+    settings.objective = pick(stream, Objective::ALL);
+    Problem::new(gains, settings).unwrap()
+}
+
+/// Ten times the cases with `NOMA_TEST_SCALE=10`.
+pub(crate) fn cases(count: u64) -> impl Iterator<Item = Stream> {
+    let scale = std::env::var("NOMA_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
+    (0..count * scale).map(|case| Stream::new(7, case, Purpose::Fading))
+}

@@ -1,0 +1,146 @@
+//! The joint optimum against enumeration, and its certificate against tampering.
+
+mod common;
+
+use common::*;
+use noma_model::{channel::Channel, *};
+use noma_solve::*;
+
+#[test]
+fn optimal_equals_exhaustive() {
+    let (mut branched, mut infeasible) = (0, 0);
+    for mut stream in cases(1200) {
+        let subchannels = pick(&mut stream, &[1, 2, 3, 3, 3, 4]);
+        let users = pick(
+            &mut stream,
+            &[2 * subchannels, 2 * subchannels, 2 * subchannels - 1, subchannels + 1, subchannels],
+        );
+        let problem = awkward(&mut stream, subchannels, users, &Pairing::optimal());
+        if problem.settings().objective == Objective::MaxMinRate {
+            continue;
+        }
+        let [found, truth] = [Pairing::optimal(), Pairing::exhaustive()]
+            .map(|pairing| solve(&problem, pairing, Power::exact()));
+        let agree =
+            |a: Option<f64>, b: Option<f64>| a.zip(b).map_or(a == b, |(a, b)| (a - b).abs() <= 1e-6 * b);
+        assert!(
+            found.status.is_proven() && found.status == truth.status,
+            "{found:?}\n{truth:?}\n{problem:?}"
+        );
+        assert!(
+            agree(found.value, truth.value) && agree(found.required_power, truth.required_power),
+            "{problem:?}"
+        );
+        branched += usize::from(found.certificate.unwrap().split.is_some());
+        infeasible += usize::from(found.status == Status::Infeasible);
+    }
+    assert!(branched > 10 && infeasible > 50, "{branched} branched, {infeasible} infeasible");
+}
+
+#[test]
+fn the_local_search_claims_no_proof_and_nearly_always_finds_the_optimum() {
+    let (mut tried, mut matched) = (0, 0);
+    for mut stream in cases(150) {
+        let (subchannels, users) = pick(&mut stream, &[(2, 6), (2, 7), (3, 7), (3, 6)]);
+        let problem = awkward(&mut stream, subchannels, users, &Pairing::optimal());
+        if users == 2 * subchannels && problem.settings().objective != Objective::MaxMinRate {
+            continue;
+        }
+        let [found, truth] = [Pairing::optimal(), Pairing::exhaustive()]
+            .map(|pairing| solve(&problem, pairing, Power::exact()));
+        assert_ne!(found.status, Status::Optimal);
+        if let Some(best) = truth.value {
+            tried += 1;
+            matched += usize::from(found.value.is_some_and(|value| (value - best).abs() <= 1e-6 * best));
+        }
+    }
+    assert!(tried > 50 && matched * 100 >= tried * 97, "{matched} of {tried}");
+}
+
+fn drawn(users: usize, dbm: f64, trial: u64) -> Problem {
+    let mut settings = Settings::default();
+    settings.power_budget = Watts::from_dbm(dbm).unwrap();
+    Problem::new(
+        Channel::default().cell(users / 2, users, settings.bandwidth).unwrap().draw(1, trial).unwrap(),
+        settings,
+    )
+    .unwrap()
+}
+
+#[test]
+fn default_draws_are_proven() {
+    for trial in 0..40 {
+        assert_eq!(
+            solve(&drawn(40, 40.0, trial), Pairing::optimal(), Power::exact()).status,
+            Status::Optimal
+        );
+    }
+}
+
+/// A draw whose first prices leave a gap.
+fn needs_branching() -> (Problem, Solution) {
+    let stopped = |problem: Problem| {
+        let solution = solve(&problem, Pairing::optimal_within(0), Power::exact());
+        solution.gap().is_some_and(|gap| gap > 1e-4).then_some((problem, solution))
+    };
+    (0..100).find_map(|trial| stopped(drawn(10, 22.0, trial))).unwrap()
+}
+
+#[test]
+fn at_the_work_limit_the_gap_is_honest() {
+    let (problem, _) = needs_branching();
+    let best = solve(&problem, Pairing::optimal(), Power::exact()).value.unwrap();
+    for limit in [0, 10, 100, 300] {
+        let stopped = solve(&problem, Pairing::optimal_within(limit), Power::exact());
+        assert!(stopped.upper_bound.unwrap() >= best && (limit > 0 || stopped.status == Status::Feasible));
+    }
+}
+
+#[test]
+fn tampering_is_rejected() {
+    fn certificate(record: &mut Record) -> &mut Certificate {
+        record.certificate.as_mut().unwrap()
+    }
+    let (problem, stopped) = needs_branching();
+    let honest = solve(&problem, Pairing::optimal(), Power::exact()).record(&problem).unwrap();
+    let worse = solve(&problem, Pairing::rule("ssa", pairing::Ssa), Power::rule("equal", power::Equal));
+    let changes: [&dyn Fn(&mut Record); 14] = [
+        &|r| r.value = r.value.map(|value| value * 1.000001),
+        &|r| r.subchannels[0].power_w[0] *= 1.001,
+        &|r| r.subchannels[1].rate_bps[1] *= 1.001,
+        &|r| r.subchannels.swap(0, 1),
+        &|r| r.total_power_w = Some(0.0),
+        &|r| r.status = Status::Infeasible,
+        &|r| r.required_power_w = Some(1e-9),
+        &|r| r.certificate = None,
+        &|r| certificate(r).user_prices = None,
+        &|r| certificate(r).power_price = Some(-1.0),
+        &|r| drop(certificate(r).branches.pop()),
+        &|r| (certificate(r).split, certificate(r).branches) = (None, Vec::new()),
+        &|r| {
+            (certificate(r).split, certificate(r).branches) = (None, Vec::new());
+            certificate(r).user_prices = Some(vec![2f64.powi(200); 10]);
+        },
+        &|r| {
+            *r = stopped.record(&problem).unwrap();
+            (r.status, r.upper_bound, r.gap) = (Status::Optimal, r.value, Some(0.0));
+        },
+    ];
+    for (index, change) in changes.iter().enumerate() {
+        let mut record = honest.clone();
+        change(&mut record);
+        assert!(verify(&problem, &record).is_err(), "change {index} passed");
+    }
+    let mut promoted = worse.record(&problem).unwrap();
+    promoted.status = Status::Optimal;
+    assert!(verify(&problem, &promoted).is_err());
+}
+
+#[test]
+fn an_infeasible_problem_names_the_users_who_cost_most() {
+    let gains = Gains::from_rows(&[[50.0, 1e-4, 30.0, 8.0], [20.0, 2e-4, 40.0, 9.0]]).unwrap();
+    let problem = Problem::new(gains, Settings::default()).unwrap();
+    let record = solve(&problem, Pairing::optimal(), Power::exact()).record(&problem).unwrap();
+    assert_eq!((record.status, record.costliest_users.unwrap()[0].user), (Status::Infeasible, 1));
+    assert!((record.required_power_w.unwrap() / ((2f64.powf(0.04) - 1.0) / 2e-4) - 1.0).abs() < 1e-3);
+}
