@@ -9,7 +9,7 @@ use crate::{
     plan::{Choice, Plan},
 };
 use fearless_simd::{Simd, f64x8, prelude::*};
-use noma_simd::{Generator, LANES};
+use noma_simd::{Fused, Generator, LANES};
 use std::ops::Range;
 
 /// Eight coordinates of every particle.
@@ -37,7 +37,7 @@ pub(crate) struct Particles<S: Simd> {
 #[inline(always)]
 fn mutant<S: Simd>(population: &[f64x8<S>], choice: &Choice, weight: f64) -> f64x8<S> {
     let [a, b, c] = choice.donors;
-    (population[b as usize] - population[c as usize]).mul_add_precise(weight, population[a as usize])
+    (population[b as usize] - population[c as usize]).fused(weight, population[a as usize])
 }
 
 impl<S: Simd> Particles<S> {
@@ -116,9 +116,8 @@ impl<S: Simd> Particles<S> {
                     let (x, v, draw) = (position[particles.start + lane], velocity[lane], generator.draw());
                     slab.before.1[lane] = [x, v];
                     let [own_pull, swarm_pull] = draw.two_below(c1, c2);
-                    let v = (personal_best[lane] - x).mul_add_precise(own_pull, v * inertia);
-                    let v =
-                        (global_best - x).mul_add_precise(swarm_pull, v).max(-speed_limit).min(speed_limit);
+                    let v = (personal_best[lane] - x).fused(own_pull, v * inertia);
+                    let v = (global_best - x).fused(swarm_pull, v).max(-speed_limit).min(speed_limit);
                     let mut next = x + v;
                     if CROSS {
                         next = draw
@@ -136,13 +135,13 @@ impl<S: Simd> Particles<S> {
     #[inline(always)]
     pub(crate) fn take_back(&mut self, flown: Range<usize>, from: usize) {
         for slab in &mut self.slabs {
-            slab.generator = slab.before.0;
-            for (i, &[x, v]) in flown.clone().zip(&slab.before.1) {
-                if i < from {
-                    slab.generator.draw();
-                } else {
-                    (slab.position[i], slab.velocity[i]) = (x, v);
-                }
+            let mut generator = slab.before.0;
+            for _ in flown.start..from {
+                generator.draw();
+            }
+            slab.generator = generator;
+            for (i, &[x, v]) in (from..flown.end).zip(&slab.before.1[from - flown.start..]) {
+                (slab.position[i], slab.velocity[i]) = (x, v);
             }
         }
     }

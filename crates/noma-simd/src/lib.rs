@@ -1,10 +1,12 @@
 #![doc = include_str!("../README.md")]
 
+mod fused;
 mod log;
 mod path;
 mod random;
 
-pub use log::ln_1p_ratio;
+pub use fused::Fused;
+pub use log::{begin_ln, finish_ln, ln_1p_ratio};
 pub use path::{Path, level};
 pub use random::{Draw, Generator};
 

@@ -3,6 +3,7 @@
 //! With a = signal + noise, pick k so that b = 2^k·noise is near a. Then ln(a/noise) is
 //! k·ln 2 + 2·atanh(s), where s = (a − b)/(a + b) lies within ±0.2.
 
+use crate::Fused;
 use fearless_simd::{Simd, f64x8, prelude::*};
 use std::f64::consts::LN_2;
 
@@ -23,17 +24,31 @@ const TWO_TO_52: f64 = (1u64 << 52) as f64;
 /// `signal` must be at least 0, `noise` a positive normal number, and their sum below 1e307.
 #[inline(always)]
 pub fn ln_1p_ratio<S: Simd>(signal: f64x8<S>, noise: f64x8<S>) -> f64x8<S> {
+    finish_ln(begin_ln(signal, noise))
+}
+
+/// The first half of [`ln_1p_ratio`], up to its division: s and k·ln 2.
+///
+/// A logarithm is one long chain of dependent steps. A loop that begins many, and another that finishes them,
+/// keep the CPU busier than one loop can.
+#[inline(always)]
+pub fn begin_ln<S: Simd>(signal: f64x8<S>, noise: f64x8<S>) -> [f64x8<S>; 2] {
     let total = signal + noise;
     let shift = (total.to_bits() - noise.to_bits() + (1u64 << 51)) & EXPONENT_BITS;
     let near = f64x8::from_bits(noise.to_bits() + shift);
     // Placed in the low bits of 2^52, a small integer converts without an instruction for it.
-    let k = f64x8::from_bits((shift >> 52) | TWO_TO_52.to_bits()) - TWO_TO_52;
+    let raised_k = f64x8::from_bits((shift >> 52) | TWO_TO_52.to_bits());
     // In this order the numerator is `signal` itself when k is 0, so tiny ratios keep their digits.
-    let s = ((noise - near) + signal) / (total + near);
+    [((noise - near) + signal) / (total + near), raised_k.fused(LN_2, -TWO_TO_52 * LN_2)]
+}
+
+/// The second half of [`ln_1p_ratio`], from the result of [`begin_ln`].
+#[inline(always)]
+pub fn finish_ln<S: Simd>([s, whole]: [f64x8<S>; 2]) -> f64x8<S> {
     let z = s * s;
     let z2 = z * z;
     let [c0, c1, c2, c3, c4, c5] = SERIES;
-    let upper = z2.mul_add_precise(z.mul_add_precise(c5, c4), z.mul_add_precise(c3, c2));
-    let series = z2.mul_add_precise(upper, z.mul_add_precise(c1, c0));
-    s.mul_add_precise(z.mul_add_precise(series, 2.0), k * LN_2)
+    let upper = z2.fused(z.fused(c5, c4), z.fused(c3, c2));
+    let series = z2.fused(upper, z.fused(c1, c0));
+    s.fused(z.fused(series, 2.0), whole)
 }

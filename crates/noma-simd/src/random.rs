@@ -1,6 +1,7 @@
 //! Eight xoshiro256+ generators side by side (Blackman and Vigna, "Scrambled linear pseudorandom number
 //! generators", 2021). The lowest bits of its words are weak, and no number here uses them.
 
+use crate::Fused;
 use fearless_simd::{Simd, f64x8, mask64x8, prelude::*, u64x8};
 
 const ONE: u64 = 1f64.to_bits();
@@ -46,8 +47,8 @@ impl<S: Simd> Draw<S> {
     pub fn two_below(self, first: f64, second: f64) -> [f64x8<S>; 2] {
         const FIELD: u64 = ((1 << 20) - 1) << 32;
         [
-            f64x8::from_bits((self.0 & FIELD) | ONE).mul_add_precise(first, -first),
-            f64x8::from_bits(((self.0 << 20) & FIELD) | ONE).mul_add_precise(second, -second),
+            f64x8::from_bits((self.0 & FIELD) | ONE).fused(first, -first),
+            f64x8::from_bits(((self.0 << 20) & FIELD) | ONE).fused(second, -second),
         ]
     }
 

@@ -8,7 +8,7 @@ use super::layout::{Cluster, Layout, Seat};
 use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
 use noma_model::{Clusters, Objective};
 use noma_optim::{BatchProblem, Evaluation};
-use noma_simd::{LANES, ln_1p_ratio};
+use noma_simd::{Fused, LANES, begin_ln, finish_ln};
 
 /// One number of each particle.
 type Lanes = [f64; LANES];
@@ -18,23 +18,35 @@ pub(super) struct Fitness<'a> {
     level: Level,
     /// One cluster's powers.
     powers: Vec<Lanes>,
+    /// One for each user.
+    rates: Vec<BegunRate>,
+}
+
+/// A rate whose logarithm is half done, and what each nat of it adds to the objective.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+struct BegunRate {
+    logarithm: [Lanes; 2],
+    /// Set only for a cluster's last user.
+    weight: Lanes,
 }
 
 impl<'a> Fitness<'a> {
     pub(super) fn new(layout: &'a Layout) -> Self {
         let largest = layout.clusters.iter().map(|cluster| cluster.size).max().unwrap_or(0);
-        Self { layout, level: noma_simd::level(), powers: vec![[0.0; LANES]; largest] }
+        let rates = vec![BegunRate::default(); layout.seats.len()];
+        Self { layout, level: noma_simd::level(), powers: vec![[0.0; LANES]; largest], rates }
     }
 }
 
 impl BatchProblem for Fitness<'_> {
     fn evaluate(&mut self, x: &[Lanes]) -> [Evaluation; LANES] {
-        let (layout, powers) = (self.layout, &mut self.powers[..]);
+        let (layout, powers, rates) = (self.layout, &mut self.powers[..], &mut self.rates[..]);
         dispatch!(self.level, simd => match (layout.is_plain, layout.spare.is_some()) {
-            (true, false) => score::<_, true, false>(simd, layout, x, &mut [[0.0; LANES]; 2]),
-            (true, true) => score::<_, true, true>(simd, layout, x, &mut [[0.0; LANES]; 2]),
-            (false, false) => score::<_, false, false>(simd, layout, x, powers),
-            (false, true) => score::<_, false, true>(simd, layout, x, powers),
+            (true, false) => score::<_, true, false>(simd, layout, x, &mut [[0.0; LANES]; 2], rates),
+            (true, true) => score::<_, true, true>(simd, layout, x, &mut [[0.0; LANES]; 2], rates),
+            (false, false) => score::<_, false, false>(simd, layout, x, powers, rates),
+            (false, true) => score::<_, false, true>(simd, layout, x, powers, rates),
         })
     }
 }
@@ -123,59 +135,76 @@ fn score<S: Simd, const PLAIN: bool, const CODED: bool>(
     layout: &Layout,
     x: &[Lanes],
     powers: &mut [Lanes],
+    rates: &mut [BegunRate],
 ) -> [Evaluation; LANES] {
     let load = f64x8::load_array_ref;
     let (zero, one) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, 1.0));
     let objective = if PLAIN { Objective::SumEe } else { layout.objective };
     let scale = scale::<S, PLAIN>(simd, layout, x);
     let (mut earned, mut spent, mut shortfall, mut lowest) = (zero, zero, zero, zero + f64::MAX);
+    // Where only a pair's sum rate counts, one logarithm of (1 + SINR_1)·(1 + SINR_2) gives it.
+    let is_merged = PLAIN && CODED;
 
+    // First every division, so that no other work waits for one.
     let mut first = 0;
     for cluster in &layout.clusters {
         let size = if PLAIN { 2 } else { cluster.size };
-        let (seats, powers) = (&layout.seats[first..first + size], &mut powers[..size]);
+        let (seats, rates) = (&layout.seats[first..first + size], &mut rates[first..first + size]);
+        let powers = &mut powers[..size];
         let total = decode::<S, PLAIN, CODED>(simd, cluster, seats, &x[first..first + size], scale, powers);
         first += size;
-        // Dividing here, and not after the logarithms, lets the divisions overlap.
-        let weight = if objective == Objective::SumEe {
-            one * cluster.rate_per_nat / (total + layout.circuit_power)
-        } else {
-            one * cluster.rate_per_nat
+        spent += total;
+        let weight = match objective {
+            Objective::SumEe => one * cluster.rate_per_nat / (total + layout.circuit_power),
+            _ => one * cluster.rate_per_nat,
         };
+        weight.store_array(&mut rates[size - 1].weight);
 
         // Sums start at −0, the one value that the compiler may drop from an addition.
-        let (mut nats, mut missing, mut stronger, mut first_sinr) = (-zero, -zero, -zero, zero);
+        let (mut stronger, mut first_sinr) = (-zero, zero);
         for (rank, seat) in seats.iter().enumerate() {
             let (power, mut noise) = (load(simd, &powers[rank]), one);
             let mut signal = power * seat.gain;
             if rank > 0 && (PLAIN || layout.is_noma) {
-                noise = stronger.mul_add_precise(seat.gain, one);
+                noise = stronger.fused(seat.gain, one);
             }
             for weaker in powers[rank + 1..].iter().filter(|_| !PLAIN && layout.residual > 0.0) {
                 noise += load(simd, weaker) * (seat.gain * layout.residual);
             }
             stronger += power;
-            // Where only a pair's sum rate counts, one logarithm of (1 + SINR_1)·(1 + SINR_2) gives it.
-            if PLAIN && CODED {
+            if is_merged {
                 if rank == 0 {
                     first_sinr = signal;
                     continue;
                 }
-                signal = first_sinr.mul_add_precise(signal + noise, signal);
+                signal = first_sinr.fused(signal + noise, signal);
             }
-            let own = ln_1p_ratio(signal, noise);
+            let [s, whole] = begin_ln(signal, noise);
+            rates[rank].logarithm = [s.to_array(), whole.to_array()];
+        }
+    }
+
+    // Then the rates, and what they earn or miss.
+    let mut first = 0;
+    for cluster in &layout.clusters {
+        let size = if PLAIN { 2 } else { cluster.size };
+        let (seats, rates) = (&layout.seats[first..first + size], &rates[first..first + size]);
+        first += size;
+        let (mut nats, mut missing) = (-zero, -zero);
+        for rank in usize::from(is_merged)..size {
+            let [s, whole] = &rates[rank].logarithm;
+            let own = finish_ln([load(simd, s), load(simd, whole)]);
             nats += own;
             if !CODED {
-                let short = (-own + seat.min_nats).max(zero);
-                missing = short.mul_add_precise(short, missing);
+                let short = (-own + seats[rank].min_nats).max(zero);
+                missing = short.fused(short, missing);
             }
             if objective == Objective::MaxMinRate {
                 lowest = lowest.min(own * cluster.rate_per_nat);
             }
         }
-        earned = nats.mul_add_precise(weight, earned);
-        shortfall = missing.mul_add_precise(cluster.rate_per_nat * cluster.rate_per_nat, shortfall);
-        spent += total;
+        earned = nats.fused(load(simd, &rates[size - 1].weight), earned);
+        shortfall = missing.fused(cluster.rate_per_nat * cluster.rate_per_nat, shortfall);
     }
 
     let cost = match objective {
