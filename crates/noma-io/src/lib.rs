@@ -1,1 +1,26 @@
+#![doc = include_str!("../README.md")]
 
+mod allocation;
+mod array;
+mod axes;
+mod binary;
+mod catalog;
+mod decode;
+mod error;
+mod gains;
+mod limits;
+mod meaning;
+mod names;
+mod options;
+mod source;
+mod table;
+mod text;
+mod write;
+
+pub use allocation::{AllocationFile, Seating, Shape, allocations_from_json, read_allocations};
+pub use array::Values;
+pub use decode::read_text;
+pub use error::Error;
+pub use gains::{GainFile, gains_from_array, read_gains};
+pub use options::{Key, ReadOptions};
+pub use write::{csv_field, write_gains};

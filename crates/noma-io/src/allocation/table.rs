@@ -1,0 +1,96 @@
+//! An allocation as a table with the columns user, subchannel and power_w.
+
+use super::seat::Seats;
+use crate::array::Numbers;
+use crate::error::{Place, Result, refuse};
+use crate::names::{self, Role, listed, quoted};
+use crate::options::Reading;
+use crate::table::{Decimals, Keys, Row, Rows, Table};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Unit {
+    Watts,
+    Milliwatts,
+    Dbm,
+    Dbw,
+}
+
+impl Unit {
+    fn of(text: &str) -> Option<Self> {
+        match names::words(text).concat().as_str() {
+            "w" | "watt" | "watts" => Some(Self::Watts),
+            "mw" => Some(Self::Milliwatts),
+            "dbm" => Some(Self::Dbm),
+            "dbw" => Some(Self::Dbw),
+            _ => None,
+        }
+    }
+
+    /// Of a column such as `power_w`, `Power (mW)` or `p_dBm`.
+    fn of_column(name: &str) -> Option<Self> {
+        let joined = names::words(name).concat();
+        ["powerin", "power", "p"].iter().find_map(|start| Self::of(joined.strip_prefix(start)?))
+    }
+
+    fn watts(self, value: f64) -> f64 {
+        match self {
+            Self::Watts => value,
+            Self::Milliwatts => value / 1e3,
+            Self::Dbm => libm::pow(10.0, (value - 30.0) / 10.0),
+            Self::Dbw => libm::pow(10.0, value / 10.0),
+        }
+    }
+}
+
+pub(super) fn is_header(row: &Row) -> bool {
+    [Role::Subchannel, Role::User]
+        .iter()
+        .all(|&role| row.cells().any(|name| Role::of_column(name) == Some(role)))
+}
+
+fn power_column(header: &Row) -> Result<(usize, Unit)> {
+    let mut found: Vec<_> =
+        header.cells().enumerate().filter_map(|(at, name)| Some((at, Unit::of_column(name)?))).collect();
+    if found.iter().any(|&(_, unit)| unit == Unit::Watts) {
+        found.retain(|&(_, unit)| unit == Unit::Watts);
+    }
+    let place = Place::line(header.line);
+    match found[..] {
+        [column] => Ok(column),
+        [] => refuse!(
+            at place,
+            "there is no column power_w among {}; the name must give the unit (power_w, power_mw or power_dbm)",
+            listed(header.cells().map(quoted))
+        ),
+        _ => refuse!(at place, "several columns give the power; keep one"),
+    }
+}
+
+pub(super) fn read(rows: &mut dyn Rows, reading: &mut Reading) -> Result<Seats> {
+    let Table::Named(mut records) = Table::open(rows, is_header)? else {
+        refuse!(
+            "no header names the columns user and subchannel; an allocation starts with user,subchannel,power_w"
+        )
+    };
+    let (key_columns, (power, unit)) = (records.key_columns()?, power_column(&records.header)?);
+    let mut decimals =
+        Decimals::new(None, records.delimiter(), "write the powers with more or fewer than three decimals");
+    let (mut keys, mut row) = (Keys::default(), Row::default());
+    while records.next(&mut row, power)? {
+        keys.push(
+            key_columns.map(|at| at.map_or(("0", Place::default()), |at| (row.cell(at), row.place(at)))),
+            row.line,
+        )?;
+        decimals.push(&row, power)?;
+    }
+    records.finish(reading)?;
+    if let Some(units) =
+        records.units.filter(|units| Unit::of(units.cell(power)).is_some_and(|other| other != unit))
+    {
+        let (name, other) = (quoted(records.header.cell(power)), quoted(units.cell(power)));
+        refuse!(at units.place(power), "the unit {other} is not that of the column {name}; make them agree");
+    }
+    let Numbers::Real(mut powers) = decimals.finish(reading)? else { refuse!("a power is a complex number") };
+    powers.iter_mut().for_each(|power| *power = unit.watts(*power));
+    Ok(Seats { keys, powers, power_column: power as u32 + 1, prefers_indices: [false; 2] })
+}

@@ -1,0 +1,178 @@
+//! MAT-files of version 7.3, and other HDF5 files.
+
+use super::element::{Element, Kind};
+use super::guarded;
+use crate::array::{Array, Axes, Frame, Numbers};
+use crate::catalog::{self, Catalog};
+use crate::error::{Fault, Result, refuse};
+use crate::limits;
+use crate::options::{DrawAxis, Reading};
+use hdf5_pure::{AttrValue, Dataset, Datatype, DatatypeByteOrder, File, Group, Layout};
+
+/// Deflate shrinks by about 1,032 to 1 at best, so a larger array cannot be in the file.
+const BEST_COMPRESSION: usize = 1100;
+
+pub(crate) fn is_hdf5(bytes: &[u8]) -> bool {
+    // MATLAB puts 512 bytes of its own first.
+    [0, 512].into_iter().any(|at| bytes.get(at..at + 8) == Some(b"\x89HDF\r\n\x1a\n"))
+}
+
+/// A dataset of numbers.
+struct Numeric {
+    dataset: Dataset,
+    frame: Frame,
+    /// The bytes of one element.
+    stride: usize,
+    /// The type and offset of the real part, and of the imaginary part if there is one.
+    parts: Vec<(Element, usize)>,
+}
+
+struct Walk {
+    /// None stands for a sparse matrix.
+    catalog: Catalog<Option<Numeric>>,
+    groups: usize,
+}
+
+pub(crate) fn read(bytes: Vec<u8>, reading: &mut Reading) -> Result<Array> {
+    let (is_matlab, most_bytes) =
+        (bytes.starts_with(b"MATLAB"), bytes.len().saturating_mul(BEST_COMPRESSION));
+    guarded(|| {
+        let file = File::from_bytes(bytes).map_err(Fault::damaged)?;
+        let mut walk = Walk { catalog: Catalog::new(), groups: 0 };
+        walk.list(&file.root(), "", is_matlab)?;
+        walk.catalog.read(reading, |numeric| numeric.ok_or_else(catalog::sparse)?.load(most_bytes))
+    })
+}
+
+impl Walk {
+    /// MATLAB and Octave store their column-major arrays with the axes `reversed`.
+    fn list(&mut self, group: &Group, prefix: &str, reversed: bool) -> Result<()> {
+        for (name, dataset) in group.iter_datasets().map_err(Fault::damaged)? {
+            let name = format!("{prefix}{name}");
+            match Numeric::of(dataset, reversed)? {
+                Some(numeric) => self.catalog.add(name, numeric.frame.shape.clone(), Some(numeric))?,
+                None => self.catalog.add_other(name)?,
+            }
+        }
+        for (name, inner) in group.iter_groups().map_err(Fault::damaged)? {
+            // Links can lead in circles, which the count and the depth end.
+            self.groups = limits::VARIABLES.check(self.groups + 1)?;
+            // "#refs#" and "#subsystem#" hold the insides of cells and objects.
+            if name.starts_with('#') || prefix.matches('.').count() >= limits::DEPTH {
+                continue;
+            }
+            let (name, attributes) = (format!("{prefix}{name}"), inner.attrs().map_err(Fault::damaged)?);
+            if let Some(rows) = attributes.get("MATLAB_sparse").and_then(AttrValue::as_u64) {
+                let starts = inner.dataset("jc").and_then(|starts| starts.shape()).map_err(Fault::damaged)?;
+                let columns = starts.first().map_or(0, |count| count.saturating_sub(1));
+                self.catalog.add(name, vec![limits::size(rows), limits::size(columns)], None)?;
+            } else {
+                self.list(
+                    &inner,
+                    &format!("{name}."),
+                    reversed || attributes.contains_key("OCTAVE_NEW_FORMAT"),
+                )?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Numeric {
+    fn of(dataset: Dataset, reversed: bool) -> Result<Option<Self>> {
+        let attributes = dataset.attrs().map_err(Fault::damaged)?;
+        let class = attributes.get("MATLAB_class").and_then(AttrValue::as_str);
+        // Text, truth values and objects are stored as integers too, and an empty array as its shape.
+        let is_number = |class: &str| {
+            matches!(class, "double" | "single") || class.trim_start_matches('u').starts_with("int")
+        };
+        if !class.is_none_or(is_number) || attributes.contains_key("MATLAB_empty") {
+            return Ok(None);
+        }
+        let Some((stride, parts)) = parts(&dataset.datatype().map_err(Fault::damaged)?) else {
+            return Ok(None);
+        };
+        let shape = dataset.shape().map_err(Fault::damaged)?.into_iter().map(limits::size);
+        let frame = if reversed || class.is_some() {
+            Frame::column_major(shape.rev().collect(), Axes::Habit(DrawAxis::Last))
+        } else {
+            Frame::row_major(shape.collect(), Axes::Habit(DrawAxis::First))
+        };
+        Ok(Some(Self { dataset, frame, stride, parts }))
+    }
+
+    fn load(self, most_bytes: usize) -> Result<Array> {
+        let Self { dataset, frame, stride, parts } = self;
+        let length = limits::UNPACKED.check(limits::value_count(&frame.shape)?.saturating_mul(stride))?;
+        // HDF5 reads what was never written as zeros, which would pass for gains.
+        let is_whole = match dataset.layout().map_err(Fault::damaged)? {
+            Layout::Contiguous { address, .. } => address.is_some(),
+            Layout::Chunked { .. } => has_every_chunk(&dataset, stride)?,
+            _ => true,
+        };
+        if !is_whole || length > most_bytes {
+            refuse!(
+                "a part of the array was never written, or the file is damaged; save it again, all at once"
+            );
+        }
+        let bytes = dataset.read_raw().map_err(|error| {
+            Fault::new(format!(
+                "its data cannot be unpacked ({error}); save it again, with gzip or no compression"
+            ))
+        })?;
+        if bytes.len() != length {
+            return Err(Fault::damaged("its numbers do not fill its shape"));
+        }
+        let mut parts = parts.into_iter().map(|(element, offset)| element.read(&bytes, stride, offset));
+        let (real, imaginary) = (parts.next().transpose()?, parts.next().transpose()?);
+        Ok(Array { frame, numbers: Numbers::from_parts(real.unwrap_or_default(), imaginary) })
+    }
+}
+
+fn has_every_chunk(dataset: &Dataset, stride: usize) -> Result<bool> {
+    let shape = dataset.shape().map_err(Fault::damaged)?;
+    let chunk = dataset.chunk_shape().map_err(Fault::damaged)?.unwrap_or_default();
+    limits::UNPACKED
+        .check(chunk.iter().fold(stride, |bytes, &size| bytes.saturating_mul(limits::size(size))))?;
+    let needed: u64 = shape.iter().zip(&chunk).map(|(size, step)| size.div_ceil(*step.max(&1))).product();
+    let mut corners: Vec<_> =
+        dataset.chunks().map_err(Fault::damaged)?.into_iter().map(|chunk| chunk.offset).collect();
+    corners.retain(|corner| {
+        let mut axes = corner.iter().zip(&shape).zip(&chunk);
+        axes.all(|((at, size), &step)| at < size && at.is_multiple_of(step))
+    });
+    corners.sort_unstable();
+    corners.dedup();
+    Ok(corners.len() as u64 == needed)
+}
+
+/// The size and the parts of a real or complex type.
+fn parts(datatype: &Datatype) -> Option<(usize, Vec<(Element, usize)>)> {
+    let Datatype::Compound { size, members, .. } = datatype else {
+        return element(datatype).map(|element| (element.size, vec![(element, 0)]));
+    };
+    let part = |names: [&str; 3]| {
+        let member = members.iter().find(|member| names.contains(&member.name.as_str()))?;
+        let (element, offset) = (element(&member.datatype)?, limits::size(member.byte_offset));
+        (offset.saturating_add(element.size) <= *size as usize).then_some((element, offset))
+    };
+    Some((*size as usize, vec![part(["real", "re", "r"])?, part(["imag", "im", "i"])?]))
+}
+
+fn element(datatype: &Datatype) -> Option<Element> {
+    let (kind, size, order) = match datatype {
+        Datatype::FloatingPoint { size, byte_order, layout, .. }
+            if matches!((size, layout.mantissa_size), (2, 10) | (4, 23) | (8, 52) | (12 | 16, 64 | 112)) =>
+        {
+            (Kind::Float, *size, byte_order)
+        }
+        Datatype::FixedPoint { size: size @ 1..=8, byte_order, layout, .. }
+            if u32::from(layout.bit_precision) == 8 * size =>
+        {
+            (if layout.signed { Kind::Signed } else { Kind::Unsigned }, *size, byte_order)
+        }
+        _ => return None,
+    };
+    let big_endian = *order == DatatypeByteOrder::BigEndian;
+    (*order != DatatypeByteOrder::Vax).then_some(Element { kind, size: size as usize, big_endian })
+}

@@ -1,0 +1,113 @@
+//! Picks the gains from among a file's variables.
+
+use crate::array::Array;
+use crate::error::{Fault, Result, refuse};
+use crate::limits;
+use crate::names::{dimensions, listed, quoted};
+use crate::options::Reading;
+
+/// A numeric variable, with what its format needs to load it.
+struct Variable<T> {
+    name: String,
+    shape: Vec<usize>,
+    source: T,
+}
+
+impl<T> Variable<T> {
+    /// Matrices go before vectors, and those before single numbers.
+    fn rank(&self) -> usize {
+        self.shape.iter().filter(|&&size| size > 1).count().min(2)
+    }
+
+    fn describe(&self) -> String {
+        match self.shape.len() {
+            0 => quoted(&self.name),
+            _ => format!("{} ({})", quoted(&self.name), dimensions(&self.shape)),
+        }
+    }
+}
+
+pub(crate) struct Catalog<T> {
+    numeric: Vec<Variable<T>>,
+    others: Vec<String>,
+}
+
+impl<T> Catalog<T> {
+    pub(crate) fn new() -> Self {
+        Self { numeric: Vec::new(), others: Vec::new() }
+    }
+
+    pub(crate) fn add(&mut self, name: String, shape: Vec<usize>, source: T) -> Result<()> {
+        if shape.contains(&0) {
+            return self.add_other(name);
+        }
+        self.numeric.push(Variable { name, shape, source });
+        self.check_size()
+    }
+
+    /// Records a variable that holds no numbers, for messages.
+    pub(crate) fn add_other(&mut self, name: String) -> Result<()> {
+        self.others.push(name);
+        self.check_size()
+    }
+
+    fn check_size(&self) -> Result<()> {
+        limits::VARIABLES.check(self.numeric.len() + self.others.len()).map(drop)
+    }
+
+    /// Loads the variable that the user named, or else the only one that can be meant.
+    pub(crate) fn read(
+        mut self,
+        reading: &mut Reading,
+        load: impl FnOnce(T) -> Result<Array>,
+    ) -> Result<Array> {
+        let Variable { name, shape, source } = self.numeric.swap_remove(self.choose(reading)?);
+        let part = (!name.is_empty()).then(|| format!("variable {}", quoted(&name)));
+        let loaded = limits::value_count(&shape).and_then(|_| load(source));
+        let mut array = loaded.map_err(|fault| fault.within(part.as_deref()))?;
+        (array.frame.part, array.frame.caption) = (part, name);
+        Ok(array)
+    }
+
+    fn choose(&self, reading: &mut Reading) -> Result<usize> {
+        let wanted = reading.take_variable();
+        let best = self.numeric.iter().map(Variable::rank).max();
+        let fits = |variable: &Variable<T>| {
+            wanted.map_or(Some(variable.rank()) == best, |name| variable.name == name)
+        };
+        let fitting: Vec<_> =
+            self.numeric.iter().enumerate().filter(|(_, variable)| fits(variable)).collect();
+        let others = self.others.iter().map(|name| quoted(name));
+        match (&fitting[..], wanted) {
+            ([(at, _)], Some(_)) => Ok(*at),
+            ([(at, chosen)], None) => {
+                let rest = self.numeric.iter().filter(|variable| !fits(variable));
+                let rest = listed(rest.map(|variable| quoted(&variable.name)).chain(others));
+                if !rest.is_empty() {
+                    reading.note(format!("read the variable {}, and skipped {rest}", chosen.describe()));
+                }
+                Ok(*at)
+            }
+            ([], Some(name)) if !self.numeric.is_empty() => refuse!(
+                "there is no numeric variable {}; --variable can be {}",
+                quoted(name),
+                listed(self.numeric.iter().map(Variable::describe))
+            ),
+            ([], _) if self.others.is_empty() => refuse!("the file holds no variables"),
+            ([], _) => refuse!(
+                "the file holds no numeric array, only {}; save the gains as a plain matrix, or a stack of them",
+                listed(others)
+            ),
+            (_, Some(name)) => refuse!("{} is defined more than once; keep one", quoted(name)),
+            (_, None) => refuse!(
+                "several variables could be the gains: {}; choose one with --variable NAME",
+                listed(fitting.iter().map(|(_, variable)| variable.describe()))
+            ),
+        }
+    }
+}
+
+/// For a sparse matrix, which is offered like any other so that no second matrix is read in its place.
+pub(crate) fn sparse() -> Fault {
+    Fault::new("a matrix stored as sparse or diagonal cannot be read; save full(H) instead")
+}

@@ -1,0 +1,146 @@
+//! What the words in a label or a column's name tell, and how a user's text goes into a message.
+
+use std::fmt::Display;
+
+/// What an axis counts.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Role {
+    Draw,
+    Subchannel,
+    User,
+}
+
+impl Role {
+    pub(crate) fn noun(self) -> &'static str {
+        match self {
+            Self::Draw => "draw",
+            Self::Subchannel => "subchannel",
+            Self::User => "user",
+        }
+    }
+
+    fn of_word(word: &str) -> Option<Self> {
+        const WORDS: [(Role, &str); 3] = [
+            (Role::Draw, "draw trial realization realisation snapshot drop run sample"),
+            (Role::User, "u ue user usr terminal device rx nutzer benutzer utilisateur usuario 用户"),
+            (
+                Role::Subchannel,
+                "sc sub subch subchan subchannel subcarrier subband ch chan channel carrier tone band rb prb \
+                 resourceblock kanal subkanal canal 子信道 信道",
+            ),
+        ];
+        let singular = word.strip_suffix('s').filter(|stem| stem.len() > 1).unwrap_or(word);
+        WORDS.iter().find(|(_, list)| is_among(singular, list)).map(|&(role, _)| role)
+    }
+
+    /// Of a column that names the axis itself: `user`, `Sub-channel`, `UE id`.
+    pub(crate) fn of_column(name: &str) -> Option<Self> {
+        if name.len() > 40 || name.contains(|letter: char| letter.is_ascii_digit()) {
+            return None;
+        }
+        let joined = words(name).concat();
+        let endings = ["", "id", "index", "idx", "no", "nr", "num", "number", "name", "label"];
+        endings.iter().find_map(|ending| Self::of_word(joined.strip_suffix(ending)?))
+    }
+
+    /// Of one member of an axis: `U3`, `gain_user_3`, `Subchannel A`.
+    pub(crate) fn of_label(label: &str) -> Option<Self> {
+        match label.find(|letter: char| letter.is_ascii_digit()) {
+            Some(digit) => Self::of_word(words(&label[..digit]).last()?),
+            None => match &words(label)[..] {
+                [word, letter] if letter.len() == 1 => Self::of_word(word),
+                _ => None,
+            },
+        }
+    }
+
+    /// The role that more than half of `labels` have.
+    pub(crate) fn of_labels<'a>(labels: impl IntoIterator<Item = &'a str>) -> Option<Self> {
+        let roles: Vec<_> =
+            labels.into_iter().filter(|label| !label.is_empty()).map(Self::of_label).collect();
+        let has_most = |role: &Self| 2 * roles.iter().filter(|&&of| of == Some(*role)).count() > roles.len();
+        [Self::User, Self::Subchannel, Self::Draw].into_iter().find(has_most)
+    }
+
+    /// What the rows are, by a table's top left cell: `user`, or `subchannel \ user`.
+    pub(crate) fn of_corner(corner: &str) -> Option<Self> {
+        Self::of_column(corner.split(['\\', '/']).next()?)
+    }
+}
+
+/// The runs of letters, in lower case.
+pub(crate) fn words(text: &str) -> Vec<String> {
+    text.split(|letter: char| !letter.is_alphabetic())
+        .filter(|word| !word.is_empty())
+        .map(str::to_lowercase)
+        .collect()
+}
+
+/// Whether `word` is in the space-separated `list`.
+pub(crate) fn is_among(word: &str, list: &str) -> bool {
+    list.split(' ').any(|known| known == word)
+}
+
+/// Whether a column of this name numbers or names the rows.
+pub(crate) fn is_index(name: &str) -> bool {
+    name == "#"
+        || name.starts_with("Unnamed: ")
+        || is_among(&name.trim_end_matches('.').to_lowercase(), "index idx id row no nr name label")
+        || Role::of_corner(name).is_some()
+}
+
+/// Whether a row or column of this name sums up the others. "Max" and "Min" are left out: they are people too.
+pub(crate) fn is_total(name: &str) -> bool {
+    const TOTALS: &str = "total totals subtotal sum mean average avg median std summe gesamt mittelwert somme \
+                          moyenne suma totale итого 合计 总计 合計";
+    name.starts_with(char::is_alphabetic)
+        && !name.contains(|letter: char| letter.is_ascii_digit())
+        && matches!(&words(name)[..], words @ ([_] | [_, _]) if words.iter().any(|word| is_among(word, TOTALS)))
+}
+
+pub(crate) fn says_decibels(text: &str) -> bool {
+    text.split(|letter: char| !letter.is_alphabetic()).any(|word| {
+        word.ends_with("dB") || word.eq_ignore_ascii_case("db") || word.eq_ignore_ascii_case("dbm")
+    })
+}
+
+/// A label without its digits, which is the same for `SC1` and `SC12`; none if it has no digit.
+pub(crate) fn stem(label: &str) -> Option<String> {
+    let stem = label.replace(|letter: char| letter.is_ascii_digit(), "");
+    (stem.len() < label.len()).then_some(stem)
+}
+
+/// One line of text that cannot steer a terminal.
+pub(crate) fn printable(text: &str) -> String {
+    let mut pieces = text.split("\u{1b}[");
+    let mut plain = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        let code = piece.trim_start_matches(|letter: char| letter.is_ascii_digit() || letter == ';');
+        plain.push_str(code.strip_prefix('m').unwrap_or(code));
+    }
+    let parts = plain.split(|letter: char| letter.is_control() || letter.is_whitespace());
+    parts.filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" ")
+}
+
+/// A user's text for a message: in quotes, and short.
+pub(crate) fn quoted(text: &str) -> String {
+    match text.char_indices().nth(60) {
+        Some((end, _)) => format!("\"{}…\"", printable(&text[..end])),
+        None => format!("\"{}\"", printable(text)),
+    }
+}
+
+/// The first few of `items`, for a message.
+pub(crate) fn listed(items: impl IntoIterator<Item: Display>) -> String {
+    let mut items = items.into_iter();
+    let shown = items.by_ref().take(12).map(|item| item.to_string()).collect::<Vec<_>>().join(", ");
+    match items.count() {
+        0 => shown,
+        more => format!("{shown} and {more} more"),
+    }
+}
+
+/// A shape for a message: `4 × 8`.
+pub(crate) fn dimensions(shape: &[usize]) -> String {
+    shape.iter().map(usize::to_string).collect::<Vec<_>>().join(" × ")
+}

@@ -1,0 +1,75 @@
+//! Opens a file, and tells its format from its first bytes.
+
+use crate::binary::{archive, hdf5, mat, npy};
+use crate::error::{Fault, Result, refuse};
+use crate::options::Reading;
+use crate::{Error, decode, limits};
+use std::{fs::File, io::Read, path::Path};
+
+pub(crate) enum Content {
+    Text(String),
+    Npy(Vec<u8>),
+    Npz(Vec<u8>),
+    Mat(Vec<u8>),
+    Hdf5(Vec<u8>),
+    Xlsx(Vec<u8>),
+}
+
+/// Formats that users may hand us by mistake: their first bytes, their name, and the way out.
+const FOREIGN: [(&[u8], &str, &str); 5] = [
+    (b"\xd0\xcf\x11\xe0", "an old or password-protected Excel file", "save it as a plain .xlsx or as CSV"),
+    (b"Octave-1-", "in Octave's own binary format", "write it with save -v7"),
+    (b"PAR1", "a Parquet file", "write it with to_csv"),
+    (b"\x80\x04\x95", "a Python pickle", "write the array with numpy.save"),
+    (b"\x80\x05\x95", "a Python pickle", "write the array with numpy.save"),
+];
+
+pub(crate) fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, Error> {
+    let failed = |cause| Error::Read { path: path.to_owned(), cause };
+    let too_large =
+        || Fault::too_large(format!("the file is larger than the limit of {limit} bytes")).in_file(path);
+    let file = File::open(path).map_err(failed)?;
+    let size = file.metadata().map_err(failed)?.len();
+    if size > limit {
+        return Err(too_large());
+    }
+    let mut bytes = Vec::new();
+    bytes.try_reserve_exact(limits::size(size)).map_err(|error| failed(error.into()))?;
+    // A pipe tells no size beforehand.
+    file.take(limit.saturating_add(1)).read_to_end(&mut bytes).map_err(failed)?;
+    if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
+}
+
+pub(crate) fn open(path: &Path, reading: &mut Reading) -> Result<Content, Error> {
+    identify(read_bytes(path, limits::FILE_BYTES)?, reading).map_err(|fault| fault.in_file(path))
+}
+
+fn identify(mut bytes: Vec<u8>, reading: &mut Reading) -> Result<Content> {
+    if bytes.starts_with(b"\x1f\x8b") {
+        bytes = archive::gunzip(&bytes)?;
+    }
+    if let Some((_, name, fix)) = FOREIGN.iter().find(|(start, ..)| bytes.starts_with(start)) {
+        refuse!("the file is {name}, which cannot be read; {fix}");
+    }
+    Ok(if bytes.starts_with(npy::MAGIC) {
+        Content::Npy(bytes)
+    } else if hdf5::is_hdf5(&bytes) {
+        Content::Hdf5(bytes)
+    } else if mat::is_mat(&bytes) {
+        Content::Mat(bytes)
+    } else if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06") {
+        let is_workbook = archive::Archive::open(&bytes)?.is_workbook();
+        if is_workbook { Content::Xlsx(bytes) } else { Content::Npz(bytes) }
+    } else {
+        let (text, guessed) = decode::decode(bytes)?;
+        if guessed {
+            reading.note(
+                "the text is not UTF-8, and is read as Windows-1252; save it as UTF-8 if labels look wrong",
+            );
+        }
+        if text.trim().is_empty() {
+            refuse!("the file is empty");
+        }
+        Content::Text(text)
+    })
+}

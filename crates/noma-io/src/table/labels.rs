@@ -1,0 +1,133 @@
+//! Tells a matrix's labels from its gains.
+
+use super::row::{Kind, Row};
+use crate::error::{Place, Result, refuse};
+use crate::names::{self, Role, printable};
+use crate::options::{Layout, Reading};
+use std::collections::HashSet;
+
+/// What to make of a first row or column of numbers.
+#[derive(PartialEq)]
+pub(super) enum Verdict {
+    Labels,
+    /// Labels or gains, and the user must say which.
+    Unclear,
+    /// Gains, though they count up.
+    Suspect,
+    Gains,
+}
+
+/// Judges `cells`, each a row and a column, by whether they count up while the other numbers are not whole.
+pub(super) fn judge(cells: &[(&Row, usize)], others_have_fractions: bool) -> Verdict {
+    let is_plain = cells.iter().all(|(row, at)| row.cell(*at).bytes().all(|byte| byte.is_ascii_digit()));
+    match (counts_from(cells), is_plain, cells.len(), others_have_fractions) {
+        (None, ..) | (_, _, 0 | 1, _) => Verdict::Gains,
+        (Some(0), true, 3.., _) | (Some(0), true, _, true) => Verdict::Labels,
+        (Some(0), true, ..) | (Some(0), _, 3.., true) | (_, true, 3.., true) => Verdict::Unclear,
+        (_, _, 3.., _) | (_, true, _, true) => Verdict::Suspect,
+        _ => Verdict::Gains,
+    }
+}
+
+/// 0 or 1, if `cells` count up from there.
+pub(super) fn counts_from(cells: &[(&Row, usize)]) -> Option<usize> {
+    (0..2).find(|&start| {
+        cells.iter().zip(start..).all(|((row, at), count)| row.value(*at) == Some(count as f64))
+    })
+}
+
+pub(super) fn column<'a>(rows: &[&'a Row], at: usize) -> Vec<(&'a Row, usize)> {
+    rows.iter().map(|&row| (row, at)).collect()
+}
+
+/// Whether any number from column `from` on is not whole.
+pub(super) fn has_fractions(rows: &[&Row], from: usize) -> bool {
+    rows.iter().any(|row| (from..row.len()).any(|at| row.is_fractional(at)))
+}
+
+/// Whether the first of `rows`, which has numbers in it, is a header.
+pub(super) fn is_numbered_header(rows: &[&Row], reading: &mut Reading) -> Result<bool> {
+    let (first, others) = (rows[0], &rows[1..]);
+    let Some(lead) = (0..first.len()).find(|&at| first.kind(at).is_value()) else { return Ok(false) };
+    let cells: Vec<_> = (lead..first.len()).map(|at| (first, at)).collect();
+    let corner = lead.checked_sub(1).map(|at| (at, first.cell(at)));
+    // Text below an empty corner, or an index, shows a labelled table whatever numbers head its columns.
+    let is_open = |at| others.first().is_some_and(|next| next.kind(at) == Kind::Text);
+    let is_indexed = |at| !others.is_empty() && counts_from(&column(others, at)).is_some();
+    let is_whole = cells.iter().all(|&(_, at)| first.kind(at) == Kind::Number && !first.is_fractional(at));
+    let verdict = match corner {
+        Some((_, name)) if names::is_index(name) && others.iter().all(|row| row.first() != name) => {
+            Verdict::Labels
+        }
+        Some((at, "")) if is_whole && (is_open(at) || is_indexed(at)) => Verdict::Labels,
+        Some((at, "")) if is_open(at) => Verdict::Unclear,
+        Some((at, _))
+            if others.first().is_some_and(|next| next.kind(at) == Kind::Number)
+                && counts_from(&cells).is_some()
+                && cells.len() > 1 =>
+        {
+            Verdict::Labels
+        }
+        _ => judge(&cells, has_fractions(others, 0)),
+    };
+    let line = first.line;
+    match verdict {
+        Verdict::Labels => reading.note(format!(
+            "line {line} is read as a header that numbers the columns, as pandas writes one; if it holds gains, add \
+             --header no"
+        )),
+        Verdict::Unclear => {
+            refuse!(at Place::line(line), "this row could be labels or gains; add --header yes or --header no")
+        }
+        Verdict::Suspect => reading.note(format!("line {line} is read as gains; if it numbers the columns, add --header yes")),
+        Verdict::Gains => {}
+    }
+    Ok(verdict == Verdict::Labels)
+}
+
+/// `names`, made printable, if each tells its member from all others.
+pub(super) fn distinct<'a>(names: impl Iterator<Item = &'a str>) -> Option<Vec<String>> {
+    let names: Vec<_> = names.map(printable).collect();
+    let set: HashSet<_> = names.iter().filter(|name| !name.is_empty()).collect();
+    (set.len() == names.len()).then_some(names)
+}
+
+/// The layout that the labels show. The corner counts only if they show none, as it may name either axis.
+pub(super) fn layout(
+    rows: Option<Role>,
+    columns: Option<Role>,
+    corner: &str,
+    reading: &Reading,
+) -> Result<Option<Layout>> {
+    let rows = rows.or(Role::of_corner(corner).filter(|&role| columns.is_none() || role == Role::Draw));
+    Ok(match (rows, columns) {
+        (Some(Role::Draw), _) | (_, Some(Role::Draw)) if reading.options.layout.is_none() => refuse!(
+            "the labels name draws; a table of several needs the columns draw, subchannel, user and gain (if this \
+             is one matrix, say how it lies with --layout)"
+        ),
+        (Some(Role::Draw), _) | (_, Some(Role::Draw)) | (None, None) => None,
+        (Some(role), _) if rows == columns && reading.options.layout.is_none() => {
+            refuse!(
+                "both the rows and the columns are labelled as {}s; say which they are with --layout",
+                role.noun()
+            )
+        }
+        _ if rows == columns => None,
+        (Some(Role::Subchannel), _) | (_, Some(Role::User)) => Some(Layout::SubchannelsByUsers),
+        _ => Some(Layout::UsersBySubchannels),
+    })
+}
+
+/// A title may speak of dB for many reasons, so it only earns a note; a `caption` that does is refused later.
+pub(super) fn note_decibels(above: &[Row], caption: &str, reading: &mut Reading) {
+    if reading.options.meaning.is_none()
+        && !names::says_decibels(caption)
+        && let Some(row) = above.iter().find(|row| row.cells().any(names::says_decibels))
+    {
+        reading.note(format!(
+            "line {} speaks of dB, but the gains are read as linear; if they are in dB, add --gains cnr-db or \
+             --gains power-db",
+            row.line
+        ));
+    }
+}

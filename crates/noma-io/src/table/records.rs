@@ -1,0 +1,128 @@
+//! A table whose columns are found by their names.
+
+use super::row::{Kind, Row, Rows, SPACES};
+use crate::error::{Place, Result, refuse};
+use crate::names::{self, Role, quoted};
+use crate::options::Reading;
+
+/// How far down a header is looked for.
+const HEADER_ROWS: usize = 200;
+
+pub(crate) enum Table<'a> {
+    Named(Records<'a>),
+    /// No header was found in these first rows.
+    Plain(Vec<Row>),
+}
+
+impl<'a> Table<'a> {
+    pub(crate) fn open(rows: &'a mut dyn Rows, is_header: fn(&Row) -> bool) -> Result<Self> {
+        let (mut seen, mut row) = (Vec::<Row>::new(), Row::default());
+        let mut header: Option<usize> = None;
+        while seen.len() < HEADER_ROWS && rows.next(&mut row)? {
+            seen.push(row.clone());
+            let is_named = |at: usize| !seen[at].is_comment;
+            if is_header(&row) && (!row.is_comment || !header.is_some_and(is_named)) {
+                header = Some(seen.len() - 1);
+            } else if let Some(at) = header.filter(|_| !row.is_comment && row.count(Kind::Number) > 0) {
+                // A sentence in a comment, or in a file split at spaces, may name users and subchannels too.
+                let is_fitted = |(at, name)| Role::of_column(name).is_none() || !row.is_fractional(at);
+                let fits = seen[at].len() == row.len() && seen[at].cells().enumerate().all(is_fitted);
+                if fits || (is_named(at) && rows.delimiter() != Some(SPACES)) {
+                    break;
+                }
+                header = None;
+            }
+        }
+        let Some(at) = header else { return Ok(Self::Plain(seen)) };
+        let waiting = seen.split_off(at + 1).into_iter();
+        let header = seen.remove(at);
+        let skipped = seen.iter().filter(|row| !row.is_comment).map(|row| row.line).collect();
+        Ok(Self::Named(Records { rows, waiting, header, above: seen, units: None, skipped, count: 0 }))
+    }
+}
+
+pub(crate) struct Records<'a> {
+    rows: &'a mut dyn Rows,
+    waiting: std::vec::IntoIter<Row>,
+    pub(crate) header: Row,
+    pub(super) above: Vec<Row>,
+    /// A row of words right under the header.
+    pub(crate) units: Option<Row>,
+    skipped: Vec<u32>,
+    count: usize,
+}
+
+impl Records<'_> {
+    pub(crate) fn delimiter(&self) -> Option<u8> {
+        self.rows.delimiter()
+    }
+
+    /// The columns for the draw, the subchannel and the user.
+    pub(crate) fn key_columns(&self) -> Result<[Option<usize>; 3]> {
+        let mut columns = [None; 3];
+        for (at, name) in self.header.cells().enumerate() {
+            let Some(role) = Role::of_column(name) else { continue };
+            if let Some(other) = columns[role as usize].replace(at) {
+                let (other, name, noun) = (quoted(self.header.cell(other)), quoted(name), role.noun());
+                refuse!(at self.header.place(at), "both {other} and {name} name the {noun}; rename or remove one");
+            }
+        }
+        Ok(columns)
+    }
+
+    /// Fills `row` with the next record. `value` is a column that holds a number in every record.
+    pub(crate) fn next(&mut self, row: &mut Row, value: usize) -> Result<bool> {
+        loop {
+            if let Some(waiting) = self.waiting.next() {
+                *row = waiting;
+            } else if !self.rows.next(row)? {
+                return Ok(false);
+            }
+            if row.is_comment {
+                continue;
+            }
+            let (cells, names) = (row.len(), self.header.len());
+            let is_usual = cells == names && row.cell(0).starts_with(|letter: char| letter.is_ascii_digit());
+            if (!is_usual || self.count == 0) && self.is_aside(row, value) {
+                self.skipped.push(row.line);
+            } else if cells > names || (cells < names && self.delimiter() == Some(SPACES)) {
+                let hint = if self.delimiter() == Some(b',') {
+                    "; is there a comma inside a number or a name?"
+                } else {
+                    ""
+                };
+                refuse!(at Place::line(row.line), "there are {cells} cells here, but the header has {names}{hint}");
+            } else {
+                self.count += 1;
+                return Ok(true);
+            }
+        }
+    }
+
+    /// Whether `row` holds units, totals, a remark or the header again.
+    fn is_aside(&mut self, row: &Row, value: usize) -> bool {
+        if row.cells().eq(self.header.cells()) || names::is_total(row.first()) {
+            return true;
+        }
+        let filled = row.cells().filter(|cell| !cell.is_empty()).count();
+        if row.kind(value) == Kind::Number {
+            // A sum with nothing beside it.
+            return filled == 1;
+        }
+        let has_no_number = row.count(Kind::Number) == 0;
+        if self.count == 0 && self.units.is_none() && has_no_number && row.kind(value) != Kind::Broken {
+            self.units = Some(row.clone());
+            return true;
+        }
+        Kind::of(row.first()) == Kind::Text
+            && (filled == 1 || (has_no_number && row.len() != self.header.len()))
+    }
+
+    pub(crate) fn finish(&self, reading: &mut Reading) -> Result<()> {
+        if self.count == 0 {
+            refuse!(at Place::line(self.header.line), "there are no rows below this header");
+        }
+        reading.skipped(&self.skipped, "titles, units, totals or remarks");
+        Ok(())
+    }
+}

@@ -1,0 +1,138 @@
+//! Writes draws for other programs to load.
+
+use crate::binary::{mat, npy};
+use crate::error::{Fault, Result, refuse};
+use crate::{Error, limits};
+use noma_model::Gains;
+use std::borrow::Cow;
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+#[derive(Clone, Copy)]
+enum Format {
+    Csv,
+    Npy,
+    Mat,
+}
+
+impl Format {
+    fn of(path: &Path) -> Result<Self> {
+        match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+            Some("csv") => Ok(Self::Csv),
+            Some("npy") => Ok(Self::Npy),
+            Some("mat") => Ok(Self::Mat),
+            _ => refuse!("the name must end in .csv, .npy or .mat, which chooses the format"),
+        }
+    }
+
+    /// `shape` is draws, subchannels, users.
+    fn header(self, shape: [usize; 3]) -> Vec<u8> {
+        match self {
+            Self::Csv => b"draw,subchannel,user,gain\n".to_vec(),
+            Self::Npy => npy::header(shape),
+            Self::Mat => mat::header(shape),
+        }
+    }
+
+    fn write(self, out: &mut impl Write, draw: u64, gains: &Gains) -> io::Result<()> {
+        let mut binary = |gain: f64| out.write_all(&gain.to_le_bytes());
+        match self {
+            Self::Npy => gains.as_slice().iter().copied().try_for_each(binary),
+            Self::Mat => {
+                (0..gains.users()).try_for_each(|user| gains.rows().try_for_each(|row| binary(row[user])))
+            }
+            // Debug gives the shortest text that reads back exactly, with an exponent where that is shorter.
+            Self::Csv => gains.rows().enumerate().try_for_each(|(subchannel, row)| {
+                row.iter()
+                    .enumerate()
+                    .try_for_each(|(user, gain)| writeln!(out, "{draw},{subchannel},{user},{gain:?}"))
+            }),
+        }
+    }
+}
+
+/// A file beside the target, which is removed unless it has taken the target's place.
+struct Partial(PathBuf);
+
+impl Partial {
+    fn create(target: &Path) -> io::Result<(Self, File)> {
+        if target.is_dir() {
+            return Err(io::ErrorKind::IsADirectory.into());
+        }
+        let mut attempt = 0;
+        loop {
+            let path = target.with_file_name(format!(".noma-{}-{attempt}.partial", std::process::id()));
+            match File::create_new(&path) {
+                Err(error) if error.kind() == io::ErrorKind::AlreadyExists && attempt < 1000 => attempt += 1,
+                created => return created.map(|file| (Self(path), file)),
+            }
+        }
+    }
+
+    fn finish(mut self, out: BufWriter<File>, target: &Path) -> io::Result<()> {
+        out.into_inner()?.sync_all()?;
+        fs::rename(&self.0, target)?;
+        self.0.clear();
+        Ok(())
+    }
+}
+
+impl Drop for Partial {
+    fn drop(&mut self) {
+        // The error that brought us here is the one to report.
+        _ = fs::remove_file(&self.0);
+    }
+}
+
+/// Writes `draw(0)` to `draw(draws - 1)` exactly, holding one at a time. The extension chooses the format:
+///
+/// | extension | content |
+/// |---|---|
+/// | `.csv` | the columns `draw,subchannel,user,gain`, with indices from 0 |
+/// | `.npy` | an array of shape (draws, subchannels, users) |
+/// | `.mat` | version 5, with the variable `H` of subchannels × users × draws |
+///
+/// The file appears only once it is whole. [`read_gains`](crate::read_gains) reads it back without options.
+pub fn write_gains(
+    path: &Path,
+    subchannels: usize,
+    users: usize,
+    draws: u64,
+    draw: &mut dyn FnMut(u64) -> Result<Gains, noma_model::Error>,
+) -> Result<(), Error> {
+    Gains::check_shape(subchannels, users)?;
+    let shape = [limits::size(draws), subchannels, users];
+    let format = check_size(shape).and_then(|()| Format::of(path)).map_err(|fault| fault.in_file(path))?;
+    let failed = |cause| Error::Write { path: path.to_owned(), cause };
+    let (partial, file) = Partial::create(path).map_err(failed)?;
+    let mut out = BufWriter::with_capacity(1 << 16, file);
+    out.write_all(&format.header(shape)).map_err(failed)?;
+    for index in 0..draws {
+        let gains = draw(index)?;
+        if (gains.subchannels(), gains.users()) != (subchannels, users) {
+            return Err(Fault::new(format!("draw {index} is not {subchannels} × {users}")).in_file(path));
+        }
+        format.write(&mut out, index, &gains).map_err(failed)?;
+    }
+    partial.finish(out, path).map_err(failed)
+}
+
+fn check_size(shape: [usize; 3]) -> Result<()> {
+    if limits::DRAWS.check(shape[0])? == 0 {
+        refuse!("there must be at least one draw to write");
+    }
+    limits::value_count(&shape).map(drop)
+}
+
+/// A user's text as one CSV field: quoted where it needs to be, and with `'` before anything that a spreadsheet
+/// would run as a formula. It is for text only, since a negative number would get the `'` too.
+pub fn csv_field(text: &str) -> Cow<'_, str> {
+    let is_formula = text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
+    let text = if is_formula { Cow::Owned(format!("'{text}")) } else { Cow::Borrowed(text) };
+    // Spreadsheets of many countries split at semicolons.
+    if text.contains([',', ';', '"', '\t', '\n', '\r']) {
+        return Cow::Owned(format!("\"{}\"", text.replace('"', "\"\"")));
+    }
+    text
+}
