@@ -27,10 +27,7 @@ pub(crate) fn draws(frame: &Frame, values: Values, plan: &Plan, reading: &mut Re
         for subchannel in 0..subchannels {
             gains.extend((0..users).map(|user| gain(offset(subchannel, user))));
         }
-        // Both hints below need only to know that some gain is past their threshold.
-        if largest <= LOOKS_RAW.max(1.0 / noise) && (meaning != Meaning::Cnr || largest < LOOKS_RAW) {
-            largest = gains.iter().copied().fold(largest, f64::max);
-        }
+        largest = gains.iter().fold(largest, |most, &gain| if gain > most { gain } else { most });
         draws.push(Gains::new(subchannels, users, gains).map_err(|error| {
             let mut cells = (0..subchannels * users).map(|at| (at / users, at % users));
             let is_refused = |&(row, user): &_| Gains::new(1, 1, vec![gain(offset(row, user))]).is_err();
@@ -64,6 +61,7 @@ pub(crate) fn draws(frame: &Frame, values: Values, plan: &Plan, reading: &mut Re
 
 fn meaning_of(frame: &Frame, values: Values, reading: &mut Reading) -> Result<Meaning> {
     let caption = &frame.caption;
+    let is_real = |[real, imaginary]: &[f64; 2]| *imaginary == 0.0 || imaginary.abs() <= 1e-12 * real.abs();
     match (values, reading.options.meaning) {
         (Values::Complex(_), None) => {
             reading.note("complex values are read as h itself, so each gain is |h|²/σ²");
@@ -71,8 +69,7 @@ fn meaning_of(frame: &Frame, values: Values, reading: &mut Reading) -> Result<Me
         }
         // NumPy keeps h·conj(h) complex, so a stated meaning holds for numbers that are real in all but type.
         (Values::Complex(values), Some(meaning))
-            if meaning != Meaning::Amplitude
-                && values.iter().any(|[real, other]| other.abs() > 1e-12 * real.abs()) =>
+            if meaning != Meaning::Amplitude && !values.iter().all(is_real) =>
         {
             refuse!("complex values are h itself, which is not what --gains says; leave --gains out")
         }

@@ -110,6 +110,12 @@ pub(crate) fn stem(label: &str) -> Option<String> {
     (stem.len() < label.len()).then_some(stem)
 }
 
+/// The one number in `label`, if that is all that sets it apart from `sibling`.
+pub(crate) fn number_in(label: &str, sibling: &str) -> Option<u64> {
+    let digits = label.trim_matches(|letter: char| !letter.is_ascii_digit());
+    digits.parse().ok().filter(|_| stem(label) == stem(sibling))
+}
+
 /// One line of text that cannot steer a terminal.
 pub(crate) fn printable(text: &str) -> String {
     let mut pieces = text.split("\u{1b}[");

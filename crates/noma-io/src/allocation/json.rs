@@ -18,9 +18,12 @@ fn unfenced(text: &str) -> &str {
 }
 
 pub(super) fn is_json(text: &str) -> bool {
-    trim(unfenced(text))
-        .trim_start_matches(|letter: char| letter == '[' || letter.is_whitespace())
-        .starts_with(['{', ']'])
+    // JSON has no comments, but a file that starts with one should hear so from the JSON parser.
+    let mut text = trim(unfenced(text));
+    while text.starts_with(['/', '#', '%']) {
+        text = trim(text.split_once('\n').unwrap_or_default().1);
+    }
+    text.trim_start_matches(|letter: char| letter == '[' || letter.is_whitespace()).starts_with(['{', ']'])
 }
 
 /// One value, or one after another as in JSON Lines.
@@ -37,8 +40,12 @@ pub(super) fn from_text(text: &str) -> Result<Seats> {
             Some(Ok(value)) => reader.top(&value)?,
             Some(Err(error)) => {
                 let place = Place { line: error.line() as u32, column: error.column() as u32 };
-                let reason = error.to_string();
-                refuse!(at place, "this is not valid JSON: {}", reason.split(" at line ").next().unwrap_or_default())
+                let message = error.to_string();
+                let reason = message.split(" at line ").next().unwrap_or_default();
+                let line = text.lines().nth(error.line().saturating_sub(1));
+                let near = line.and_then(|line| line.get(error.column().saturating_sub(1)..));
+                let near = near.map(|near| format!(" at {}", quoted(near))).unwrap_or_default();
+                refuse!(at place, "this is not valid JSON: {reason}{near}")
             }
             None => return Ok(reader.seats),
         }
@@ -152,8 +159,9 @@ impl Reader {
         let (draw, subchannel) = (named(keys[0], self.draws)?, named(keys[1], self.clusters)?);
         for (user, power) in self.paired(users, powers)? {
             let Some(power) = power.as_f64() else {
+                let text = power.as_str().map_or_else(|| power.to_string(), String::from);
                 return Err(
-                    self.fault(&format!("the power {} is not a number of watts", quoted(&power.to_string())))
+                    self.fault(&format!("the power {} must be a plain number of watts", quoted(&text)))
                 );
             };
             let name = self.name(user)?;

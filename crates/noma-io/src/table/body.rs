@@ -1,7 +1,7 @@
 //! Tells a matrix's rows from the titles above it and the totals and remarks below.
 
 use super::row::{Kind, Row};
-use crate::error::{Result, refuse};
+use crate::error::{Place, Result, refuse};
 use crate::names;
 use crate::options::Reading;
 use std::collections::BTreeMap;
@@ -25,8 +25,12 @@ impl<'a> Body<'a> {
         let mut shares = BTreeMap::new();
         uncommented().map(values).for_each(|count| *shares.entry(count).or_insert(0) += count);
         let width = shares.into_iter().max_by_key(|&(_, share)| share).map_or(0, |(count, _)| count);
+        let top = uncommented().next().map(|row| row.line);
         let is_mostly_values = |row: &Row| {
             let (values, texts) = (values(row), row.count(Kind::Text));
+            if row.may_be_units() && Some(row.line) != top {
+                return false;
+            }
             // Words beside a number may be a title, but only while the numbers are few.
             values > 0
                 && (texts == 0
@@ -50,7 +54,7 @@ impl<'a> Body<'a> {
                 refuse!("the file holds nothing but comments or separators")
             };
             refuse!(
-                at crate::error::Place::line(row.line),
+                at Place::line(row.line),
                 "no row holds a matrix's numbers; this one starts with {}",
                 names::quoted(row.first())
             );

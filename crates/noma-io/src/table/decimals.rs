@@ -58,7 +58,15 @@ impl Decimals {
             None => self.weigh(text, place),
         };
         match (number, &self.proof) {
-            (Some(number), _) => self.numbers.push(number),
+            (Some(number), _) => {
+                if self.mark == Some(Mark::Point)
+                    && matches!(number, Number::Real(_))
+                    && text.as_bytes().contains(&b',')
+                {
+                    self.doubts[0].get_or_insert_with(|| (text.to_owned(), place));
+                }
+                self.numbers.push(number);
+            }
             _ if !number::is_number(text) => refuse!(at place, "{}", number::why_not(text)),
             (_, Some((proof, first))) => refuse!(
                 at place,
@@ -129,6 +137,9 @@ impl Decimals {
                     "the point in {} is read as a decimal mark, not as thousands",
                     quoted(text)
                 ));
+            }
+            (Some(Mark::Point), [Some((text, _)), _], Some(_)) => {
+                reading.note(format!("the comma in {} is read as marking thousands", quoted(text)));
             }
             (Some(Mark::Comma), _, Some((proof, _))) => {
                 reading.note(format!("numbers are read with a decimal comma, as in {}", quoted(&proof)));

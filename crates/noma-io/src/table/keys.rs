@@ -49,11 +49,8 @@ impl Seen {
     /// go by that number; other names stay as they came.
     fn sorted(self) -> (Members, Vec<u32>) {
         let values: Option<Vec<_>> = self.names.iter().map(|(name, _)| value(name)).collect();
-        let stem = self.names.first().and_then(|(name, _)| names::stem(name));
-        let inner_number = |(name, _): &(String, _)| {
-            let digits = name.trim_matches(|letter: char| !letter.is_ascii_digit());
-            digits.parse::<u64>().ok().filter(|_| names::stem(name) == stem).map(|number| number as f64)
-        };
+        let inner_number =
+            |(name, _): &(String, _)| names::number_in(name, &self.names[0].0).map(|number| number as f64);
         let mut order: Vec<_> = (0..self.names.len()).collect();
         if let Some(ranks) = values.clone().or_else(|| self.names.iter().map(inner_number).collect()) {
             order.sort_by(|&a, &b| ranks[a].total_cmp(&ranks[b]));

@@ -4,6 +4,7 @@ use super::row::{Kind, Row};
 use crate::error::{Place, Result, refuse};
 use crate::names::{self, Role, printable};
 use crate::options::{Layout, Reading};
+use crate::text::number;
 use std::collections::HashSet;
 
 /// What to make of a first row or column of numbers.
@@ -12,7 +13,7 @@ pub(super) enum Verdict {
     Labels,
     /// Labels or gains, and the user must say which.
     Unclear,
-    /// Gains, though they count up.
+    /// Gains, though they rise like labels.
     Suspect,
     Gains,
 }
@@ -20,7 +21,9 @@ pub(super) enum Verdict {
 /// Judges `cells`, each a row and a column, by whether they count up while the other numbers are not whole.
 pub(super) fn judge(cells: &[(&Row, usize)], others_have_fractions: bool) -> Verdict {
     let is_plain = cells.iter().all(|(row, at)| row.cell(*at).bytes().all(|byte| byte.is_ascii_digit()));
+    let rises = || cells.is_sorted_by(|(a, at), (b, next)| a.value(*at) < b.value(*next));
     match (counts_from(cells), is_plain, cells.len(), others_have_fractions) {
+        (None, true, 3.., true) if rises() => Verdict::Suspect,
         (None, ..) | (_, _, 0 | 1, _) => Verdict::Gains,
         (Some(0), true, 3.., _) | (Some(0), true, _, true) => Verdict::Labels,
         (Some(0), true, ..) | (Some(0), _, 3.., true) | (_, true, 3.., true) => Verdict::Unclear,
@@ -85,11 +88,43 @@ pub(super) fn is_numbered_header(rows: &[&Row], reading: &mut Reading) -> Result
     Ok(verdict == Verdict::Labels)
 }
 
+/// Refuses row labels that hide a gain, or that show several matrices where `height` rows should make one.
+pub(super) fn check_rows(cells: &[(&Row, usize)], height: usize, reading: &Reading) -> Result<()> {
+    let label = |index: usize| cells[index].0.cell(cells[index].1);
+    let place = |index: usize| cells[index].0.place(cells[index].1);
+    let hides_gain = |&index: &usize| {
+        let last = label(index).rsplit([' ', '\t', ':', '=']).next().unwrap_or_default();
+        let last = last.trim_matches(|letter: char| !letter.is_alphanumeric());
+        cells[index].0.kind(cells[index].1) == Kind::Text
+            && last.contains(['.', ',', 'e'])
+            && number::is_number(last)
+    };
+    if let Some(index) = (0..cells.len()).find(hides_gain).filter(|_| reading.options.row_labels.is_none()) {
+        let label = names::quoted(label(index));
+        refuse!(at place(index), "{label} is not a number; if it is just a label, add --row-labels yes");
+    }
+    let is_first = |&index: &usize| !label(0).is_empty() && label(index) == label(0);
+    let again = (0..height).skip_while(is_first).find(is_first);
+    if let Some(index) = again.or((0..cells.len()).find(|&index| label(index) != label(index % height))) {
+        let label = names::quoted(label(index));
+        refuse!(at place(index), "{label} comes again or out of turn; several draws need a column named draw");
+    }
+    Ok(())
+}
+
 /// `names`, made printable, if each tells its member from all others.
 pub(super) fn distinct<'a>(names: impl Iterator<Item = &'a str>) -> Option<Vec<String>> {
     let names: Vec<_> = names.map(printable).collect();
     let set: HashSet<_> = names.iter().filter(|name| !name.is_empty()).collect();
     (set.len() == names.len()).then_some(names)
+}
+
+/// Indices go by position, which may surprise where the labels count in another order.
+pub(super) fn note_order(labels: &[String], reading: &mut Reading) {
+    let numbers: Option<Vec<_>> = labels.iter().map(|label| names::number_in(label, &labels[0])).collect();
+    if numbers.is_some_and(|numbers| !numbers.is_sorted()) {
+        reading.note(format!("indices follow the file's order, so index 0 is {}", names::quoted(&labels[0])));
+    }
 }
 
 /// The layout that the labels show. The corner counts only if they show none, as it may name either axis.

@@ -60,7 +60,9 @@ impl Source {
                 refuse!(at place, "several columns could be the gains: {}; choose one with --variable NAME", choices())
             }
         };
-        if free.len() > used.len() {
+        if gains.is_empty() && free.len() == 1 {
+            reading.note(format!("read the column {} as the gains", choices()));
+        } else if free.len() > used.len() {
             let rest = free.iter().filter(|at| !used.contains(at)).map(|&at| quoted(header.cell(at)));
             reading.note(format!(
                 "read the column {}, and skipped {}",

@@ -2,6 +2,7 @@
 
 mod body;
 mod decimals;
+mod header;
 mod keys;
 mod labels;
 mod long;

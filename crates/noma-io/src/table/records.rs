@@ -101,7 +101,13 @@ impl Records<'_> {
 
     /// Whether `row` holds units, totals, a remark or the header again.
     fn is_aside(&mut self, row: &Row, value: usize) -> bool {
-        if row.cells().eq(self.header.cells()) || names::is_total(row.first()) {
+        // A total stands in the place of a user or a subchannel; elsewhere "sum-ee" is just a word.
+        let lacks_key = |(at, name)| {
+            Role::of_column(name).is_some() && (row.cell(at).is_empty() || names::is_total(row.cell(at)))
+        };
+        if row.cells().eq(self.header.cells())
+            || (names::is_total(row.first()) && self.header.cells().enumerate().any(lacks_key))
+        {
             return true;
         }
         let filled = row.cells().filter(|cell| !cell.is_empty()).count();
@@ -109,11 +115,12 @@ impl Records<'_> {
             // A sum with nothing beside it.
             return filled == 1;
         }
-        let has_no_number = row.count(Kind::Number) == 0;
-        if self.count == 0 && self.units.is_none() && has_no_number && row.kind(value) != Kind::Broken {
+
+        if self.count == 0 && self.units.is_none() && row.may_be_units() {
             self.units = Some(row.clone());
             return true;
         }
+        let has_no_number = row.count(Kind::Number) == 0;
         Kind::of(row.first()) == Kind::Text
             && (filled == 1 || (has_no_number && row.len() != self.header.len()))
     }

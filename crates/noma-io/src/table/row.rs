@@ -138,6 +138,11 @@ impl Row {
         (0..self.len()).filter(|&at| self.kind(at) == kind).count()
     }
 
+    /// Whether the row could give units: it has no number, and no stand-in for one but the dash of "no unit".
+    pub(super) fn may_be_units(&self) -> bool {
+        (0..self.len()).all(|at| !self.kind(at).is_value() || self.cell(at) == "-")
+    }
+
     /// The cell's real value with either decimal mark, which is good enough to tell labels from gains.
     pub(super) fn value(&self, at: usize) -> Option<f64> {
         match number::read_any(self.cell(at))? {

@@ -2,10 +2,11 @@
 
 use super::Decimals;
 use super::body::Body;
+use super::header::{Matrix, Tally};
 use super::labels::{self, Verdict};
 use super::row::{Kind, Row, Rows};
 use crate::array::{Array, Axes, Frame};
-use crate::error::{Fault, Place, Result, refuse};
+use crate::error::{Place, Result, refuse};
 use crate::limits;
 use crate::names::{self, Role, quoted};
 use crate::options::{DrawAxis, Reading};
@@ -25,142 +26,12 @@ pub(super) fn read(start: Vec<Row>, source: &mut dyn Rows, reading: &mut Reading
     matrix.read(&columns, Decimals::for_gains(source.delimiter(), reading), reading)
 }
 
-/// How many cells of one column are of each kind.
-#[derive(Clone, Copy, Default)]
-struct Tally {
-    numbers: usize,
-    broken: usize,
-    texts: usize,
-}
-
-impl Tally {
-    fn of(rows: &[&Row]) -> Vec<Self> {
-        let mut tallies = vec![Self::default(); rows.iter().map(|row| row.len()).max().unwrap_or(0)];
-        for row in rows {
-            for (at, tally) in tallies[..row.len()].iter_mut().enumerate() {
-                match row.kind(at) {
-                    Kind::Number => tally.numbers += 1,
-                    Kind::Broken => tally.broken += 1,
-                    Kind::Text => tally.texts += 1,
-                    Kind::Empty => {}
-                }
-            }
-        }
-        tallies
-    }
-
-    fn filled(self) -> usize {
-        self.numbers + self.broken + self.texts
-    }
-
-    fn is_text(self) -> bool {
-        self.texts > self.numbers
-    }
-
-    fn has_values(self) -> bool {
-        self.filled() > 0 && !self.is_text()
-    }
-}
-
-struct Matrix<'a> {
-    body: Body<'a>,
-    tallies: Vec<Tally>,
-    /// The header, and by how many cells it is short at the left, as R and pandas' printout leave it.
-    header: Option<(&'a Row, usize)>,
-}
-
 struct Columns {
     gains: Vec<usize>,
     labels: Option<usize>,
 }
 
 impl<'a> Matrix<'a> {
-    fn new(mut body: Body<'a>, reading: &mut Reading) -> Result<Self> {
-        let nearest = body.above.iter().rfind(|row| !row.is_comment);
-        let is_named = body
-            .above
-            .iter()
-            .any(|row| row.len() > 1 && !row.is_comment && Role::of_labels(row.cells()).is_some());
-        let is_numbered = match reading.options.header {
-            Some(true) => !is_named && nearest.is_none_or(|row| row.len() + 1 < body.rows[0].len().max(3)),
-            None => !is_named && labels::is_numbered_header(&body.rows, reading)?,
-            Some(false) => false,
-        };
-        let numbered = is_numbered.then(|| (body.rows.remove(0), body.gaps.remove(0)).0);
-        let mut matrix = Self { tallies: Tally::of(&body.rows), body, header: None };
-        if let Some(row) = numbered {
-            if matrix.body.rows.is_empty() {
-                refuse!(at Place::line(row.line), "there are no gains below this header; if it holds gains, add --header no");
-            }
-            matrix.header = Some((row, matrix.shift(row).ok_or_else(|| matrix.misfit(row))?));
-        } else if reading.options.header != Some(false) {
-            matrix.header = matrix.named_header()?;
-        }
-        let is_title =
-            |row: &&Row| !row.is_comment && matrix.header.is_none_or(|(header, _)| header.line != row.line);
-        let titles: Vec<_> = matrix.body.above.iter().filter(is_title).map(|row| row.line).collect();
-        reading.skipped(&titles, "titles or units");
-        Ok(matrix)
-    }
-
-    /// The nearest row above that gives each column a name of its own; but one that names users or subchannels
-    /// goes first, even from a comment.
-    fn named_header(&self) -> Result<Option<(&'a Row, usize)>> {
-        let above = || self.body.above.iter().rev().take(50);
-        let has_role = |row: &&Row| row.len() > 1 && Role::of_labels(row.cells()).is_some();
-        let fitted = |row: &'a Row| Some((row, self.shift(row)?));
-        if let Some(header) = above().filter(has_role).find_map(fitted) {
-            return Ok(Some(header));
-        }
-        if let Some(row) = above().filter(has_role).find(|row| !row.is_comment) {
-            return Err(self.misfit(row));
-        }
-        let is_distinct =
-            |row: &&Row| labels::distinct(row.cells().filter(|name| !name.is_empty())).is_some();
-        Ok(above().filter(|row| !row.is_comment).filter(is_distinct).find_map(fitted))
-    }
-
-    /// How `header` lies over the columns, if it does.
-    fn shift(&self, header: &Row) -> Option<usize> {
-        let first = self.tallies.iter().position(|tally| tally.filled() > 0)?;
-        let is_index = self.tallies[first].is_text()
-            || labels::counts_from(&labels::column(&self.body.rows, first)).is_some();
-        let is_named =
-            |(at, tally): (usize, &Tally)| at == first || !tally.has_values() || !header.cell(at).is_empty();
-        let is_member = |at| Role::of_label(header.cell(at)).is_some() || header.kind(at) == Kind::Number;
-        let width = self.tallies.len();
-        if self.tallies.iter().enumerate().all(is_named)
-            && !(width..header.len()).any(is_member)
-            && header.len() <= width + 1
-        {
-            return Some(0);
-        }
-        (is_index && header.len() + 1 == width && header.count(Kind::Empty) == 0).then_some(1)
-    }
-
-    fn misfit(&self, header: &Row) -> Fault {
-        let row = self.body.rows.iter().max_by_key(|row| row.len().abs_diff(header.len())).unwrap_or(&header);
-        let (names, line, cells) = (header.len(), row.line, row.len());
-        let reason = match names == cells {
-            true => "the header leaves a column without a name; name it, or add --header no".into(),
-            false => format!(
-                "the header has {names} cells, but line {line} has {cells}; give each column one name"
-            ),
-        };
-        Fault::new(reason).at(Place::line(header.line))
-    }
-
-    fn name(&self, column: usize) -> &'a str {
-        self.header.and_then(|(row, shift)| Some(row.cell(column.checked_sub(shift)?))).unwrap_or_default()
-    }
-
-    fn column_role(&self) -> Option<Role> {
-        let columns = (0..self.tallies.len()).filter(|&at| self.tallies[at].has_values());
-        Role::of_labels(
-            columns.map(|at| self.name(at)).filter(|name| !names::is_index(name) && !names::is_total(name)),
-        )
-    }
-
     fn columns(&self, reading: &mut Reading) -> Result<Columns> {
         let (role, options) = (self.column_role(), reading.options);
         let mut columns = Columns { gains: Vec::new(), labels: None };
@@ -202,14 +73,18 @@ impl<'a> Matrix<'a> {
             let noun = if skipped.len() == 1 { "column" } else { "columns" };
             reading.note(format!("skipped {noun} {}: empty, text or totals", names::listed(skipped)));
         }
-        if columns.gains.is_empty() {
+        // Any sentence with a number in it would pass for one user on one subchannel.
+        let is_sentence = columns.gains.len() == 1 && self.body.rows.len() == 1 && self.tallies.len() > 1;
+        if columns.gains.is_empty() || (is_sentence && role.is_none() && options.row_labels.is_none()) {
             refuse!(at Place::line(self.body.rows[0].line), "no column holds gains");
         }
         Ok(columns)
     }
 
     fn is_remarks(&self, at: usize, tally: Tally) -> bool {
-        let starts_with_digit = |row: &&Row| row.cell(at).starts_with(|letter: char| letter.is_ascii_digit());
+        let starts_with_digit = |row: &&Row| {
+            row.cell(at).chars().find(|letter| letter.is_alphanumeric()).is_some_and(char::is_numeric)
+        };
         tally.numbers == 0 && (!self.name(at).is_empty() || !self.body.rows.iter().any(starts_with_digit))
     }
 
@@ -218,10 +93,13 @@ impl<'a> Matrix<'a> {
         let rows = &self.body.rows;
         let verdict = labels::judge(&labels::column(rows, at), labels::has_fractions(rows, at + 1));
         let (name, column) = (self.name(at), at + 1);
+        let is_unnamed = self.header.is_some() && name.is_empty() && column < self.tallies.len();
+        let has_fractions = rows.iter().any(|row| row.is_fractional(at));
+        let verdict = if is_unnamed { Verdict::Unclear } else { verdict };
         match (reading.options.row_labels, verdict) {
             (Some(false), _) => return Ok(false),
             (Some(true), verdict) => return Ok(verdict != Verdict::Gains),
-            _ if self.header.is_some() && name.is_empty() && column < self.tallies.len() => {}
+            _ if is_unnamed && !has_fractions => {}
             (_, Verdict::Labels) => {}
             (_, Verdict::Gains | Verdict::Suspect) if role.is_some() && reading.options.header.is_none() => {
                 refuse!(
@@ -342,26 +220,22 @@ impl<'a> Matrix<'a> {
         if let Some(at) = columns.labels {
             let cells = labels::column(&self.body.rows, at);
             let names = || cells[..height].iter().map(|(row, _)| row.cell(at));
-            let first = cells[0].0.cell(at);
-            let again = cells[..height]
-                .iter()
-                .skip_while(|(row, _)| row.cell(at) == first)
-                .find(|(row, _)| row.cell(at) == first);
-            let moved = cells.iter().zip(names().cycle()).find(|((row, _), name)| row.cell(at) != *name);
-            if let Some((row, _)) = again.filter(|_| !first.is_empty()).or(moved.map(|(cell, _)| cell)) {
-                refuse!(
-                    at row.place(at),
-                    "the label {} comes again or out of turn; a table of several draws needs a column named draw",
-                    quoted(row.cell(at))
-                );
-            }
+            labels::check_rows(&cells, height, reading)?;
             row_role = Role::of_labels(names());
+            if let Some(stranger) = names().find(|name| row_role.is_some() && Role::of_label(name).is_none())
+            {
+                reading.note(format!(
+                    "the row {} is not named like the others, but is read as gains",
+                    quoted(stranger)
+                ));
+            }
             frame.labels[0] =
                 labels::distinct(names()).filter(|_| labels::counts_from(&cells[..height]) != Some(0));
         }
         let names = || columns.gains.iter().map(|&at| self.name(at));
         let is_counted = names().zip(0_usize..).all(|(name, count)| name.parse() == Ok(count));
         frame.labels[1] = labels::distinct(names()).filter(|_| !is_counted);
+        frame.labels.iter().flatten().for_each(|names| labels::note_order(names, reading));
         let corner = columns.labels.map_or("", |at| self.name(at));
         frame.layout = labels::layout(row_role, self.column_role(), corner, reading)?;
 

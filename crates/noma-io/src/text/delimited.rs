@@ -28,7 +28,9 @@ impl<'a> Delimited<'a> {
         let best = scores.into_iter().max().unwrap_or(0);
         // Spaces also split titles and labels, so the best score need not be the right one.
         let good = scores.iter().position(|&score| score > 0 && 2 * score >= best);
-        let least_bad = || scores.iter().position(|&score| score == best).unwrap_or(0);
+        // A file without numbers will be refused, and the message should still show its cells.
+        let occurs = |at: usize| text.bytes().take(4096).any(|byte| byte == DELIMITERS[at]);
+        let least_bad = || (0..scores.len()).find(|&at| scores[at] == best && occurs(at)).unwrap_or(0);
         candidate(DELIMITERS[good.unwrap_or_else(least_bad)])
     }
 
@@ -71,12 +73,13 @@ impl<'a> Delimited<'a> {
     fn with_continuation(&mut self, line: &'a str, start: &'a str) -> &'a str {
         let is_open = |text: &str| text.matches('"').count() % 2 == 1;
         let is_edge = |next: Option<char>| next.is_none_or(|letter| letter == char::from(self.delimiter));
-        let opens_cell = line.rsplit_once('"').is_some_and(|(before, _)| is_edge(before.chars().next_back()));
+        let opens_cell =
+            line.split(char::from(self.delimiter)).any(|cell| cell.trim_start().starts_with('"'));
         let mut ahead = self.lines.clone();
         for _ in 0..if opens_cell && is_open(line) { QUOTED_LINES } else { 0 } {
             let length = start.len() - ahead.rest.len();
             let Some((_, next)) = ahead.next() else { break };
-            if let Some((_, after)) = next.split_once('"') {
+            if let Some((_, after)) = next.replace("\"\"", "").split_once('"') {
                 if is_edge(after.chars().next()) {
                     self.lines = ahead;
                     return &start[..length + next.len()];

@@ -26,8 +26,11 @@ pub(crate) fn read(text: &str, reading: &mut Reading) -> Result<Array> {
     // Whatever comes before the first line of bare numbers tells the kind.
     let lines =
         Lines::new(text).map(|(_, line)| code(line)).filter(|line| !line.is_empty()).take(SAMPLE_LINES);
-    let mut preamble =
-        lines.take_while(|line| !line.split([' ', '\t', ',', ';']).next().is_some_and(number::is_number));
+    let is_bare = |line: &str| {
+        let starts_with_number = line.split([' ', '\t', ',', ';']).next().is_some_and(number::is_number);
+        starts_with_number && !display::is_heading(line) && !brackets::opens_matrix(line)
+    };
+    let mut preamble = lines.take_while(|line| !is_bare(line));
     if preamble.clone().any(brackets::opens_matrix) {
         brackets::read(text, reading)
     } else if preamble.any(display::is_heading) {

@@ -14,7 +14,7 @@ fn keyword<'a>(line: &'a str, key: &str) -> Option<&'a str> {
 
 pub(super) fn is_saved(text: &str) -> bool {
     let value = |key| Lines::new(text).take(4).find_map(|(_, line)| keyword(line, key));
-    value("name").is_some() && value("type").is_some_and(is_type)
+    value("name").is_some() && (text.starts_with("# Created by Octave") || value("type").is_some_and(is_type))
 }
 
 /// Tells Octave's keywords from a user's comments that look like them.
