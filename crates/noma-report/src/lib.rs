@@ -1,1 +1,39 @@
+#![doc = include_str!("../README.md")]
 
+mod figure;
+mod html;
+mod markup;
+mod panel;
+mod pdf;
+mod scale;
+mod style;
+
+use noma_runner::{Results, Summary};
+use std::path::Path;
+
+/// Why a report was not written.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The run folder could not be read or written.
+    #[error(transparent)]
+    Folder(#[from] noma_runner::Error),
+    /// A figure could not be turned into a PDF.
+    #[error("cannot make a PDF of a figure: {0}")]
+    Pdf(String),
+}
+
+/// Writes the tables, the figures and report.html of the run `folder`, from the trials that it holds now.
+pub fn write(folder: &Path) -> Result<Summary, Error> {
+    let results = Results::open(folder)?;
+    let mut files = vec![("report.html".into(), html::page(results.summary()).into_bytes())];
+    let printer = pdf::Printer::new();
+    for study in &results.summary().studies {
+        for figure in &study.figures {
+            let svg = figure::svg(study, figure);
+            files.push((format!("figures/{}.pdf", figure.file_stem), printer.print(&svg)?));
+            files.push((format!("figures/{}.svg", figure.file_stem), svg.into_bytes()));
+        }
+    }
+    Ok(results.write(files)?)
+}

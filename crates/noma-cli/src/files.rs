@@ -1,0 +1,63 @@
+//! `channels`, `export` and `init`: commands that write one file of the user's choice.
+
+use crate::{args::Changes, say, sweep::text_of, usage};
+use anyhow::{Context, Result};
+use noma_runner::Loader;
+use std::{
+    fs::File,
+    io::{self, BufWriter, Write},
+    path::Path,
+};
+
+pub(crate) fn channels(scenario: &Path, out: &Path, at: Option<&str>, changes: &Changes) -> Result<()> {
+    let draws = changes.on(Loader::default())?.draws(&text_of(scenario)?, scenario, at)?;
+    let (count, subchannels, users) = draws.shape();
+    make_room(out)?;
+    noma_io::write_gains(out, subchannels, users, count, &mut |trial| draws.get(trial))?;
+    say(format_args!(
+        "{}: {count} draws of {subchannels} subchannels by {users} users, as |h|²/σ² in 1/W",
+        out.display()
+    ));
+    Ok(())
+}
+
+fn make_room(path: &Path) -> Result<()> {
+    let folder = path.parent().unwrap_or(path);
+    std::fs::create_dir_all(folder).with_context(|| format!("cannot make the folder {}", folder.display()))
+}
+
+/// Makes a new file that `fill` writes. If that fails, no part of it stays.
+fn create(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    make_room(path)?;
+    let mut file = match File::create_new(path) {
+        Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
+            return Err(usage(format_args!(
+                "{} exists already; remove it, or choose another name",
+                path.display()
+            )));
+        }
+        other => BufWriter::new(other.with_context(|| format!("cannot write {}", path.display()))?),
+    };
+    fill(&mut file).and_then(|()| Ok(file.flush()?)).inspect_err(|_| drop(std::fs::remove_file(path)))
+}
+
+pub(crate) fn export(folder: &Path, out: Option<&Path>) -> Result<()> {
+    let write = |out: &mut dyn Write| {
+        let damaged = noma_runner::export_trials(folder, out)?;
+        if damaged > 0 {
+            say(format_args!("note: {damaged} damaged chunks are left out; run again to mend them"));
+        }
+        Ok(())
+    };
+    match out {
+        Some(path) => create(path, write),
+        None => write(&mut BufWriter::new(io::stdout().lock())),
+    }
+}
+
+pub(crate) fn init(file: &Path) -> Result<()> {
+    let file = if file.extension().is_some() { file.into() } else { file.with_extension("toml") };
+    create(&file, |out| Ok(out.write_all(include_bytes!("starter.toml"))?))?;
+    say(format_args!("Wrote {0}. Run it with: noma run {0} --out results", file.display()));
+    Ok(())
+}

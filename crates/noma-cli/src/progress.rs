@@ -1,0 +1,70 @@
+//! Showing how far a run is, and stopping it cleanly on Ctrl-C or SIGTERM.
+
+use crate::say;
+use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
+use noma_runner::Event;
+use std::{
+    io::IsTerminal,
+    ops::ControlFlow,
+    sync::atomic::{AtomicBool, Ordering::Relaxed},
+    time::{Duration, Instant},
+};
+
+/// Where there is no terminal, as in a batch job's log, a line is written this often.
+const LOG_EVERY: Duration = Duration::from_secs(30);
+
+static IS_STOPPED: AtomicBool = AtomicBool::new(false);
+
+pub(crate) struct Progress {
+    is_quiet: bool,
+    bar: ProgressBar,
+    logged: Instant,
+}
+
+impl Progress {
+    pub(crate) fn new(is_quiet: bool) -> Self {
+        // Without a handler a signal kills the run, which also leaves a folder that resumes.
+        let _ = ctrlc::set_handler(|| {
+            if IS_STOPPED.swap(true, Relaxed) {
+                std::process::exit(1);
+            }
+        });
+        Self { is_quiet, bar: ProgressBar::hidden(), logged: Instant::now() }
+    }
+
+    pub(crate) fn observe(&mut self, event: Event<'_>) -> ControlFlow<()> {
+        match event {
+            Event::Start { scenario, stored, new, damaged, .. } => {
+                self.bar.finish_and_clear();
+                if damaged > 0 {
+                    say(format_args!("{scenario}: {damaged} damaged chunks are computed again"));
+                }
+                if !self.is_quiet {
+                    let resumed =
+                        if stored > 0 { format!(", {stored} already stored") } else { String::new() };
+                    say(format_args!("{scenario}: {new} trials to compute{resumed}"));
+                    let style =
+                        ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len} trials, {eta} left");
+                    self.bar =
+                        ProgressBar::new(new).with_style(style.unwrap_or(ProgressStyle::default_bar()));
+                }
+            }
+            Event::Progress { done, .. } if !self.is_quiet => {
+                self.bar.set_position(done);
+                if self.logged.elapsed() >= LOG_EVERY && !std::io::stderr().is_terminal() {
+                    let (all, left) = (self.bar.length().unwrap_or(0), HumanDuration(self.bar.eta()));
+                    say(format_args!("{done}/{all} trials, {left} left"));
+                    self.logged = Instant::now();
+                }
+            }
+            _ => {}
+        }
+        if IS_STOPPED.load(Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.bar.finish_and_clear();
+    }
+}

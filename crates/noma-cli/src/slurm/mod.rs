@@ -1,0 +1,146 @@
+//! `submit`: a sweep as a Slurm job array, with a job that merges its shards.
+
+mod cluster;
+mod plan;
+
+use crate::{args::Submission, say, sweep, usage};
+use anyhow::{Context, Result, bail};
+use noma_runner::{RunOptions, Scenario, Shard};
+use plan::{Plan, quote};
+use std::{
+    ffi::OsString,
+    fs,
+    io::{self, Write},
+    ops::ControlFlow,
+    path::PathBuf,
+};
+
+pub(crate) fn submit(args: &Submission, launcher: &[OsString]) -> Result<()> {
+    let scenarios = sweep::load(&args.scenarios, &args.changes)?;
+    check_folder(args)?;
+    let mut unfinished = unfinished(args, &scenarios)?;
+    noma_runner::reserve(&args.out, &scenarios, true)?;
+    if !args.dry_run {
+        fs::create_dir_all(&args.out)
+            .with_context(|| format!("cannot make the folder {}", args.out.display()))?;
+    }
+    let plan = Plan::new(args, &scenarios, launcher)?;
+    // A folder without scripts has no jobs, and asking would only be slow.
+    let active = if plan.scripts[0].0.exists() { cluster::active(&plan.prefix) } else { Ok(Vec::new()) };
+    let active = active
+        .inspect_err(|error| say(format_args!("note: queued jobs are not known: {error:#}")))
+        .unwrap_or_default();
+    let mut after: Vec<_> = active.iter().map(|job| job.id.clone()).collect();
+    after.sort();
+    after.dedup();
+    let is_stale = |(path, text): &&(PathBuf, String)| fs::read_to_string(path).ok().as_ref() != Some(text);
+    let stale: Vec<_> = plan.frozen.iter().chain(&plan.scripts).filter(is_stale).collect();
+    if !stale.is_empty() && !after.is_empty() {
+        let ids = after.join(" ");
+        return Err(usage(format_args!(
+            "jobs with other settings still use this folder; wait, or run: scancel {ids}"
+        )));
+    }
+    let queued: std::collections::BTreeSet<_> = active.iter().filter_map(|job| job.shard).collect();
+    unfinished.retain(|shard| !queued.contains(shard));
+    if unfinished.is_empty() && active.iter().any(|job| job.shard.is_none()) {
+        say("Every unfinished shard and the merge are in the queue already.");
+        return Ok(());
+    }
+    if after.is_empty()
+        && noma_runner::is_finished(&scenarios, &args.out, Shard::default())?
+        && stale.is_empty()
+    {
+        say(format_args!("Nothing to submit: {} is complete.", args.out.display()));
+        return Ok(());
+    }
+    let limit = cluster::array_limit();
+    if limit == 0 {
+        bail!("this cluster has job arrays switched off; start `noma run --shard I/N` from jobs of your own");
+    }
+    let arrays = plan.arrays(&unfinished, limit);
+    let mut out = io::stdout().lock();
+    if args.dry_run {
+        after.extend((1..=arrays.len()).map(|number| format!("ARRAY{number}")));
+        for arguments in arrays.iter().chain([&plan.merge(&after)]) {
+            writeln!(
+                out,
+                "sbatch {}",
+                arguments.iter().map(|word| quote(word)).collect::<Vec<_>>().join(" ")
+            )?;
+        }
+        for (path, text) in &plan.scripts {
+            write!(out, "\n# {}\n{text}", path.file_name().unwrap_or_default().display())?;
+        }
+        return Ok(());
+    }
+
+    if !stale.is_empty() {
+        noma_runner::reserve(&args.out, &scenarios, false)?;
+        refresh_first_shard(args, &scenarios)?;
+    }
+    for (path, text) in stale {
+        let write = fs::create_dir_all(args.out.join("slurm")).and_then(|()| fs::write(path, text));
+        write.with_context(|| format!("cannot write {}", path.display()))?;
+    }
+    for arguments in &arrays {
+        let id = cluster::sbatch(arguments)?;
+        writeln!(out, "array job {id}")?;
+        after.push(id);
+    }
+    writeln!(out, "merge job {}", cluster::sbatch(&plan.merge(&after))?)?;
+    say(format_args!(
+        "Submitted {} of {} shards; their logs go to {}. If a task dies, give the same command again.",
+        unfinished.len(),
+        args.shards,
+        args.out.join("slurm").display()
+    ));
+    Ok(())
+}
+
+fn shard_folder(args: &Submission, index: u64) -> PathBuf {
+    args.out.join(format!("shards/{index}-of-{}", args.shards))
+}
+
+fn check_folder(args: &Submission) -> Result<()> {
+    Shard::new(0, args.shards)?;
+    let out = args.out.display();
+    let taken = ["slurm", "shards"].into_iter().find(|name| args.out.join(name).exists());
+    if let Some(name) = taken.filter(|_| !args.out.join("manifest.json").exists()) {
+        return Err(usage(format_args!("{out} is not a run folder, and has its own {name}; choose another")));
+    }
+    let names =
+        args.out.join("shards").read_dir().into_iter().flatten().flatten().map(|shard| shard.file_name());
+    let mut counts = names.filter_map(|name| name.to_str()?.split_once("-of-")?.1.parse::<u64>().ok());
+    match counts.find(|&count| count != args.shards) {
+        Some(count) => Err(usage(format_args!(
+            "{out} is cut into {count} shards; give --shards {count}, or another --out"
+        ))),
+        None => Ok(()),
+    }
+}
+
+/// The shards that lack trials. One with trials from other settings is an error.
+fn unfinished(args: &Submission, scenarios: &[Scenario]) -> Result<Vec<u64>> {
+    let mut unfinished = Vec::new();
+    for index in 0..args.shards {
+        let folder = shard_folder(args, index);
+        if folder.exists() {
+            noma_runner::reserve(&folder, scenarios, true)?;
+        }
+        if !noma_runner::is_finished(scenarios, &folder, Shard::new(index, args.shards)?)? {
+            unfinished.push(index);
+        }
+    }
+    Ok(unfinished)
+}
+
+/// The merge takes its plots and claims from the first shard, which no task will visit if it is finished.
+fn refresh_first_shard(args: &Submission, scenarios: &[Scenario]) -> Result<()> {
+    let (folder, mut options) = (shard_folder(args, 0), RunOptions::default());
+    options.shard = Shard::new(0, args.shards)?;
+    if noma_runner::is_finished(scenarios, &folder, options.shard)? {
+        noma_runner::run(scenarios, &folder, &options, &mut |_| ControlFlow::Continue(()))?;
+    }
+    Ok(())
+}

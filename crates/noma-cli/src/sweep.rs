@@ -1,0 +1,131 @@
+//! `run`, `reproduce` and `report`.
+
+use crate::{
+    args::{Changes, Running},
+    progress::Progress,
+    say, say_notes, usage,
+};
+use anyhow::{Result, bail};
+use noma_runner::{Error, Loader, Results, RunOptions, Scenario, Shard};
+use std::{
+    io::{self, Write},
+    path::{Path, PathBuf},
+};
+
+/// The name and text of each of the paper's scenarios.
+const PAPER: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/paper.rs"));
+const QUICK_TRIALS: &str = "20";
+
+impl Changes {
+    /// `loader` with these changes on top.
+    pub(crate) fn on(&self, mut loader: Loader) -> Result<Loader> {
+        for change in &self.set {
+            let pair = change.split_once('=');
+            let (key, value) = pair
+                .ok_or_else(|| usage(format_args!("--set {change}: write KEY=VALUE, as in cell.users=20")))?;
+            loader = loader.set(key, value);
+        }
+        Ok(self.trials.iter().fold(loader, |loader, trials| loader.set("trials", trials)))
+    }
+}
+
+fn paper(name: &str) -> Option<(&'static str, &'static str)> {
+    PAPER.iter().copied().find(|(known, _)| known.eq_ignore_ascii_case(name))
+}
+
+/// The text of the scenario file `path`; or, if there is none, of the paper's scenario of that name.
+pub(crate) fn text_of(path: &Path) -> Result<String> {
+    match path.to_str().and_then(paper).filter(|_| !path.is_file()) {
+        Some((_, text)) => Ok(text.into()),
+        None => Ok(Loader::read(path)?),
+    }
+}
+
+pub(crate) fn load(paths: &[PathBuf], changes: &Changes) -> Result<Vec<Scenario>> {
+    let (loader, mut scenarios) = (changes.on(Loader::default())?, Vec::new());
+    for path in paths {
+        let listed = path.read_dir().into_iter().flatten().flatten().map(|file| file.path());
+        let mut files: Vec<_> =
+            listed.filter(|file| file.extension().is_some_and(|end| end == "toml")).collect();
+        files.sort();
+        files.extend(files.is_empty().then(|| path.clone()));
+        for file in files {
+            let scenario = loader.parse(&text_of(&file)?, &file)?;
+            say_notes(scenario.notes());
+            scenarios.push(scenario);
+        }
+    }
+    Ok(scenarios)
+}
+
+pub(crate) fn reproduce(
+    names: &[String],
+    quick: bool,
+    out: &Path,
+    changes: &Changes,
+    running: &Running,
+) -> Result<()> {
+    let find = |name: &String| {
+        let known: Vec<_> = PAPER.iter().map(|scenario| scenario.0).collect();
+        paper(name)
+            .ok_or_else(|| usage(format_args!("the paper has no {name}; choose from {}", known.join(", "))))
+    };
+    let mut chosen =
+        if names.is_empty() { PAPER.to_vec() } else { names.iter().map(find).collect::<Result<_>>()? };
+    chosen.sort_unstable();
+    chosen.dedup();
+    let loader =
+        changes.on(if quick { Loader::default().set("trials", QUICK_TRIALS) } else { Loader::default() })?;
+    let scenarios = chosen.iter().map(|(name, text)| loader.parse(text, Path::new(&format!("{name}.toml"))));
+    run(&scenarios.collect::<Result<Vec<_>, _>>()?, out, Shard::default(), running)
+}
+
+pub(crate) fn run(scenarios: &[Scenario], out: &Path, shard: Shard, running: &Running) -> Result<()> {
+    let mut options = RunOptions::default();
+    (options.threads, options.shard) = (running.threads, shard);
+    let mut progress = Progress::new(running.quiet);
+    let outcome = noma_runner::run(scenarios, out, &options, &mut |event| progress.observe(event));
+    drop(progress);
+    match outcome {
+        Err(Error::Stopped) => bail!("stopped. The finished trials are stored, and the same command resumes"),
+        other => other?,
+    }
+    if shard != Shard::default() && !noma_runner::is_finished(scenarios, out, Shard::default())? {
+        say(format_args!("shard {shard} is stored in {}; `noma merge` joins the shards", out.display()));
+    } else if running.no_report {
+        say_notes(&Results::open(out)?.write(Vec::new())?.notes);
+    } else {
+        report(out, running.quiet)?;
+    }
+    Ok(())
+}
+
+/// Writes the results of `folder`, and prints the verdicts.
+pub(crate) fn report(folder: &Path, is_quiet: bool) -> Result<()> {
+    let summary = noma_report::write(folder)?;
+    say_notes(&summary.notes);
+    for study in summary.studies.iter().filter(|study| study.is_partial()) {
+        say(format_args!(
+            "note: {} is partial: {} of {} trials",
+            study.name, study.trials, study.trials_wanted
+        ));
+    }
+    if is_quiet {
+        return Ok(());
+    }
+    let mut out = io::stdout().lock();
+    let width = summary.studies.iter().map(|study| study.name.chars().count()).max().unwrap_or(0);
+    for study in &summary.studies {
+        for judged in &study.judgements {
+            writeln!(
+                out,
+                "{:width$}  {:12}  {}",
+                study.name,
+                judged.verdict.name(),
+                judged.claim.replace(char::is_control, " ")
+            )?;
+        }
+    }
+    say(format_args!("Open {}", folder.join("report.html").display()));
+    Ok(())
+}

@@ -1,0 +1,106 @@
+//! report.html: one file, with no script and nothing to fetch.
+
+use crate::{
+    figure::{HIDDEN, curves, partial},
+    markup::{drawing, escape},
+    panel::{self, HEIGHT, WIDTH},
+    style::{SAMPLE_WIDTH, sample},
+};
+use noma_runner::{Figure, Judgement, Study, Summary, Verdict};
+
+const STYLE: &str = include_str!("report.css");
+
+const METHOD: &str = "All schemes of a scenario see the same channel draws, and no trial is dropped for being \
+    infeasible. Bars and bands are 95% intervals of the mean. A claim is judged from differences between results of \
+    the same trials: it <b>holds</b> if every comparison that it needs is significant, it <b>fails</b> if one is \
+    significant the other way, and otherwise it is <b>inconclusive</b>. The numbers are in summary.csv and \
+    claims.csv, and the figures, as SVG and PDF, in the folder figures.";
+
+pub(crate) fn page(summary: &Summary) -> String {
+    let studies = || summary.studies.iter().enumerate();
+    let contents: String = studies()
+        .map(|(index, study)| {
+            format!("<li><a href=\"#s{index}\">{}</a> {}</li>\n", heading(study), tally(study))
+        })
+        .collect();
+    let sections: String = studies().map(|(index, study)| section(index, study)).collect();
+    let warning = match summary.studies.iter().any(Study::is_partial) {
+        true => "<p class=\"partial\">This report is partial: some trials are not yet stored.</p>\n",
+        false => "",
+    };
+    let version = escape(&summary.product_version);
+    format!(
+        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+         <link rel=\"icon\" href=\"data:,\">\n<title>nomakit report</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n\
+         <h1>nomakit report</h1>\n{warning}<nav><ul>\n{contents}</ul></nav>\n{sections}\
+         <footer><h2>How to read this</h2>\n<p>{METHOD}</p>\n<p>Made with nomakit {version}.</p></footer>\n</body>\n</html>\n"
+    )
+}
+
+fn heading(study: &Study) -> String {
+    escape(study.title.as_ref().unwrap_or(&study.name))
+}
+
+fn badge(verdict: Verdict, count: &str) -> String {
+    format!("<span class=\"verdict {0}\">{0}{count}</span>", verdict.name())
+}
+
+fn tally(study: &Study) -> String {
+    let count = |verdict| study.judgements.iter().filter(|judged| judged.verdict == verdict).count();
+    let present = [Verdict::Holds, Verdict::Fails, Verdict::Inconclusive]
+        .into_iter()
+        .filter(|&verdict| count(verdict) > 0);
+    present.map(|verdict| badge(verdict, &format!(": {}", count(verdict)))).collect::<Vec<_>>().join(" ")
+}
+
+fn section(index: usize, study: &Study) -> String {
+    let warning = partial(study).map_or(String::new(), |words| format!("<p class=\"partial\">{words}</p>\n"));
+    let figures: String = study.figures.iter().map(|one| figure(study, one)).collect();
+    let claims: String = study.judgements.iter().map(claim).collect();
+    format!(
+        "<section id=\"s{index}\">\n<h2>{}</h2>\n<p class=\"aside\">Scenario {}, {} trials.</p>\n{warning}{figures}{claims}\
+         <details><summary>Settings</summary><pre>{}</pre></details>\n</section>\n",
+        heading(study),
+        escape(&study.name),
+        study.trials,
+        escape(&study.settings),
+    )
+}
+
+/// Each panel is a drawing of its own, so that panels stack on a narrow screen.
+fn figure(study: &Study, figure: &Figure) -> String {
+    let (mut panels, mut caption) =
+        (String::new(), figure.title.iter().map(|title| escape(title)).collect::<Vec<_>>());
+    for panel in &figure.panels {
+        let drawn = panel::draw(panel, study.axis.as_ref());
+        panels += &drawing(
+            WIDTH,
+            HEIGHT,
+            &format!("role=\"img\" aria-label=\"{}\"", escape(&drawn.label)),
+            &drawn.markup,
+        );
+        caption.extend(drawn.hides_points.then(|| HIDDEN.into()));
+    }
+    caption.dedup();
+    let entry = |curve| {
+        let sample = drawing(SAMPLE_WIDTH, 10.0, "aria-hidden=\"true\"", &sample(curve, 0.0, 5.0));
+        format!("<li>{sample}{}</li>\n", escape(&curve.scheme))
+    };
+    let legend: String = curves(figure).iter().map(entry).collect();
+    format!(
+        "<figure>\n<div class=\"panels\">\n{panels}</div>\n<ul class=\"legend\">\n{legend}</ul>\n\
+         <figcaption class=\"aside\">{}</figcaption>\n</figure>\n",
+        caption.join("<br>")
+    )
+}
+
+fn claim(judged: &Judgement) -> String {
+    format!(
+        "<div class=\"claim\">{}<div>{}<div class=\"aside\">{}: {}</div></div></div>\n",
+        badge(judged.verdict, ""),
+        escape(&judged.claim),
+        judged.metric,
+        escape(&judged.evidence)
+    )
+}

@@ -1,0 +1,117 @@
+//! Scoring an allocation from outside.
+
+use crate::{Error, Request, input::best_method, request::each_draw};
+use noma_io::Seating;
+use noma_model::{Allocation, Gains, Metric, Objective, Problem, Purpose, Stream, Violation};
+use noma_solve::{Pairing, Status, Subchannel};
+use serde::Serialize;
+use serde_json::{Map, Value};
+use std::ops::ControlFlow;
+
+/// What `noma evaluate --json` prints. Units are SI, and indices count from 0.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Evaluation {
+    /// `feasible`, or `not-found` if a constraint is broken.
+    pub status: Status,
+    /// Whether every constraint is kept.
+    pub feasible: bool,
+    /// What `value` measures.
+    pub objective: Objective,
+    /// The objective's value.
+    pub value: f64,
+    /// Σp.
+    pub total_power_w: f64,
+    /// The allocation with its rates.
+    pub subchannels: Vec<Subchannel>,
+    /// Every broken constraint.
+    pub violations: Vec<Violation>,
+    /// Every metric of a sweep, by name.
+    pub metrics: Map<String, Value>,
+    /// The value over that of `optimum`, or the reverse for `min-power`. `None` unless both are feasible.
+    pub share_of_optimum: Option<f64>,
+    /// The best over all pairings.
+    pub optimum: Reference,
+    /// The best with the same clusters.
+    pub optimum_for_clusters: Reference,
+}
+
+/// The best result that we can find, to compare with.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Reference {
+    /// Whether it is proven.
+    pub status: Status,
+    /// Its value, if it is feasible.
+    pub value: Option<f64>,
+    /// No allocation is better than this.
+    pub upper_bound: Option<f64>,
+    /// The evaluated allocation's share of it.
+    pub share: Option<f64>,
+}
+
+impl Request {
+    /// Scores one allocation for each of `draws`, against the best method that applies, whichever is named.
+    /// `threads` and `take` are those of [`solve`](Self::solve).
+    pub fn evaluate(
+        &self,
+        draws: &[Gains],
+        allocations: &[Seating],
+        threads: Option<usize>,
+        take: &mut dyn FnMut(Vec<Evaluation>) -> ControlFlow<()>,
+    ) -> Result<(), Error> {
+        if draws.len() != allocations.len() {
+            let reason =
+                format!("there are {} for {} draws; give one for each", allocations.len(), draws.len());
+            return Err(Error::setting("allocations", reason));
+        }
+        each_draw(draws, threads, take, |draw, gains| {
+            let place = format!("the allocation for draw {draw}");
+            let allocation =
+                allocations[draw as usize].on(gains).map_err(|error| Error::setting(&place, error))?;
+            score(&self.problem(gains)?, &allocation, self.seed, draw)
+                .map_err(|cause| Error::Method { place, cause })
+        })
+    }
+}
+
+fn score(
+    problem: &Problem,
+    allocation: &Allocation,
+    seed: u64,
+    draw: u64,
+) -> Result<Evaluation, noma_solve::Error> {
+    let (assessment, objective) = (problem.assess(allocation)?, problem.settings().objective);
+    let (feasible, value) = (assessment.is_feasible(), assessment.value);
+    let reference = |pairing| -> Result<Reference, noma_solve::Error> {
+        let gains = problem.gains();
+        let scheme = best_method(pairing, problem.settings(), gains.subchannels(), gains.users());
+        let solution = scheme.allocate(problem, seed, draw)?;
+        let best = solution.value.filter(|_| solution.status.is_feasible());
+        let share = best.filter(|_| feasible).map(|best| match objective {
+            _ if best == value => 1.0,
+            Objective::MinPower => best / value,
+            _ => value / best,
+        });
+        let share = share.filter(|share| share.is_finite());
+        Ok(Reference { status: solution.status, value: best, upper_bound: solution.upper_bound, share })
+    };
+    let optimum = reference(Pairing::optimal())?;
+    let metrics = problem.metrics(allocation, &mut Stream::new(seed, draw, Purpose::Symbols))?;
+    Ok(Evaluation {
+        status: if feasible { Status::Feasible } else { Status::NotFound },
+        feasible,
+        objective,
+        value,
+        total_power_w: assessment.total_power,
+        subchannels: Subchannel::list(allocation, &assessment.rates),
+        violations: assessment.violations,
+        metrics: Metric::ALL
+            .iter()
+            .map(|&metric| (metric.name().into(), metrics.get(metric).into()))
+            .collect(),
+        share_of_optimum: optimum.share,
+        optimum,
+        optimum_for_clusters: reference(Pairing::fixed(allocation.clusters().to_lists()))?,
+    })
+}

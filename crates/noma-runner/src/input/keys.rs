@@ -1,0 +1,317 @@
+//! Every key that a scenario or a request takes. Defaults live where the keys are read.
+
+use crate::Measure;
+use noma_io::ReadOptions;
+use noma_model::{Access, Objective};
+use noma_solve::Methods;
+
+/// What a key's value looks like.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Count,
+    Number,
+    Switch,
+    Text,
+    Power,
+    Frequency,
+    Rate,
+    Density,
+    Distance,
+    Ratio,
+    /// Its form depends on the swept key.
+    Swept,
+}
+use Kind::{Count, Density, Distance, Frequency, Number, Power, Rate, Ratio, Swept, Switch, Text};
+
+/// One setting: a key of a scenario, a flag, or a Python keyword.
+#[derive(Clone, Debug)]
+pub struct Key {
+    pub(crate) name: &'static str,
+    pub(crate) kind: Kind,
+    pub(crate) help: &'static str,
+    pub(crate) choices: Vec<String>,
+    pub(crate) takes_list: bool,
+    /// What must be chosen for the key to have an effect.
+    pub(crate) needs: &'static str,
+}
+
+impl Key {
+    /// Its name, in snake case.
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// One line on what it sets.
+    pub fn help(&self) -> &'static str {
+        self.help
+    }
+
+    /// The built-in names that it takes; empty if it takes no names.
+    pub fn choices(&self) -> &[String] {
+        &self.choices
+    }
+
+    /// Whether it is true or false.
+    pub fn is_switch(&self) -> bool {
+        self.kind == Switch
+    }
+
+    /// Whether it sets a part of a swarm.
+    pub fn is_for_swarms(&self) -> bool {
+        self.needs == SWARM
+    }
+
+    fn list(self) -> Self {
+        Self { takes_list: true, ..self }
+    }
+
+    fn needs(self, needs: &'static str) -> Self {
+        Self { needs, ..self }
+    }
+
+    fn of<T: ToString>(self, choices: impl IntoIterator<Item = T>) -> Self {
+        Self { choices: choices.into_iter().map(|choice| choice.to_string()).collect(), ..self }
+    }
+}
+
+fn key(name: &'static str, kind: Kind, help: &'static str) -> Key {
+    Key { name, kind, help, choices: Vec::new(), takes_list: false, needs: "" }
+}
+
+const SWARM: &str = "a swarm as the power method";
+const DRAWN: &str = "drawn channels, not a `file` of gains";
+const URBAN: &str = "path_loss = \"uma\" or \"umi\"";
+const LOG_DISTANCE: &str = "path_loss = \"log-distance\"";
+
+pub(super) const PATH_LOSSES: [&str; 4] = ["macro", "log-distance", "uma", "umi"];
+pub(super) const FADINGS: [&str; 4] = ["rayleigh", "rician", "nakagami", "none"];
+pub(super) const MOVES: [&str; 5] = ["velocity", "differential", "hybrid", "hybrid-by-coordinate", "random"];
+pub(super) const CONSTRAINTS: [&str; 2] = ["penalty", "feasible-first"];
+pub(super) const CODINGS: [&str; 2] = ["direct", "feasible"];
+
+/// A set of keys that stand together.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Table {
+    Top,
+    Cell,
+    Channel,
+    Sweep,
+    Scheme,
+    Plot,
+    Claim,
+    Request,
+    Search,
+}
+
+impl Table {
+    /// The tables below the top of a scenario file.
+    pub(crate) const NESTED: [Self; 6] =
+        [Self::Cell, Self::Channel, Self::Sweep, Self::Scheme, Self::Plot, Self::Claim];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Top | Self::Request | Self::Search => "",
+            Self::Cell => "cell",
+            Self::Channel => "channel",
+            Self::Sweep => "sweep",
+            Self::Scheme => "scheme",
+            Self::Plot => "plot",
+            Self::Claim => "claim",
+        }
+    }
+
+    pub(crate) fn is_repeated(self) -> bool {
+        matches!(self, Self::Scheme | Self::Plot | Self::Claim)
+    }
+
+    pub(crate) fn find(self, name: &str) -> Option<Key> {
+        self.keys().into_iter().find(|key| key.name == name)
+    }
+
+    pub(crate) fn keys(self) -> Vec<Key> {
+        match self {
+            Self::Top => vec![
+                key("name", Text, "The study's name in results [default: the file's stem]"),
+                key("title", Text, "Its heading in the report"),
+                key("seed", Count, "Decides every random draw [default: 1]"),
+                key("trials", Count, "Channel draws for each point [default: 500, or all draws of a file]"),
+            ],
+            Self::Cell => [size(), resources(), conventions()].concat(),
+            Self::Channel => {
+                let file =
+                    key("file", Text, "Gains to replay: one file of draws, or one for each sweep point");
+                [channel(), noise(), vec![file.list()], reading()].concat()
+            }
+            Self::Sweep => vec![
+                key(
+                    "parameter",
+                    Text,
+                    "A numeric key such as cell.users or scheme.particles, snr, or iteration",
+                ),
+                key("values", Swept, "A list, \"from:step:to unit\", or { from = …, to = …, step = … }")
+                    .list(),
+                key("unit", Text, "The unit of values that are bare numbers"),
+            ],
+            Self::Scheme => {
+                let own = vec![
+                    key("name", Text, "The scheme's name in results [default: pairing-power]"),
+                    key("reference", Switch, "Draw it as a thin line behind the others"),
+                    key(
+                        "allocations",
+                        Text,
+                        "An outside method's results: one file, or one for each sweep point",
+                    )
+                    .list(),
+                ];
+                [own, method(), conventions(), search(), coding()].concat()
+            }
+            Self::Plot => plot(),
+            Self::Claim => claim(),
+            Self::Request => {
+                let own = vec![
+                    key("clusters", Text, "Fixed clusters in place of a pairing, such as 1,6/5,7/2,3/0,4"),
+                    key("seed", Count, "Decides a method's random choices [default: 0]"),
+                ];
+                [method(), own, conventions(), resources(), noise(), reading(), search(), coding()].concat()
+            }
+            Self::Search => search(),
+        }
+    }
+}
+
+fn size() -> Vec<Key> {
+    vec![
+        key("users", Count, "Users [default: 40]"),
+        key("subchannels", Count, "Subchannels [default: enough for users_per_subchannel]"),
+        key("users_per_subchannel", Count, "Users per subchannel [default: 2]"),
+    ]
+}
+
+fn resources() -> Vec<Key> {
+    vec![
+        key("bandwidth", Frequency, "Bandwidth, over all subchannels [default: 5MHz]"),
+        key("power_budget", Power, "Power budget, with its unit [default: 40dBm]"),
+        key("circuit_power", Power, "Circuit power, for each subchannel [default: 27dBm]"),
+        key("min_rate", Rate, "Minimum rate, one for all users or one for each [default: 100kbit/s]").list(),
+    ]
+}
+
+/// The keys of a cell that one scheme may set for itself.
+fn conventions() -> Vec<Key> {
+    vec![
+        key("objective", Text, "What to optimise [default: sum-ee]")
+            .of(Objective::ALL.iter().map(|o| o.name())),
+        key("access", Text, "How a cluster shares its subchannel [default: noma]")
+            .of(Access::ALL.iter().map(|access| access.name())),
+        key("power_order", Switch, "A pair's strong user gets at most half its power"),
+        key("sic_residual", Number, "Cancellation residual, from 0 to 1 [default: 0]"),
+    ]
+}
+
+fn noise() -> Vec<Key> {
+    vec![
+        key("noise_density", Density, "Noise density [default: -174dBm/Hz]"),
+        key("noise_figure", Ratio, "Noise figure [default: 0dB]"),
+    ]
+}
+
+fn reading() -> Vec<Key> {
+    let convert = |option: &noma_io::Key| key(option.name, Text, option.help).of(option.choices);
+    ReadOptions::KEYS.iter().map(|option| convert(option).needs("a `file` of gains")).collect()
+}
+
+fn channel() -> Vec<Key> {
+    vec![
+        key("radius", Distance, "Cell radius [default: 500 m]").needs(DRAWN),
+        key("min_distance", Distance, "Least distance [default: 50 m]").needs("users drawn at random places"),
+        key("distances", Distance, "Distance, fixed for each user").list().needs(DRAWN),
+        key("path_loss", Text, "The path loss model [default: macro]").of(PATH_LOSSES).needs(DRAWN),
+        key("reference_loss", Ratio, "Reference loss, at reference_distance [default: 38.5 dB]")
+            .needs(LOG_DISTANCE),
+        key("reference_distance", Distance, "Reference distance [default: 1 m]").needs(LOG_DISTANCE),
+        key("exponent", Number, "Path loss exponent [default: 3.5]").needs(LOG_DISTANCE),
+        key("carrier", Frequency, "Carrier frequency [default: 3.5 GHz]").needs(URBAN),
+        key("user_height", Distance, "User height [default: 1.5 m]").needs(URBAN),
+        key("line_of_sight", Switch, "Whether every user sees the base station").needs(URBAN),
+        key("wall_loss", Ratio, "Wall loss [default: 20 dB with macro, else 0 dB]").needs(DRAWN),
+        key("shadowing", Ratio, "Shadowing, as a standard deviation [default: 0 dB]").needs(DRAWN),
+        key("fading", Text, "Small-scale fading [default: rayleigh]").of(FADINGS).needs(DRAWN),
+        key("rician_k", Ratio, "Rician K, always in dB [default: 6 dB]").needs("fading = \"rician\""),
+        key("nakagami_m", Number, "Nakagami m [default: 2]").needs("fading = \"nakagami\""),
+    ]
+}
+
+fn method() -> Vec<Key> {
+    let methods = Methods::default();
+    let solved = "a scheme without `allocations`";
+    vec![
+        key("pairing", Text, "Who shares which subchannel [default: optimal]")
+            .of(methods.pairings().iter().map(|pairing| pairing.name()))
+            .needs("a scheme without fixed clusters or `allocations`"),
+        key("power", Text, "Who gets how much power [default: exact]")
+            .of(methods.powers().iter().map(|power| power.name()))
+            .needs(solved),
+        key("work_limit", Count, "Work limit, in steps of the proof [default: 1000000]")
+            .needs("the pairing optimal"),
+        key("ftpa_decay", Number, "FTPA decay, from 0 to 1 [default: 0.2]").needs("the power method ftpa"),
+    ]
+}
+
+fn search() -> Vec<Key> {
+    let keys = [
+        key("particles", Count, "Particles [default: 100]"),
+        key("iterations", Count, "Iterations [default: 100]"),
+        key("inertia", Number, "Inertia, as one value or as start and end").list(),
+        key("inertia_decay", Number, "Inertia decay, the rate of its exponential fall"),
+        key("inertia_jitter", Number, "Inertia jitter, the size of its random term"),
+        key("c1", Number, "Cognitive pull, as one value or as start and end").list(),
+        key("c2", Number, "Social pull, as one value or as start and end").list(),
+        key("move", Text, "Where a particle goes next").of(MOVES),
+        key("mutation", Number, "Mutation factor F"),
+        key("crossover", Number, "Crossover rate CR"),
+        key("speed_limit", Number, "Speed limit, as a share of a coordinate's range"),
+        key("constraints", Text, "How broken constraints steer").of(CONSTRAINTS),
+        key("penalty", Number, "Penalty weight"),
+    ];
+    keys.map(|key| key.needs(SWARM)).into()
+}
+
+fn coding() -> Vec<Key> {
+    vec![
+        key("coding", Text, "What a particle's coordinates mean").of(CODINGS).needs(SWARM),
+        key("power_range", Number, "Search range, in even shares of the budget [default: 1]").needs(SWARM),
+    ]
+}
+
+fn metric(help: &'static str) -> Key {
+    key("metric", Text, help).of(Measure::all().map(Measure::name))
+}
+
+fn plot() -> Vec<Key> {
+    vec![
+        key("name", Text, "The figure's file name [default: the scenario's name]"),
+        key("title", Text, "Its caption in the report"),
+        metric("One panel for each metric [default: ee]").list(),
+        key("schemes", Text, "The schemes to draw [default: all]").list(),
+        key("log", Switch, "A logarithmic axis [default: true for outage and ber]"),
+        key("relative_to", Text, "Draw each mean as a share of this scheme's"),
+    ]
+}
+
+fn claim() -> Vec<Key> {
+    let ranged = "a relation that covers a range of a sweep";
+    vec![
+        key("text", Text, "The claim in words"),
+        key("scheme", Text, "The schemes that it is about").list(),
+        key("relation", Text, "What it states").of(crate::scenario::Relation::NAMES),
+        metric("What it measures [default: ee]").needs("another relation"),
+        key("than", Text, "The schemes to compare with").list().needs("the relation above or below"),
+        key("at", Swept, "The one point of the sweep that it is about")
+            .needs("a sweep, and another relation"),
+        key("from", Swept, "The lowest point that it covers").needs(ranged),
+        key("to", Swept, "The highest point that it covers").needs(ranged),
+        key("within", Swept, "How far from `at` the peak may lie [default: 0]").needs("the relation peak at"),
+        key("share", Number, "The share of feasible trials that counts as working [default: 0.5]")
+            .needs("the relation feasible at or infeasible at"),
+    ]
+}

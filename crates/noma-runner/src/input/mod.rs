@@ -1,0 +1,18 @@
+//! Keys and values, whether they come from a scenario file, from flags or from Python keywords.
+
+mod keys;
+mod method;
+mod problem;
+mod schema;
+mod section;
+mod value;
+
+pub use keys::Key;
+pub(crate) use keys::{Kind, Table};
+pub use method::search_settings;
+pub(crate) use method::{best_method, check_scheme, read_scheme};
+pub(crate) use problem::{read_channel, read_conventions, read_file_options, read_settings, read_size};
+pub use schema::schema;
+pub use section::Spelling;
+pub(crate) use section::{Place, Section, normal, suggest};
+pub(crate) use value::{Field, pick, rounded};

@@ -1,0 +1,215 @@
+//! The keys given in one table. Reading them records the defaults that were filled in, and shows which keys
+//! had no effect.
+
+use super::{Field, Key, Table, pick};
+use crate::Error;
+use serde_json::{Map, Value};
+use std::sync::Arc;
+
+/// How messages name a setting of a request.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Spelling {
+    /// `--power-budget`
+    Flags,
+    /// `power_budget`
+    Keywords,
+}
+
+/// Where a value was given.
+#[derive(Clone, Debug)]
+pub(crate) enum Place {
+    Line(Arc<str>, usize),
+    /// A change to this scenario file from outside.
+    Override(Arc<str>),
+    Request(Spelling),
+}
+
+impl Place {
+    pub(crate) fn error(&self, table: Table, key: &str, reason: impl ToString) -> Error {
+        let path =
+            [table.name(), key].into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(".");
+        let place = match self {
+            Self::Line(file, line) => format!("{file}, line {line}: {path}"),
+            Self::Override(file) => format!("{file}, as overridden: {path}"),
+            Self::Request(Spelling::Flags) => format!("--{}", key.replace('_', "-")),
+            Self::Request(Spelling::Keywords) => path,
+        };
+        Error::setting(place.trim_end_matches([':', ' ']), reason)
+    }
+}
+
+/// A name without what people vary: letter case, and hyphens or spaces for underscores.
+pub(crate) fn normal(name: &str) -> String {
+    name.trim().to_lowercase().replace(['-', ' '], "_")
+}
+
+/// A sentence that names the nearest of `choices`, or else all of them.
+pub(crate) fn suggest(name: &str, choices: &[&str]) -> String {
+    let typed: String = normal(name).chars().take(100).collect();
+    let likeness = |choice: &str| {
+        let choice = normal(choice);
+        let is_part = typed.len() > 2 && (choice.contains(&typed) || typed.starts_with(&choice));
+        strsim::normalized_damerau_levenshtein(&typed, &choice).max(if is_part { 0.6 } else { 0.0 })
+    };
+    let nearest =
+        choices.iter().rev().map(|choice| (likeness(choice), choice)).max_by(|a, b| a.0.total_cmp(&b.0));
+    let all = choices.join(", ");
+    match nearest {
+        Some((likeness, choice)) if likeness >= 0.5 => {
+            format!("Did you mean \"{choice}\"? The choices are {all}")
+        }
+        _ => format!("The choices are {all}"),
+    }
+}
+
+#[derive(Clone, Debug)]
+struct Entry {
+    key: &'static str,
+    value: Value,
+    place: Place,
+    /// Set for every scheme at once, so that this one may have no use for it.
+    is_broadcast: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Section {
+    table: Table,
+    place: Place,
+    given: Vec<Entry>,
+    /// Every key that was read, in its stored form.
+    pub(crate) filled: Map<String, Value>,
+}
+
+impl Section {
+    pub(crate) fn new(table: Table, place: Place) -> Self {
+        Self { table, place, given: Vec::new(), filled: Map::new() }
+    }
+
+    /// From flags or keywords. A null stands for the default.
+    pub(crate) fn of_request(
+        table: Table,
+        options: &[(String, Value)],
+        spelling: Spelling,
+    ) -> Result<Self, Error> {
+        let mut section = Self::new(table, Place::Request(spelling));
+        for (name, value) in options {
+            section.add(name, value.clone(), Place::Request(spelling))?;
+        }
+        section.given.retain(|entry| !entry.value.is_null());
+        Ok(section)
+    }
+
+    /// The key that `name` spells.
+    pub(crate) fn known(table: Table, name: &str, place: &Place) -> Result<Key, Error> {
+        table.find(&normal(name)).ok_or_else(|| {
+            let mut names: Vec<_> = table.keys().iter().map(Key::name).collect();
+            if table == Table::Top {
+                names.extend(Table::NESTED.map(Table::name));
+            }
+            let is_home = |other: &Table| other.find(&normal(name)).is_some();
+            let home = [Table::Top].into_iter().chain(Table::NESTED).find(is_home);
+            let advice = match home.filter(|_| !matches!(place, Place::Request(_))) {
+                Some(Table::Top) => "It belongs at the top of the file, before any [table]".into(),
+                Some(home) if home.is_repeated() => format!("It belongs under [[{}]]", home.name()),
+                Some(home) => format!("It belongs under [{}]", home.name()),
+                None => suggest(name, &names),
+            };
+            place.error(table, name, format_args!("unknown key. {advice}"))
+        })
+    }
+
+    pub(crate) fn add(&mut self, name: &str, value: Value, place: Place) -> Result<(), Error> {
+        let key = Self::known(self.table, name, &place)?.name;
+        if self.has(key) {
+            return Err(place.error(self.table, key, "is given twice; keep one"));
+        }
+        self.put(key, value, place, false);
+        Ok(())
+    }
+
+    /// Sets `key` in place of what was given.
+    pub(crate) fn put(&mut self, key: &'static str, value: Value, place: Place, is_broadcast: bool) {
+        self.given.retain(|entry| entry.key != key);
+        self.given.push(Entry { key, value, place, is_broadcast });
+    }
+
+    fn entry(&self, key: &str) -> Option<&Entry> {
+        self.given.iter().find(|entry| entry.key == key)
+    }
+
+    pub(crate) fn has(&self, key: &str) -> bool {
+        self.entry(key).is_some()
+    }
+
+    /// Where `key` was given, or else where the table starts.
+    pub(crate) fn place_of(&self, key: &str) -> &Place {
+        self.entry(key).map_or(&self.place, |entry| &entry.place)
+    }
+
+    pub(crate) fn error(&self, key: &str, reason: impl ToString) -> Error {
+        self.place_of(key).error(self.table, key, reason)
+    }
+
+    /// Reads `key`, if it is given, through `convert`.
+    pub(crate) fn convert<T: Field, U>(
+        &mut self,
+        key: &str,
+        convert: impl FnOnce(&T) -> Result<U, String>,
+    ) -> Result<Option<U>, Error> {
+        let Some(entry) = self.entry(key) else { return Ok(None) };
+        let field = T::read(&entry.value).map_err(|reason| self.error(key, reason))?;
+        self.filled.insert(key.into(), field.write());
+        convert(&field).map(Some).map_err(|reason| self.error(key, reason))
+    }
+
+    pub(crate) fn optional<T: Field + Clone>(&mut self, key: &str) -> Result<Option<T>, Error> {
+        self.convert(key, |field: &T| Ok(field.clone()))
+    }
+
+    pub(crate) fn or<T: Field + Clone>(&mut self, key: &str, default: T) -> Result<T, Error> {
+        let field = self.optional(key)?.unwrap_or(default);
+        self.filled.insert(key.into(), field.write());
+        Ok(field)
+    }
+
+    /// Replaces `field` with the value of `key`, if that is given.
+    pub(crate) fn update<T: Field + Clone>(&mut self, key: &str, field: &mut T) -> Result<(), Error> {
+        *field = self.or(key, field.clone())?;
+        Ok(())
+    }
+
+    /// Which of `names` the key picks.
+    pub(crate) fn choice(&mut self, key: &str, names: &[&str], default: &str) -> Result<usize, Error> {
+        let name = self.or(key, default.to_owned())?;
+        let index = pick(&name, names).map_err(|reason| self.error(key, reason))?;
+        self.filled.insert(key.into(), names[index].into());
+        Ok(index)
+    }
+
+    /// Refuses a key that was given but never read.
+    pub(crate) fn finish(&self) -> Result<(), Error> {
+        match self.given.iter().find(|entry| !entry.is_broadcast && !self.filled.contains_key(entry.key)) {
+            Some(entry) => Err(self.without_effect(entry.key)),
+            None => Ok(()),
+        }
+    }
+
+    pub(crate) fn without_effect(&self, key: &str) -> Error {
+        let needs = self.table.find(key).map_or("", |key| key.needs);
+        self.error(key, format_args!("has no effect here, because it needs {needs}"))
+    }
+
+    /// Places the model's complaint at its key in the first of `sections` that gives it.
+    pub(crate) fn blame(sections: &[&Self], error: &noma_model::Error) -> Error {
+        let (key, reason) = match error {
+            noma_model::Error::Setting { key, reason, .. } => (*key, reason.clone()),
+            other => ("users", other.to_string()),
+        };
+        let knows = |section: &&&Self| section.table.find(key).is_some();
+        match sections.iter().find(|section| section.has(key)).or(sections.iter().rfind(knows)) {
+            Some(section) => section.error(key, reason),
+            None => Error::setting(key, reason),
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! Values as people type them, and the one form in which each is stored.
+
+use super::{Kind, normal, suggest};
+use noma_model::{BitsPerSecond, Decibels, Hertz, Meters, Watts, WattsPerHertz};
+use serde_json::Value;
+
+/// A type that a key can hold. `read(&x.write())` gives `x` exactly.
+pub(crate) trait Field: Sized {
+    /// Whether one string may hold several, between commas.
+    const SPLITS: bool = true;
+
+    fn read(value: &Value) -> Result<Self, String>;
+    fn write(&self) -> Value;
+}
+
+fn text(value: &Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
+}
+
+impl Field for f64 {
+    fn read(value: &Value) -> Result<Self, String> {
+        let number = text(value).trim().replace('\u{2212}', "-").parse().ok();
+        number
+            .filter(|number: &f64| number.is_finite())
+            .ok_or(format!("must be a finite number, not {value}"))
+    }
+
+    fn write(&self) -> Value {
+        (*self).into()
+    }
+}
+
+impl Field for u64 {
+    fn read(value: &Value) -> Result<Self, String> {
+        let is_whole = |number: &f64| number.fract() == 0.0 && (0.0..=9e15).contains(number);
+        let whole =
+            text(value).trim().parse().ok().or(f64::read(value).ok().filter(is_whole).map(|n| n as u64));
+        // TOML's integers end at 2^63 − 1.
+        whole
+            .filter(|&whole| i64::try_from(whole).is_ok())
+            .ok_or(format!("must be a whole number from 0 to 2^63 - 1, not {value}"))
+    }
+
+    fn write(&self) -> Value {
+        (*self).into()
+    }
+}
+
+impl Field for usize {
+    fn read(value: &Value) -> Result<Self, String> {
+        Ok(u64::read(value)?.try_into().unwrap_or(Self::MAX))
+    }
+
+    fn write(&self) -> Value {
+        (*self).into()
+    }
+}
+
+impl Field for bool {
+    fn read(value: &Value) -> Result<Self, String> {
+        match normal(&text(value)).as_str() {
+            "true" | "yes" | "on" | "1" => Ok(true),
+            "false" | "no" | "off" | "0" => Ok(false),
+            _ => Err(format!("must be true or false, not {value}")),
+        }
+    }
+
+    fn write(&self) -> Value {
+        (*self).into()
+    }
+}
+
+impl Field for String {
+    const SPLITS: bool = false;
+
+    fn read(value: &Value) -> Result<Self, String> {
+        match value {
+            Value::Bool(yes) => Ok(if *yes { "yes" } else { "no" }.into()),
+            Value::String(_) | Value::Number(_) => Ok(text(value)),
+            _ => Err(format!("must be text, not {value}")),
+        }
+    }
+
+    fn write(&self) -> Value {
+        self.as_str().into()
+    }
+}
+
+impl Field for Value {
+    fn read(value: &Value) -> Result<Self, String> {
+        Ok(value.clone())
+    }
+
+    fn write(&self) -> Value {
+        self.clone()
+    }
+}
+
+macro_rules! quantities {
+    ($($quantity:ty),*) => {$(
+        impl Field for $quantity {
+            fn read(value: &Value) -> Result<Self, String> {
+                text(value).parse().map_err(|error: noma_model::Error| error.to_string())
+            }
+
+            fn write(&self) -> Value {
+                self.to_string().into()
+            }
+        }
+    )*};
+}
+quantities!(Watts, Hertz, BitsPerSecond, WattsPerHertz, Meters, Decibels);
+
+/// One value stands for a list of one.
+impl<T: Field> Field for Vec<T> {
+    fn read(value: &Value) -> Result<Self, String> {
+        match value {
+            Value::Array(items) if items.is_empty() => Err("the list is empty".into()),
+            Value::Array(items) => items.iter().map(T::read).collect(),
+            Value::String(items) if T::SPLITS => items
+                .trim()
+                .trim_matches(['[', ']'])
+                .split(',')
+                .map(|item| T::read(&item.trim().into()))
+                .collect(),
+            _ => Ok(vec![T::read(value)?]),
+        }
+    }
+
+    fn write(&self) -> Value {
+        if let [only] = self.as_slice() { only.write() } else { self.iter().map(T::write).collect() }
+    }
+}
+
+/// Where `name` stands among `choices`: spelled exactly, or else in any letter case.
+pub(crate) fn pick(name: &str, choices: &[impl AsRef<str>]) -> Result<usize, String> {
+    let choices: Vec<&str> = choices.iter().map(AsRef::as_ref).collect();
+    (choices.iter().position(|&choice| choice == name))
+        .or_else(|| choices.iter().position(|choice| normal(choice) == normal(name)))
+        .ok_or_else(|| format!("\"{name}\" is not known. {}", suggest(name, &choices)))
+}
+
+/// `number` to 12 digits, so that three steps of 0.1 make 0.3.
+pub(crate) fn rounded(number: f64) -> f64 {
+    format!("{number:.11e}").parse().unwrap_or(number) + 0.0
+}
+
+impl Kind {
+    /// The unit of a sweep's x values; `None` for a kind that is not numeric.
+    pub(crate) fn unit(self) -> Option<&'static str> {
+        Some(match self {
+            Self::Count | Self::Number => "",
+            Self::Power => "dBm",
+            Self::Frequency => "Hz",
+            Self::Rate => "bit/s",
+            Self::Density => "dBm/Hz",
+            Self::Distance => "m",
+            Self::Ratio => "dB",
+            Self::Switch | Self::Text | Self::Swept => return None,
+        })
+    }
+
+    /// `value` in its stored form, and as a number of [`unit`](Self::unit).
+    pub(crate) fn locate(self, value: &Value) -> Result<(Value, f64), String> {
+        fn both<T: Field>(value: &Value, x: impl Fn(T) -> f64) -> Result<(Value, f64), String> {
+            T::read(value).map(|field| (field.write(), x(field)))
+        }
+        let dbm = |watts: f64| ((10.0 * libm::log10(watts) + 30.0) * 1e10).round() / 1e10 + 0.0;
+        let (stored, x) = match self {
+            Self::Count => both(value, |count: u64| count as f64),
+            Self::Power => both(value, |power: Watts| dbm(power.get())),
+            Self::Frequency => both(value, Hertz::get),
+            Self::Rate => both(value, BitsPerSecond::get),
+            Self::Density => both(value, |density: WattsPerHertz| dbm(density.get())),
+            Self::Distance => both(value, Meters::get),
+            Self::Ratio => both(value, Decibels::get),
+            _ => both(value, |number: f64| number),
+        }?;
+        if x.is_finite() { Ok((stored, x)) } else { Err(format!("{value} has no place on an axis in dBm")) }
+    }
+}

@@ -1,0 +1,107 @@
+//! Numbered jobs on many threads, with their results in order.
+
+use crate::Error;
+use std::{
+    collections::BTreeMap,
+    sync::{
+        atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
+        mpsc,
+    },
+    time::{Duration, Instant},
+};
+
+const MAX_THREADS: usize = 4096;
+/// A worker takes about this much work at once: long enough to hide the hand-over, and short enough that
+/// all threads end together.
+const BATCH_TIME: Duration = Duration::from_millis(4);
+const HEARTBEAT: Duration = Duration::from_millis(50);
+
+/// The threads to use: as asked, or else all that the system and Slurm grant.
+pub(crate) fn thread_count(asked: Option<usize>) -> Result<usize, Error> {
+    match asked {
+        Some(threads @ 1..=MAX_THREADS) => Ok(threads),
+        Some(_) => {
+            Err(Error::setting("threads", format_args!("must lie between 1 and the limit of {MAX_THREADS}")))
+        }
+        None => {
+            let granted = std::env::var("SLURM_CPUS_PER_TASK").ok().and_then(|cpus| cpus.parse().ok());
+            let available = std::thread::available_parallelism().map_or(1, usize::from);
+            Ok(available.min(granted.unwrap_or(available)).max(1))
+        }
+    }
+}
+
+struct EndOnPanic<'a>(&'a AtomicBool);
+
+impl Drop for EndOnPanic<'_> {
+    fn drop(&mut self) {
+        self.0.fetch_or(std::thread::panicking(), Relaxed);
+    }
+}
+
+/// Runs `work` for the jobs 0 to `jobs` − 1; each appends its results to a list.
+///
+/// `collect` runs on the calling thread. It gets all results in the order of their jobs, and an empty list now
+/// and then while it waits. Its error, or else that of the earliest failed job, ends the work.
+pub(crate) fn in_order<T: Send>(
+    jobs: u64,
+    threads: usize,
+    work: impl Fn(u64, &mut Vec<T>) -> Result<(), Error> + Sync,
+    mut collect: impl FnMut(Vec<T>) -> Result<(), Error>,
+) -> Result<(), Error> {
+    if jobs == 0 {
+        return Ok(());
+    }
+    let threads = threads.min(jobs.try_into().unwrap_or(usize::MAX));
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    let (next, is_over) = (AtomicU64::new(0), AtomicBool::new(false));
+    pool.map_err(|error| Error::Threads(error.to_string()))?.in_place_scope(|scope| {
+        let (sender, receiver) = mpsc::sync_channel(8 * threads);
+        for sender in vec![sender; threads] {
+            let (next, is_over, work) = (&next, &is_over, &work);
+            scope.spawn(move |_| {
+                let _guard = EndOnPanic(is_over);
+                let mut size = 1;
+                loop {
+                    let first = next.fetch_add(size, Relaxed);
+                    if first >= jobs {
+                        return;
+                    }
+                    let (end, started, mut results) = (jobs.min(first + size), Instant::now(), Vec::new());
+                    let outcome = (first..end).try_for_each(|job| {
+                        if is_over.load(Relaxed) { Err(Error::Stopped) } else { work(job, &mut results) }
+                    });
+                    let has_failed = outcome.is_err();
+                    if sender.send((first, (end, results, outcome))).is_err() || has_failed {
+                        return;
+                    }
+                    size = if started.elapsed() < BATCH_TIME { size * 2 } else { size.div_ceil(2) };
+                    size = size.min((jobs - end) / (2 * threads as u64)).max(1);
+                }
+            });
+        }
+        let (mut waiting, mut collected) = (BTreeMap::new(), 0);
+        let mut gather = || {
+            while collected < jobs {
+                match receiver.recv_timeout(HEARTBEAT) {
+                    Ok((first, batch)) => drop(waiting.insert(first, batch)),
+                    Err(mpsc::RecvTimeoutError::Timeout) => {}
+                    // A worker panicked; the scope passes that on.
+                    Err(mpsc::RecvTimeoutError::Disconnected) => return Err(Error::Stopped),
+                }
+                if !waiting.contains_key(&collected) {
+                    collect(Vec::new())?;
+                }
+                while let Some((end, results, outcome)) = waiting.remove(&collected) {
+                    collect(results)?;
+                    outcome?;
+                    collected = end;
+                }
+            }
+            Ok(())
+        };
+        let outcome = gather();
+        is_over.store(true, Relaxed);
+        outcome
+    })
+}

@@ -1,0 +1,99 @@
+//! Scenarios: a cell, a sweep, and the schemes that compete in it.
+
+mod document;
+mod files;
+mod loader;
+mod point;
+mod spec;
+mod sweep;
+mod views;
+
+pub use loader::Loader;
+pub(crate) use spec::{Spec, file_stem};
+pub(crate) use sweep::SweepSpec;
+pub(crate) use views::{Claim, Plot, Relation};
+
+use crate::{Axis, Error, store::Record};
+use noma_model::Gains;
+use point::{Point, Source};
+use serde_json::Value;
+use std::{collections::BTreeMap, path::PathBuf};
+
+/// A checked scenario, from a [`Loader`].
+#[derive(Clone, Debug)]
+pub struct Scenario {
+    pub(crate) spec: Spec,
+    pub(crate) axis: Option<Axis>,
+    /// A hash of each file, and the revision of each outside method.
+    pub(crate) inputs: BTreeMap<String, String>,
+    points: Vec<Point>,
+    /// In a sweep over iterations there is one point, which yields them all.
+    iterations: Option<Vec<usize>>,
+    notes: Vec<String>,
+    base: PathBuf,
+}
+
+impl Scenario {
+    /// Its name in results.
+    pub fn name(&self) -> &str {
+        &self.spec.name
+    }
+
+    /// What was assumed in reading its files.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// A scenario file that gives the same run from any folder, with every default filled in.
+    pub fn to_toml(&self) -> String {
+        let mut spec = self.spec.clone();
+        let schemes = spec.scheme.iter_mut().filter_map(|scheme| scheme.get_mut("allocations"));
+        for files in schemes.chain(spec.channel.get_mut("file")) {
+            let files = if let Value::Array(files) = files { files } else { std::slice::from_mut(files) };
+            for file in files {
+                let path = self.base.join(file.as_str().unwrap_or(""));
+                *file = std::path::absolute(&path).unwrap_or(path).to_string_lossy().into();
+            }
+        }
+        spec.to_toml()
+    }
+
+    /// How many pieces of work one trial has.
+    pub(crate) fn pieces(&self) -> u64 {
+        self.points.len() as u64
+    }
+
+    /// Appends the records of one piece of `trial`.
+    pub(crate) fn compute(&self, trial: u64, piece: usize, records: &mut Vec<Record>) -> Result<(), Error> {
+        let outcome = self.points[piece].compute(self.spec.seed, trial, self.iterations.as_deref(), records);
+        outcome.map_err(|(scheme, cause)| {
+            let place =
+                format!("{}, scheme {}, trial {trial}", self.name(), self.spec.scheme_names()[scheme]);
+            Error::Method { place, cause }
+        })
+    }
+}
+
+/// The very gains that a run of a scenario uses at one point.
+#[derive(Clone, Debug)]
+pub struct Draws {
+    source: Source,
+    size: (usize, usize),
+    seed: u64,
+    trials: u64,
+}
+
+impl Draws {
+    /// Their number, the subchannels and the users.
+    pub fn shape(&self) -> (u64, usize, usize) {
+        (self.trials, self.size.0, self.size.1)
+    }
+
+    /// The gains of one trial.
+    pub fn get(&self, trial: u64) -> Result<Gains, noma_model::Error> {
+        if trial >= self.trials {
+            return Err(noma_model::Error::Gains(format!("there is no trial {trial} among {}", self.trials)));
+        }
+        self.source.gains(self.seed, trial)
+    }
+}

@@ -1,0 +1,164 @@
+//! One point of a sweep, ready to compute.
+
+use super::{document::Document, files::Files};
+use crate::{
+    Error,
+    input::{
+        Place, Section, Table, check_scheme, read_channel, read_conventions, read_file_options, read_scheme,
+        read_settings, read_size,
+    },
+    store::Record,
+};
+use noma_io::Seating;
+use noma_model::{Allocation, Decibels, Gains, Problem, Purpose, Settings, Stream, channel::Cell};
+use noma_solve::{Methods, Scheme, Status};
+use std::sync::Arc;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Source {
+    Drawn(Cell),
+    Replayed(Arc<Vec<Gains>>),
+}
+
+impl Source {
+    pub(super) fn gains(&self, seed: u64, trial: u64) -> Result<Gains, noma_model::Error> {
+        match self {
+            Self::Drawn(cell) => cell.draw(seed, trial),
+            // Loading has checked that every file reaches the last trial.
+            Self::Replayed(draws) => Ok(draws[trial as usize].clone()),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+enum Method {
+    Ours(Scheme),
+    Outside(Arc<Vec<Seating>>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Point {
+    pub(super) source: Source,
+    pub(super) size: (usize, usize),
+    schemes: Vec<(Settings, Method)>,
+}
+
+impl Point {
+    /// Reads the cell, the channel and the schemes of `document`, in which the swept key is already set.
+    pub(super) fn read(
+        document: &mut Document,
+        snr: Option<(Decibels, &Place)>,
+        methods: &Methods,
+        files: &mut Files,
+    ) -> Result<Self, Error> {
+        let Document { cell, channel, schemes, .. } = document;
+        let mut settings = read_settings(cell)?;
+        let (source, size) = if channel.has("file") {
+            if let Some((_, place)) = snr {
+                let reason = "a file of gains has no cell edge to set an SNR at; sweep cell.power_budget";
+                return Err(place.error(Table::Sweep, "parameter", reason));
+            }
+            let options = read_file_options(channel, settings.bandwidth)?;
+            let draws = files.gains(channel, options)?;
+            let held = (draws[0].subchannels(), draws[0].users());
+            let size = read_size(cell, Some(held.0), Some(held.1))?;
+            if size != held {
+                let ((n, m), (cell_n, cell_m)) = (held, size);
+                let reason =
+                    format!("holds {m} users on {n} subchannels, but the cell has {cell_m} on {cell_n}");
+                return Err(channel.error("file", reason));
+            }
+            (Source::Replayed(draws), size)
+        } else {
+            let model = read_channel(channel)?;
+            let size = read_size(cell, None, Some(model.distances.len()).filter(|&users| users > 0))?;
+            let drawn = model.cell(size.0, size.1, settings.bandwidth);
+            let drawn = drawn.map_err(|error| Section::blame(&[channel], &error))?;
+            if let Some((snr, place)) = snr {
+                let budget = model.budget_for_snr(snr, settings.bandwidth);
+                settings.power_budget = budget.map_err(|error| place.error(Table::Sweep, "values", error))?;
+                cell.filled.shift_remove("power_budget");
+            }
+            (Source::Drawn(drawn), size)
+        };
+        cell.finish()?;
+        channel.finish()?;
+
+        let read = |(index, section): (usize, &mut Section)| {
+            // The name comes first in the stored form, though its default is known last.
+            section.or("name", String::new())?;
+            let mut settings = settings.clone();
+            read_conventions(section, &mut settings)?;
+            settings.check(size.0, size.1).map_err(|error| Section::blame(&[section, cell], &error))?;
+            let (method, name) = if section.has("allocations") {
+                (Method::Outside(files.allocations(section, index, size)?), "outside".into())
+            } else {
+                let scheme = read_scheme(section, methods, None)?;
+                check_scheme(section, &scheme, &settings, size)?;
+                files.revise(index, &scheme);
+                let prefix = if settings.access == noma_model::Access::Noma { "" } else { "ofdma-" };
+                let name = format!("{prefix}{}-{}", scheme.pairing.name(), scheme.power.name());
+                (Method::Ours(scheme), name)
+            };
+            section.or::<String>("name", name)?;
+            section.or("reference", false)?;
+            section.finish()?;
+            Ok((settings, method))
+        };
+        let schemes = schemes.iter_mut().enumerate().map(read).collect::<Result<_, Error>>()?;
+        Ok(Self { source, size, schemes })
+    }
+
+    /// Appends each scheme's record of `trial`; or, given `iterations`, those of each iteration in turn.
+    /// An error comes with the index of its scheme.
+    pub(super) fn compute(
+        &self,
+        seed: u64,
+        trial: u64,
+        iterations: Option<&[usize]>,
+        records: &mut Vec<Record>,
+    ) -> Result<(), (usize, noma_solve::Error)> {
+        let gains = self.source.gains(seed, trial).map_err(|error| (0, error.into()))?;
+        let steps = iterations.map_or(1, <[usize]>::len);
+        let mut block = vec![Record::default(); steps * self.schemes.len()];
+        for (index, (settings, method)) in self.schemes.iter().enumerate() {
+            let mut fill = || -> Result<(), noma_solve::Error> {
+                let problem = Problem::new(gains.clone(), settings.clone())?;
+                let results = method.allocate(&problem, seed, trial, iterations)?;
+                for (step, (status, allocation)) in results.iter().cycle().take(steps).enumerate() {
+                    let metrics =
+                        problem.metrics(allocation, &mut Stream::new(seed, trial, Purpose::Symbols))?;
+                    block[step * self.schemes.len() + index] = Record::new(*status, &metrics);
+                }
+                Ok(())
+            };
+            fill().map_err(|error| (index, error))?;
+        }
+        records.append(&mut block);
+        Ok(())
+    }
+}
+
+impl Method {
+    /// One result for each of `iterations`, or one that stands for all.
+    fn allocate(
+        &self,
+        problem: &Problem,
+        seed: u64,
+        trial: u64,
+        iterations: Option<&[usize]>,
+    ) -> Result<Vec<(Status, Allocation)>, noma_solve::Error> {
+        match (self, iterations) {
+            (Self::Ours(scheme), Some(iterations)) => scheme.trace(problem, seed, trial, iterations),
+            (Self::Ours(scheme), None) => {
+                let solution = scheme.allocate(problem, seed, trial)?;
+                Ok(vec![(solution.status, solution.allocation)])
+            }
+            (Self::Outside(draws), _) => {
+                let allocation = draws[trial as usize].on(problem.gains())?;
+                let is_feasible = problem.assess(&allocation)?.is_feasible();
+                Ok(vec![(if is_feasible { Status::Feasible } else { Status::NotFound }, allocation)])
+            }
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! A scenario with its defaults filled in: the form that a run folder keeps.
+
+use super::{Claim, Plot, SweepSpec};
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+use std::collections::BTreeMap;
+
+/// Its keys are those of a scenario file, so it can be written as one.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Spec {
+    pub(crate) name: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) title: Option<String>,
+    pub(crate) seed: u64,
+    pub(crate) trials: u64,
+    pub(crate) cell: Map<String, Value>,
+    pub(crate) channel: Map<String, Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) sweep: Option<SweepSpec>,
+    pub(crate) scheme: Vec<Map<String, Value>>,
+    pub(crate) plot: Vec<Plot>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) claim: Vec<Claim>,
+}
+
+impl Spec {
+    pub(crate) fn scheme_names(&self) -> Vec<String> {
+        self.scheme
+            .iter()
+            .map(|scheme| scheme.get("name").and_then(Value::as_str).unwrap_or("").into())
+            .collect()
+    }
+
+    pub(crate) fn points(&self) -> usize {
+        self.sweep.as_ref().map_or(1, |sweep| sweep.values.len())
+    }
+
+    pub(crate) fn to_toml(&self) -> String {
+        // Only a null, which a scenario never holds, has no form in TOML.
+        toml::to_string(self).unwrap_or_default()
+    }
+
+    /// Every setting that decides a trial's numbers. Files count by their content, not by their path.
+    pub(crate) fn decisive(&self) -> BTreeMap<String, String> {
+        let mut all = BTreeMap::from([("seed".into(), self.seed.to_string())]);
+        let schemes =
+            self.scheme.iter().zip(1..).map(|(scheme, number)| (format!("scheme {number}: "), scheme));
+        for (prefix, table) in
+            [("cell.".into(), &self.cell), ("channel.".into(), &self.channel)].into_iter().chain(schemes)
+        {
+            let counts = |key: &str| !matches!(key, "name" | "reference" | "file" | "allocations");
+            let entries = table.iter().filter(|(key, _)| counts(key));
+            all.extend(entries.map(|(key, value)| (format!("{prefix}{key}"), value.to_string())));
+        }
+        all.insert("number of schemes".into(), self.scheme.len().to_string());
+        if let Some(sweep) = &self.sweep {
+            all.insert("sweep.parameter".into(), sweep.parameter.clone());
+            all.insert("sweep.values".into(), Value::from(sweep.values.clone()).to_string());
+        }
+        all
+    }
+}
+
+/// `name` as a file name that is safe on every system, and differs for different names.
+pub(crate) fn file_stem(name: &str) -> String {
+    let is_safe = |c: char| c.is_alphanumeric() || " _-+.".contains(c);
+    let kept: String = name.chars().map(|c| if is_safe(c) { c } else { '-' }).take(48).collect();
+    let kept = kept.replace("..", "-");
+    let kept = kept.trim_matches([' ', '.', '-', '+']);
+    let device =
+        kept.split('.').next().unwrap_or("").trim_end_matches(|c: char| c.is_ascii_digit()).to_lowercase();
+    if kept == name
+        && !name.is_empty()
+        && !["con", "prn", "aux", "nul", "com", "lpt"].contains(&device.as_str())
+    {
+        return name.into();
+    }
+    format!("{}_{:08x}", kept.replace('.', "-"), xxhash_rust::xxh3::xxh3_64(name.as_bytes()) >> 32)
+}

@@ -1,0 +1,63 @@
+//! Writes that a kill or a full disk cannot tear, and locks that a kill cannot leave behind.
+
+use crate::Error;
+use std::{
+    fs::{self, File, TryLockError},
+    io::{self, BufWriter, Write},
+    path::Path,
+};
+
+/// Ends the name of a file that is still being written.
+pub(super) const UNFINISHED: &str = ".noma-part";
+
+/// Makes `path` hold all that `fill` writes, or leaves it as it was.
+pub(super) fn write_with(
+    path: &Path,
+    fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<(), Error> {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let part = path.with_file_name(format!(".{name}.{}{UNFINISHED}", std::process::id()));
+    let write = || {
+        fs::create_dir_all(path.parent().unwrap_or(path))?;
+        let mut writer = BufWriter::new(File::create(&part)?);
+        fill(&mut writer)?;
+        writer.into_inner()?.sync_data()?;
+        fs::rename(&part, path)
+    };
+    write().map_err(|cause| {
+        // The first failure is the one to report.
+        let _ = fs::remove_file(&part);
+        Error::storage("write", path)(cause)
+    })
+}
+
+pub(super) fn write(path: &Path, bytes: &[u8]) -> Result<(), Error> {
+    write_with(path, |file| file.write_all(bytes))
+}
+
+/// A file's bytes, or `None` if there is no such file.
+pub(super) fn read(path: &Path) -> Result<Option<Vec<u8>>, Error> {
+    match fs::read(path) {
+        Err(cause) if matches!(cause.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) => {
+            Ok(None)
+        }
+        other => other.map(Some).map_err(Error::storage("read", path)),
+    }
+}
+
+/// Locks the file `name` in `folder` until the result is dropped.
+///
+/// Some cluster file systems have no locks. There we go on without: files are written whole, and a trial's
+/// bytes are the same whoever writes them.
+pub(super) fn lock(folder: &Path, name: &str, waits: bool) -> Result<File, Error> {
+    let path = folder.join(name);
+    let file =
+        fs::create_dir_all(folder).and_then(|()| File::options().create(true).append(true).open(&path));
+    let file = file.map_err(Error::storage("write to", folder))?;
+    match file.try_lock() {
+        Err(TryLockError::WouldBlock) if waits => file.lock().map_err(Error::storage("lock", &path))?,
+        Err(TryLockError::WouldBlock) => return Err(Error::Busy(folder.into())),
+        Ok(()) | Err(TryLockError::Error(_)) => {}
+    }
+    Ok(file)
+}

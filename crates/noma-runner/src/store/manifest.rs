@@ -1,0 +1,139 @@
+//! manifest.json: what a run folder holds.
+
+use super::disk;
+use crate::{Axis, Error, Scenario, Shard, scenario::Spec};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    path::Path,
+};
+
+const FORMAT_VERSION: u64 = 1;
+/// Raised by every change that alters a stored number, so that old and new trials are never mixed.
+const NUMERICAL_VERSION: u64 = 1;
+const FILE: &str = "manifest.json";
+const DIFFERENCES_SHOWN: usize = 8;
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Manifest {
+    product: String,
+    format_version: u64,
+    pub(crate) product_version: String,
+    /// In the order of their names, so that results do not depend on the order of runs.
+    pub(crate) scenarios: Vec<Entry>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Entry {
+    #[serde(flatten)]
+    pub(crate) spec: Spec,
+    pub(crate) axis: Option<Axis>,
+    numerical_version: u64,
+    inputs: BTreeMap<String, String>,
+    /// Ties each chunk to this entry.
+    pub(super) fingerprint: String,
+    /// The shard that was last run here, if it was not the whole.
+    pub(crate) shard: Option<String>,
+}
+
+impl Entry {
+    pub(crate) fn new(scenario: &Scenario, shard: Shard) -> Self {
+        let mut entry = Self {
+            spec: scenario.spec.clone(),
+            axis: scenario.axis.clone(),
+            numerical_version: NUMERICAL_VERSION,
+            inputs: scenario.inputs.clone(),
+            fingerprint: String::new(),
+            shard: (shard != Shard::default()).then(|| shard.to_string()),
+        };
+        let lines: String = entry.decisive().iter().map(|(key, value)| format!("{key}={value}\n")).collect();
+        entry.fingerprint = format!("{:016x}", xxhash_rust::xxh3::xxh3_64(lines.as_bytes()));
+        entry
+    }
+
+    fn decisive(&self) -> BTreeMap<String, String> {
+        let mut all = self.spec.decisive();
+        all.insert("numerical version".into(), self.numerical_version.to_string());
+        all.extend(self.inputs.clone());
+        all
+    }
+
+    /// A line for each reason why the trials of this entry and of `other` must not be mixed; `None` if they may.
+    pub(crate) fn differences(&self, other: &Self, [here, there]: [&str; 2]) -> Option<String> {
+        let (ours, theirs) = (self.decisive(), other.decisive());
+        let keys: BTreeSet<_> = ours.keys().chain(theirs.keys()).collect();
+        let show = |value: Option<&String>| {
+            value.map_or("not set".into(), |text| text.chars().take(200).collect::<String>())
+        };
+        let mut lines: Vec<_> = (keys.into_iter().filter(|&key| ours.get(key) != theirs.get(key)))
+            .map(|key| {
+                format!("\n  {key}: {} {here}, {} {there}", show(ours.get(key)), show(theirs.get(key)))
+            })
+            .collect();
+        if lines.len() > DIFFERENCES_SHOWN {
+            let more = format!("\n  and {} more", lines.len() - DIFFERENCES_SHOWN);
+            lines.splice(DIFFERENCES_SHOWN.., [more]);
+        }
+        if lines.is_empty() && self.fingerprint != other.fingerprint {
+            lines.push(format!("\n  the fingerprint, so {FILE} was edited or damaged"));
+        }
+        Some(lines.concat()).filter(|lines| !lines.is_empty())
+    }
+}
+
+impl Manifest {
+    pub(super) fn empty() -> Self {
+        let product_version = env!("CARGO_PKG_VERSION").into();
+        Self {
+            product: "nomakit".into(),
+            format_version: FORMAT_VERSION,
+            product_version,
+            scenarios: Vec::new(),
+        }
+    }
+
+    /// The manifest of `folder`, if it has one.
+    pub(crate) fn find(folder: &Path) -> Result<Option<Self>, Error> {
+        let path = folder.join(FILE);
+        let Some(bytes) = disk::read(&path)? else { return Ok(None) };
+        let refuse = |reason: String| Error::Folder(format!("{} {reason}", path.display()));
+        let unreadable =
+            |error| refuse(format!("is damaged, or not ours ({error}); restore it, or use another folder"));
+        let value: Value = serde_json::from_slice(&bytes).map_err(unreadable)?;
+        if let Some(version) = value["format_version"].as_u64().filter(|&version| version != FORMAT_VERSION) {
+            return Err(refuse(format!(
+                "has format version {version}, not {FORMAT_VERSION}; upgrade nomakit"
+            )));
+        }
+        let manifest: Self = serde_json::from_value(value).map_err(unreadable)?;
+        let is_whole = |Entry { spec, axis, .. }: &Entry| {
+            spec.points() * spec.scheme.len() > 0
+                && axis.as_ref().map_or(1, |axis| axis.x.len()) == spec.points()
+        };
+        if !manifest.scenarios.iter().all(is_whole) {
+            return Err(refuse("is damaged: a scenario lacks its schemes or its points".into()));
+        }
+        Ok(Some(manifest))
+    }
+
+    /// The manifest of `folder`, which must be a run folder.
+    pub(crate) fn read(folder: &Path) -> Result<Self, Error> {
+        let missing = || Error::Folder(format!("{} is not a run folder: it has no {FILE}", folder.display()));
+        Self::find(folder)?.ok_or_else(missing)
+    }
+
+    pub(super) fn write(&mut self, folder: &Path) -> Result<(), Error> {
+        self.product_version = env!("CARGO_PKG_VERSION").into();
+        self.scenarios.sort_by(|a, b| a.spec.name.cmp(&b.spec.name));
+        disk::write_with(&folder.join(FILE), |file| {
+            serde_json::to_writer_pretty(&mut *file, self)?;
+            file.write_all(b"\n")
+        })
+    }
+
+    /// The entry of this name. Letter case does not count, because on some systems a file name's does not.
+    pub(crate) fn entry(&self, name: &str) -> Option<&Entry> {
+        self.scenarios.iter().find(|entry| entry.spec.name.to_lowercase() == name.to_lowercase())
+    }
+}
