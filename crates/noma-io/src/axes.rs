@@ -97,6 +97,9 @@ pub(crate) fn plan(frame: &Frame, reading: &mut Reading) -> Result<Plan> {
     }
     limits::USERS.check(users)?;
     limits::DRAWS.check(plan.draws.size)?;
+    if frame.shape.len() < 3 && reading.options.draw_axis.is_some() {
+        reading.note("--draw-axis is not used: this is read as one matrix, not as a stack");
+    }
     if frame.shape.len() == 1 {
         reading.note(format!("the array has one axis: read as {users} users on one subchannel"));
     } else if stated.is_none() && subchannels == users && users > 1 {
@@ -141,7 +144,8 @@ fn draw_axis(frame: &Frame, layout: Layout, reading: &mut Reading) -> Result<Dra
             [DrawAxis::First, DrawAxis::Last].map(|axis| Plan::new(frame, axis, layout).describe());
         let swap = if usual.likeness() == 0 { "; --layout swaps subchannels and users" } else { "" };
         refuse!(
-            "the axes of this {} stack are unclear: add --draw-axis first for {first}, or --draw-axis last for \
+            "the axes of this {} stack are unclear: add --draw-axis first for {first}, or --draw-axis last \
+             for \
              {last}{swap}",
             dimensions(&frame.shape)
         );

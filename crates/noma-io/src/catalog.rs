@@ -95,7 +95,8 @@ impl<T> Catalog<T> {
             ),
             ([], _) if self.others.is_empty() => refuse!("the file holds no variables"),
             ([], _) => refuse!(
-                "the file holds no numeric array, only {}; save the gains as a plain matrix, or a stack of them",
+                "the file holds no numeric array, only {}; save the gains as a plain matrix, or a stack of \
+                 them",
                 listed(others)
             ),
             (_, Some(name)) => refuse!("{} is defined more than once; keep one", quoted(name)),

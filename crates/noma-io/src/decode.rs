@@ -5,8 +5,8 @@ use crate::{Error, source};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::path::Path;
 
-/// Reads a text file of at most `limit_bytes`, without its byte-order mark. It may be UTF-8, or UTF-16 with or
-/// without a mark; bytes that are neither are taken as Windows-1252. Line ends stay as they are.
+/// Reads a text file of at most `limit_bytes`, without its byte-order mark. It may be UTF-8, or UTF-16 with
+/// or without a mark; bytes that are neither are taken as Windows-1252. Line ends stay as they are.
 pub fn read_text(path: &Path, limit_bytes: u64) -> Result<String, Error> {
     let (text, _) = decode(source::read_bytes(path, limit_bytes)?).map_err(|fault| fault.in_file(path))?;
     Ok(text)
@@ -35,7 +35,8 @@ pub(crate) fn decode(mut bytes: Vec<u8>) -> Result<(String, bool)> {
         start.iter().filter(|&&byte| byte < 0x20 && !b"\t\n\r\x0c\x1a\x1b".contains(&byte)).count();
     if controls > 2 && controls * 16 > start.len() {
         refuse!(
-            "the file is neither text nor of a known binary kind (.npy, .npz, .xlsx, or .mat of version 5 to 7.3)"
+            "the file is neither text nor of a known binary kind (.npy, .npz, .xlsx, or .mat of version 5 \
+             to 7.3)"
         );
     }
     Ok((text, guessed))

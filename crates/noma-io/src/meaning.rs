@@ -52,7 +52,8 @@ pub(crate) fn draws(frame: &Frame, values: Values, plan: &Plan, reading: &mut Re
         ));
     } else if !matches!(meaning, Meaning::Cnr | Meaning::CnrDb) && largest * noise > 1.0 {
         reading.note(
-            "some |h|² is above 1, so the values seem to leave out the path loss or to be over noise already; \
+            "some |h|² is above 1, so the values seem to leave out the path loss or to be over noise \
+             already; \
              --gains cnr takes real values of |h|²/σ²",
         );
     }

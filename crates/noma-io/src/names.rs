@@ -89,9 +89,11 @@ pub(crate) fn is_index(name: &str) -> bool {
         || Role::of_corner(name).is_some()
 }
 
-/// Whether a row or column of this name sums up the others. "Max" and "Min" are left out: they are people too.
+/// Whether a row or column of this name sums up the others. "Max" and "Min" are left out: they are people
+/// too.
 pub(crate) fn is_total(name: &str) -> bool {
-    const TOTALS: &str = "total totals subtotal sum mean average avg median std summe gesamt mittelwert somme \
+    const TOTALS: &str = "total totals subtotal sum mean average avg median std summe gesamt mittelwert \
+     somme \
                           moyenne suma totale итого 合计 总计 合計";
     name.starts_with(char::is_alphabetic)
         && !name.contains(|letter: char| letter.is_ascii_digit())

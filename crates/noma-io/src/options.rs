@@ -88,7 +88,8 @@ impl ReadOptions {
     pub const KEYS: &[Key] = &[
         Key {
             name: "gains",
-            help: "What the numbers are: |h|²/σ² in 1/W (cnr, the default), |h|² (power), either in dB, or |h| \
+            help: "What the numbers are: |h|²/σ² in 1/W (cnr, the default), |h|² (power), either in dB, or \
+             |h| \
                    (amplitude). Complex values are h itself",
             choices: &["cnr", "cnr-db", "power", "power-db", "amplitude"],
         },

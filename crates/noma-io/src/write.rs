@@ -125,8 +125,8 @@ fn check_size(shape: [usize; 3]) -> Result<()> {
     limits::value_count(&shape).map(drop)
 }
 
-/// A user's text as one CSV field: quoted where it needs to be, and with `'` before anything that a spreadsheet
-/// would run as a formula. It is for text only, since a negative number would get the `'` too.
+/// A user's text as one CSV field: quoted where it needs to be, and with `'` before anything that a
+/// spreadsheet would run as a formula. It is for text only, since a negative number would get the `'` too.
 pub fn csv_field(text: &str) -> Cow<'_, str> {
     let is_formula = text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
     let text = if is_formula { Cow::Owned(format!("'{text}")) } else { Cow::Borrowed(text) };

@@ -121,6 +121,7 @@ fn a_stack_follows_its_habit_only_where_that_makes_sense() {
     assert_eq!(second(&[100, 4, 8], ""), (100, 4, 8, 42.0));
     assert_eq!(second(&[4, 8, 100], "draw_axis=last"), (100, 4, 8, 1001.0));
     assert_eq!(second(&[5, 8, 4], "layout=users-by-subchannels"), (5, 4, 8, 41.0));
+    assert_noted(&counted(&[4, 8], "draw_axis=first").unwrap().notes, "not used");
     assert_noted(&counted(&[3, 4, 8], "").unwrap().notes, "--draw-axis last");
     for shape in [[4, 8, 100], [4, 8, 20], [4, 8, 3], [9, 8, 4]] {
         assert_refused(counted(&shape, ""), "--draw-axis", &format!("{shape:?}"));

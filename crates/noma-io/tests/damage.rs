@@ -1,4 +1,4 @@
-//! Damaged files get an answer or a message, never a panic. `NOMA_TEST_SCALE=100` tries 100 times as many.
+//! Damaged files get an answer or a message, never a panic.
 
 mod common;
 
@@ -17,7 +17,8 @@ const SETTINGS: [&str; 8] = [
     "variable=H draw_axis=last",
     "header=yes row_labels=yes decimal=point",
 ];
-const PIECES: &str = "[~]~[]~(~)~\"~,~;~\t~ ~\n~\r~#~...~=~-~+~e~i~0~1~.~é~\u{feff}~9999999999999999999~nan~Total~user~\
+const PIECES: &str = "[~]~[]~(~)~\"~,~;~\t~ ~\n~\r~#~...~=~-~+~e~i~0~1~.~é~\u{feff}~9999999999999999999~nan~\
+ Total~user~\
                       draw~H =\n~Column 1\n~H(:,:,1) =\n~# name: x\n~# ndims: 3\n~# rows: 0\n~{}~null";
 
 fn fixtures() -> Vec<(String, Vec<u8>)> {
@@ -54,7 +55,6 @@ fn damage(bytes: &mut Vec<u8>, stream: &mut Stream) {
 
 #[test]
 fn damaged_files_never_panic() {
-    let scale: u64 = std::env::var("NOMA_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
     let others = texts::NOTED.iter().chain(texts::STACKS).map(|(text, _)| text);
     let texts = [texts::PLAIN, texts::LABELLED, texts::ALLOCATIONS].into_iter().flatten().chain(others);
     let seeds = fixtures().into_iter().chain(texts.map(|&text| (text.to_owned(), text.into())));
@@ -62,7 +62,7 @@ fn damaged_files_never_panic() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("sample.bin");
     for (seed, (name, whole)) in (0..).zip(seeds) {
-        for trial in 0..100 * scale {
+        for trial in 0..100 * common::scale() {
             let (mut bytes, mut stream) = (whole.clone(), Stream::new(seed, trial, Purpose::Fading));
             (0..=stream.below(4)).for_each(|_| damage(&mut bytes, &mut stream));
             fs::write(&path, &bytes).unwrap();

@@ -38,7 +38,8 @@ pub struct Seating {
 }
 
 impl Seating {
-    /// From each subchannel's users, counted from 0, and each user's power in W. [`on`](Self::on) checks them.
+    /// From each subchannel's users, counted from 0, and each user's power in W. [`on`](Self::on) checks
+    /// them.
     pub fn new(mut clusters: Vec<Vec<usize>>, powers_by_user: Vec<f64>) -> Self {
         clusters.iter_mut().for_each(|users| users.sort_unstable());
         Self { clusters, powers: powers_by_user }
@@ -60,8 +61,8 @@ pub struct AllocationFile {
     pub notes: Vec<String>,
 }
 
-/// Reads JSON as `noma solve --json` prints it, or a table with the columns user, subchannel, power_w and perhaps
-/// draw. Users and subchannels are counted from 0 or from 1, or named by the labels of `shape`.
+/// Reads JSON as `noma solve --json` prints it, or a table with the columns user, subchannel, power_w and
+/// perhaps draw. Users and subchannels are counted from 0 or from 1, or named by the labels of `shape`.
 pub fn read_allocations(path: &Path, shape: Shape<'_>) -> Result<AllocationFile, Error> {
     Gains::check_shape(shape.subchannels, shape.users)?;
     let options = ReadOptions::default();

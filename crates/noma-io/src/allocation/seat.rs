@@ -49,7 +49,11 @@ impl Seats {
                 let (name, power) = (&users.names[user], self.powers[at]);
                 if !(0.0..f64::INFINITY).contains(&power) {
                     let place = Place { line, column: self.power_column };
-                    refuse!(at place, "user {}{of_draw} has the power {power:?} W; it must be finite, and 0 or more", quoted(name));
+                    refuse!(
+                        at place,
+                        "user {}{of_draw} has the power {power:?} W; it must be finite, and 0 or \
+                         more", quoted(name)
+                    );
                 }
                 if powers[user_of[user]].replace(power).is_some() {
                     let fix = if of_draw.is_empty() {
@@ -101,7 +105,8 @@ impl Axis<'_> {
         Ok(by_index)
     }
 
-    /// Of the label `name`, or else of the only one that differs from it just in case or in how a number is spelt.
+    /// Of the label `name`, or else of the only one that differs from it just in case or in how a number is
+    /// spelt.
     fn position(&self, name: &str) -> Option<usize> {
         let labels = self.labels.filter(|labels| labels.len() == self.count)?;
         labels.iter().position(|label| label == name).or_else(|| {
@@ -113,8 +118,8 @@ impl Axis<'_> {
         })
     }
 
-    /// The members as indices, and whether they count from 0 or from 1. Every user and every subchannel occurs in
-    /// a valid allocation, so the first or the last tells.
+    /// The members as indices, and whether they count from 0 or from 1. Every user and every subchannel
+    /// occurs in a valid allocation, so the first or the last tells.
     fn counted(&self, members: &Members) -> Result<(Vec<usize>, usize)> {
         let (noun, count) = (self.role.noun(), self.count);
         let index = |name: &String| name.parse::<usize>().ok().filter(|&index| index <= count);
@@ -140,7 +145,10 @@ impl Axis<'_> {
             (true, None) => 0,
             (false, Some(_)) => 1,
             (true, Some(at)) => {
-                refuse!(at members.places[at], "both {noun} 0 and {noun} {count} occur, but the gains have only {count}")
+                refuse!(
+                    at members.places[at],
+                    "both {noun} 0 and {noun} {count} occur, but the gains have only {count}"
+                )
             }
             (false, None) => {
                 refuse!("the gains have {count} {noun}s, but neither {noun} 0 nor {noun} {count} occurs")

@@ -59,7 +59,8 @@ fn power_column(header: &Row) -> Result<(usize, Unit)> {
         [column] => Ok(column),
         [] => refuse!(
             at place,
-            "there is no column power_w among {}; the name must give the unit (power_w, power_mw or power_dbm)",
+            "there is no column power_w among {}; the name must give the unit (power_w, power_mw or \
+             power_dbm)",
             listed(header.cells().map(quoted))
         ),
         _ => refuse!(at place, "several columns give the power; keep one"),
@@ -69,7 +70,8 @@ fn power_column(header: &Row) -> Result<(usize, Unit)> {
 pub(super) fn read(rows: &mut dyn Rows, reading: &mut Reading) -> Result<Seats> {
     let Table::Named(mut records) = Table::open(rows, is_header)? else {
         refuse!(
-            "no header names the columns user and subchannel; an allocation starts with user,subchannel,power_w"
+            "no header names the columns user and subchannel; an allocation starts with \
+             user,subchannel,power_w"
         )
     };
     let (key_columns, (power, unit)) = (records.key_columns()?, power_column(&records.header)?);

@@ -12,7 +12,8 @@ pub(super) fn unpack(stream: impl Read, most: usize) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// The length of a packed stream, up to one byte past `most`, without keeping it. This also tests its checksum.
+/// The length of a packed stream, up to one byte past `most`, without keeping it. This also tests its
+/// checksum.
 fn measure(stream: impl Read, most: usize) -> Result<usize> {
     io::copy(&mut stream.take(most as u64 + 1), &mut io::sink()).map(limits::size).map_err(Fault::damaged)
 }

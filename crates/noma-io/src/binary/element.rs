@@ -28,7 +28,8 @@ impl Element {
             (Kind::Float, 4) => bits().map(|bits| f32::from_bits(bits as u32).into()).collect(),
             (Kind::Float, 2) => bits().map(half).collect(),
             (Kind::Float, 12 | 16) if !big_endian => {
-                // A long double is Intel's 80 bits with padding, or IEEE's 128 bits; only the values tell which.
+                // A long double is Intel's 80 bits with padding, or IEEE's 128 bits; only the values tell
+                // which.
                 let intel: Option<Vec<_>> = items().map(extended).collect();
                 let is_zero = intel.as_ref().is_some_and(|values| values.iter().all(|&value| value == 0.0));
                 let ieee = if intel.is_none() || is_zero { items().map(quadruple).collect() } else { None };
@@ -82,7 +83,8 @@ fn quadruple(item: &[u8]) -> Option<f64> {
     long_double(head, leading | ((bits << 16) >> 65) as u64)
 }
 
-/// From the sign with the exponent, and 64 bits of significand; none unless that is about in a double's range.
+/// From the sign with the exponent, and 64 bits of significand; none unless that is about in a double's
+/// range.
 fn long_double(head: u64, significand: u64) -> Option<f64> {
     let exponent = (head & 0x7fff) as i32 - 16383;
     let magnitude = match (exponent, significand >> 63) {

@@ -6,6 +6,7 @@ use crate::array::{Array, Axes, Frame, Numbers};
 use crate::catalog::{self, Catalog};
 use crate::error::{Fault, Result, refuse};
 use crate::limits;
+use crate::names::printable;
 use crate::options::{DrawAxis, Reading};
 use hdf5_pure::{AttrValue, Dataset, Datatype, DatatypeByteOrder, File, Group, Layout};
 
@@ -15,6 +16,15 @@ const BEST_COMPRESSION: usize = 1100;
 pub(crate) fn is_hdf5(bytes: &[u8]) -> bool {
     // MATLAB puts 512 bytes of its own first.
     [0, 512].into_iter().any(|at| bytes.get(at..at + 8) == Some(b"\x89HDF\r\n\x1a\n"))
+}
+
+/// The library does not tell damage from a filter or a layout that it lacks.
+fn unreadable(error: hdf5_pure::Error) -> Fault {
+    let detail = printable(&error.to_string());
+    Fault::new(format!(
+        "the file is damaged, or uses a part of HDF5 that cannot be read ({detail}); save it with save -v7 \
+         or numpy.save"
+    ))
 }
 
 /// A dataset of numbers.
@@ -37,7 +47,7 @@ pub(crate) fn read(bytes: Vec<u8>, reading: &mut Reading) -> Result<Array> {
     let (is_matlab, most_bytes) =
         (bytes.starts_with(b"MATLAB"), bytes.len().saturating_mul(BEST_COMPRESSION));
     guarded(|| {
-        let file = File::from_bytes(bytes).map_err(Fault::damaged)?;
+        let file = File::from_bytes(bytes).map_err(unreadable)?;
         let mut walk = Walk { catalog: Catalog::new(), groups: 0 };
         walk.list(&file.root(), "", is_matlab)?;
         walk.catalog.read(reading, |numeric| numeric.ok_or_else(catalog::sparse)?.load(most_bytes))
@@ -47,23 +57,23 @@ pub(crate) fn read(bytes: Vec<u8>, reading: &mut Reading) -> Result<Array> {
 impl Walk {
     /// MATLAB and Octave store their column-major arrays with the axes `reversed`.
     fn list(&mut self, group: &Group, prefix: &str, reversed: bool) -> Result<()> {
-        for (name, dataset) in group.iter_datasets().map_err(Fault::damaged)? {
+        for (name, dataset) in group.iter_datasets().map_err(unreadable)? {
             let name = format!("{prefix}{name}");
             match Numeric::of(dataset, reversed)? {
                 Some(numeric) => self.catalog.add(name, numeric.frame.shape.clone(), Some(numeric))?,
                 None => self.catalog.add_other(name)?,
             }
         }
-        for (name, inner) in group.iter_groups().map_err(Fault::damaged)? {
+        for (name, inner) in group.iter_groups().map_err(unreadable)? {
             // Links can lead in circles, which the count and the depth end.
             self.groups = limits::VARIABLES.check(self.groups + 1)?;
             // "#refs#" and "#subsystem#" hold the insides of cells and objects.
             if name.starts_with('#') || prefix.matches('.').count() >= limits::DEPTH {
                 continue;
             }
-            let (name, attributes) = (format!("{prefix}{name}"), inner.attrs().map_err(Fault::damaged)?);
+            let (name, attributes) = (format!("{prefix}{name}"), inner.attrs().map_err(unreadable)?);
             if let Some(rows) = attributes.get("MATLAB_sparse").and_then(AttrValue::as_u64) {
-                let starts = inner.dataset("jc").and_then(|starts| starts.shape()).map_err(Fault::damaged)?;
+                let starts = inner.dataset("jc").and_then(|starts| starts.shape()).map_err(unreadable)?;
                 let columns = starts.first().map_or(0, |count| count.saturating_sub(1));
                 self.catalog.add(name, vec![limits::size(rows), limits::size(columns)], None)?;
             } else {
@@ -80,7 +90,7 @@ impl Walk {
 
 impl Numeric {
     fn of(dataset: Dataset, reversed: bool) -> Result<Option<Self>> {
-        let attributes = dataset.attrs().map_err(Fault::damaged)?;
+        let attributes = dataset.attrs().map_err(unreadable)?;
         let class = attributes.get("MATLAB_class").and_then(AttrValue::as_str);
         // Text, truth values and objects are stored as integers too, and an empty array as its shape.
         let is_number = |class: &str| {
@@ -89,10 +99,10 @@ impl Numeric {
         if !class.is_none_or(is_number) || attributes.contains_key("MATLAB_empty") {
             return Ok(None);
         }
-        let Some((stride, parts)) = parts(&dataset.datatype().map_err(Fault::damaged)?) else {
+        let Some((stride, parts)) = parts(&dataset.datatype().map_err(unreadable)?) else {
             return Ok(None);
         };
-        let shape = dataset.shape().map_err(Fault::damaged)?.into_iter().map(limits::size);
+        let shape = dataset.shape().map_err(unreadable)?.into_iter().map(limits::size);
         let frame = if reversed || class.is_some() {
             Frame::column_major(shape.rev().collect(), Axes::Habit(DrawAxis::Last))
         } else {
@@ -105,7 +115,7 @@ impl Numeric {
         let Self { dataset, frame, stride, parts } = self;
         let length = limits::UNPACKED.check(limits::value_count(&frame.shape)?.saturating_mul(stride))?;
         // HDF5 reads what was never written as zeros, which would pass for gains.
-        let is_whole = match dataset.layout().map_err(Fault::damaged)? {
+        let is_whole = match dataset.layout().map_err(unreadable)? {
             Layout::Contiguous { address, .. } => address.is_some(),
             Layout::Chunked { .. } => has_every_chunk(&dataset, stride)?,
             _ => true,
@@ -115,11 +125,7 @@ impl Numeric {
                 "a part of the array was never written, or the file is damaged; save it again, all at once"
             );
         }
-        let bytes = dataset.read_raw().map_err(|error| {
-            Fault::new(format!(
-                "its data cannot be unpacked ({error}); save it again, with gzip or no compression"
-            ))
-        })?;
+        let bytes = dataset.read_raw().map_err(unreadable)?;
         if bytes.len() != length {
             return Err(Fault::damaged("its numbers do not fill its shape"));
         }
@@ -130,13 +136,13 @@ impl Numeric {
 }
 
 fn has_every_chunk(dataset: &Dataset, stride: usize) -> Result<bool> {
-    let shape = dataset.shape().map_err(Fault::damaged)?;
-    let chunk = dataset.chunk_shape().map_err(Fault::damaged)?.unwrap_or_default();
+    let shape = dataset.shape().map_err(unreadable)?;
+    let chunk = dataset.chunk_shape().map_err(unreadable)?.unwrap_or_default();
     limits::UNPACKED
         .check(chunk.iter().fold(stride, |bytes, &size| bytes.saturating_mul(limits::size(size))))?;
     let needed: u64 = shape.iter().zip(&chunk).map(|(size, step)| size.div_ceil(*step.max(&1))).product();
     let mut corners: Vec<_> =
-        dataset.chunks().map_err(Fault::damaged)?.into_iter().map(|chunk| chunk.offset).collect();
+        dataset.chunks().map_err(unreadable)?.into_iter().map(|chunk| chunk.offset).collect();
     corners.retain(|corner| {
         let mut axes = corner.iter().zip(&shape).zip(&chunk);
         axes.all(|((at, size), &step)| at < size && at.is_multiple_of(step))

@@ -103,7 +103,10 @@ impl Parser {
                 }
                 self.unpacked = limits::UNPACKED.check(self.unpacked.saturating_add(length))?;
                 // Asking for more than there is makes the stream reach its checksum.
-                unpack(stream, length + 8).map(Cow::Owned)
+                match unpack(stream, length.saturating_add(8))? {
+                    content if content.len() < length.saturating_add(8) => Ok(Cow::Owned(content)),
+                    _ => Err(Fault::damaged("a variable is longer than it says")),
+                }
             }
             _ => Err(Fault::damaged("it holds something that is no variable")),
         }

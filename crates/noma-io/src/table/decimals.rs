@@ -76,7 +76,10 @@ impl Decimals {
                 first.line
             ),
             _ => {
-                refuse!(at place, "{} is not a number with the decimal mark that --decimal gives", quoted(text))
+                refuse!(
+                    at place,
+                    "{} is not a number with the decimal mark that --decimal gives", quoted(text)
+                )
             }
         }
         limits::VALUES.check(self.numbers.len()).map(drop)

@@ -58,7 +58,10 @@ impl<'a> Matrix<'a> {
             let row = matrix.body.rows.remove(0);
             matrix.body.gaps.remove(0);
             if matrix.body.rows.is_empty() {
-                refuse!(at Place::line(row.line), "no gains follow this header; if it holds gains, add --header no");
+                refuse!(
+                    at Place::line(row.line),
+                    "no gains follow this header; if it holds gains, add --header no"
+                );
             }
             matrix.tallies = Tally::of(&matrix.body.rows);
             matrix.header = Some((row, matrix.shift(row).ok_or_else(|| matrix.misfit(row))?));
@@ -88,8 +91,8 @@ impl<'a> Matrix<'a> {
         }
     }
 
-    /// The nearest row above that gives each column a name of its own; but one that names users or subchannels
-    /// goes first, even from a comment.
+    /// The nearest row above that gives each column a name of its own; but one that names users or
+    /// subchannels goes first, even from a comment.
     fn named_header(&self) -> Result<Option<(&'a Row, usize)>> {
         let above = || self.body.above.iter().rev().take(50);
 
@@ -102,7 +105,11 @@ impl<'a> Matrix<'a> {
         }
         let is_distinct =
             |row: &&Row| labels::distinct(row.cells().filter(|name| !name.is_empty())).is_some();
-        Ok(above().filter(|row| !row.is_comment).filter(is_distinct).find_map(fitted))
+        // Split at spaces, a title may have just as many words as there are columns.
+        let is_title_word =
+            |cell: &str| names::is_among(&cell.to_lowercase(), "gain gains matrix of the for per in");
+        let is_title = |row: &Row| row.is_comment || row.cells().skip(1).any(is_title_word);
+        Ok(above().filter(|row| !is_title(row)).filter(is_distinct).find_map(fitted))
     }
 
     /// How `header` lies over the columns, if it does.

@@ -45,8 +45,8 @@ impl Seen {
         Ok(id)
     }
 
-    /// The members in order, and each id's position among them. Numbers, and names that differ only in a number,
-    /// go by that number; other names stay as they came.
+    /// The members in order, and each id's position among them. Numbers, and names that differ only in a
+    /// number, go by that number; other names stay as they came.
     fn sorted(self) -> (Members, Vec<u32>) {
         let values: Option<Vec<_>> = self.names.iter().map(|(name, _)| value(name)).collect();
         let inner_number =

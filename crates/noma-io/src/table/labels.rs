@@ -76,19 +76,27 @@ pub(super) fn is_numbered_header(rows: &[&Row], reading: &mut Reading) -> Result
     let line = first.line;
     match verdict {
         Verdict::Labels => reading.note(format!(
-            "line {line} is read as a header that numbers the columns, as pandas writes one; if it holds gains, add \
+            "line {line} is read as a header that numbers the columns, as pandas writes one; if it holds \
+             gains, add \
              --header no"
         )),
         Verdict::Unclear => {
-            refuse!(at Place::line(line), "this row could be labels or gains; add --header yes or --header no")
+            refuse!(
+                at Place::line(line),
+                "this row could be labels or gains; add --header yes or --header no"
+            )
         }
-        Verdict::Suspect => reading.note(format!("line {line} is read as gains; if it numbers the columns, add --header yes")),
+        Verdict::Suspect => reading.note(format!(
+            "line {line} is read as gains; if it numbers the columns, \
+         add --header yes"
+        )),
         Verdict::Gains => {}
     }
     Ok(verdict == Verdict::Labels)
 }
 
-/// Refuses row labels that hide a gain, or that show several matrices where `height` rows should make one.
+/// Refuses row labels that are missing, that hide a gain, or that show several matrices where `height` rows
+/// should make one.
 pub(super) fn check_rows(cells: &[(&Row, usize)], height: usize, reading: &Reading) -> Result<()> {
     let label = |index: usize| cells[index].0.cell(cells[index].1);
     let place = |index: usize| cells[index].0.place(cells[index].1);
@@ -99,15 +107,23 @@ pub(super) fn check_rows(cells: &[(&Row, usize)], height: usize, reading: &Readi
             && last.contains(['.', ',', 'e'])
             && number::is_number(last)
     };
-    if let Some(index) = (0..cells.len()).find(hides_gain).filter(|_| reading.options.row_labels.is_none()) {
+    if let Some(index) =
+        (0..cells.len()).find(hides_gain).filter(|_| reading.options.row_labels != Some(true))
+    {
         let label = names::quoted(label(index));
         refuse!(at place(index), "{label} is not a number; if it is just a label, add --row-labels yes");
     }
-    let is_first = |&index: &usize| !label(0).is_empty() && label(index) == label(0);
+    if let Some(index) = (0..cells.len()).find(|&index| label(index).is_empty()) {
+        refuse!(at place(index), "this row has no label, though others have; label it, or remove it");
+    }
+    let is_first = |&index: &usize| label(index) == label(0);
     let again = (0..height).skip_while(is_first).find(is_first);
     if let Some(index) = again.or((0..cells.len()).find(|&index| label(index) != label(index % height))) {
         let label = names::quoted(label(index));
-        refuse!(at place(index), "{label} comes again or out of turn; several draws need a column named draw");
+        refuse!(
+            at place(index),
+            "{label} comes again or out of turn; several draws need a column named draw"
+        );
     }
     Ok(())
 }
@@ -137,7 +153,8 @@ pub(super) fn layout(
     let rows = rows.or(Role::of_corner(corner).filter(|&role| columns.is_none() || role == Role::Draw));
     Ok(match (rows, columns) {
         (Some(Role::Draw), _) | (_, Some(Role::Draw)) if reading.options.layout.is_none() => refuse!(
-            "the labels name draws; a table of several needs the columns draw, subchannel, user and gain (if this \
+            "the labels name draws; a table of several needs the columns draw, subchannel, user and gain \
+             (if this \
              is one matrix, say how it lies with --layout)"
         ),
         (Some(Role::Draw), _) | (_, Some(Role::Draw)) | (None, None) => None,
@@ -160,7 +177,8 @@ pub(super) fn note_decibels(above: &[Row], caption: &str, reading: &mut Reading)
         && let Some(row) = above.iter().find(|row| row.cells().any(names::says_decibels))
     {
         reading.note(format!(
-            "line {} speaks of dB, but the gains are read as linear; if they are in dB, add --gains cnr-db or \
+            "line {} speaks of dB, but the gains are read as linear; if they are in dB, add --gains cnr-db \
+             or \
              --gains power-db",
             row.line
         ));

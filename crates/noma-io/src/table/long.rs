@@ -57,7 +57,10 @@ impl Source {
             (&[at], [], [], _) | (_, _, _, &[at]) => (Self::One(at), vec![at]),
             (.., []) => refuse!(at place, "there is no column for the gains; name one gain"),
             _ => {
-                refuse!(at place, "several columns could be the gains: {}; choose one with --variable NAME", choices())
+                refuse!(
+                    at place,
+                    "several columns could be the gains: {}; choose one with --variable NAME", choices()
+                )
             }
         };
         if gains.is_empty() && free.len() == 1 {
@@ -174,7 +177,10 @@ fn order(members: &[Members; 3], entries: &[Entry], is_stack: bool) -> Result<Op
     cells.sort_unstable();
     if let Some(&[(cell, first), (_, again)]) = cells.windows(2).find(|pair| pair[0].0 == pair[1].0) {
         let fix = if is_stack { "" } else { "; for several draws, add a column named draw" };
-        refuse!(at Place::line(again), "the gain of {} is given in line {first} already{fix}", describe(cell));
+        refuse!(
+            at Place::line(again),
+            "the gain of {} is given in line {first} already{fix}", describe(cell)
+        );
     }
     let missing = cells.iter().zip(0..).take_while(|((cell, _), at)| cell == at).count();
     // A mistyped name makes a member with fewer entries than any other, and its line is the one to look at.

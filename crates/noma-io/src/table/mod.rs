@@ -1,6 +1,7 @@
 //! Tables, from delimited text or a spreadsheet.
 
 mod body;
+mod columns;
 mod decimals;
 mod header;
 mod keys;

@@ -64,7 +64,10 @@ impl Records<'_> {
             let Some(role) = Role::of_column(name) else { continue };
             if let Some(other) = columns[role as usize].replace(at) {
                 let (other, name, noun) = (quoted(self.header.cell(other)), quoted(name), role.noun());
-                refuse!(at self.header.place(at), "both {other} and {name} name the {noun}; rename or remove one");
+                refuse!(
+                    at self.header.place(at),
+                    "both {other} and {name} name the {noun}; rename or remove one"
+                );
             }
         }
         Ok(columns)
@@ -91,7 +94,10 @@ impl Records<'_> {
                 } else {
                     ""
                 };
-                refuse!(at Place::line(row.line), "there are {cells} cells here, but the header has {names}{hint}");
+                refuse!(
+                    at Place::line(row.line),
+                    "there are {cells} cells here, but the header has {names}{hint}"
+                );
             } else {
                 self.count += 1;
                 return Ok(true);

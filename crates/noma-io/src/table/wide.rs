@@ -2,8 +2,9 @@
 
 use super::Decimals;
 use super::body::Body;
-use super::header::{Matrix, Tally};
-use super::labels::{self, Verdict};
+use super::columns::Columns;
+use super::header::Matrix;
+use super::labels;
 use super::row::{Kind, Row, Rows};
 use crate::array::{Array, Axes, Frame};
 use crate::error::{Place, Result, refuse};
@@ -26,105 +27,7 @@ pub(super) fn read(start: Vec<Row>, source: &mut dyn Rows, reading: &mut Reading
     matrix.read(&columns, Decimals::for_gains(source.delimiter(), reading), reading)
 }
 
-struct Columns {
-    gains: Vec<usize>,
-    labels: Option<usize>,
-}
-
 impl<'a> Matrix<'a> {
-    fn columns(&self, reading: &mut Reading) -> Result<Columns> {
-        let (role, options) = (self.column_role(), reading.options);
-        let mut columns = Columns { gains: Vec::new(), labels: None };
-        let mut skipped = Vec::new();
-        for (at, &tally) in self.tallies.iter().enumerate() {
-            let name = self.name(at);
-            let is_member = (role.is_some() && Role::of_label(name) == role) || number::is_number(name);
-            let is_first = columns.gains.is_empty() && columns.labels.is_none();
-            // Beyond the first column, text that starts with a digit is more likely a misspelt number.
-            let is_words = tally.is_text() && (is_first || self.is_remarks(at, tally));
-            match options.row_labels {
-                Some(true) if is_first && tally.filled() > 0 => columns.labels = Some(at),
-                Some(false) if is_first && tally.filled() > 0 => columns.gains.push(at),
-                _ if is_member => columns.gains.push(at),
-                _ if tally.filled() == 0 || names::is_total(name) => skipped.push(at + 1),
-                _ if is_words
-                    && (columns.labels.is_some() || tally.filled() * 2 <= self.body.rows.len())
-                    && !columns.gains.is_empty() =>
-                {
-                    skipped.push(at + 1)
-                }
-                _ if is_words || names::is_index(name) => {
-                    skipped.extend(columns.labels.replace(at).map(|at| at + 1))
-                }
-                _ if columns.gains.is_empty() => match self.is_index(at, role, reading)? {
-                    true => columns.labels = columns.labels.or(Some(at)),
-                    false => columns.gains.push(at),
-                },
-                _ if role.is_some() && Role::of_label(name).is_none() && options.header.is_none() => refuse!(
-                    at self.header.map_or(Place::default(), |(row, _)| row.place(at)),
-                    "{} is not named like the other columns; remove the column, or add --header yes if it holds \
-                     gains too",
-                    quoted(name)
-                ),
-                _ => columns.gains.push(at),
-            }
-        }
-        if !skipped.is_empty() {
-            let noun = if skipped.len() == 1 { "column" } else { "columns" };
-            reading.note(format!("skipped {noun} {}: empty, text or totals", names::listed(skipped)));
-        }
-        // Any sentence with a number in it would pass for one user on one subchannel.
-        let is_sentence = columns.gains.len() == 1 && self.body.rows.len() == 1 && self.tallies.len() > 1;
-        if columns.gains.is_empty() || (is_sentence && role.is_none() && options.row_labels.is_none()) {
-            refuse!(at Place::line(self.body.rows[0].line), "no column holds gains");
-        }
-        Ok(columns)
-    }
-
-    fn is_remarks(&self, at: usize, tally: Tally) -> bool {
-        let starts_with_digit = |row: &&Row| {
-            row.cell(at).chars().find(|letter| letter.is_alphanumeric()).is_some_and(char::is_numeric)
-        };
-        tally.numbers == 0 && (!self.name(at).is_empty() || !self.body.rows.iter().any(starts_with_digit))
-    }
-
-    /// Whether the first column of numbers only numbers the rows.
-    fn is_index(&self, at: usize, role: Option<Role>, reading: &mut Reading) -> Result<bool> {
-        let rows = &self.body.rows;
-        let verdict = labels::judge(&labels::column(rows, at), labels::has_fractions(rows, at + 1));
-        let (name, column) = (self.name(at), at + 1);
-        let is_unnamed = self.header.is_some() && name.is_empty() && column < self.tallies.len();
-        let has_fractions = rows.iter().any(|row| row.is_fractional(at));
-        let verdict = if is_unnamed { Verdict::Unclear } else { verdict };
-        match (reading.options.row_labels, verdict) {
-            (Some(false), _) => return Ok(false),
-            (Some(true), verdict) => return Ok(verdict != Verdict::Gains),
-            _ if is_unnamed && !has_fractions => {}
-            (_, Verdict::Labels) => {}
-            (_, Verdict::Gains | Verdict::Suspect) if role.is_some() && reading.options.header.is_none() => {
-                refuse!(
-                    "{} is not named like the other columns; add --row-labels yes if it holds labels, or --row-labels no",
-                    quoted(name)
-                )
-            }
-            (_, Verdict::Unclear) => refuse!(
-                at rows[0].place(at),
-                "this column could be labels or gains; add --row-labels yes or --row-labels no"
-            ),
-            (_, Verdict::Suspect) => {
-                reading.note(format!(
-                    "column {column} is read as gains; if it numbers the rows, add --row-labels yes"
-                ));
-                return Ok(false);
-            }
-            (_, Verdict::Gains) => return Ok(false),
-        }
-        reading.note(format!(
-            "column {column} is read as the rows' labels; if it holds gains, add --row-labels no"
-        ));
-        Ok(true)
-    }
-
     fn read(mut self, columns: &Columns, mut decimals: Decimals, reading: &mut Reading) -> Result<Array> {
         self.check_widths(&columns.gains)?;
         self.drop_sum(columns, reading);
@@ -132,7 +35,10 @@ impl<'a> Matrix<'a> {
         for (index, row) in rows.iter().enumerate() {
             for &at in &columns.gains {
                 if index == 0 && self.header.is_none() && row.kind(at) == Kind::Text {
-                    refuse!(at row.place(at), "{}; if this row holds labels, add --header yes", number::why_not(row.cell(at)));
+                    refuse!(
+                        at row.place(at),
+                        "{}; if this row holds labels, add --header yes", number::why_not(row.cell(at))
+                    );
                 }
                 decimals.push(row, at)?;
             }

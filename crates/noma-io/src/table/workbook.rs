@@ -15,8 +15,8 @@ const SAMPLE_ROWS: usize = 200;
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 
-/// Reads the sheet that the user named, or else the one with the best `rank` of any of its first rows. Gives the
-/// result, and the sheet's name for messages. `fix` tells the user how to break a tie.
+/// Reads the sheet that the user named, or else the one with the best `rank` of any of its first rows. Gives
+/// the result, and the sheet's name for messages. `fix` tells the user how to break a tie.
 pub(crate) fn read_sheet<T>(
     bytes: &[u8],
     rank: fn(&Row) -> usize,

@@ -16,7 +16,8 @@ pub(super) fn opens_matrix(line: &str) -> bool {
     leads_to_it && first.is_none_or(|word| word == "..." || number::is_number(word))
 }
 
-/// Reads the matrices of a text. Any arithmetic around them is refused, since leaving it out would misread them.
+/// Reads the matrices of a text. Any arithmetic around them is refused, since leaving it out would misread
+/// them.
 pub(super) fn read(text: &str, reading: &mut Reading) -> Result<Array> {
     let mut script =
         Script { lines: Lines::new(text), matrices: Vec::new(), names: HashSet::new(), skipped: Vec::new() };
@@ -95,7 +96,8 @@ impl<'a> Script<'a> {
         Ok(())
     }
 
-    /// Reads the matrix whose first bracket stands between `lead` and `rest`, and gives what follows its last.
+    /// Reads the matrix whose first bracket stands between `lead` and `rest`, and gives what follows its
+    /// last.
     fn matrix(&mut self, lead: &str, mut rest: &'a str) -> Result<&'a str> {
         let place = Place::line(self.lines.number);
         let (name, call) = lead.split_once('=').map_or(("", lead), |(name, call)| (name.trim(), call));
@@ -185,7 +187,10 @@ impl Nest {
             by_comma |=
                 mark == b',' && rest[..end].ends_with(is_digit) && rest[end + 1..].starts_with(is_digit);
             if by_comma && by_space {
-                refuse!(at place, "both commas and spaces part the values; in brackets the decimal mark is a point");
+                refuse!(
+                    at place,
+                    "both commas and spaces part the values; in brackets the decimal mark is a point"
+                );
             }
             rest = &rest[end + 1..];
             match mark {

@@ -42,9 +42,11 @@ impl<'a> Delimited<'a> {
                 continue;
             }
             lines += 1;
+            let numbers = row.cells().filter(|cell| number::is_number(cell)).count();
+            let is_sentence = self.delimiter == SPACES && row.len() > 2 * numbers + 2;
             if row.cells().any(|cell| self.is_unsplit(cell)) {
                 score -= 2;
-            } else if row.len() > 1 && row.cells().any(number::is_number) {
+            } else if row.len() > 1 && numbers > 0 && !is_sentence {
                 score += 1;
             }
         }

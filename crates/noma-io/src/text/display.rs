@@ -1,4 +1,5 @@
-//! A matrix as the command window of MATLAB or Octave shows it: with a scale factor, in blocks of columns, in pages.
+//! A matrix as the command window of MATLAB or Octave shows it: with a scale factor, in blocks of columns, in
+//! pages.
 
 use super::{Lines, code, number, printed_number, words};
 use crate::array::{Array, Axes, Frame, Number, Numbers};
@@ -61,7 +62,10 @@ impl Page {
         }
         let expected = self.block.map_or(self.rows.first().map_or(0, Vec::len), |(_, last)| last);
         let Some(row) = self.rows.get_mut(self.next_row).filter(|row| row.len() + 1 == first) else {
-            refuse!(at Place::line(line), "this row does not go on from a row above; paste all blocks of columns")
+            refuse!(
+                at Place::line(line),
+                "this row does not go on from a row above; paste all blocks of columns"
+            )
         };
         for (column, word) in words(text).enumerate() {
             let (place, scale) = (Place::cell(line, column), self.scale.unwrap_or(1.0));

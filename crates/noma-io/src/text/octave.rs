@@ -93,7 +93,10 @@ impl<'a> Block<'a> {
             if let (false, 1.., &[_, columns]) = (self.by_columns, count, &self.shape[..])
                 && count != columns
             {
-                refuse!(at Place::line(line), "this row has {count} values, but the matrix has {columns} columns");
+                refuse!(
+                    at Place::line(line),
+                    "this row has {count} values, but the matrix has {columns} columns"
+                );
             }
         }
         if values.places.len() != limits::value_count(&self.shape)? {
@@ -107,7 +110,8 @@ impl<'a> Block<'a> {
 
 pub(super) fn read(text: &str, reading: &mut Reading) -> Result<Array> {
     let (mut lines, mut catalog) = (Lines::new(text), Catalog::new());
-    // The open containers: the prefix of their fields' names if those are on offer, and how many are yet to come.
+    // The open containers: the prefix of their fields' names if those are on offer, and how many are yet to
+    // come.
     let mut open: Vec<(Option<String>, usize)> = Vec::new();
     while let Some((_, line)) = lines.next() {
         let Some(name) = keyword(line, "name") else { continue };

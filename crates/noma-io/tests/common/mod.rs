@@ -58,3 +58,8 @@ pub(crate) fn assert_refused(result: Result<impl Debug, Error>, parts: &str, cas
 pub(crate) fn assert_noted(notes: &[String], part: &str) {
     assert!(notes.iter().any(|note| note.contains(part)), "{part} is not in {notes:?}");
 }
+
+/// `NOMA_TEST_SCALE=100` makes the seeded tests try 100 times as many cases.
+pub(crate) fn scale() -> u64 {
+    std::env::var("NOMA_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap())
+}
