@@ -88,7 +88,7 @@ impl Records<'_> {
             let is_usual = cells == names && row.cell(0).starts_with(|letter: char| letter.is_ascii_digit());
             if (!is_usual || self.count == 0) && self.is_aside(row, value) {
                 self.skipped.push(row.line);
-            } else if cells > names || (cells < names && self.delimiter() == Some(SPACES)) {
+            } else if self.is_misaligned(cells) {
                 let hint = if self.delimiter() == Some(b',') {
                     "; is there a comma inside a number or a name?"
                 } else {
@@ -102,6 +102,15 @@ impl Records<'_> {
                 self.count += 1;
                 return Ok(true);
             }
+        }
+    }
+
+    /// In text, a stray delimiter shifts the cells after it, and between spaces so does an empty cell.
+    fn is_misaligned(&self, cells: usize) -> bool {
+        match self.delimiter() {
+            None => false,
+            Some(SPACES) => cells != self.header.len(),
+            Some(_) => cells > self.header.len(),
         }
     }
 
