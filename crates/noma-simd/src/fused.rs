@@ -1,6 +1,6 @@
 //! A multiply-add that is rounded once on every path.
 
-use fearless_simd::{Level, Simd, SimdInto, f64x8, prelude::*};
+use fearless_simd::{Simd, SimdInto, f64x8, prelude::*};
 
 /// Adds [`fused`](Self::fused) to a vector.
 pub trait Fused<S: Simd> {
@@ -12,19 +12,12 @@ impl<S: Simd> Fused<S> for f64x8<S> {
     #[inline(always)]
     fn fused(self, factor: impl SimdInto<f64x8<S>, S>, term: impl SimdInto<f64x8<S>, S>) -> f64x8<S> {
         let (factor, term) = (factor.simd_into(self.simd), term.simd_into(self.simd));
-        if has_instruction(self.simd.level()) {
+        // NEON has the instruction, and so has every x86 path whose vectors are wider than SSE's.
+        if const { cfg!(target_arch = "aarch64") || size_of::<S::f64s>() > 16 } {
             self.mul_add_precise(factor, term)
         } else {
             f64x8::load_array(self.simd, by_lane(self.to_array(), factor.to_array(), term.to_array()))
         }
-    }
-}
-
-#[inline(always)]
-fn has_instruction(level: Level) -> bool {
-    cfg_select! {
-        any(target_arch = "x86", target_arch = "x86_64") => level.as_avx2().is_some(),
-        _ => !level.is_fallback(),
     }
 }
 

@@ -1,7 +1,7 @@
 //! The kernels against scalar references, on every path.
 
 use fearless_simd::{dispatch, f64x8, prelude::*};
-use noma_simd::{Generator, Path, level, ln_1p_ratio};
+use noma_simd::{Fused, Generator, Path, level, ln_1p_ratio};
 use rand::{Rng, RngExt, SeedableRng, rngs::Xoshiro256PlusPlus};
 
 fn seed() -> [[u64; 8]; 4] {
@@ -68,4 +68,15 @@ fn the_parts_of_a_draw_are_uniform_and_independent() {
     });
     let chi_square: f64 = cells.iter().map(|count: &f64| (count - 1000.0).powi(2) / 1000.0).sum();
     assert!(chi_square < 104.0, "{chi_square} is beyond the 99.9% point for 63 degrees of freedom");
+}
+
+#[test]
+fn a_multiply_add_is_rounded_once_on_every_path() {
+    // The product is 1 − ε², which a rounding of its own would turn into 1.
+    let (above, below) = (1.0 + f64::EPSILON, 1.0 - f64::EPSILON);
+    for path in Path::available() {
+        let got = path
+            .force(|| dispatch!(level(), simd => f64x8::splat(simd, above).fused(below, -1.0).to_array()));
+        assert_eq!(got, [-f64::EPSILON * f64::EPSILON; 8], "{}", path.name());
+    }
 }
