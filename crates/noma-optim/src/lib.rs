@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod bests;
 mod moves;
 mod plan;
 mod problem;

@@ -1,6 +1,6 @@
 //! The parts that a method is put together from. t/T is the share of the iterations done.
 
-use crate::{Error, Evaluation};
+use crate::Error;
 
 /// The inertia ω: how much of its velocity a particle keeps.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -82,27 +82,6 @@ pub enum Constraints {
     Penalty(f64),
     /// By violation, and by cost among equals.
     FeasibleFirst,
-}
-
-impl Constraints {
-    /// A number that is lower for the fitter of two points.
-    #[inline(always)]
-    pub(crate) fn rank(self, point: Evaluation) -> u128 {
-        match self {
-            // The cap keeps a finite point ahead of an undefined one when the penalty overflows.
-            Self::Penalty(weight) => ordered(point.cost + (weight * point.violation).min(1e300)).into(),
-            Self::FeasibleFirst => {
-                u128::from(ordered(point.violation)) << 64 | u128::from(ordered(point.cost))
-            }
-        }
-    }
-}
-
-/// An integer that sorts as `value` does.
-#[inline(always)]
-fn ordered(value: f64) -> u64 {
-    let bits = (value + 0.0).to_bits();
-    bits ^ ((bits.cast_signed() >> 63).cast_unsigned() | 1 << 63)
 }
 
 /// A method. Start from one of the constructors and change what you need.

@@ -5,7 +5,7 @@
 //! taken back and made again.
 
 use crate::{
-    Bounds, Constraints, Evaluation, Move, Outcome, Progress, Settings, moves::Particles, plan::Plan,
+    Bounds, Evaluation, Move, Outcome, Progress, Settings, bests::Bests, moves::Particles, plan::Plan,
     problem::Scorer,
 };
 use fearless_simd::Simd;
@@ -30,7 +30,7 @@ pub(crate) fn search<S: Simd>(
     // Lines 1 to 3: random positions and velocities.
     let mut plan = Plan::new(bounds, settings, seed);
     let mut swarm = Particles::new(simd, bounds, settings, &mut plan);
-    let mut bests = Bests::new(settings, &swarm);
+    let mut bests = Bests::new(simd, settings, &swarm);
     let mut buffer = vec![0.0; (swarm.blocks() * LANES + 1) * LANES];
     // Starting on a cache line halves the accesses to each vector.
     let start = buffer.as_ptr().addr().wrapping_neg() / size_of::<f64>() % LANES;
@@ -43,7 +43,7 @@ pub(crate) fn search<S: Simd>(
 
         let mut first = 0;
         while first < count {
-            let mut end = count.min(first + batch);
+            let end = count.min(first + batch);
             match settings.movement {
                 // Round 0 only scores the initial swarm: lines 4 to 6.
                 _ if t == 0 => {}
@@ -68,18 +68,11 @@ pub(crate) fn search<S: Simd>(
             };
 
             // Lines 19 to 24: update pbest and gbest.
-            let mut improved = 0;
-            for (i, &score) in (first..end).zip(&scores) {
-                let (beats_pbest, beats_gbest) = bests.update(&mut swarm, i, score);
-                improved |= u8::from(beats_pbest) << (i - first);
-                if beats_gbest && follows_gbest && t > 0 {
-                    swarm.take_back(first..end, i + 1);
-                    end = i + 1;
-                    break;
-                }
+            let kept = bests.update(&mut swarm, first..end, &scores, follows_gbest && t > 0);
+            if kept < end {
+                swarm.take_back(first..end, kept);
             }
-            swarm.keep_as_personal_bests(first, improved);
-            first = end;
+            first = kept;
         }
 
         let Evaluation { cost, violation } = bests.answer;
@@ -91,51 +84,4 @@ pub(crate) fn search<S: Simd>(
     }
     let Evaluation { cost, violation } = bests.answer;
     Outcome { position: bests.position.as_flattened()[..dimensions].to_vec(), cost, violation, trace }
-}
-
-/// The ranks of pbest and gbest, and the answer.
-struct Bests {
-    rule: Constraints,
-    personal: Vec<u128>,
-    global: u128,
-    /// The best feasible point or, until there is one, gbest. A quadratic penalty settles just outside the
-    /// constraint, so gbest itself is no answer.
-    answer: Evaluation,
-    position: Vec<[f64; LANES]>,
-}
-
-impl Bests {
-    fn new<S: Simd>(settings: &Settings, swarm: &Particles<S>) -> Self {
-        let (rule, answer) = (settings.constraints, Evaluation::WORST);
-        let mut position = vec![[0.0; LANES]; swarm.blocks()];
-        swarm.read(0, &mut position);
-        Self {
-            rule,
-            personal: vec![rule.rank(answer); settings.particles],
-            global: rule.rank(answer),
-            answer,
-            position,
-        }
-    }
-
-    /// Takes in the score of particle `i`'s position, and says whether that beats its pbest, and gbest.
-    #[inline(always)]
-    fn update<S: Simd>(&mut self, swarm: &mut Particles<S>, i: usize, score: Evaluation) -> (bool, bool) {
-        let rank = self.rule.rank(score);
-        let (improves, leads) = (rank < self.personal[i], rank < self.global);
-        self.personal[i] = std::hint::select_unpredictable(improves, rank, self.personal[i]);
-        if leads {
-            self.global = rank;
-            swarm.keep_as_global_best(i);
-        }
-        let is_answer = match self.answer.violation == 0.0 {
-            true => score.cost < self.answer.cost && score.violation == 0.0,
-            false => score.violation == 0.0 || leads,
-        };
-        if is_answer {
-            self.answer = score;
-            swarm.read(i, &mut self.position);
-        }
-        (improves, leads)
-    }
 }

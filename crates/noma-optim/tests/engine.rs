@@ -169,8 +169,11 @@ impl BatchProblem for EightAtOnce {
 
 #[test]
 fn batches_keep_the_order_of_one_particle_at_a_time() {
-    for mut settings in methods().into_iter().filter(|settings| settings.movement != Move::Differential) {
-        (settings.particles, settings.iterations) = (21, 40);
+    let both_rules = methods().into_iter().flat_map(|settings| {
+        [Constraints::Penalty(1.0), Constraints::FeasibleFirst].map(|rule| (settings.clone(), rule))
+    });
+    for (mut settings, rule) in both_rules.filter(|(settings, _)| settings.movement != Move::Differential) {
+        (settings.particles, settings.iterations, settings.constraints) = (21, 40, rule);
         let bounds = cube(0.1, 2.0, 13);
         for path in noma_simd::Path::available() {
             let go_on = &mut |_: Progress<'_>| std::ops::ControlFlow::Continue(());
