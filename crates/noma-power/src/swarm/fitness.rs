@@ -22,13 +22,13 @@ pub(super) struct Fitness<'a> {
     rates: Vec<BegunRate>,
 }
 
-/// A rate whose logarithm is half done, and what each nat of it adds to the objective.
+/// A rate whose logarithm is half done.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
 struct BegunRate {
     logarithm: [Lanes; 2],
-    /// Set only for a cluster's last user.
-    weight: Lanes,
+    /// P; set only for a cluster's first user.
+    cluster_power: Lanes,
 }
 
 impl<'a> Fitness<'a> {
@@ -37,17 +37,27 @@ impl<'a> Fitness<'a> {
         let rates = vec![BegunRate::default(); layout.seats.len()];
         Self { layout, level: noma_simd::level(), powers: vec![[0.0; LANES]; largest], rates }
     }
+
+    /// Each variant is a function of its own, which compiles much faster than one that holds them all.
+    #[inline(never)]
+    fn variant<const PLAIN: bool, const CODED: bool>(&mut self, x: &[Lanes]) -> [Evaluation; LANES] {
+        let (layout, powers, rates) = (self.layout, &mut self.powers[..], &mut self.rates[..]);
+        dispatch!(self.level, simd => {
+            // A local array can stay in registers.
+            let mut pair = [[0.0; LANES]; 2];
+            score::<_, PLAIN, CODED>(simd, layout, x, if PLAIN { &mut pair } else { powers }, rates)
+        })
+    }
 }
 
 impl BatchProblem for Fitness<'_> {
     fn evaluate(&mut self, x: &[Lanes]) -> [Evaluation; LANES] {
-        let (layout, powers, rates) = (self.layout, &mut self.powers[..], &mut self.rates[..]);
-        dispatch!(self.level, simd => match (layout.is_plain, layout.spare.is_some()) {
-            (true, false) => score::<_, true, false>(simd, layout, x, &mut [[0.0; LANES]; 2], rates),
-            (true, true) => score::<_, true, true>(simd, layout, x, &mut [[0.0; LANES]; 2], rates),
-            (false, false) => score::<_, false, false>(simd, layout, x, powers, rates),
-            (false, true) => score::<_, false, true>(simd, layout, x, powers, rates),
-        })
+        match (self.layout.is_plain, self.layout.spare.is_some()) {
+            (true, false) => self.variant::<true, false>(x),
+            (true, true) => self.variant::<true, true>(x),
+            (false, false) => self.variant::<false, false>(x),
+            (false, true) => self.variant::<false, true>(x),
+        }
     }
 }
 
@@ -72,17 +82,19 @@ pub(super) fn powers(layout: &Layout, clusters: &Clusters, position: &[f64]) -> 
     powers
 }
 
-/// Under the feasible coding, the watts for each unit of a subchannel's coordinate. The last coordinate is
-/// cubed, which gives small powers more of its range, so that a budget far above the need does no harm.
+/// Under the feasible coding, the watts for each unit of a subchannel's coordinate. The share of the spare
+/// budget that is spent at all is a cube, which gives small powers more of the range, so that a budget far
+/// above the need does no harm.
 #[inline(always)]
 fn scale<S: Simd, const PLAIN: bool>(simd: S, layout: &Layout, x: &[Lanes]) -> f64x8<S> {
-    let (mut shares, mut first) = (f64x8::splat(simd, 1e-100), 0);
+    let (mut shares, mut largest, mut first) = (f64x8::splat(simd, 1e-100), f64x8::splat(simd, 0.0), 0);
     let Some(spare) = layout.spare else { return shares };
     for cluster in &layout.clusters {
-        shares += f64x8::load_array_ref(simd, &x[first]);
+        let share = f64x8::load_array_ref(simd, &x[first]);
+        (shares, largest) = (shares + share, largest.max(share));
         first += if PLAIN { 2 } else { cluster.size };
     }
-    let spent = f64x8::load_array_ref(simd, &x[first]);
+    let spent = x.get(first).map_or(largest, |last| f64x8::load_array_ref(simd, last));
     spent * spent * spent * spare / shares
 }
 
@@ -145,7 +157,7 @@ fn score<S: Simd, const PLAIN: bool, const CODED: bool>(
     // Where only a pair's sum rate counts, one logarithm of (1 + SINR_1)·(1 + SINR_2) gives it.
     let is_merged = PLAIN && CODED;
 
-    // First every division, so that no other work waits for one.
+    // First the powers and each logarithm's division, so that no other work waits for one.
     let mut first = 0;
     for cluster in &layout.clusters {
         let size = if PLAIN { 2 } else { cluster.size };
@@ -154,11 +166,7 @@ fn score<S: Simd, const PLAIN: bool, const CODED: bool>(
         let total = decode::<S, PLAIN, CODED>(simd, cluster, seats, &x[first..first + size], scale, powers);
         first += size;
         spent += total;
-        let weight = match objective {
-            Objective::SumEe => one * cluster.rate_per_nat / (total + layout.circuit_power),
-            _ => one * cluster.rate_per_nat,
-        };
-        weight.store_array(&mut rates[size - 1].weight);
+        total.store_array(&mut rates[0].cluster_power);
 
         // Sums start at −0, the one value that the compiler may drop from an addition.
         let (mut stronger, mut first_sinr) = (-zero, zero);
@@ -190,6 +198,10 @@ fn score<S: Simd, const PLAIN: bool, const CODED: bool>(
         let size = if PLAIN { 2 } else { cluster.size };
         let (seats, rates) = (&layout.seats[first..first + size], &rates[first..first + size]);
         first += size;
+        let mut weight = one * cluster.rate_per_nat;
+        if objective == Objective::SumEe {
+            weight /= load(simd, &rates[0].cluster_power) + layout.circuit_power;
+        }
         let (mut nats, mut missing) = (-zero, -zero);
         for rank in usize::from(is_merged)..size {
             let [s, whole] = &rates[rank].logarithm;
@@ -203,7 +215,7 @@ fn score<S: Simd, const PLAIN: bool, const CODED: bool>(
                 lowest = lowest.min(own * cluster.rate_per_nat);
             }
         }
-        earned = nats.fused(load(simd, &rates[size - 1].weight), earned);
+        earned = nats.fused(weight, earned);
         shortfall = missing.fused(cluster.rate_per_nat * cluster.rate_per_nat, shortfall);
     }
 

@@ -39,7 +39,7 @@ pub(super) struct Layout {
     pub(super) clusters: Vec<Cluster>,
     /// Cluster after cluster, each strongest first.
     pub(super) seats: Vec<Seat>,
-    /// The bounds of each coordinate. The feasible coding has a last one for how much is spent at all.
+    /// The bounds of each coordinate.
     pub(super) ranges: Vec<(f64, f64)>,
     /// Under the feasible coding, the budget above the floors.
     pub(super) spare: Option<f64>,
@@ -81,7 +81,9 @@ impl Layout {
             layout.ranges.push((0.0, if is_coded { 1.0 } else { most_power }));
             layout.ranges.resize(layout.seats.len(), (0.0, if is_ordered && !is_coded { 0.5 } else { 1.0 }));
         }
-        layout.ranges.extend(is_coded.then_some((0.0, 1.0)));
+        // A last coordinate says how much is spent at all. In the paper's case the largest share does that as
+        // well, and saves a whole vector at 40 users; under `max-min-rate` it would cost a few percent.
+        layout.ranges.extend((is_coded && !layout.is_plain).then_some((0.0, 1.0)));
         layout
     }
 
