@@ -146,7 +146,7 @@ fn lint() -> Result<()> {
     run(&mut environment.python("-m ruff check ."))?;
     run(&mut environment.python("-m ruff format --check ."))?;
     run(&mut environment
-        .python("-m mypy --strict --ignore-missing-imports crates/noma-py/python docs/tutorials xtask/peers"))
+        .python("-m mypy --strict --ignore-missing-imports crates/noma-py/python xtask/peers .ci/browser.py"))
 }
 
 fn bench(arguments: &[OsString]) -> Result<()> {

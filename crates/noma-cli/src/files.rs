@@ -1,6 +1,6 @@
 //! `channels`, `export` and `init`: commands that write one file of the user's choice.
 
-use crate::{args::Changes, say, sweep::text_of, usage};
+use crate::{args::Changes, say, sweep::scenario_text, usage};
 use anyhow::{Context, Result};
 use noma_runner::Loader;
 use std::{
@@ -10,7 +10,7 @@ use std::{
 };
 
 pub(crate) fn channels(scenario: &Path, out: &Path, at: Option<&str>, changes: &Changes) -> Result<()> {
-    let draws = changes.on(Loader::default())?.draws(&text_of(scenario)?, scenario, at)?;
+    let draws = changes.on(Loader::default())?.draws(&scenario_text(scenario)?, scenario, at)?;
     let (count, subchannels, users) = draws.shape();
     make_room(out)?;
     noma_io::write_gains(out, subchannels, users, count, &mut |trial| draws.get(trial))?;

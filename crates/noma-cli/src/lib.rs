@@ -8,6 +8,8 @@ mod solve;
 mod sweep;
 mod table;
 
+pub use sweep::scenario_text;
+
 use anyhow::Result;
 use args::{Cli, Command};
 use clap::{CommandFactory, Parser};

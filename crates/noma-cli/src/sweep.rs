@@ -34,10 +34,10 @@ fn paper(name: &str) -> Option<(&'static str, &'static str)> {
 }
 
 /// The text of the scenario file `path`; or, if there is none, of the paper's scenario of that name.
-pub(crate) fn text_of(path: &Path) -> Result<String> {
+pub fn scenario_text(path: &Path) -> Result<String, Error> {
     match path.to_str().and_then(paper).filter(|_| !path.is_file()) {
         Some((_, text)) => Ok(text.into()),
-        None => Ok(Loader::read(path)?),
+        None => Loader::read(path),
     }
 }
 
@@ -50,7 +50,7 @@ pub(crate) fn load(paths: &[PathBuf], changes: &Changes) -> Result<Vec<Scenario>
         files.sort();
         files.extend(files.is_empty().then(|| path.clone()));
         for file in files {
-            let scenario = loader.parse(&text_of(&file)?, &file)?;
+            let scenario = loader.parse(&scenario_text(&file)?, &file)?;
             say_notes(scenario.notes());
             scenarios.push(scenario);
         }

@@ -154,8 +154,12 @@ impl Frame {
                 spread += &through(upper.chain(intervals().rev().map(|(x, (low, _))| (x, self.down(low)))));
             } else {
                 for (x, (low, high)) in intervals() {
-                    let (low, high) = (self.down(low), self.down(high));
-                    spread += &format!("M{x:.2} {low:.2}h-2h4h-2V{high:.2}h-2h4");
+                    // A bar that goes on below the axis runs into the frame, without a cap.
+                    let rest = match self.y.scale.shows(low / self.y.multiple) {
+                        true => format!("V{:.2}h-2h4", self.down(low)),
+                        false => format!("V{BOTTOM}"),
+                    };
+                    spread += &format!("M{x:.2} {:.2}h-2h4h-2{rest}", self.down(high));
                 }
             }
         }

@@ -15,6 +15,8 @@ const FEWEST_DIFFERENCES: u64 = 6;
 pub(super) struct Moments {
     count: f64,
     sum: f64,
+    /// What rounding has taken from the sum (Kahan).
+    lost: f64,
     center: f64,
     squares: f64,
 }
@@ -22,7 +24,9 @@ pub(super) struct Moments {
 impl Moments {
     pub(super) fn add(&mut self, value: f64) {
         self.count += 1.0;
-        self.sum += value;
+        let (before, term) = (self.sum, value + self.lost);
+        self.sum += term;
+        self.lost = term - (self.sum - before);
         let step = value - self.center;
         self.center += step / self.count;
         self.squares += step * (value - self.center);

@@ -1,0 +1,96 @@
+//! Kills, signals and a disk that takes no more.
+#![cfg(unix)]
+
+mod common;
+
+use common::{Answer, Desk};
+use noma_model::{Purpose, Stream};
+use std::{
+    process::{Child, Command, Stdio},
+    thread::sleep,
+    time::Duration,
+};
+
+const RUN: &str = "run s.toml --no-report --quiet";
+
+fn desk() -> Desk {
+    Desk::with(&[(
+        "s.toml",
+        "cell.users = 8\nscheme = [{ pairing = 'random', power = 'mpso', iterations = 20 }]",
+    )])
+}
+
+fn chunks(desk: &Desk) -> usize {
+    let files = desk.0.path().join("cut/trials/s").read_dir().into_iter().flatten();
+    files.filter(|file| file.as_ref().unwrap().path().extension().unwrap() == "chunk").count()
+}
+
+/// Starts a run without an end, and waits until it has stored something new.
+fn under_way(desk: &Desk) -> Child {
+    let before = chunks(desk);
+    let mut child =
+        desk.command(&format!("{RUN} --out cut --trials 1e9")).stderr(Stdio::piped()).spawn().unwrap();
+    while chunks(desk) == before {
+        assert!(child.try_wait().unwrap().is_none());
+        sleep(Duration::from_millis(5));
+    }
+    child
+}
+
+/// The interrupted run, taken a little past what it has stored, must equal a plain one.
+fn assert_resumes(desk: &Desk) {
+    let stored = desk.noma("export cut", 0).out.lines().count() - 1;
+    let trials = stored + 50;
+    let resumed = desk.noma(&format!("run s.toml --no-report --out cut --trials {trials}"), 0);
+    assert!(resumed.err.contains("s: 50 trials to compute"), "{}", resumed.err);
+    desk.noma(&format!("{RUN} --out plain --trials {trials}"), 0);
+    assert_eq!(desk.read("cut/summary.csv"), desk.read("plain/summary.csv"));
+}
+
+#[test]
+fn a_run_killed_at_random_moments_ends_as_a_plain_one() {
+    let (desk, mut stream) = (desk(), Stream::new(1, 0, Purpose::Symbols));
+    for round in 0..8 {
+        let mut child = match round % 2 {
+            0 => desk.command(&format!("{RUN} --out cut --trials 1e9")).spawn().unwrap(),
+            _ => under_way(&desk),
+        };
+        sleep(Duration::from_micros(stream.below([8_000, 220_000][round % 2]) as u64));
+        child.kill().unwrap();
+        child.wait().unwrap();
+    }
+    assert_resumes(&desk);
+}
+
+#[test]
+fn signals_stop_a_run_cleanly_and_a_report_of_it_is_partial() {
+    let desk = desk();
+    for signal in ["INT", "TERM"] {
+        let child = under_way(&desk);
+        let (report, second) = (
+            Answer::of(&mut desk.command("report cut")),
+            Answer::of(&mut desk.command(&format!("{RUN} --out cut"))),
+        );
+        Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).status().unwrap();
+        let output = child.wait_with_output().unwrap();
+        assert!(
+            output.status.code() == Some(1) && String::from_utf8_lossy(&output.stderr).contains("resumes")
+        );
+        assert!(report.status == 0 && desk.read("cut/report.html").contains("Partial: "));
+        assert!(second.status == 1 && second.err.contains("another run"));
+    }
+    assert_resumes(&desk);
+}
+
+#[test]
+fn a_write_that_fails_is_explained_and_the_folder_resumes() {
+    let desk = desk();
+    desk.noma(&format!("{RUN} --out cut --trials 5"), 0);
+    // A limit on file size fails a write halfway, as a full disk does.
+    let script = format!("trap '' XFSZ; ulimit -f 8; exec \"$0\" {RUN} --out cut --trials 1e9");
+    let answer = Answer::of(
+        Command::new("sh").args(["-c", &script, env!("CARGO_BIN_EXE_noma")]).current_dir(desk.0.path()),
+    );
+    assert!(answer.status == 1 && answer.err.contains("make room on the disk"), "{}", answer.err);
+    assert_resumes(&desk);
+}

@@ -1,0 +1,77 @@
+"""Python values in the forms that the native module takes."""
+
+import json
+import math
+import operator
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Path: TypeAlias = "str | os.PathLike[str]"
+Source: TypeAlias = str | tuple[Floats, bool]
+
+
+def existing(path: Path) -> str:
+    """The path as text; `FileNotFoundError` if nothing is there."""
+    os.stat(path)
+    return os.fspath(path)
+
+
+def source(gains: "ArrayLike | Path") -> Source:
+    """A file's path, or an array of floats with whether its last axis holds complex parts."""
+    if isinstance(gains, str | os.PathLike):
+        return existing(gains)
+    if np.ma.is_masked(gains):
+        raise ValueError("the gains have masked entries; fill them first")
+    array = np.asarray(gains.toarray() if hasattr(gains, "toarray") else gains)
+    if array.dtype.kind not in "iufcO" or (array.ndim == 0 and array.dtype.kind == "O"):
+        raise TypeError(f"the gains must be an array of numbers or a file's path, not {gains!r:.60}")
+    if array.dtype.kind == "c":
+        return np.require(array, np.complex128, "CAE")[..., None].view(np.float64), True
+    return np.require(array, np.float64, "CAE"), False
+
+
+def plain(value: Any) -> Any:
+    """The value in JSON's types. NaN and infinity become text, which each check then refuses by name."""
+    if hasattr(value, "tolist") and not isinstance(value, np.longdouble):
+        value = value.tolist()
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, Iterable):
+        return [plain(item) for item in value]
+    return float(value) if math.isfinite(value) else str(value)
+
+
+def to_json(value: Any) -> str:
+    """The value as JSON."""
+    return json.dumps(plain(value))
+
+
+def to_toml(value: Any) -> str:
+    """The value as one line of TOML."""
+    value = plain(value)
+    if isinstance(value, dict):
+        return "{ " + ", ".join(assignments(value)) + " }"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(to_toml, value)) + "]"
+    return json.dumps(value, ensure_ascii=False)
+
+
+def assignments(table: Mapping[str, Any]) -> list[str]:
+    """TOML's `key = value` for each entry. `None` stands for the default."""
+    return [f"{to_toml(key)} = {to_toml(item)}" for key, item in table.items() if item is not None]
+
+
+def thread_count(threads: int | None, calls_python: bool = False) -> int | None:
+    """A user's function need not be safe to call from two threads, so by default it gets one."""
+    if threads is None:
+        return 1 if calls_python else None
+    return min(max(operator.index(threads), 0), 2**31)

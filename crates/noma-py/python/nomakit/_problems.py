@@ -1,0 +1,115 @@
+"""Solving and scoring given gains."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._convert import Floats, Path, Source, existing, source, thread_count, to_json
+from ._custom import adopt
+from ._results import Evaluation, Solution, parse
+
+
+def _given(matrix: "ArrayLike | Path", settings: dict[str, Any]) -> tuple[Source, str]:
+    """The gains and the settings. A file's axes may be in doubt, but an array's are as documented."""
+    gains = source(matrix)
+    if isinstance(gains, tuple) and gains[0].ndim - gains[1] == 3:
+        settings = {"draw_axis": "first", **settings}
+    return gains, to_json(settings)
+
+
+def solve(matrix: "ArrayLike | Path | None" = None, /, *, threads: int | None = None, **settings: Any) -> Any:
+    """Allocates for one gain matrix, or for each of a stack, in parallel. Ctrl-C stops it.
+
+    Args:
+        matrix: |h|²/σ² in 1/W, shape (subchannels, users) or (draws, subchannels, users), or a gain file.
+            Complex values are amplitudes, and are squared.
+        threads: For a stack. By default all, or one if a method is your own function.
+        **settings: The flags of `noma solve`, such as `power_budget="40 dBm"`, `circuit_power="27 dBm"`,
+            `bandwidth=5e6` (Hz), `min_rate=1e5` (bit/s, or one for each user), `objective`, `access`,
+            `pairing`, `clusters`, `power`, `seed`, `gains="power"` or `layout`. A power needs its unit.
+            `pairing` and `power` may also be functions: see `Problem`.
+
+    Returns:
+        A `Solution`, or for a stack a list of them. An infeasible problem is a status, not an exception.
+
+    Raises:
+        ValueError: The gains or a setting are wrong.
+        TypeError: A keyword is not known.
+    """
+    if matrix is None:
+        # `gains` names the kind of the values, as the flag does; but the matrix is welcome under it too.
+        matrix = settings.pop("gains", ())
+    own = []
+    for key in ("pairing", "power"):
+        if callable(function := settings.get(key)):
+            settings[key] = f"python:{getattr(function, '__name__', key)}"
+            own.append(adopt(key == "pairing", settings[key], function))
+    batch, is_stack = _native.solve(*_given(matrix, settings), own, thread_count(threads, bool(own)))
+    solutions = [Solution(batch, index) for index in range(len(batch))]
+    return solutions if is_stack else solutions[0]
+
+
+def _subchannels(allocation: Any) -> Any:
+    if isinstance(allocation, Solution | Evaluation):
+        return {"subchannels": allocation.subchannels}
+    if hasattr(allocation, "to_csv"):
+        raise TypeError("give a table as a file: evaluate(gains, path), after table.to_csv(path, index=False)")
+    if isinstance(allocation, tuple) and len(allocation) == 2 and not isinstance(allocation[0], Mapping | Solution | Evaluation | tuple):
+        clusters, powers = allocation
+        if sorted(user for users in clusters for user in users) != list(range(len(powers))):
+            raise ValueError(f"the clusters must hold each user from 0 to {len(powers) - 1} once")
+        return {"subchannels": [{"users": users, "power_w": [powers[int(user)] for user in users]} for users in clusters]}
+    if isinstance(allocation, Sequence) and not isinstance(allocation, str):
+        return [_subchannels(item) for item in allocation]
+    return allocation
+
+
+def evaluate(matrix: "ArrayLike | Path", allocation: Any, /, *, threads: int | None = None, **settings: Any) -> Any:
+    """Scores your own allocation: its rates, its broken constraints and its share of the optimum.
+
+    Args:
+        matrix: The gains, as for `solve`.
+        allocation: A tuple `(clusters, powers)` of each subchannel's users and each user's power in W, shape
+            (users,); a `Solution`; a list of `{"users": …, "power_w": …}`, one for each subchannel; or a file
+            as `noma evaluate` takes it. For a stack, a list with one of these for each draw.
+        threads: For a stack; by default all.
+        **settings: As for `solve`.
+
+    Returns:
+        An `Evaluation`, or for a stack a list of them.
+    """
+    is_file = isinstance(allocation, str | os.PathLike)
+    given = (existing(allocation), "") if is_file else (None, to_json(_subchannels(allocation)))
+    text, is_stack = _native.evaluate(*_given(matrix, settings), given, thread_count(threads))
+    evaluations = [Evaluation(fields) for fields in parse(text)]
+    return evaluations if is_stack else evaluations[0]
+
+
+def verify(matrix: "ArrayLike | Path", solution: Solution | Mapping[str, Any], /, **settings: Any) -> str:
+    """Checks a solution of one matrix and its certificate, without searching. Give the settings of `solve`.
+
+    Returns:
+        What holds, in words.
+
+    Raises:
+        ValueError: Something that the solution states is not so.
+    """
+    record = solution.to_dict() if isinstance(solution, Solution) else solution
+    return _native.verify(source(matrix), to_json(record), to_json({"objective": record.get("objective"), **settings}))
+
+
+def load_gains(path: Path, /, **settings: Any) -> Floats:
+    """Reads a gain file of any kind that `noma solve` takes. What had to be assumed comes as a warning.
+
+    Args:
+        path: Delimited text, .npy, .npz, .mat or .xlsx.
+        **settings: The flags for reading, such as `gains="power-db"`, `layout` or `variable`, and the
+            `bandwidth` and `noise_density` that turn |h|² into a ratio to the noise.
+
+    Returns:
+        |h|²/σ² in 1/W, shape (subchannels, users), or (draws, subchannels, users) for a stack.
+    """
+    return _native.load_gains(existing(path), to_json(settings))

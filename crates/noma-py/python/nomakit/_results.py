@@ -1,0 +1,140 @@
+"""Results, whose attributes are the keys of the command's JSON."""
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ._convert import Floats
+from ._native import Batch
+
+
+class Fields(dict[str, Any]):
+    """A JSON object whose keys are also attributes."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name in self:
+            return self[name]
+        raise AttributeError(f"there is no field {name!r}; there are {', '.join(self)}")
+
+
+def parse(text: str) -> Any:
+    """JSON with `Fields` for its objects."""
+    return json.loads(text, object_hook=Fields)
+
+
+class _Allocated:
+    status: str
+    objective: str
+    subchannels: list[Fields]
+    """For each subchannel, `users` (strongest first), `power_w` and `rate_bps`."""
+
+    def __init__(self, fields: Fields) -> None:
+        self._fields = fields
+
+    def __getitem__(self, name: str) -> Any:
+        return self._fields[name]
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            if name.startswith("_"):
+                raise AttributeError(name)
+            return getattr(self._fields, name)
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self._fields]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Allocated) and self._fields == other._fields
+
+    def __repr__(self) -> str:
+        shown = ", ".join(f"{name}={self[name]!r}" for name in ("status", "objective", "value", "total_power_w"))
+        return f"{type(self).__name__}({shown}, …)"
+
+    def to_dict(self) -> dict[str, Any]:
+        """What the command prints with `--json`."""
+        return dict(json.loads(json.dumps(self._fields)))
+
+    @property
+    def clusters(self) -> list[list[int]]:
+        """Each subchannel's users, strongest first."""
+        return [list(subchannel.users) for subchannel in self.subchannels]
+
+    def _by_user(self, key: str) -> Floats:
+        pairs = [pair for part in self.subchannels for pair in zip(part.users, part[key], strict=True)]
+        return np.array([value for _, value in sorted(pairs)])
+
+    @property
+    def power_w(self) -> Floats:
+        """Each user's power in W, shape (users,)."""
+        return self._by_user("power_w")
+
+    @property
+    def rate_bps(self) -> Floats:
+        """Each user's rate in bit/s, shape (users,)."""
+        return self._by_user("rate_bps")
+
+
+class Solution(_Allocated):
+    """The result of `solve`. `status` is "optimal", "feasible", "infeasible" or "not-found"."""
+
+    value: float | None
+    """The objective in bit/J, bit/s or W; `None` where nothing is transmitted."""
+    upper_bound: float | None
+    """No allocation is better than this."""
+    gap: float | None
+    """How far `value` may be from the best, as a share."""
+    total_power_w: float | None
+    required_power_w: float | None
+    """The least budget that would do."""
+    certificate: Fields | None
+    pairing: str
+    power: str
+    costliest_users: list[Fields] | None
+
+    def __init__(self, batch: Batch, index: int) -> None:
+        self._place = batch, index
+        self.status, self.value = batch.headline(index)
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            # A large stack would take longer to convert than to solve, so each is converted on first use.
+            if name == "_fields" and "_place" in vars(self):
+                self._fields = parse(self._place[0].json(self._place[1]))
+                return self._fields
+            return super().__getattr__(name)
+
+    def __reduce__(self) -> tuple[Callable[..., object], tuple[type], dict[str, Any]]:
+        return object.__new__, (Solution,), {"_fields": self._fields}
+
+
+class Evaluation(_Allocated):
+    """The result of `evaluate`."""
+
+    feasible: bool
+    value: float
+    """The objective in bit/J, bit/s or W."""
+    total_power_w: float
+    violations: list[Fields]
+    """Every broken constraint."""
+    metrics: Fields
+    """Every metric of a sweep, by name."""
+    share_of_optimum: float | None
+    """`None` unless the allocation is feasible."""
+    optimum: Fields
+    """The best over all pairings: `status`, `value`, `upper_bound` and `share`."""
+    optimum_for_clusters: Fields
+    """The same for the allocation's own clusters."""
+
+
+class Summary(list[dict[str, Any]]):
+    """The rows of summary.csv, which `pandas.DataFrame(summary)` takes as they are."""
+
+    claims: list[dict[str, Any]]
+    """The rows of claims.csv."""
+    folder: Path | None
+    """The run folder, if one was kept."""

@@ -1,0 +1,69 @@
+//! A user's Python functions as pairing rules and allocators.
+
+use crate::arrays::to_numpy;
+use noma_model::{Clusters, Problem, Stream};
+use noma_solve::{
+    Methods, Pairing, Power,
+    pairing::{self, PairingRule},
+    power::{self, Allocator},
+};
+use pyo3::prelude::*;
+use serde_json::json;
+
+/// Each function with whether it is a pairing, its name and its revision.
+pub(crate) type Own = Vec<(bool, String, String, Py<PyAny>)>;
+
+pub(crate) fn methods(own: Own) -> Methods {
+    let mut methods = Methods::default();
+    for (is_pairing, name, revision, function) in own {
+        match is_pairing {
+            true => methods.add_pairing(Pairing::rule(&name, Function(function)).with_revision(&revision)),
+            false => methods.add_power(Power::rule(&name, Function(function)).with_revision(&revision)),
+        }
+    }
+    methods
+}
+
+struct Function(Py<PyAny>);
+
+impl Function {
+    fn call<T>(&self, problem: &Problem, clusters: Option<&Clusters>, stream: &mut Stream) -> PyResult<T>
+    where
+        T: for<'a, 'py> FromPyObject<'a, 'py, Error = PyErr>,
+    {
+        let (gains, settings) = (problem.gains(), problem.settings());
+        let facts = json!({
+            "bandwidth_hz": settings.bandwidth.get(),
+            "power_budget_w": problem.budget(),
+            "circuit_power_w": problem.circuit_power(),
+            "min_rate_bps": (0..gains.users()).map(|user| problem.min_rate(user)).collect::<Vec<_>>(),
+            "objective": settings.objective.name(),
+            "access": settings.access.name(),
+            "power_order": settings.power_order,
+            "sic_residual": settings.sic_residual,
+            "seed": stream.bits(),
+        });
+        Python::attach(|py| {
+            let gains = to_numpy(py, gains.as_slice().to_vec(), &[gains.subchannels(), gains.users()])?;
+            self.0.call1(py, (gains, facts.to_string(), clusters.map(Clusters::to_lists)))?.extract(py)
+        })
+    }
+}
+
+impl PairingRule for Function {
+    fn pair(&self, problem: &Problem, stream: &mut Stream) -> Result<Clusters, pairing::Error> {
+        let lists = self.call::<Vec<Vec<usize>>>(problem, None, stream);
+        Ok(Clusters::new(problem.gains(), &lists.map_err(|error| pairing::Error::Custom(error.into()))?)?)
+    }
+}
+
+impl Allocator for Function {
+    fn allocate(
+        &self,
+        problem: &Problem,
+        clusters: &Clusters,
+        stream: &mut Stream,
+    ) -> Result<Vec<f64>, power::Error> {
+        self.call(problem, Some(clusters), stream).map_err(|error| power::Error::Custom(error.into()))
+    }
+}

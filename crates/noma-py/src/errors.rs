@@ -1,0 +1,70 @@
+//! Our errors as Python's ordinary exceptions.
+
+use noma_runner::Error;
+use noma_solve::{pairing, power};
+use pyo3::{
+    exceptions::{PyOSError, PyRuntimeError, PyTypeError, PyValueError},
+    prelude::*,
+};
+use std::ops::ControlFlow;
+
+pub(crate) fn invalid(error: impl ToString) -> PyErr {
+    PyValueError::new_err(error.to_string())
+}
+
+/// `message` with each flag, such as `--draw-axis last`, spelled as its keyword.
+fn with_keywords(mut message: String) -> String {
+    for key in noma_runner::Request::keys() {
+        let (name, flag) = (key.name(), format!("--{}", key.name().replace('_', "-")));
+        // Longer names come later in each list, and must be replaced first.
+        for choice in key.choices().iter().rev() {
+            message = message.replace(&format!("{flag} {choice}"), &format!("{name}=\"{choice}\""));
+        }
+    }
+    let flags = noma_io::ReadOptions::KEYS.iter().map(|key| key.name).chain(["at", "out"]);
+    flags.fold(message, |message, name| {
+        message.replace(&format!("--{}", name.replace('_', "-")), &format!("`{name}`"))
+    })
+}
+
+pub(crate) fn raise(error: impl Into<Error>) -> PyErr {
+    let error = error.into();
+    let message = with_keywords(error.to_string());
+    match error {
+        Error::Method {
+            cause:
+                noma_solve::Error::Pairing(pairing::Error::Custom(own))
+                | noma_solve::Error::Power(power::Error::Custom(own)),
+            ..
+        } => own.downcast().map_or_else(|_| PyRuntimeError::new_err(message), |own| *own),
+        Error::Method { .. } => PyValueError::new_err(message),
+        Error::Setting { place, reason, .. }
+            if reason.starts_with("unknown key") && !place.contains(", line") =>
+        {
+            PyTypeError::new_err(message)
+        }
+        Error::Storage { cause, .. } => std::io::Error::new(cause.kind(), message).into(),
+        _ if error.is_bad_input() => PyValueError::new_err(message),
+        Error::Busy(_) | Error::File(_) => PyOSError::new_err(message),
+        _ => PyRuntimeError::new_err(message),
+    }
+}
+
+/// Runs `work` without the GIL. It gets a check to call often, which breaks once Ctrl-C has been pressed.
+pub(crate) fn interruptible<T: Send>(
+    py: Python<'_>,
+    work: impl FnOnce(&mut dyn FnMut() -> ControlFlow<()>) -> Result<T, Error> + Send,
+) -> PyResult<T> {
+    const CHECK_EVERY: std::time::Duration = std::time::Duration::from_millis(40);
+    let (mut signals, mut checked) = (Ok(()), std::time::Instant::now());
+    let outcome = py.detach(|| {
+        work(&mut || {
+            if checked.elapsed() >= CHECK_EVERY {
+                (signals, checked) = (Python::attach(|py| py.check_signals()), std::time::Instant::now());
+            }
+            if signals.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        })
+    });
+    signals?;
+    outcome.map_err(raise)
+}

@@ -1,0 +1,117 @@
+import json
+import os
+import pickle
+import signal
+import threading
+
+import nomakit
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.io
+import scipy.optimize
+
+GAINS = np.array([[900, 40, 12, 7], [30, 800, 55, 9]])
+
+
+@pytest.mark.parametrize("power", ["exact", "mpso"])
+def test_python_and_the_command_give_the_same_numbers(noma, power):
+    stack = nomakit.draw_channels(users=10, trials=4)
+    np.save("stack.npy", stack)
+    printed = noma(f"solve stack.npy --json --power {power} --power-budget 30dBm --min-rate 2e5 --seed 3")
+    solutions = nomakit.solve(stack, power=power, power_budget="30 dBm", min_rate=2e5, seed=3)
+    assert [solution.to_dict() for solution in solutions] == [json.loads(line) for line in printed.splitlines()]
+
+
+def test_scipy_finds_the_same_optimum_for_a_pair():
+    def efficiency(power):
+        strong, weak = power
+        rates = 5e6 * np.log2([1 + strong * 900, 1 + weak * 40 / (1 + strong * 40)])
+        return rates.sum() / (strong + weak + 0.5) / 1e7, rates[1] / 1e6 - 1
+
+    found = scipy.optimize.minimize(
+        lambda power: -efficiency(power)[0], [0.1, 0.1], bounds=[(0, 5)] * 2, tol=1e-12,
+        constraints={"type": "ineq", "fun": lambda power: efficiency(power)[1]},
+    )
+    best = nomakit.solve([[900, 40]], circuit_power="0.5 W", min_rate="1 Mbit/s")
+    assert best.value == pytest.approx(-found.fun * 1e7, rel=1e-8)
+    assert best.power_w == pytest.approx(found.x, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    "gains",
+    [
+        GAINS.tolist(), GAINS.astype(">f4"), np.asfortranarray(GAINS), np.repeat(GAINS, 2, axis=1)[:, ::2], pd.DataFrame(GAINS),
+        np.sqrt(GAINS) * np.exp(1j), GAINS.astype(object),
+    ],
+)
+def test_any_array_like_will_do(gains):
+    assert nomakit.solve(gains).value == pytest.approx(nomakit.solve(GAINS).value, rel=1e-12)
+
+
+def test_keywords_are_the_flags_names():
+    best = nomakit.solve(GAINS, min_rate=np.full(4, 1e5), power_order=np.True_, particles=None)
+    other = nomakit.solve(10 * np.log10(GAINS.T), gains="cnr-db", layout="users-by-subchannels", power_order=True)
+    assert other.value == pytest.approx(best.value, rel=1e-12)
+    assert nomakit.solve(gains=GAINS, clusters=np.array([[0, 1], [2, 3]])).clusters == [[0, 1], [2, 3]]
+    assert pickle.loads(pickle.dumps(best)) == best
+    assert best.subchannels[0].users == best["subchannels"][0]["users"]
+
+
+@pytest.mark.parametrize(
+    "gains, settings, error, words",
+    [
+        (GAINS, {"power_budget": 40}, ValueError, "power_budget: .* needs a unit"),
+        (GAINS, {"min_rate": float("nan")}, ValueError, "min_rate"),
+        (GAINS, {"powr": "de"}, TypeError, 'Did you mean "power"'),
+        (GAINS, {"threads": -1}, ValueError, "threads"),
+        (GAINS.T, {}, ValueError, 'layout="users-by-subchannels"'),
+        (-GAINS, {}, ValueError, "gains"),
+        ([[1, np.nan]], {}, ValueError, "NaN|nan"),
+        ([], {}, ValueError, ""),
+        ([["a"]], {}, TypeError, "numbers"),
+        ("none.csv", {}, FileNotFoundError, "none.csv"),
+    ],
+)
+def test_mistakes_raise_ordinary_exceptions(gains, settings, error, words):
+    with pytest.raises(error, match=words):
+        nomakit.solve(gains, **settings)
+
+
+def test_evaluate_and_verify():
+    best, ftpa = nomakit.solve(GAINS), nomakit.solve(GAINS, power="ftpa")
+    for allocation in [ftpa, ftpa.to_dict(), ftpa.subchannels, (ftpa.clusters, ftpa.power_w)]:
+        assert nomakit.evaluate(GAINS, allocation).share_of_optimum == ftpa.value / best.value
+    greedy, fair = nomakit.evaluate([GAINS, GAINS], [(best.clusters, [9, 9, 9, 9]), best])
+    assert (greedy.violations[0].constraint, fair.share_of_optimum) == ("power-budget", 1)
+    assert "all pairings" in nomakit.verify(GAINS, best)
+    with pytest.raises(ValueError, match="value"):
+        nomakit.verify(GAINS, {**best.to_dict(), "value": 2 * best.value})
+
+
+def test_exported_draws_load_in_numpy_scipy_and_pandas(noma):
+    draws = nomakit.draw_channels("fig4", at=8, trials=3)
+    for name in ["d.npy", "d.mat", "d.csv"]:
+        noma(f"channels fig4 --at 8 --trials 3 --out {name}")
+        assert np.array_equal(nomakit.load_gains(name), draws)
+    assert np.array_equal(np.load("d.npy"), draws)
+    assert np.array_equal(scipy.io.loadmat("d.mat")["H"].transpose(2, 0, 1), draws)
+    assert np.array_equal(pd.read_csv("d.csv", float_precision="round_trip").gain, draws.ravel())
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
+def test_ctrl_c_stops_a_stack():
+    # The timer's thread can run only if the GIL is free; unstopped, the stack would take hours.
+    threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+    with pytest.raises(KeyboardInterrupt):
+        nomakit.solve(np.tile(GAINS, (100_000, 1, 1)), power="pso", iterations=20_000)
+
+
+def test_minimize_finds_a_constrained_optimum_and_passes_exceptions_on():
+    outcome = nomakit.minimize(lambda x: x.sum(), [(-2, 2)] * 2, constraints=lambda x: x @ x - 1, method="de", particles=30)
+    assert outcome.cost == pytest.approx(-np.sqrt(2), abs=1e-4)
+    assert outcome.violation == 0 and outcome.trace.shape == (101,)
+    with pytest.raises(ZeroDivisionError):
+        nomakit.minimize(lambda x: 1 / 0, [(0, 1)])
+    with pytest.raises(ValueError, match="particles"):
+        nomakit.minimize(sum, [(0, 1)], method="de", particles=2)

@@ -1,0 +1,44 @@
+"""Follows each tutorial, block by block, as a reader would."""
+
+import re
+import runpy
+import shutil
+import subprocess
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+ROOT = Path(__file__).parents[3]
+
+
+def follow(page, noma):
+    text, script = (ROOT / page).read_text(encoding="utf-8"), ""
+    for block in re.finditer(r"^```(\w+)\n(.*?)^```", text, re.S | re.M):
+        language, code = block.groups()
+        if language == "python":
+            script += code
+        elif language == "sh":
+            for line in code.splitlines():
+                noma(line.removeprefix("noma "))
+        else:
+            name = re.findall(r"Save this as\s+`(.+?)`", text[: block.start()])[-1]
+            Path(name).write_text(code)
+            if language == "matlab":
+                subprocess.run(["octave", "--no-gui", "--quiet", "--norc", name], check=True)
+    Path("script.py").write_text(script, encoding="utf-8")
+    return runpy.run_path("script.py")
+
+
+@pytest.mark.parametrize("page, figure", [("python", "mine"), ("study", "residual"), ("matlab", "compare")])
+def test_a_tutorial_ends_in_the_picture_that_it_shows(noma, page, figure):
+    if page == "matlab" and not shutil.which("octave"):
+        pytest.skip("needs Octave")
+    follow(f"docs/tutorials/{page}.md", noma)
+    assert (pd.read_csv("results/summary.csv").query("metric == 'feasible'")["mean"] > 0).all()
+    shown = (ROOT / f"docs/tutorials/{page}.svg").read_text(encoding="utf-8")
+    assert Path(f"results/figures/{figure}.svg").read_text(encoding="utf-8") == shown
+
+
+def test_the_packages_readme_runs(noma):
+    assert follow("crates/noma-py/README.md", noma)["best"].status == "optimal"

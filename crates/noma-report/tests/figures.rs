@@ -1,0 +1,97 @@
+//! What the figures and the report show.
+
+use noma_runner::{Loader, RunOptions, Summary};
+use std::{fs, ops::ControlFlow, path::Path};
+
+struct Report {
+    folder: tempfile::TempDir,
+    summary: Summary,
+}
+
+impl Report {
+    fn of(text: &str, shard: &str) -> Self {
+        let (folder, mut options) = (tempfile::tempdir().unwrap(), RunOptions::default());
+        options.shard = shard.parse().unwrap();
+        let scenario = Loader::default().parse(text, Path::new("s.toml")).unwrap();
+        noma_runner::run(&[scenario], folder.path(), &options, &mut |_| ControlFlow::Continue(())).unwrap();
+        Self { summary: noma_report::write(folder.path()).unwrap(), folder }
+    }
+
+    fn read(&self, name: &str) -> String {
+        String::from_utf8_lossy(&fs::read(self.folder.path().join(name)).unwrap()).into_owned()
+    }
+}
+
+fn texts(svg: &str) -> Vec<String> {
+    let document = roxmltree::Document::parse(svg).unwrap();
+    let whole = |node: roxmltree::Node| {
+        node.descendants().filter(|part| part.is_text()).filter_map(|part| part.text()).collect()
+    };
+    document.descendants().filter(|node| node.has_tag_name("text")).map(whole).collect()
+}
+
+const SCHEME: &str = "scheme = [{ pairing = 'random', power = 'ftpa' }]";
+
+#[test]
+fn a_curve_read_off_its_own_axis_gives_the_means() {
+    let report = Report::of(
+        &format!(
+            "trials = 20\nsweep = {{ parameter = 'users', values = [16, 4, 8] }}\nplot = [{{}}]\n{SCHEME}"
+        ),
+        "0/1",
+    );
+    let svg = report.read("figures/s.svg");
+    assert!(texts(&svg).contains(&"Energy efficiency (Mbit/J)".into()));
+    let document = roxmltree::Document::parse(&svg).unwrap();
+    let labels = document.descendants().filter(|node| node.attribute("text-anchor") == Some("end"));
+    let number = |text: Option<&str>| text.unwrap().parse::<f64>().unwrap();
+    let ticks: Vec<_> =
+        labels.map(|label| (number(label.attribute("y")) - 3.5, number(label.text()))).collect();
+    let (first, last) = (ticks[0], ticks[ticks.len() - 1]);
+    let line = document.descendants().find(|node| node.has_attribute("stroke-dasharray")).unwrap();
+    let points = line.attribute("d").unwrap()[1..].split('L').map(|point| number(point.split(' ').nth(1)));
+    let read_off: Vec<_> =
+        points.map(|y| first.1 + (y - first.0) / (last.0 - first.0) * (last.1 - first.1)).collect();
+    let means: Vec<_> =
+        report.summary.rows().iter().filter(|row| row.metric == "ee").map(|row| row.mean / 1e6).collect();
+    for (read_off, point) in read_off.into_iter().zip([1, 2, 0]) {
+        assert!((read_off - means[point]).abs() < 0.02, "{read_off} for {means:?}");
+    }
+    let pdf = report.read("figures/s.pdf");
+    assert!(pdf.starts_with("%PDF") && pdf.contains("DejaVuSans"));
+}
+
+#[test]
+fn names_stay_text() {
+    let name = "</text><script>&\"";
+    let text = format!(
+        "trials = 2\ntitle = '{name}'\nscheme = [{{ name = '{name}', pairing = 'ssa' }}]\nplot = [{{ title = '{name}', relative_to = '{name}' }}]\n\
+         claim = [{{ text = \"<script>\\u0001\", scheme = '{name}', relation = 'feasible at' }}]"
+    );
+    let report = Report::of(&text, "0/1");
+    assert!(texts(&report.read("figures/s.svg")).contains(&name.into()));
+    assert!(!report.read("report.html").contains("<script"));
+}
+
+#[test]
+fn odd_runs_are_drawn_and_say_what_they_lack() {
+    let study = |values| {
+        format!(
+            "trials = 2\nsweep = {{ parameter = 'snr', values = {values} }}\nplot = [{{ metric = ['outage', 'ber', 'ee'] }}]\n{SCHEME}"
+        )
+    };
+    for (values, shard, note) in [
+        ("[0, 150]", "0/1", "not drawn"),
+        ("[150]", "0/2", "Partial: 1 of 2"),
+        ("[-200]", "2/3", "Partial: 0 of 2"),
+    ] {
+        let report = Report::of(&study(values), shard);
+        for file in ["figures/s.svg", "report.html"] {
+            let text = report.read(file);
+            assert!(
+                text.contains(note) && !text.contains("NaN") && !text.contains("inf "),
+                "{values} in {file}"
+            );
+        }
+    }
+}

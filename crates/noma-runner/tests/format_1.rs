@@ -1,0 +1,44 @@
+//! tests/format-1 is a run folder as the first release wrote it. Never regenerate it: every release must open it.
+
+mod common;
+
+use noma_runner::Loader;
+use std::{fs, path::Path};
+
+fn fixture() -> &'static Path {
+    Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/format-1"))
+}
+
+fn copy(from: &Path, to: &Path) {
+    fs::create_dir_all(to).unwrap();
+    for entry in from.read_dir().unwrap().map(Result::unwrap) {
+        match entry.path().is_dir() {
+            true => copy(&entry.path(), &to.join(entry.file_name())),
+            false => drop(fs::copy(entry.path(), to.join(entry.file_name())).unwrap()),
+        }
+    }
+}
+
+#[test]
+fn it_opens_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    copy(fixture(), folder.path());
+    common::summary_csv(folder.path());
+    for table in ["summary.csv", "claims.csv", "shares.csv"] {
+        assert_eq!(
+            fs::read_to_string(folder.path().join(table)).unwrap(),
+            fs::read_to_string(fixture().join(table)).unwrap()
+        );
+    }
+}
+
+/// If a change of the numbers is meant, raise the numerical version, and compare with a new folder here.
+#[test]
+fn todays_code_computes_the_same_trials_and_may_add_to_them() {
+    let (old, new) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+    copy(fixture(), old.path());
+    let scenario = Loader::default().set("trials", "5").load(&fixture().join("kept.toml")).unwrap();
+    let computed = [&old, &new].map(|folder| common::run(&scenario, folder.path(), 2, "0/1").unwrap());
+    assert_eq!(computed, [2, 5]);
+    assert_eq!(common::summary_csv(old.path()), common::summary_csv(new.path()));
+}
