@@ -6,7 +6,7 @@ mod path;
 mod random;
 
 pub use fused::Fused;
-pub use log::{begin_ln, finish_ln, ln_1p_ratio};
+pub use log::{begin_ln, begin_ln_of_ratio, finish_ln, ln_1p_ratio};
 pub use path::{Path, level};
 pub use random::{Draw, Generator};
 

@@ -33,13 +33,29 @@ pub fn ln_1p_ratio<S: Simd>(signal: f64x8<S>, noise: f64x8<S>) -> f64x8<S> {
 /// keep the CPU busier than one loop can.
 #[inline(always)]
 pub fn begin_ln<S: Simd>(signal: f64x8<S>, noise: f64x8<S>) -> [f64x8<S>; 2] {
-    let total = signal + noise;
+    // In this order the numerator is `signal` itself when k is 0, so tiny ratios keep their digits.
+    reduce(signal + noise, noise, |near| (noise - near) + signal)
+}
+
+/// As [`begin_ln`], for ln(`total`/`noise`) with `total` at least `noise`. It is shorter, but the
+/// rounding of `total` leaves an error of about 1e-16 however small the result.
+#[inline(always)]
+pub fn begin_ln_of_ratio<S: Simd>(total: f64x8<S>, noise: f64x8<S>) -> [f64x8<S>; 2] {
+    reduce(total, noise, |near| total - near)
+}
+
+/// s and k·ln 2. `total_less` subtracts its argument from `total`.
+#[inline(always)]
+fn reduce<S: Simd>(
+    total: f64x8<S>,
+    noise: f64x8<S>,
+    total_less: impl Fn(f64x8<S>) -> f64x8<S>,
+) -> [f64x8<S>; 2] {
     let shift = (total.to_bits() - noise.to_bits() + (1u64 << 51)) & EXPONENT_BITS;
     let near = f64x8::from_bits(noise.to_bits() + shift);
     // Placed in the low bits of 2^52, a small integer converts without an instruction for it.
     let raised_k = f64x8::from_bits((shift >> 52) | TWO_TO_52.to_bits());
-    // In this order the numerator is `signal` itself when k is 0, so tiny ratios keep their digits.
-    [((noise - near) + signal) / (total + near), raised_k.fused(LN_2, -TWO_TO_52 * LN_2)]
+    [total_less(near) / (total + near), raised_k.fused(LN_2, -TWO_TO_52 * LN_2)]
 }
 
 /// The second half of [`ln_1p_ratio`], from the result of [`begin_ln`].

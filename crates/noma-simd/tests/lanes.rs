@@ -1,7 +1,7 @@
 //! The kernels against scalar references, on every path.
 
 use fearless_simd::{dispatch, f64x8, prelude::*};
-use noma_simd::{Fused, Generator, Path, level, ln_1p_ratio};
+use noma_simd::{Fused, Generator, Path, begin_ln_of_ratio, finish_ln, level, ln_1p_ratio};
 use rand::{Rng, RngExt, SeedableRng, rngs::Xoshiro256PlusPlus};
 
 fn seed() -> [[u64; 8]; 4] {
@@ -18,13 +18,16 @@ fn logarithm_is_accurate_and_the_same_on_every_path() {
         signal[0] = 0.0;
         let run = || {
             dispatch!(level(), simd => {
-                ln_1p_ratio(f64x8::load_array(simd, signal), f64x8::load_array(simd, noise)).to_array()
+                let (signal, noise) = (f64x8::load_array(simd, signal), f64x8::load_array(simd, noise));
+                let of_ratio = finish_ln(begin_ln_of_ratio(signal + noise, noise));
+                [ln_1p_ratio(signal, noise).to_array(), of_ratio.to_array()]
             })
         };
         let got = run();
         for lane in 0..8 {
             let want = (signal[lane] / noise[lane]).ln_1p();
-            assert!((got[lane] - want).abs() <= 1e-14 * want, "{} for {want}", got[lane]);
+            assert!((got[0][lane] - want).abs() <= 1e-14 * want, "{} for {want}", got[0][lane]);
+            assert!((got[1][lane] - want).abs() <= 1e-14 * want + 2e-16, "{} for {want}", got[1][lane]);
         }
         for path in Path::available() {
             assert_eq!(path.force(run), got, "{}", path.name());

@@ -8,7 +8,7 @@ use super::layout::{Cluster, Layout, Seat};
 use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
 use noma_model::{Clusters, Objective};
 use noma_optim::{BatchProblem, Evaluation};
-use noma_simd::{Fused, LANES, begin_ln, finish_ln};
+use noma_simd::{Fused, LANES, begin_ln, begin_ln_of_ratio, finish_ln};
 
 /// One number of each particle.
 type Lanes = [f64; LANES];
@@ -168,11 +168,18 @@ fn score<S: Simd, const PLAIN: bool, const CODED: bool>(
         spent += total;
         total.store_array(&mut rates[0].cluster_power);
 
+        if is_merged {
+            let (strong, weak_gain) = (load(simd, &powers[0]), seats[1].gain);
+            let product = strong.fused(seats[0].gain, one) * total.fused(weak_gain, one);
+            rates[1].logarithm =
+                begin_ln_of_ratio(product, strong.fused(weak_gain, one)).map(|v| v.to_array());
+            continue;
+        }
         // Sums start at −0, the one value that the compiler may drop from an addition.
-        let (mut stronger, mut first_sinr) = (-zero, zero);
+        let mut stronger = -zero;
         for (rank, seat) in seats.iter().enumerate() {
             let (power, mut noise) = (load(simd, &powers[rank]), one);
-            let mut signal = power * seat.gain;
+            let signal = power * seat.gain;
             if rank > 0 && (PLAIN || layout.is_noma) {
                 noise = stronger.fused(seat.gain, one);
             }
@@ -180,13 +187,6 @@ fn score<S: Simd, const PLAIN: bool, const CODED: bool>(
                 noise += load(simd, weaker) * (seat.gain * layout.residual);
             }
             stronger += power;
-            if is_merged {
-                if rank == 0 {
-                    first_sinr = signal;
-                    continue;
-                }
-                signal = first_sinr.fused(signal + noise, signal);
-            }
             let [s, whole] = begin_ln(signal, noise);
             rates[rank].logarithm = [s.to_array(), whole.to_array()];
         }
