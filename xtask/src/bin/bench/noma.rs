@@ -1,0 +1,135 @@
+//! Runs the real command on a generated scenario, and measures it from outside.
+
+use crate::problems::{Quality, SEED, USERS};
+use anyhow::{Context, Result, ensure};
+use std::{fmt::Write, fs, path::PathBuf, process::Command, time::Instant};
+use wait4::Wait4;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Scheme {
+    pairing: &'static str,
+    power: &'static str,
+}
+
+impl Scheme {
+    pub(crate) const PSO: Self = Self::after_ssa("pso");
+    pub(crate) const MPSO: Self = Self::after_ssa("mpso");
+    pub(crate) const TUNED: Self = Self::after_ssa("mpso-tuned");
+    pub(crate) const EXACT: Self = Self::after_ssa("exact");
+    pub(crate) const FTPA: Self = Self::after_ssa("ftpa");
+    pub(crate) const OPTIMAL: Self = Self { pairing: "optimal", power: "exact" };
+
+    const fn after_ssa(power: &'static str) -> Self {
+        Self { pairing: "ssa", power }
+    }
+
+    pub(crate) fn label(self) -> String {
+        format!("`{}` + `{}`", self.pairing, self.power)
+    }
+}
+
+/// One call of `noma run`.
+#[derive(Clone, Copy)]
+pub(crate) struct Job<'a> {
+    pub(crate) schemes: &'a [Scheme],
+    pub(crate) users: usize,
+    pub(crate) trials: u64,
+    pub(crate) threads: usize,
+}
+
+impl<'a> Job<'a> {
+    /// The default cell on one thread.
+    pub(crate) fn new(schemes: &'a [Scheme], trials: u64) -> Self {
+        Self { schemes, users: USERS, trials, threads: 1 }
+    }
+
+    /// Bandwidth and budget grow with the users, so that each subchannel poses the same problem at any size.
+    /// Otherwise a large cell would be infeasible, which `exact` sees without any work.
+    fn scenario(self) -> Result<String> {
+        let (users, settings) = (self.users, noma_model::Settings::default());
+        let scale = users as f64 / USERS as f64;
+        let (bandwidth, budget) = (scale * settings.bandwidth.get(), scale * settings.power_budget.get());
+        let mut text = format!(
+            "seed = {SEED}\n[cell]\nusers = {users}\nbandwidth = \"{bandwidth} Hz\"\npower_budget = \"{budget} W\"\n"
+        );
+        for Scheme { pairing, power } in self.schemes {
+            writeln!(
+                text,
+                "[[scheme]]\nname = \"{pairing}-{power}\"\npairing = \"{pairing}\"\npower = \"{power}\""
+            )?;
+        }
+        Ok(text)
+    }
+}
+
+pub(crate) struct Measurement {
+    /// User and system time in s for each trial.
+    pub(crate) cpu: f64,
+    /// Elapsed time in s for each trial.
+    pub(crate) wall: f64,
+    pub(crate) peak_bytes: u64,
+    /// That of the first scheme.
+    pub(crate) quality: Quality,
+}
+
+pub(crate) struct Noma(PathBuf);
+
+impl Noma {
+    pub(crate) fn new(binary: PathBuf) -> Self {
+        Self(binary)
+    }
+
+    /// Runs `job` in a fresh folder, so that nothing can be resumed.
+    pub(crate) fn run(&self, job: Job<'_>) -> Result<Measurement> {
+        let folder = tempfile::tempdir()?;
+        let (scenario, out) = (folder.path().join("bench.toml"), folder.path().join("run"));
+        fs::write(&scenario, job.scenario()?)?;
+        let mut command = Command::new(&self.0);
+        command.arg("run").arg(scenario).arg("--out").arg(&out).args(["--no-report", "--quiet"]);
+        command.args(["--trials", &job.trials.to_string(), "--threads", &job.threads.to_string()]);
+        command.stdout(std::process::Stdio::null());
+
+        let start = Instant::now();
+        let used = command.spawn().with_context(|| format!("cannot start {}", self.0.display()))?.wait4()?;
+        let wall = start.elapsed();
+        ensure!(used.status.success(), "{command:?} ended with {}", used.status);
+
+        let summary = fs::read_to_string(out.join("summary.csv"))?;
+        let mean = |metric| mean_of(&summary, metric, job.trials);
+        Ok(Measurement {
+            cpu: (used.rusage.utime + used.rusage.stime).as_secs_f64() / job.trials as f64,
+            wall: wall.as_secs_f64() / job.trials as f64,
+            peak_bytes: used.rusage.maxrss,
+            quality: Quality { efficiency: mean("ee_qos")?, feasible: mean("feasible")? },
+        })
+    }
+
+    /// Each job's least `time` over `rounds`. The jobs take turns, so that a busy spell hits all alike.
+    pub(crate) fn fastest(
+        &self,
+        jobs: &[Job<'_>],
+        rounds: usize,
+        time: fn(&Measurement) -> f64,
+    ) -> Result<Vec<f64>> {
+        let mut least = vec![f64::INFINITY; jobs.len()];
+        for _ in 0..rounds {
+            for (least, &job) in least.iter_mut().zip(jobs) {
+                *least = least.min(time(&self.run(job)?));
+            }
+        }
+        Ok(least)
+    }
+}
+
+/// The first mean of `metric` in summary.csv, which must cover all `trials`. No name here needs quoting.
+fn mean_of(summary: &str, metric: &str, trials: u64) -> Result<f64> {
+    for line in summary.lines() {
+        if let [.., name, mean, _, _, count] = line.split(',').collect::<Vec<_>>()[..]
+            && name == metric
+        {
+            ensure!(count.parse() == Ok(trials), "summary.csv covers {count} trials, not {trials}");
+            return Ok(mean.parse()?);
+        }
+    }
+    anyhow::bail!("summary.csv has no metric {metric}")
+}
