@@ -1,4 +1,4 @@
-"""Opens a report in headless Chromium: no console error, no request, and nothing too wide or small for a phone.
+"""Opens a report in headless Chromium: no console error, no request, and a fit for a phone.
 
 Usage: browser.py REPORT [FOLDER-FOR-SCREENSHOTS]
 """
@@ -9,7 +9,13 @@ from pathlib import Path
 
 from playwright.sync_api import Browser, sync_playwright
 
-QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
+QUIET = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
 LEAST_FONT_PIXELS = 9
 # Each label's size on the screen, and whether it stays within its drawing.
 LABELS = """[...document.querySelectorAll('.panels text')].map(text => {
@@ -27,7 +33,10 @@ def faults(browser: Browser, report: Path, width: int, pictures: Path | None) ->
     page = browser.new_page(viewport={"width": width, "height": 800}, offline=True)
     page.on("console", lambda message: found.append(f"console: {message.text}"))
     page.on("pageerror", lambda error: found.append(f"error: {error}"))
-    page.on("request", lambda request: None if request.url == report.as_uri() else found.append(f"request: {request.url}"))
+    page.on(
+        "request",
+        lambda request: None if request.url == report.as_uri() else found.append(f"request: {request.url}"),
+    )
     page.goto(report.as_uri(), wait_until="networkidle")
     if pictures:
         page.screenshot(path=pictures / f"report-{width}.png", full_page=True)
@@ -37,7 +46,9 @@ def faults(browser: Browser, report: Path, width: int, pictures: Path | None) ->
     labels = page.evaluate(LABELS)
     if not labels:
         found.append("no figure has a label")
-    found += [f"too small or cut off: {text}" for text, size, fits in labels if size < LEAST_FONT_PIXELS or not fits]
+    found += [
+        f"too small or cut off: {text}" for text, size, fits in labels if size < LEAST_FONT_PIXELS or not fits
+    ]
     return [f"at {width} px, {fault}" for fault in found]
 
 

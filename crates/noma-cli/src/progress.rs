@@ -3,33 +3,44 @@
 use crate::say;
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use noma_runner::Event;
+use signal_hook::{
+    consts::{SIGINT, SIGTERM},
+    flag,
+};
 use std::{
     io::IsTerminal,
     ops::ControlFlow,
-    sync::atomic::{AtomicBool, Ordering::Relaxed},
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering::Relaxed},
+    },
     time::{Duration, Instant},
 };
 
 /// Where there is no terminal, as in a batch job's log, a line is written this often.
 const LOG_EVERY: Duration = Duration::from_secs(30);
 
-static IS_STOPPED: AtomicBool = AtomicBool::new(false);
-
 pub(crate) struct Progress {
     is_quiet: bool,
+    is_stopped: Arc<AtomicBool>,
     bar: ProgressBar,
     logged: Instant,
 }
 
 impl Progress {
     pub(crate) fn new(is_quiet: bool) -> Self {
-        // Without a handler a signal kills the run, which also leaves a folder that resumes.
-        let _ = ctrlc::set_handler(|| {
-            if IS_STOPPED.swap(true, Relaxed) {
-                std::process::exit(1);
-            }
-        });
-        Self { is_quiet, bar: ProgressBar::hidden(), logged: Instant::now() }
+        // Without a handler a signal kills the run, which also leaves a folder that resumes. SIGHUP is left
+        // alone, so that `nohup` works.
+        let is_stopped = Arc::new(AtomicBool::new(false));
+        for signal in [SIGINT, SIGTERM] {
+            // The second signal does not wait for the solves under way.
+            let _ = flag::register_conditional_shutdown(signal, 1, is_stopped.clone());
+            let _ = flag::register(signal, is_stopped.clone());
+        }
+        // Caught, a limit on file size makes the write fail with a message.
+        #[cfg(unix)]
+        let _ = flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
+        Self { is_quiet, is_stopped, bar: ProgressBar::hidden(), logged: Instant::now() }
     }
 
     pub(crate) fn observe(&mut self, event: Event<'_>) -> ControlFlow<()> {
@@ -59,7 +70,7 @@ impl Progress {
             }
             _ => {}
         }
-        if IS_STOPPED.load(Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        if self.is_stopped.load(Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 }
 

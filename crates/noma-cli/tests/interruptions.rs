@@ -87,7 +87,7 @@ fn a_write_that_fails_is_explained_and_the_folder_resumes() {
     let desk = desk();
     desk.noma(&format!("{RUN} --out cut --trials 5"), 0);
     // A limit on file size fails a write halfway, as a full disk does.
-    let script = format!("trap '' XFSZ; ulimit -f 8; exec \"$0\" {RUN} --out cut --trials 1e9");
+    let script = format!("ulimit -f 8; exec \"$0\" {RUN} --out cut --trials 1e9");
     let answer = Answer::of(
         Command::new("sh").args(["-c", &script, env!("CARGO_BIN_EXE_noma")]).current_dir(desk.0.path()),
     );

@@ -13,7 +13,7 @@ pub(crate) fn invalid(error: impl ToString) -> PyErr {
 }
 
 /// `message` with each flag, such as `--draw-axis last`, spelled as its keyword.
-fn with_keywords(mut message: String) -> String {
+pub(crate) fn with_keywords(mut message: String) -> String {
     for key in noma_runner::Request::keys() {
         let (name, flag) = (key.name(), format!("--{}", key.name().replace('_', "-")));
         // Longer names come later in each list, and must be replaced first.

@@ -68,7 +68,8 @@ pub(crate) fn evaluate(
     py: Python<'_>,
     gains: Source<'_>,
     settings: &str,
-    (path, json): (Option<PathBuf>, &str),
+    path: Option<PathBuf>,
+    json: &str,
     threads: Option<usize>,
 ) -> PyResult<(String, bool)> {
     let request = request(settings, Vec::new())?;

@@ -28,9 +28,10 @@ pub(crate) fn run(
     scenarios: Vec<Text>,
     changes: Vec<(String, String)>,
     own: Own,
-    (out, with_report): (PathBuf, bool),
-    (threads, shard): (Option<usize>, String),
+    folder: (PathBuf, bool),
+    how: (Option<usize>, String),
 ) -> PyResult<String> {
+    let ((out, with_report), (threads, shard)) = (folder, how);
     let loader = loader(own, &changes);
     let scenarios =
         scenarios.iter().map(|scenario| loader.parse(&text(scenario)?, &scenario.0).map_err(raise));

@@ -14,6 +14,11 @@ def noma():
     """Runs the command, and returns what it prints."""
 
     def run(line):
-        return subprocess.run([sys.executable, "-m", "nomakit", *line.split()], check=True, stdout=subprocess.PIPE, text=True).stdout
+        done = subprocess.run(
+            [sys.executable, "-m", "nomakit", *line.split()], capture_output=True, encoding="utf-8"
+        )
+        # 3 is a result too: some draw has no feasible allocation.
+        assert done.returncode in (0, 3), done.stderr
+        return done.stdout
 
     return run

@@ -15,7 +15,11 @@ def test_the_result_is_the_commands_summary(noma):
     noma("reproduce fig3 --trials 2 --out cli")
     result = nomakit.run("fig3", trials=2)
     for table, name in [(result, "summary"), (result.claims, "claims")]:
-        written = pd.read_csv(f"cli/{name}.csv", float_precision="round_trip", keep_default_na=False)
+        written = pd.read_csv(
+            f"cli/{name}.csv",
+            converters=dict.fromkeys(["mean", "ci_low", "ci_high"], float),
+            keep_default_na=False,
+        )
         pd.testing.assert_frame_equal(pd.DataFrame(table), written, check_dtype=False, check_exact=True)
 
 
@@ -42,7 +46,13 @@ def test_only_the_same_revision_resumes():
         return problem.rng.permutation(problem.gains.shape[1]).reshape(-1, 2)
 
     def run(revision, out="out"):
-        return nomakit.run({**STUDY, "scheme": [{"pairing": "mine"}]}, out, pairings={"mine": shuffle}, revision=revision, report=False)
+        return nomakit.run(
+            {**STUDY, "scheme": [{"pairing": "mine"}]},
+            out,
+            pairings={"mine": shuffle},
+            revision=revision,
+            report=False,
+        )
 
     assert run("1") == run("1") and len(calls) == 12 and len(set(calls)) == 6
     assert run("1") == run(None, "fresh")

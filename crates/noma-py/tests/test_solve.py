@@ -20,7 +20,9 @@ def test_python_and_the_command_give_the_same_numbers(noma, power):
     np.save("stack.npy", stack)
     printed = noma(f"solve stack.npy --json --power {power} --power-budget 30dBm --min-rate 2e5 --seed 3")
     solutions = nomakit.solve(stack, power=power, power_budget="30 dBm", min_rate=2e5, seed=3)
-    assert [solution.to_dict() for solution in solutions] == [json.loads(line) for line in printed.splitlines()]
+    assert [solution.to_dict() for solution in solutions] == [
+        json.loads(line) for line in printed.splitlines()
+    ]
 
 
 def test_scipy_finds_the_same_optimum_for_a_pair():
@@ -30,7 +32,10 @@ def test_scipy_finds_the_same_optimum_for_a_pair():
         return rates.sum() / (strong + weak + 0.5) / 1e7, rates[1] / 1e6 - 1
 
     found = scipy.optimize.minimize(
-        lambda power: -efficiency(power)[0], [0.1, 0.1], bounds=[(0, 5)] * 2, tol=1e-12,
+        lambda power: -efficiency(power)[0],
+        [0.1, 0.1],
+        bounds=[(0, 5)] * 2,
+        tol=1e-12,
         constraints={"type": "ineq", "fun": lambda power: efficiency(power)[1]},
     )
     best = nomakit.solve([[900, 40]], circuit_power="0.5 W", min_rate="1 Mbit/s")
@@ -41,17 +46,29 @@ def test_scipy_finds_the_same_optimum_for_a_pair():
 @pytest.mark.parametrize(
     "gains",
     [
-        GAINS.tolist(), GAINS.astype(">f4"), np.asfortranarray(GAINS), np.repeat(GAINS, 2, axis=1)[:, ::2], pd.DataFrame(GAINS),
-        np.sqrt(GAINS) * np.exp(1j), GAINS.astype(object),
+        GAINS.tolist(),
+        GAINS.astype(">f4"),
+        np.asfortranarray(GAINS),
+        np.repeat(GAINS, 2, axis=1)[:, ::2],
+        pd.DataFrame(GAINS),
+        GAINS.astype(object),
     ],
 )
 def test_any_array_like_will_do(gains):
     assert nomakit.solve(gains).value == pytest.approx(nomakit.solve(GAINS).value, rel=1e-12)
 
 
+def test_complex_values_are_h_itself():
+    h = np.sqrt(GAINS * 1e-20 * 2.5e6) * np.exp(1j)
+    with pytest.warns(UserWarning, match="complex"):
+        assert nomakit.solve(h, noise_density="1e-20 W/Hz").value == pytest.approx(nomakit.solve(GAINS).value)
+
+
 def test_keywords_are_the_flags_names():
     best = nomakit.solve(GAINS, min_rate=np.full(4, 1e5), power_order=np.True_, particles=None)
-    other = nomakit.solve(10 * np.log10(GAINS.T), gains="cnr-db", layout="users-by-subchannels", power_order=True)
+    other = nomakit.solve(
+        10 * np.log10(GAINS.T), gains="cnr-db", layout="users-by-subchannels", power_order=True
+    )
     assert other.value == pytest.approx(best.value, rel=1e-12)
     assert nomakit.solve(gains=GAINS, clusters=np.array([[0, 1], [2, 3]])).clusters == [[0, 1], [2, 3]]
     assert pickle.loads(pickle.dumps(best)) == best
@@ -68,7 +85,7 @@ def test_keywords_are_the_flags_names():
         (GAINS.T, {}, ValueError, 'layout="users-by-subchannels"'),
         (-GAINS, {}, ValueError, "gains"),
         ([[1, np.nan]], {}, ValueError, "NaN|nan"),
-        ([], {}, ValueError, ""),
+        ([], {}, ValueError, "empty|no "),
         ([["a"]], {}, TypeError, "numbers"),
         ("none.csv", {}, FileNotFoundError, "none.csv"),
     ],
@@ -89,6 +106,7 @@ def test_evaluate_and_verify():
         nomakit.verify(GAINS, {**best.to_dict(), "value": 2 * best.value})
 
 
+@pytest.mark.filterwarnings("ignore:read as 3 draws")
 def test_exported_draws_load_in_numpy_scipy_and_pandas(noma):
     draws = nomakit.draw_channels("fig4", at=8, trials=3)
     for name in ["d.npy", "d.mat", "d.csv"]:
@@ -96,7 +114,7 @@ def test_exported_draws_load_in_numpy_scipy_and_pandas(noma):
         assert np.array_equal(nomakit.load_gains(name), draws)
     assert np.array_equal(np.load("d.npy"), draws)
     assert np.array_equal(scipy.io.loadmat("d.mat")["H"].transpose(2, 0, 1), draws)
-    assert np.array_equal(pd.read_csv("d.csv", float_precision="round_trip").gain, draws.ravel())
+    assert np.array_equal(pd.read_csv("d.csv", converters={"gain": float}).gain, draws.ravel())
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
@@ -108,7 +126,9 @@ def test_ctrl_c_stops_a_stack():
 
 
 def test_minimize_finds_a_constrained_optimum_and_passes_exceptions_on():
-    outcome = nomakit.minimize(lambda x: x.sum(), [(-2, 2)] * 2, constraints=lambda x: x @ x - 1, method="de", particles=30)
+    outcome = nomakit.minimize(
+        lambda x: x.sum(), [(-2, 2)] * 2, constraints=lambda x: x @ x - 1, method="de", particles=30
+    )
     assert outcome.cost == pytest.approx(-np.sqrt(2), abs=1e-4)
     assert outcome.violation == 0 and outcome.trace.shape == (101,)
     with pytest.raises(ZeroDivisionError):

@@ -30,6 +30,15 @@ fn ranges(indices: &[u64]) -> String {
     indices.chunk_by(|a, b| a + 1 == *b).map(range).collect::<Vec<_>>().join(",")
 }
 
+/// Slurm expands patterns in a log's whole path, that of the folder included. A backslash anywhere switches
+/// them all off, and then the jobs share one log.
+fn log_pattern(folder: &str, name: &str) -> String {
+    match folder.contains('\\') {
+        true => format!("{}/slurm/jobs.log", folder.replace('\\', r"\\")),
+        false => format!("{}/slurm/{name}.log", folder.replace('%', "%%")),
+    }
+}
+
 pub(super) struct Plan<'a> {
     args: &'a Submission,
     /// Absolute, because jobs start elsewhere.
@@ -75,8 +84,7 @@ impl<'a> Plan<'a> {
             "--parsable".into(),
             format!("--job-name={}{name}", self.prefix),
             format!("--chdir={}", self.out),
-            // Relative, because Slurm would read a % or a \ in the folder's path as a pattern.
-            format!("--output=slurm/{log}.log"),
+            format!("--output={}", log_pattern(&self.out, log)),
             // A job that is started again resumes.
             "--requeue".into(),
             "--open-mode=append".into(),

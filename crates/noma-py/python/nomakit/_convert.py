@@ -31,8 +31,8 @@ def source(gains: "ArrayLike | Path") -> Source:
     if array.dtype.kind not in "iufcO" or (array.ndim == 0 and array.dtype.kind == "O"):
         raise TypeError(f"the gains must be an array of numbers or a file's path, not {gains!r:.60}")
     if array.dtype.kind == "c":
-        return np.require(array, np.complex128, "CAE")[..., None].view(np.float64), True
-    return np.require(array, np.float64, "CAE"), False
+        return np.require(array, np.complex128, ("C", "A", "E"))[..., None].view(np.float64), True
+    return np.require(array, np.float64, ("C", "A", "E")), False
 
 
 def plain(value: Any) -> Any:

@@ -53,7 +53,9 @@ def _clusters(name: str, result: Any) -> list[list[int]]:
     try:
         clusters = [[operator.index(user) for user in users] for users in result]
     except TypeError as error:
-        raise TypeError(f"{name} must return each subchannel's users as integers, not {result!r:.60}") from error
+        raise TypeError(
+            f"{name} must return each subchannel's users as integers, not {result!r:.60}"
+        ) from error
     if any(user < 0 for users in clusters for user in users):
         raise ValueError(f"{name} returned a negative user; users count from 0")
     return clusters

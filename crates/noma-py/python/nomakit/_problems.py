@@ -25,7 +25,7 @@ def solve(matrix: "ArrayLike | Path | None" = None, /, *, threads: int | None = 
 
     Args:
         matrix: |h|²/σ² in 1/W, shape (subchannels, users) or (draws, subchannels, users), or a gain file.
-            Complex values are amplitudes, and are squared.
+            Complex values are h itself, path loss included; the noise comes from the settings.
         threads: For a stack. By default all, or one if a method is your own function.
         **settings: The flags of `noma solve`, such as `power_budget="40 dBm"`, `circuit_power="27 dBm"`,
             `bandwidth=5e6` (Hz), `min_rate=1e5` (bit/s, or one for each user), `objective`, `access`,
@@ -56,18 +56,30 @@ def _subchannels(allocation: Any) -> Any:
     if isinstance(allocation, Solution | Evaluation):
         return {"subchannels": allocation.subchannels}
     if hasattr(allocation, "to_csv"):
-        raise TypeError("give a table as a file: evaluate(gains, path), after table.to_csv(path, index=False)")
-    if isinstance(allocation, tuple) and len(allocation) == 2 and not isinstance(allocation[0], Mapping | Solution | Evaluation | tuple):
+        raise TypeError(
+            "give a table as a file: evaluate(gains, path), after table.to_csv(path, index=False)"
+        )
+    if (
+        isinstance(allocation, tuple)
+        and len(allocation) == 2
+        and not isinstance(allocation[0], Mapping | Solution | Evaluation | tuple)
+    ):
         clusters, powers = allocation
         if sorted(user for users in clusters for user in users) != list(range(len(powers))):
             raise ValueError(f"the clusters must hold each user from 0 to {len(powers) - 1} once")
-        return {"subchannels": [{"users": users, "power_w": [powers[int(user)] for user in users]} for users in clusters]}
+        return {
+            "subchannels": [
+                {"users": users, "power_w": [powers[int(user)] for user in users]} for users in clusters
+            ]
+        }
     if isinstance(allocation, Sequence) and not isinstance(allocation, str):
         return [_subchannels(item) for item in allocation]
     return allocation
 
 
-def evaluate(matrix: "ArrayLike | Path", allocation: Any, /, *, threads: int | None = None, **settings: Any) -> Any:
+def evaluate(
+    matrix: "ArrayLike | Path", allocation: Any, /, *, threads: int | None = None, **settings: Any
+) -> Any:
     """Scores your own allocation: its rates, its broken constraints and its share of the optimum.
 
     Args:
@@ -83,7 +95,8 @@ def evaluate(matrix: "ArrayLike | Path", allocation: Any, /, *, threads: int | N
     """
     is_file = isinstance(allocation, str | os.PathLike)
     given = (existing(allocation), "") if is_file else (None, to_json(_subchannels(allocation)))
-    text, is_stack = _native.evaluate(*_given(matrix, settings), given, thread_count(threads))
+    gains, options = _given(matrix, settings)
+    text, is_stack = _native.evaluate(gains, options, *given, thread_count(threads))
     evaluations = [Evaluation(fields) for fields in parse(text)]
     return evaluations if is_stack else evaluations[0]
 
@@ -98,7 +111,9 @@ def verify(matrix: "ArrayLike | Path", solution: Solution | Mapping[str, Any], /
         ValueError: Something that the solution states is not so.
     """
     record = solution.to_dict() if isinstance(solution, Solution) else solution
-    return _native.verify(source(matrix), to_json(record), to_json({"objective": record.get("objective"), **settings}))
+    return _native.verify(
+        source(matrix), to_json(record), to_json({"objective": record.get("objective"), **settings})
+    )
 
 
 def load_gains(path: Path, /, **settings: Any) -> Floats:

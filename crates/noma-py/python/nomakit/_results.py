@@ -51,7 +51,9 @@ class _Allocated:
         return isinstance(other, _Allocated) and self._fields == other._fields
 
     def __repr__(self) -> str:
-        shown = ", ".join(f"{name}={self[name]!r}" for name in ("status", "objective", "value", "total_power_w"))
+        shown = ", ".join(
+            f"{name}={self[name]!r}" for name in ("status", "objective", "value", "total_power_w")
+        )
         return f"{type(self).__name__}({shown}, …)"
 
     def to_dict(self) -> dict[str, Any]:

@@ -74,7 +74,13 @@ def run(
     return summary
 
 
-def draw_channels(scenario: "Scenario | None" = None, *, trials: int | None = None, at: float | str | None = None, **keys: Any) -> Floats:
+def draw_channels(
+    scenario: "Scenario | None" = None,
+    *,
+    trials: int | None = None,
+    at: float | str | None = None,
+    **keys: Any,
+) -> Floats:
     """The very gains that `run` and `noma channels` use.
 
     Args:

@@ -11,6 +11,9 @@ use std::{
 };
 use xxhash_rust::xxh3::Xxh3;
 
+/// A scheme's index, its file, and the subchannels and users that it was read for.
+type AllocationsId = (usize, PathBuf, (usize, usize));
+
 #[derive(Default)]
 pub(super) struct Files {
     /// The folder that relative paths start from.
@@ -19,7 +22,7 @@ pub(super) struct Files {
     /// The sweep point that is being read.
     pub(super) point: usize,
     gains: Option<(PathBuf, ReadOptions, Arc<Vec<Gains>>)>,
-    allocations: BTreeMap<(usize, PathBuf, (usize, usize)), Arc<Vec<Seating>>>,
+    allocations: BTreeMap<AllocationsId, Arc<Vec<Seating>>>,
     /// A hash of each input, by what it is.
     pub(super) inputs: BTreeMap<String, String>,
     /// The file with the fewest draws, and their number.
@@ -75,7 +78,7 @@ impl Files {
         })?;
         let values = file.draws.iter().flat_map(Gains::as_slice).map(|gain| gain.to_bits());
         self.register("channel.file".into(), &path, file.draws.len(), values);
-        self.notes.extend(file.notes);
+        self.notes.extend(file.notes.iter().map(|note| format!("{}: {note}", path.display())));
         let draws = match self.gains.take() {
             Some((.., same)) if *same == file.draws => same,
             _ => Arc::new(file.draws),
@@ -117,7 +120,7 @@ impl Files {
             file.draws.len(),
             values.into_iter(),
         );
-        self.notes.extend(file.notes);
+        self.notes.extend(file.notes.iter().map(|note| format!("{}: {note}", path.display())));
         Ok(self.allocations.entry(id).or_insert(Arc::new(file.draws)).clone())
     }
 

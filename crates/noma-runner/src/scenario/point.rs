@@ -32,7 +32,7 @@ impl Source {
 
 #[derive(Clone, Debug)]
 enum Method {
-    Ours(Scheme),
+    Ours(Box<Scheme>),
     Outside(Arc<Vec<Seating>>),
 }
 
@@ -98,7 +98,7 @@ impl Point {
                 files.revise(index, &scheme);
                 let prefix = if settings.access == noma_model::Access::Noma { "" } else { "ofdma-" };
                 let name = format!("{prefix}{}-{}", scheme.pairing.name(), scheme.power.name());
-                (Method::Ours(scheme), name)
+                (Method::Ours(scheme.into()), name)
             };
             section.or::<String>("name", name)?;
             section.or("reference", false)?;
