@@ -11,13 +11,13 @@ use anyhow::{Result, ensure};
 use cpu_time::ThreadTime;
 use std::path::Path;
 
-/// Each scheme, the trials that take it about half a second, and how many times faster than argmin it should be.
+/// Each scheme, the trials that take it about 0.3 s, and how many times faster than argmin it should be.
 const OURS: [(Scheme, u64, f64); 5] = [
-    (Scheme::PSO, 700, 10.0),
-    (Scheme::MPSO, 700, 10.0),
-    (Scheme::TUNED, 700, 10.0),
-    (Scheme::EXACT, 20_000, 150.0),
-    (Scheme::OPTIMAL, 150, 1.0),
+    (Scheme::PSO, 400, 10.0),
+    (Scheme::MPSO, 400, 10.0),
+    (Scheme::TUNED, 400, 10.0),
+    (Scheme::EXACT, 12_000, 150.0),
+    (Scheme::OPTIMAL, 100, 1.0),
 ];
 const ARGMIN: [(SetUp, &str); 3] = [
     (SetUp::Stock, "argmin swarm, stock"),
@@ -49,7 +49,7 @@ pub(crate) fn run(noma: &Noma, python: Option<&Path>, effort: Effort) -> Result<
     }
     let mut peers: Vec<Entry> = Vec::new();
     // Both sides take turns, and each keeps its fastest round.
-    for _ in 0..effort.rounds(6) {
+    for _ in 0..effort.rounds(10) {
         for (entry, (scheme, trials, _)) in ours.iter_mut().zip(OURS) {
             entry.seconds = entry.seconds.min(noma.run(Job::new(&[scheme], effort.trials(trials)))?.cpu);
         }

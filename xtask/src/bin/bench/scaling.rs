@@ -46,7 +46,7 @@ pub(crate) fn users(noma: &Noma, effort: Effort) -> Result<()> {
             |(users, &trials)| Job { users, ..Job::new(slice::from_ref(scheme), effort.trials(trials)) };
         jobs.extend([USERS, 10 * USERS].into_iter().zip(trials).map(job));
     }
-    let times = noma.fastest(&jobs, effort.rounds(3), |measured| measured.cpu)?;
+    let times = noma.fastest(&jobs, effort.rounds(4), |measured| measured.cpu)?;
     let (times, _) = times.as_chunks::<2>();
 
     let columns =
