@@ -25,15 +25,23 @@ fn chunks(desk: &Desk) -> usize {
     files.filter(|file| file.as_ref().unwrap().path().extension().unwrap() == "chunk").count()
 }
 
+fn await_chunk(desk: &Desk, child: &mut Child, before: usize) {
+    while chunks(desk) == before {
+        assert!(child.try_wait().unwrap().is_none());
+        sleep(Duration::from_millis(5));
+    }
+}
+
+fn send(signal: &str, child: &Child) {
+    Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).status().unwrap();
+}
+
 /// Starts a run without an end, and waits until it has stored something new.
 fn under_way(desk: &Desk) -> Child {
     let before = chunks(desk);
     let mut child =
         desk.command(&format!("{RUN} --out cut --trials 1e9")).stderr(Stdio::piped()).spawn().unwrap();
-    while chunks(desk) == before {
-        assert!(child.try_wait().unwrap().is_none());
-        sleep(Duration::from_millis(5));
-    }
+    await_chunk(desk, &mut child, before);
     child
 }
 
@@ -71,7 +79,7 @@ fn signals_stop_a_run_cleanly_and_a_report_of_it_is_partial() {
             Answer::of(&mut desk.command("report cut")),
             Answer::of(&mut desk.command(&format!("{RUN} --out cut"))),
         );
-        Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).status().unwrap();
+        send(signal, &child);
         let output = child.wait_with_output().unwrap();
         assert!(
             output.status.code() == Some(1) && String::from_utf8_lossy(&output.stderr).contains("resumes")
@@ -80,6 +88,21 @@ fn signals_stop_a_run_cleanly_and_a_report_of_it_is_partial() {
         assert!(second.status == 1 && second.err.contains("another run"));
     }
     assert_resumes(&desk);
+}
+
+#[test]
+fn a_run_under_nohup_outlives_its_terminal() {
+    let desk = desk();
+    let mut command = Command::new("nohup");
+    command.arg(env!("CARGO_BIN_EXE_noma")).args(RUN.split(' ')).args(["--out", "cut", "--trials", "1e9"]);
+    let mut child = command.current_dir(desk.0.path()).stdout(Stdio::null()).spawn().unwrap();
+    for _ in 0..3 {
+        await_chunk(&desk, &mut child, chunks(&desk));
+        send("HUP", &child);
+    }
+    assert!(child.try_wait().unwrap().is_none());
+    child.kill().unwrap();
+    child.wait().unwrap();
 }
 
 #[test]

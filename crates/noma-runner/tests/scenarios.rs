@@ -28,6 +28,29 @@ fn spelling_does_not_change_a_scenario() {
 }
 
 #[test]
+fn a_file_may_be_saved_in_any_usual_way() {
+    let (folder, text) = (tempfile::tempdir().unwrap(), format!("name = \"Größe\"\n{SCHEME}"));
+    let load = |bytes: Vec<u8>| {
+        std::fs::write(folder.path().join("s.toml"), bytes).unwrap();
+        Loader::default().load(&folder.path().join("s.toml")).map(|scenario| scenario.name().to_owned())
+    };
+    let western = || text.chars().map(|character| character as u8);
+    let utf16 = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let cyrillic_comment = b"# \xd2\xe5\xf1\xf2\n".iter().copied().chain(western()).collect();
+    for bytes in [
+        western().collect(),
+        utf16,
+        cyrillic_comment,
+        text.replace('\n', "\r").into(),
+        text.replace(' ', "\u{a0}").into(),
+    ] {
+        assert_eq!(load(bytes).unwrap(), "Größe");
+    }
+    assert_eq!(load("name = 'Тест'\n[[scheme]]".into()).unwrap(), "Тест");
+    assert!(load(b"name = '\xd2\xe5\xf1\xf2'\n[[scheme]]".into()).unwrap_err().to_string().contains("UTF-8"));
+}
+
+#[test]
 fn ranges_give_the_listed_points() {
     let cases: [(&str, &str, &[f64]); 10] = [
         ("users", "\"4:4:14\"", &[4.0, 8.0, 12.0]),

@@ -5,7 +5,7 @@ use crate::{
     input::{Place, Section, Table, normal, pick},
 };
 use serde_json::Value;
-use std::sync::Arc;
+use std::{path::Path, sync::Arc};
 use toml::de::{DeTable, DeValue};
 
 #[derive(Clone)]
@@ -38,6 +38,12 @@ impl Target {
 
 impl Document {
     pub(super) fn parse(text: &str, origin: &Arc<str>) -> Result<Self, Error> {
+        // TOML knows neither old Mac line ends, nor the no-break spaces that come with text from a web page.
+        let text = &text
+            .trim_start_matches('\u{feff}')
+            .replace("\r\n", "\n")
+            .replace('\r', "\n")
+            .replace('\u{a0}', " ");
         let breaks: Vec<usize> = text.match_indices('\n').map(|(at, _)| at).collect();
         let line_of = |offset| breaks.partition_point(|&at| at < offset) + 1;
         let place = |offset| Place::Line(origin.clone(), line_of(offset));
@@ -136,6 +142,29 @@ impl Document {
         for section in self.sections(target, place) {
             section.put(target.key.name, value.clone(), place.clone(), is_broadcast);
         }
+    }
+}
+
+/// A file that is not Unicode is read as Western European. Three letters in a row from outside ASCII show
+/// that it is in another code page, which would garble names. In a comment that does no harm.
+pub(super) fn check_encoding(text: &str, path: &Path) -> Result<(), Error> {
+    let is_foreign = |line: &str| {
+        line.split('#')
+            .take(1)
+            .flat_map(|code| code.split(|c: char| c.is_ascii()))
+            .any(|run| run.chars().count() > 2)
+    };
+    let is_legacy = |bytes: Vec<u8>| !bytes.contains(&0) && str::from_utf8(&bytes).is_err();
+    match text.lines().position(is_foreign) {
+        Some(index) if path.is_file() && std::fs::read(path).is_ok_and(is_legacy) => {
+            let place = Place::Line(path.display().to_string().into(), index + 1);
+            Err(place.error(
+                Table::Top,
+                "",
+                "this text is in a code page that cannot be told; save the file as UTF-8",
+            ))
+        }
+        _ => Ok(()),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::{
     Claim, Plot, Scenario, Spec,
-    document::{Document, Target, typed},
+    document::{Document, Target, check_encoding, typed},
     files::Files,
     point::Point,
     sweep::{Parameter, Sweep, on_axis},
@@ -135,12 +135,14 @@ impl Loader {
 
     /// The text of a scenario file, in whichever encoding it was saved.
     pub fn read(path: &Path) -> Result<String, Error> {
-        Ok(noma_io::read_text(path, MAX_FILE_BYTES)?)
+        let text = noma_io::read_text(path, MAX_FILE_BYTES)?;
+        check_encoding(&text, path)?;
+        Ok(text)
     }
 
     fn draft(&self, text: &str, path: &Path, with_schemes: bool) -> Result<Draft, Error> {
         let origin: Arc<str> = path.display().to_string().into();
-        let mut document = Document::parse(text.trim_start_matches('\u{feff}'), &origin)?;
+        let mut document = Document::parse(text, &origin)?;
         let outside = Place::Override(origin);
         let mut changed = Vec::new();
         for (key, value) in &self.overrides {

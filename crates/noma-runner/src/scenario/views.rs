@@ -146,7 +146,10 @@ impl Claim {
         if relation == PeakAt && claim.at.is_none() {
             return Err(missing(&section, "at", "say where the peak lies"));
         }
-        claim.text = section.or("text", claim.in_words(sweep))?;
+        claim.text = section
+            .optional("text")?
+            .filter(|text: &String| !text.is_empty())
+            .unwrap_or(claim.in_words(sweep));
         section.finish()?;
         Ok(claim)
     }
