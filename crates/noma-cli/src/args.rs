@@ -88,6 +88,9 @@ pub(crate) enum Command {
         /// The point of the sweep, where the sweep changes the gains
         #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
         at: Option<String>,
+        /// Overwrite a file that holds something else
+        #[arg(long)]
+        force: bool,
         #[command(flatten)]
         changes: Changes,
     },

@@ -1,6 +1,6 @@
 //! `channels`, `export` and `init`: commands that write one file of the user's choice.
 
-use crate::{args::Changes, say, sweep::scenario_text, usage};
+use crate::{args::Changes, counted, say, sweep::scenario_text, usage};
 use anyhow::{Context, Result};
 use noma_runner::Loader;
 use std::{
@@ -9,14 +9,29 @@ use std::{
     path::Path,
 };
 
-pub(crate) fn channels(scenario: &Path, out: &Path, at: Option<&str>, changes: &Changes) -> Result<()> {
+pub(crate) fn channels(
+    scenario: &Path,
+    out: &Path,
+    at: Option<&str>,
+    force: bool,
+    changes: &Changes,
+) -> Result<()> {
     let draws = changes.on(Loader::default())?.draws(&scenario_text(scenario)?, scenario, at)?;
     let (count, subchannels, users) = draws.shape();
+    let is_ours =
+        || noma_io::read_gains(out, &Default::default()).is_ok_and(|file| draws.supersede(&file.draws));
+    if !force && out.metadata().is_ok_and(|file| file.is_file() && file.len() > 0) && !is_ours() {
+        return Err(usage(format_args!(
+            "{} holds something else; choose another name, or add --force",
+            out.display()
+        )));
+    }
     make_room(out)?;
     noma_io::write_gains(out, subchannels, users, count, &mut |trial| draws.get(trial))?;
     say(format_args!(
-        "{}: {count} draws of {subchannels} subchannels by {users} users, as |h|²/σ² in 1/W",
-        out.display()
+        "{}: {} of {subchannels} subchannels by {users} users, as |h|²/σ² in 1/W",
+        out.display(),
+        counted(count, "draw")
     ));
     Ok(())
 }
@@ -45,7 +60,10 @@ pub(crate) fn export(folder: &Path, out: Option<&Path>) -> Result<()> {
     let write = |out: &mut dyn Write| {
         let damaged = noma_runner::export_trials(folder, out)?;
         if damaged > 0 {
-            say(format_args!("note: {damaged} damaged chunks are left out; run again to mend them"));
+            say(format_args!(
+                "note: left out {}; run again to mend the folder",
+                counted(damaged as u64, "damaged chunk")
+            ));
         }
         Ok(())
     };

@@ -48,6 +48,10 @@ fn say(message: impl std::fmt::Display) {
     let _ = writeln!(io::stderr(), "{message}");
 }
 
+fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 fn say_notes(notes: &[String]) {
     notes.iter().for_each(|note| say(format_args!("note: {note}")));
 }
@@ -76,8 +80,8 @@ fn dispatch(command: Command, launcher: &[OsString]) -> Result<Exit> {
         Command::Reproduce { names, quick, out, changes, run } => {
             sweep::reproduce(&names, quick, &out, &changes, &run)?
         }
-        Command::Channels { scenario, out, at, changes } => {
-            files::channels(&scenario, &out, at.as_deref(), &changes)?
+        Command::Channels { scenario, out, at, force, changes } => {
+            files::channels(&scenario, &out, at.as_deref(), force, &changes)?
         }
         Command::Merge { shards, out } => {
             noma_runner::merge(&shards, &out)?;

@@ -1,6 +1,6 @@
 //! Showing how far a run is, and stopping it cleanly on Ctrl-C or SIGTERM.
 
-use crate::say;
+use crate::{counted, say};
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use noma_runner::Event;
 use signal_hook::{
@@ -48,12 +48,15 @@ impl Progress {
             Event::Start { scenario, stored, new, damaged, .. } => {
                 self.bar.finish_and_clear();
                 if damaged > 0 {
-                    say(format_args!("{scenario}: {damaged} damaged chunks are computed again"));
+                    say(format_args!(
+                        "{scenario}: {} will be computed again",
+                        counted(damaged as u64, "damaged chunk")
+                    ));
                 }
                 if !self.is_quiet {
                     let resumed =
                         if stored > 0 { format!(", {stored} already stored") } else { String::new() };
-                    say(format_args!("{scenario}: {new} trials to compute{resumed}"));
+                    say(format_args!("{scenario}: {} to compute{resumed}", counted(new, "trial")));
                     let style =
                         ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len} trials, {eta} left");
                     self.bar =

@@ -83,6 +83,12 @@ pub(crate) fn evaluate(args: &Problem, allocation: &Path) -> Result<Exit> {
 /// One solution, a list of them, or one on each line.
 fn read_solutions(path: &Path) -> Result<Vec<Record>> {
     let text = noma_io::read_text(path, MAX_SOLUTION_BYTES)?;
+    if !text.trim_start().starts_with(['[', '{']) {
+        return Err(usage(format_args!(
+            "{} is not JSON; give the gains first, and then what `noma solve --json` printed",
+            path.display()
+        )));
+    }
     let records = match text.trim_start().starts_with('[') {
         true => serde_json::from_str(&text),
         false => serde_json::Deserializer::from_str(&text).into_iter().collect(),

@@ -11,7 +11,7 @@ fn quantity(value: f64, unit: &str) -> String {
     let number = value / multiple;
     let digits = match number {
         0.0 => "0".into(),
-        1.0..1e5 => format!("{number:.*}", 4 - number.log10() as usize),
+        1e-3..1e5 => format!("{number:.*}", (4.0 - number.log10().floor()) as usize),
         _ => format!("{number:.4e}"),
     };
     format!("{digits} {prefix}{unit}")

@@ -149,6 +149,22 @@ fn evaluate_scores_against_the_optimum() {
 }
 
 #[test]
+fn the_best_found_is_never_below_the_best_for_the_users_clusters() {
+    let (desk, flags) = (
+        Desk::with(&[("h.csv", "7400,68,17,1\n2362,13,3,9\n")]),
+        "--sic-residual 0.1 --min-rate 1Mbps --json",
+    );
+    desk.write("mine.json", &desk.noma(&format!("solve h.csv --pairing near-far {flags}"), 0).out);
+    assert_eq!(desk.noma(&format!("evaluate h.csv mine.json {flags}"), 0).json()["share_of_optimum"], 1.0);
+}
+
+#[test]
+fn noise_settings_without_an_effect_are_noted() {
+    assert!(desk().noma("solve h.csv --noise-figure 9dB", 0).err.contains("no effect"));
+    assert_eq!(desk().noma("solve h.csv --noise-density -174dBm/Hz", 0).err, "");
+}
+
+#[test]
 fn a_stack_gives_one_line_for_each_draw_on_any_threads() {
     let desk = desk();
     desk.noma("channels fig4 --at 8 --trials 9 --out d.mat", 0);

@@ -45,6 +45,17 @@ fn the_starter_runs_and_its_exported_trials_average_to_the_summary() {
 }
 
 #[test]
+fn channels_overwrites_only_its_own_draws() {
+    let desk = Desk::with(&[("mine.csv", "1,2\n"), ("replay.toml", "channel.file = 'mine.csv'")]);
+    assert!(desk.noma("channels fig3 --trials 3 --out mine.csv", 2).err.contains("--force"));
+    assert_eq!(desk.read("mine.csv"), "1,2\n");
+    for flags in ["--trials 3 --force", "--trials 5", "--trials 2"] {
+        desk.noma(&format!("channels fig3 --out mine.csv {flags}"), 0);
+    }
+    desk.noma("channels replay.toml --trials 1 --out mine.csv", 2);
+}
+
+#[test]
 fn a_bad_scenario_stops_all_work() {
     let desk = Desk::with(&[("good.toml", "[[scheme]]"), ("bad.toml", "[[scheme]]\npowr = 'de'")]);
     assert!(desk.noma("run good.toml bad.toml --out o", 2).err.contains("bad.toml, line 2: scheme.powr"));

@@ -45,6 +45,12 @@ pub(crate) fn draws(frame: &Frame, values: Values, plan: &Plan, reading: &mut Re
             }
         })?);
     }
+    let usual = crate::ReadOptions::default();
+    if matches!(meaning, Meaning::Cnr | Meaning::CnrDb)
+        && (options.noise_density, options.noise_figure) != (usual.noise_density, usual.noise_figure)
+    {
+        reading.note("the noise settings have no effect, because these gains are |h|²/σ² already; for |h|², add --gains power");
+    }
     if meaning == Meaning::Cnr && options.meaning.is_none() && largest > 0.0 && largest < LOOKS_RAW {
         reading.note(format!(
             "the largest gain is {largest:.1e}, which looks like a raw |h|², not |h|²/σ² in 1/W; if so, add \

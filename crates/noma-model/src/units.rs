@@ -24,6 +24,10 @@ pub(crate) fn to_db(ratio: f64) -> f64 {
 /// Reads a number and one of `units`. Letter case is ignored, so "MW" is a milliwatt and "mHz" a megahertz:
 /// their other readings do not occur in a radio cell.
 fn parse(text: &str, units: &[(&str, Scale)]) -> Option<f64> {
+    // The one exception: "kB/s" and "MBps" say bytes.
+    if text.trim_end().ends_with("B/s") || text.trim_end().ends_with("Bps") {
+        return None;
+    }
     let lower = text.trim().to_lowercase().replace(['\u{2212}', '\u{2013}'], "-").replace(['µ', 'μ'], "u");
     units.iter().find_map(|&(unit, scale)| {
         let number: f64 = lower.strip_suffix(unit)?.trim_end().parse().ok()?;

@@ -64,6 +64,13 @@ def test_complex_values_are_h_itself():
         assert nomakit.solve(h, noise_density="1e-20 W/Hz").value == pytest.approx(nomakit.solve(GAINS).value)
 
 
+def test_a_stack_in_matlabs_order_is_not_misread_in_silence():
+    stack = nomakit.draw_channels(users=4, trials=12)
+    assert nomakit.solve(stack.transpose(1, 2, 0), draw_axis="last") == nomakit.solve(stack)
+    with pytest.warns(UserWarning, match="draw_axis"):
+        nomakit.solve(stack.transpose(1, 2, 0), pairing="ssa")
+
+
 def test_keywords_are_the_flags_names():
     best = nomakit.solve(GAINS, min_rate=np.full(4, 1e5), power_order=np.True_, particles=None)
     other = nomakit.solve(
@@ -97,7 +104,8 @@ def test_mistakes_raise_ordinary_exceptions(gains, settings, error, words):
 
 def test_evaluate_and_verify():
     best, ftpa = nomakit.solve(GAINS), nomakit.solve(GAINS, power="ftpa")
-    for allocation in [ftpa, ftpa.to_dict(), ftpa.subchannels, (ftpa.clusters, ftpa.power_w)]:
+    pairs = [(ftpa.clusters, ftpa.power_w), [tuple(map(tuple, ftpa.clusters)), tuple(ftpa.power_w)]]
+    for allocation in [ftpa, ftpa.to_dict(), ftpa.subchannels, *pairs]:
         assert nomakit.evaluate(GAINS, allocation).share_of_optimum == ftpa.value / best.value
     greedy, fair = nomakit.evaluate([GAINS, GAINS], [(best.clusters, [9, 9, 9, 9]), best])
     assert (greedy.violations[0].constraint, fair.share_of_optimum) == ("power-budget", 1)

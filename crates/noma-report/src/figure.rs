@@ -8,7 +8,6 @@ use crate::{
 use noma_runner::{Curve, Figure, Study};
 
 const LINE: f64 = 15.0;
-pub(crate) const HIDDEN: &str = "Means of 0, or below the axis, are not drawn.";
 
 /// The curves of a figure's legend: every panel has the same schemes.
 pub(crate) fn curves(figure: &Figure) -> &[Curve] {
@@ -23,16 +22,16 @@ pub(crate) fn partial(study: &Study) -> Option<String> {
 pub(crate) fn svg(study: &Study, figure: &Figure) -> String {
     let columns = figure.panels.len().clamp(1, 2);
     let width = columns as f64 * WIDTH;
-    let (mut content, mut hides_points) = (String::new(), false);
+    let (mut content, mut notes) = (String::new(), std::collections::BTreeSet::new());
     for (index, panel) in figure.panels.iter().enumerate() {
         let drawn = panel::draw(panel, study.axis.as_ref());
         let (x, y) = ((index % columns) as f64 * WIDTH, (index / columns) as f64 * HEIGHT);
         content += &format!("<g transform=\"translate({x} {y})\">\n{}</g>\n", drawn.markup);
-        hides_points |= drawn.hides_points;
+        notes.extend(drawn.notes);
     }
     let mut bottom = figure.panels.len().div_ceil(columns) as f64 * HEIGHT;
     content += &legend(curves(figure), width, &mut bottom);
-    for note in partial(study).into_iter().chain(hides_points.then(|| HIDDEN.into())) {
+    for note in partial(study).into_iter().chain(notes.into_iter().map(Into::into)) {
         bottom += LINE;
         content +=
             &format!("<g fill=\"#555\" font-size=\"9\">{}</g>\n", text(width / 2.0, bottom, "middle", &note));

@@ -1,7 +1,7 @@
 //! report.html: one file, with no script and nothing to fetch.
 
 use crate::{
-    figure::{HIDDEN, curves, partial},
+    figure::{curves, partial},
     markup::{drawing, escape},
     panel::{self, HEIGHT, WIDTH},
     style::{SAMPLE_WIDTH, sample},
@@ -70,8 +70,7 @@ fn section(index: usize, study: &Study) -> String {
 
 /// Each panel is a drawing of its own, so that panels stack on a narrow screen.
 fn figure(study: &Study, figure: &Figure) -> String {
-    let (mut panels, mut caption) =
-        (String::new(), figure.title.iter().map(|title| escape(title)).collect::<Vec<_>>());
+    let (mut panels, mut notes) = (String::new(), std::collections::BTreeSet::new());
     for panel in &figure.panels {
         let drawn = panel::draw(panel, study.axis.as_ref());
         panels += &drawing(
@@ -80,9 +79,9 @@ fn figure(study: &Study, figure: &Figure) -> String {
             &format!("role=\"img\" aria-label=\"{}\"", escape(&drawn.label)),
             &drawn.markup,
         );
-        caption.extend(drawn.hides_points.then(|| HIDDEN.into()));
+        notes.extend(drawn.notes);
     }
-    caption.dedup();
+    let caption: Vec<_> = figure.title.as_deref().into_iter().chain(notes).map(escape).collect();
     let entry = |curve| {
         let sample = drawing(SAMPLE_WIDTH, 10.0, "aria-hidden=\"true\"", &sample(curve, 0.0, 5.0));
         format!("<li>{sample}{}</li>\n", escape(&curve.scheme))

@@ -27,13 +27,20 @@ pub enum Error {
 pub fn write(folder: &Path) -> Result<Summary, Error> {
     let results = Results::open(folder)?;
     let mut files = vec![("report.html".into(), html::page(results.summary()).into_bytes())];
-    let printer = pdf::Printer::new();
+    let (printer, mut notes) = (pdf::Printer::new(), Vec::new());
     for study in &results.summary().studies {
         for figure in &study.figures {
             let svg = figure::svg(study, figure);
+            if let Some(character) =
+                figure::curves(figure).iter().find_map(|curve| pdf::Printer::lacks(&curve.scheme))
+            {
+                notes.push(format!("figures/{}.pdf cannot show {character}; the SVG can", figure.file_stem));
+            }
             files.push((format!("figures/{}.pdf", figure.file_stem), printer.print(&svg)?));
             files.push((format!("figures/{}.svg", figure.file_stem), svg.into_bytes()));
         }
     }
-    Ok(results.write(files)?)
+    let mut summary = results.write(files)?;
+    summary.notes.extend(notes);
+    Ok(summary)
 }

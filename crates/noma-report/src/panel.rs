@@ -6,6 +6,7 @@ use crate::{
     style,
 };
 use noma_runner::{Axis, Curve, Estimate, Panel, prefix};
+use std::collections::BTreeSet;
 
 pub(crate) const WIDTH: f64 = 340.0;
 pub(crate) const HEIGHT: f64 = 262.0;
@@ -21,8 +22,8 @@ const MOST_MARKERS: usize = 14;
 pub(crate) struct Drawn {
     pub(crate) markup: String,
     pub(crate) label: String,
-    /// Whether a mean lies below a logarithmic axis.
-    pub(crate) hides_points: bool,
+    /// What a reader must know to read it.
+    pub(crate) notes: BTreeSet<&'static str>,
 }
 
 /// A scale whose values are in a multiple of the data's unit.
@@ -49,9 +50,19 @@ fn x_ruler(axis: Option<&Axis>, curves: usize) -> Ruler {
     let (low, high) = span(axis.x.iter().copied()).unwrap_or((0.0, 1.0));
     // Points that crowd at the low end, such as 0.001, 0.01 and 0.1, were meant for a logarithmic axis.
     let crowded = axis.x.iter().filter(|&&x| x < high / 6.0).count();
-    if low > 0.0 && high >= 30.0 * low && 2 * crowded > axis.x.len() && !axis.unit.starts_with("dB") {
+    let least = axis.x.iter().copied().filter(|&x| x > 0.0).fold(high, f64::min);
+    if low >= 0.0
+        && high > 0.0
+        && high >= 30.0 * least
+        && 2 * crowded > axis.x.len()
+        && !axis.unit.starts_with("dB")
+    {
         return Ruler {
-            scale: Scale::log(low, high, false),
+            scale: if low > 0.0 {
+                Scale::log(low, high, false)
+            } else {
+                Scale::log(least, high, false).with_zero()
+            },
             multiple: 1.0,
             label: with_unit(&axis.label, "", &axis.unit),
         };
@@ -67,7 +78,7 @@ fn y_ruler(panel: &Panel) -> Ruler {
     let ends =
         |estimate: &Estimate| <[f64; 2]>::from(estimate.interval.unwrap_or((estimate.mean, estimate.mean)));
     let (label, unit) = match &panel.relative_to {
-        Some(base) => (format!("{} as a share of {base}", panel.measure.name()), ""),
+        Some(base) => (format!("Share of {base} ({})", panel.measure.name()), ""),
         None => (panel.measure.label().into(), panel.measure.unit()),
     };
     if panel.is_log {
@@ -188,5 +199,10 @@ pub(crate) fn draw(panel: &Panel, axis: Option<&Axis>) -> Drawn {
         }
         markup += &frame.curve(curve, &points);
     }
-    Drawn { markup, label: format!("{} against {}", frame.y.label, frame.x.label), hides_points }
+    let notes = [
+        (hides_points, "Means of 0, or below the axis, are not drawn."),
+        (panel.counts_silence, "Means include infeasible trials, in which exact power sends nothing."),
+    ];
+    let notes = notes.into_iter().filter_map(|(applies, note)| applies.then_some(note)).collect();
+    Drawn { markup, label: format!("{} against {}", frame.y.label, frame.x.label), notes }
 }

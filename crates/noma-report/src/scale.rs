@@ -58,6 +58,13 @@ impl Scale {
         Self { low, high, is_log: true, ticks }
     }
 
+    /// This logarithmic axis with a place for 0, well apart from its lowest decade.
+    pub(crate) fn with_zero(mut self) -> Self {
+        self.low -= ((self.high - self.low) / 6.0).max(1.0);
+        self.ticks.insert(0, (0.0, Some("0".into())));
+        self
+    }
+
     fn unclamped(&self, value: f64) -> f64 {
         (if self.is_log { log10(value) } else { value } - self.low) / (self.high - self.low)
     }
@@ -93,5 +100,9 @@ mod tests {
     fn a_log_axis_places_decades_evenly_and_hides_zero() {
         let scale = Scale::log(2e-4, 0.3, true);
         assert!((scale.place(1e-2) - 0.5).abs() < 1e-12 && scale.shows(1e-4) && !scale.shows(0.0));
+        let scale = scale.with_zero();
+        assert!(
+            scale.place(0.0) == 0.0 && (scale.place(1e-4) - 0.2).abs() < 1e-12 && labels(&scale)[0] == "0"
+        );
     }
 }

@@ -96,7 +96,14 @@ fn score(
         let share = share.filter(|share| share.is_finite());
         Ok(Reference { status: solution.status, value: best, upper_bound: solution.upper_bound, share })
     };
-    let optimum = reference(Pairing::optimal())?;
+    let optimum_for_clusters = reference(Pairing::fixed(allocation.clusters().to_lists()))?;
+    let mut optimum = reference(Pairing::optimal())?;
+    // A search without a proof may have missed the user's own clusters.
+    let merit = |reference: &Reference| reference.value.map(|value| objective.merit(value));
+    if !optimum.status.is_proven() && merit(&optimum_for_clusters) > merit(&optimum) {
+        optimum =
+            Reference { status: Status::Feasible, upper_bound: optimum.upper_bound, ..optimum_for_clusters };
+    }
     let metrics = problem.metrics(allocation, &mut Stream::new(seed, draw, Purpose::Symbols))?;
     Ok(Evaluation {
         status: if feasible { Status::Feasible } else { Status::NotFound },
@@ -112,6 +119,6 @@ fn score(
             .collect(),
         share_of_optimum: optimum.share,
         optimum,
-        optimum_for_clusters: reference(Pairing::fixed(allocation.clusters().to_lists()))?,
+        optimum_for_clusters,
     })
 }

@@ -64,6 +64,13 @@ impl Measure {
         STORED.get(self.0).map_or("", |stored| stored.2)
     }
 
+    /// Whether sending nothing gives a value that a reader would not expect of a failed trial, such as the
+    /// lowest power, or an outage for every user.
+    pub(crate) fn is_swayed_by_silence(self) -> bool {
+        self.is_error_rate()
+            || matches!(self.metric(), Some(Metric::TotalPower | Metric::JainSubchannel | Metric::JainUser))
+    }
+
     /// Whether each trial gives 0 or 1.
     pub(crate) fn is_binary(self) -> bool {
         matches!(self.metric(), None | Some(Metric::Feasible))

@@ -168,6 +168,14 @@ fn a_users_files_are_never_lost() {
 }
 
 #[test]
+fn a_figures_name_never_passes_to_another_scenario() {
+    let folder = tempdir().unwrap();
+    run(&study(&[]), folder.path(), 1, "0/1").unwrap();
+    let other = common::parse(&format!("name = 'a'\nplot = [{{ name = 'Study' }}]{STUDY}")).unwrap();
+    assert!(run(&other, folder.path(), 1, "0/1").unwrap_err().to_string().contains("would both write"));
+}
+
+#[test]
 fn a_second_run_is_turned_away_while_a_report_is_not() {
     let folder = tempdir().unwrap();
     let outcome = noma_runner::run(&[study(&[])], folder.path(), &RunOptions::default(), &mut |_| {

@@ -89,6 +89,13 @@ fn a_mistake_is_named_with_its_line_its_key_and_the_cure() {
         ("[cell]\nusers = 1e9", "line 2: cell.users: 1000000000 users are more than the limit"),
         ("[cell]\nsic_residual = nan", "line 2: cell.sic_residual: must be a finite number"),
         ("[cell]\nsic_residual = 2", "line 2: cell.sic_residual: must lie between 0 and 1"),
+        ("[cell]\nusers = 2\nmin_rate = \"100, 200 kbps\"", "line 3: cell.min_rate: \"100\" has no unit"),
+        (
+            "[sweep]\nparameter = \"min_rate\"\nvalues = { from = 100, to = \"500 kbps\", step = 100 }",
+            "100 has no unit",
+        ),
+        ("[cell]\nmin_rate = \"100 kB/s\"", "is not a rate"),
+        ("[channel]\npath_loss = \"uma\"\ncarrier = 28", "28 is read as 28 Hz"),
         ("trials = 0", "line 1: trials: must lie between 1 and"),
         (
             "[channel]\nrician_k = 3",
@@ -127,6 +134,21 @@ fn a_mistake_is_named_with_its_line_its_key_and_the_cure() {
         assert!(message.starts_with("study.toml, line") && message.contains(expected), "{message}");
     }
     assert!(refusal("").contains("[[scheme]]"));
+}
+
+#[test]
+fn a_claim_that_misses_the_sweep_is_noted_before_the_work() {
+    let notes = |places: &str| {
+        let sweep = "sweep = { parameter = 'radius', values = '0.2:0.2:1 km' }";
+        let claim = format!("claim = [{{ scheme = 'ssa-ftpa', relation = 'feasible at', {places} }}]");
+        parse(&format!("{sweep}\n{claim}\n{SCHEME}")).unwrap().notes().concat()
+    };
+    assert_eq!(notes("from = '0.6 km', to = 1000"), "");
+    assert_eq!(notes("from = 0.6"), "study, claim 1: 0.6 m lies outside the sweep");
+    assert!(
+        notes("at = 300").contains("no point there")
+            && notes("from = 800, to = 400").contains("no point there")
+    );
 }
 
 #[test]

@@ -33,7 +33,7 @@ fn means_agree_with_an_independent_implementation() {
 
 #[test]
 fn one_user_at_the_edge_has_rayleighs_outage_and_bit_error_rate() {
-    let text = "trials = 20000\ncell = { users = 1, min_rate = \"5 Mbit/s\" }\nchannel.distances = 500\n\
+    let text = "trials = 20000\ncell = { users = 1, min_rate = \"5 Mbit/s\" }\nchannel.distances = 120\n\
                 sweep = { parameter = \"snr\", values = [0, 10, 90] }\nscheme = [{ pairing = \"ssa\", power = \"equal\" }]";
     let summary = summarise(&parse(text).unwrap());
     for row in summary.rows() {
@@ -152,6 +152,17 @@ fn verdicts_follow_from_what_is_known_to_be_true() {
     for (judged, (claim, verdict)) in summary.studies[0].judgements.iter().zip(claims) {
         assert_eq!(judged.verdict.name(), verdict, "{claim}: {}", judged.evidence);
     }
+}
+
+#[test]
+fn a_power_that_is_low_because_nothing_is_sent_is_marked() {
+    let views = "plot = [{ metric = ['total_power', 'ee'] }, { metric = 'total_power', schemes = 'ssa' }]\n\
+                 claim = [{ scheme = 'exact', relation = 'below', than = 'ssa', metric = 'total_power' }]";
+    let summary =
+        summarise(&parse(&format!("trials = 9\ncell.min_rate = 1e8\n{views}\n{BASELINES}")).unwrap());
+    let panels = summary.studies[0].figures.iter().flat_map(|figure| &figure.panels);
+    assert_eq!(panels.map(|panel| panel.counts_silence).collect::<Vec<_>>(), [true, false, false]);
+    assert!(summary.studies[0].judgements[0].evidence.contains("nothing is sent"));
 }
 
 #[test]

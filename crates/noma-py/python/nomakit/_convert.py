@@ -47,6 +47,10 @@ def plain(value: Any) -> Any:
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, Iterable):
         return [plain(item) for item in value]
+    if callable(value):
+        raise TypeError("a scenario names its methods; give the functions to `run` as pairings= or powers=")
+    if not hasattr(value, "__float__"):
+        raise TypeError(f"expected a number, text, a list or a dict, not {value!r:.60}")
     return float(value) if math.isfinite(value) else str(value)
 
 

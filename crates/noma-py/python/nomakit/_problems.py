@@ -1,6 +1,8 @@
 """Solving and scoring given gains."""
 
+import numbers
 import os
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -15,8 +17,17 @@ from ._results import Evaluation, Solution, parse
 def _given(matrix: "ArrayLike | Path", settings: dict[str, Any]) -> tuple[Source, str]:
     """The gains and the settings. A file's axes may be in doubt, but an array's are as documented."""
     gains = source(matrix)
-    if isinstance(gains, tuple) and gains[0].ndim - gains[1] == 3:
-        settings = {"draw_axis": "first", **settings}
+    if isinstance(gains, tuple) and gains[0].ndim - gains[1] == 3 and settings.get("draw_axis") is None:
+        settings = {**settings, "draw_axis": "first"}
+        draws, subchannels, users = gains[0].shape[:3]
+        # MATLAB's order would make a likelier cell.
+        if (
+            draws <= subchannels
+            and users != 2 * subchannels
+            and (subchannels == 2 * draws or users > 4 * subchannels)
+        ):
+            doubt = f'read as {draws} draws of {users} users; if the draws come last, give draw_axis="last"'
+            warnings.warn(doubt, stacklevel=3)
     return gains, to_json(settings)
 
 
@@ -59,11 +70,8 @@ def _subchannels(allocation: Any) -> Any:
         raise TypeError(
             "give a table as a file: evaluate(gains, path), after table.to_csv(path, index=False)"
         )
-    if (
-        isinstance(allocation, tuple)
-        and len(allocation) == 2
-        and not isinstance(allocation[0], Mapping | Solution | Evaluation | tuple)
-    ):
+    is_pair = isinstance(allocation, Sequence) and len(allocation) == 2 and hasattr(allocation[1], "__len__")
+    if is_pair and all(isinstance(power, numbers.Real) for power in allocation[1]):
         clusters, powers = allocation
         if sorted(user for users in clusters for user in users) != list(range(len(powers))):
             raise ValueError(f"the clusters must hold each user from 0 to {len(powers) - 1} once")
@@ -110,6 +118,8 @@ def verify(matrix: "ArrayLike | Path", solution: Solution | Mapping[str, Any], /
     Raises:
         ValueError: Something that the solution states is not so.
     """
+    if not isinstance(solution, Solution | Mapping):
+        raise TypeError("verify takes one gain matrix and its solution; loop over a stack")
     record = solution.to_dict() if isinstance(solution, Solution) else solution
     return _native.verify(
         source(matrix), to_json(record), to_json({"objective": record.get("objective"), **settings})

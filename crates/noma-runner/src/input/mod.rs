@@ -15,4 +15,4 @@ pub(crate) use problem::{read_channel, read_conventions, read_file_options, read
 pub use schema::schema;
 pub use section::Spelling;
 pub(crate) use section::{Place, Section, normal, suggest};
-pub(crate) use value::{Field, pick, rounded};
+pub(crate) use value::{Field, check_units, pick, rounded};

@@ -64,11 +64,16 @@ pub(crate) fn read_channel(section: &mut Section) -> Result<Channel, Error> {
     let fail = |error| Error::setting("a default", error);
     let decibels = |value| Decibels::new(value).map_err(fail);
     let mut channel = Channel::default();
-    section.update("radius", &mut channel.radius)?;
-    match section.optional("distances")? {
-        Some(distances) => channel.distances = distances,
+    match section.optional::<Vec<Meters>>("distances")? {
+        Some(distances) => {
+            // The edge, at which an SNR is set, lies at the farthest user.
+            channel.radius =
+                distances.iter().copied().reduce(|a, b| if a > b { a } else { b }).unwrap_or(channel.radius);
+            channel.distances = distances;
+        }
         None => section.update("min_distance", &mut channel.min_distance)?,
     }
+    section.update("radius", &mut channel.radius)?;
     channel.path_loss = match PATH_LOSSES[section.choice("path_loss", &PATH_LOSSES, "macro")?] {
         "macro" => PathLoss::Macro,
         "uma" => PathLoss::Uma(read_urban(section)?),

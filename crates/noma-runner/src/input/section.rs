@@ -208,7 +208,12 @@ impl Section {
         };
         let knows = |section: &&&Self| section.table.find(key).is_some();
         match sections.iter().find(|section| section.has(key)).or(sections.iter().rfind(knows)) {
-            Some(section) => section.error(key, reason),
+            Some(section) => match (section.entry(key).map(|entry| &entry.value), section.filled.get(key)) {
+                (Some(Value::Number(bare)), Some(Value::String(read))) => {
+                    section.error(key, format_args!("{reason}; {bare} is read as {read}"))
+                }
+                _ => section.error(key, reason),
+            },
             None => Error::setting(key, reason),
         }
     }

@@ -77,7 +77,7 @@ impl Field for String {
         match value {
             Value::Bool(yes) => Ok(if *yes { "yes" } else { "no" }.into()),
             Value::String(_) | Value::Number(_) => Ok(text(value)),
-            _ => Err(format!("must be text, not {value}")),
+            _ => Err(format!("must be text, not {:.40}", value.to_string())),
         }
     }
 
@@ -117,18 +117,27 @@ impl<T: Field> Field for Vec<T> {
         match value {
             Value::Array(items) if items.is_empty() => Err("the list is empty".into()),
             Value::Array(items) => items.iter().map(T::read).collect(),
-            Value::String(items) if T::SPLITS => items
-                .trim()
-                .trim_matches(['[', ']'])
-                .split(',')
-                .map(|item| T::read(&item.trim().into()))
-                .collect(),
+            Value::String(items) if T::SPLITS => {
+                let items = items.trim().trim_matches(['[', ']']).split(',');
+                let items: Vec<Value> = items.map(|item| item.trim().into()).collect();
+                let fields = items.iter().map(T::read).collect::<Result<_, _>>()?;
+                check_units(&items).map(|()| fields)
+            }
             _ => Ok(vec![T::read(value)?]),
         }
     }
 
     fn write(&self) -> Value {
         if let [only] = self.as_slice() { only.write() } else { self.iter().map(T::write).collect() }
+    }
+}
+
+/// In "100, 200 kbps" the first number could be in either unit.
+pub(crate) fn check_units(quantities: &[Value]) -> Result<(), String> {
+    let bare = quantities.iter().find(|quantity| f64::read(quantity).is_ok_and(|number| number != 0.0));
+    match bare.zip(quantities.iter().find(|quantity| f64::read(quantity).is_err())) {
+        Some((bare, other)) => Err(format!("{bare} has no unit, but {other} has; give each number its unit")),
+        None => Ok(()),
     }
 }
 

@@ -62,7 +62,7 @@ impl Loader {
     /// Reads `text` as if it stood in the file `path`, which gives the default name and the start of
     /// relative paths.
     pub fn parse(&self, text: &str, path: &Path) -> Result<Scenario, Error> {
-        let Draft { mut document, sweep, points, files, seed, trials } = self.draft(text, path, true)?;
+        let Draft { mut document, sweep, points, mut files, seed, trials } = self.draft(text, path, true)?;
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
         let mut spec = Spec {
             name: document.top.or("name", stem.into_owned())?,
@@ -99,6 +99,23 @@ impl Loader {
         for section in document.claims {
             spec.claim.push(Claim::read(section, &names, sweep.as_ref())?);
         }
+        if let Some(sweep) = &sweep {
+            let doubts = spec
+                .claim
+                .iter()
+                .zip(1..)
+                .filter_map(|(claim, number)| Some((claim.doubt(&sweep.axis)?, number)));
+            files
+                .notes
+                .extend(doubts.map(|(doubt, number)| format!("{}, claim {number}: {doubt}", spec.name)));
+        }
+        if !have_same_gains(&points) {
+            let has_one_file =
+                |(scheme, _): &(&Map<_, _>, _)| scheme.get("allocations").is_some_and(Value::is_string);
+            files.notes.extend(spec.scheme.iter().zip(&names).filter(has_one_file).map(|(_, name)| {
+                format!("{name} has the same allocations at every point, though the sweep changes the gains")
+            }));
+        }
         let by_iteration = sweep.as_ref().filter(|sweep| matches!(sweep.parameter, Parameter::Iteration));
         Ok(Scenario {
             spec,
@@ -121,7 +138,7 @@ impl Loader {
                 sweep.axis.position(x).map(|index| index.min(points.len() - 1))
             }
             (None, Some(_)) => return Err(Error::setting("--at", "the scenario has no sweep")),
-            _ => points.iter().all(|point| point.source == points[0].source).then_some(0),
+            _ => have_same_gains(&points).then_some(0),
         };
         let Some(point) = index.map(|index| &points[index]) else {
             let values = sweep.iter().flat_map(|sweep| &sweep.spec.values).take(50).map(Value::to_string);
@@ -196,6 +213,10 @@ impl Loader {
         let trials = read_trials(&mut document.top, &files)?;
         Ok(Draft { document, sweep, points, files, seed, trials })
     }
+}
+
+fn have_same_gains(points: &[Point]) -> bool {
+    points.iter().all(|point| point.source == points[0].source)
 }
 
 /// Sets the swept key to its value at point `index`, or returns that point's SNR.

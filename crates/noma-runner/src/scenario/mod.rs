@@ -39,7 +39,7 @@ impl Scenario {
         &self.spec.name
     }
 
-    /// What was assumed in reading its files.
+    /// What was assumed in reading its files, and what looks like a slip.
     pub fn notes(&self) -> &[String] {
         &self.notes
     }
@@ -87,6 +87,14 @@ impl Draws {
     /// Their number, the subchannels and the users.
     pub fn shape(&self) -> (u64, usize, usize) {
         (self.trials, self.size.0, self.size.1)
+    }
+
+    /// Whether writing these draws over a file that holds `others` loses nothing.
+    pub fn supersede(&self, others: &[Gains]) -> bool {
+        let can_be_drawn_again =
+            matches!(self.source, Source::Drawn(_)) || others.len() as u64 <= self.trials;
+        can_be_drawn_again
+            && (0..self.trials).zip(others).all(|(trial, gains)| self.get(trial).as_ref() == Ok(gains))
     }
 
     /// The gains of one trial.

@@ -3,7 +3,7 @@
 use super::{Claim, Plot, SweepSpec};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// Its keys are those of a scenario file, so it can be written as one.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -33,6 +33,18 @@ impl Spec {
 
     pub(crate) fn points(&self) -> usize {
         self.sweep.as_ref().map_or(1, |sweep| sweep.values.len())
+    }
+
+    /// Each plot's file name without its extension. It depends on no other scenario, so it never changes hands.
+    pub(crate) fn figure_stems(&self) -> Vec<String> {
+        let mut taken = BTreeSet::new();
+        let unique = |plot: &Plot| {
+            let stem = file_stem(plot.name.as_ref().unwrap_or(&self.name));
+            let mut stems =
+                std::iter::once(stem.clone()).chain((2..).map(|number| format!("{stem}-{number}")));
+            stems.find(|stem| taken.insert(stem.to_lowercase())).unwrap_or_default()
+        };
+        self.plot.iter().map(unique).collect()
     }
 
     pub(crate) fn to_toml(&self) -> String {

@@ -3,7 +3,7 @@
 use super::document::{Document, Target};
 use crate::{
     Axis, Error,
-    input::{Field, Kind, Place, Table, normal, rounded},
+    input::{Field, Kind, Place, Table, check_units, normal, rounded},
 };
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -142,6 +142,9 @@ fn expand([from, step, to]: [Value; 3], kind: Kind) -> Result<Vec<Value>, String
         }
         (from, step, to, unit)
     } else {
+        if kind.unit().is_some_and(|unit| !matches!(unit, "" | "dB")) {
+            check_units(&[from.clone(), step.clone(), to.clone()])?;
+        }
         let (size, step_unit) = split_unit(&step)?;
         let step = size.signum() * on_axis(&format!("{} {step_unit}", size.abs()).into(), kind)?;
         (on_axis(&from, kind)?, step, on_axis(&to, kind)?, String::new())

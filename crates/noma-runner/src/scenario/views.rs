@@ -2,7 +2,7 @@
 
 use super::sweep::{Sweep, on_axis};
 use crate::{
-    Error, Measure,
+    Axis, Error, Measure,
     input::{Kind, Section, pick},
 };
 use serde::{Deserialize, Serialize};
@@ -176,8 +176,24 @@ impl Claim {
         Ok(())
     }
 
+    /// What is odd about the places that it names. That is no error, because `--set` may thin out a sweep.
+    pub(super) fn doubt(&self, axis: &Axis) -> Option<String> {
+        let is_inside = |x| !axis.between(f64::MIN, x).is_empty() && !axis.between(x, f64::MAX).is_empty();
+        if let Some(x) = [self.at, self.from, self.to].into_iter().flatten().find(|&x| !is_inside(x)) {
+            return Some(format!("{} lies outside the sweep", axis.show(x)));
+        }
+        let within = self.within.unwrap_or(0.0);
+        let whole = (self.from.unwrap_or(f64::MIN), self.to.unwrap_or(f64::MAX));
+        let (low, high) = self.at.map_or(whole, |at| (at - within, at + within));
+        axis.between(low, high)
+            .is_empty()
+            .then(|| "the sweep has no point there, so it stays inconclusive".into())
+    }
+
     fn in_words(&self, sweep: Option<&Sweep>) -> String {
-        let places = [("at", self.at), ("from", self.from), ("to", self.to)].into_iter();
+        let within = self.within.filter(|&within| within > 0.0);
+        let places =
+            [("at", self.at), ("give or take", within), ("from", self.from), ("to", self.to)].into_iter();
         let places = places.filter_map(|(word, x)| Some(format!("{word} {}", sweep?.axis.show(x?))));
         let subject = self.metric.as_ref().map_or(String::new(), |metric| format!("{metric} of"));
         let relation = self.relation.name().trim_end_matches(" at").into();

@@ -27,7 +27,7 @@ pub fn export_trials(folder: &Path, out: &mut dyn Write) -> Result<usize, Error>
             );
             starts.extend(schemes.iter().map(|scheme| format!("{scenario},{},{place}", csv_field(scheme))));
         }
-        let left_out = Trials::new(folder, entry).for_each(entry.spec.trials, |trial, records| {
+        let left_out = Trials::new(folder, entry).for_each(u64::MAX, |trial, records| {
             let mut rows = starts.iter().zip(records);
             rows.try_for_each(|(start, record)| {
                 write!(out, "{start},{trial},{}", record.status().name())?;

@@ -2,7 +2,7 @@
 
 use super::{Entry, Manifest, Trials, disk};
 use crate::{Error, Scenario, Shard};
-use std::{fs::File, path::Path};
+use std::{collections::BTreeMap, fs::File, path::Path};
 
 /// What we write. A folder that has one of these, but no manifest, is someone else's.
 const OURS: [&str; 6] = ["trials", "figures", "summary.csv", "claims.csv", "shares.csv", "report.html"];
@@ -63,6 +63,17 @@ fn admit(path: &Path, entries: &[Entry]) -> Result<Manifest, Error> {
             manifest.scenarios.retain(|other| other.spec.name != stored.spec.name);
         }
         manifest.scenarios.push(entry.clone());
+    }
+    let mut owners = BTreeMap::new();
+    for Entry { spec, .. } in &manifest.scenarios {
+        for stem in spec.figure_stems() {
+            if let Some(other) = owners.insert(stem.to_lowercase(), &spec.name) {
+                let name = &spec.name;
+                return Err(Error::Folder(format!(
+                    "\"{other}\" and \"{name}\" would both write figures/{stem}.svg; give one of the plots another `name`"
+                )));
+            }
+        }
     }
     Ok(manifest)
 }

@@ -104,11 +104,16 @@ impl<'a> Inquiry<'a> {
     }
 
     /// `moments` holds every measure of every cell, over `count` trials.
-    pub(super) fn judge(&self, moments: &[[Moments; Measure::COUNT]], count: u64) -> Judgement {
+    pub(super) fn judge(
+        &self,
+        moments: &[[Moments; Measure::COUNT]],
+        was_silent: &[bool],
+        count: u64,
+    ) -> Judgement {
         let mean = |cell: Cell| moments[self.index(cell)][self.measure.0].mean();
         let tests = if self.claim.share.is_some() { self.cells.len() } else { self.comparisons.len() };
         let [plain, strict] = [1, tests.max(1)].map(|tests| Quantiles::new(ALPHA / tests as f64, count));
-        let (verdict, evidence) = match self.claim.share {
+        let (verdict, mut evidence) = match self.claim.share {
             _ if tests == 0 => (Verdict::Inconclusive, "the sweep lacks the points to judge it".into()),
             _ if count == 0 => (Verdict::Inconclusive, "no trial is stored yet".into()),
             Some(share) => self.judge_shares(share, count as f64, mean, [plain.normal, strict.normal]),
@@ -117,6 +122,10 @@ impl<'a> Inquiry<'a> {
             }
             None => self.judge_differences([plain.student, strict.student]),
         };
+        let mut compared = self.comparisons.iter().flat_map(|test| test.cells);
+        if self.measure.is_swayed_by_silence() && compared.any(|cell| was_silent[self.index(cell)]) {
+            evidence += "; this counts infeasible trials, in which nothing is sent";
+        }
         let (claim, metric) = (self.claim.text.clone(), self.measure.name());
         Judgement { claim, relation: self.claim.relation.name(), metric, verdict, evidence }
     }

@@ -7,7 +7,7 @@ use super::{
 };
 use crate::{
     Error, Measure,
-    scenario::{Plot, file_stem},
+    scenario::Plot,
     store::{Entry, Trials},
 };
 use std::{collections::BTreeMap, path::Path};
@@ -31,10 +31,11 @@ pub(super) fn study(folder: &Path, entry: &Entry, notes: &mut Vec<String>) -> Re
             measures(plot).iter().map(|measure| ((base, measure.0), vec![Paired::default(); trials.width])),
         );
     }
-    let mut count = 0;
+    let (mut count, mut was_silent) = (0, vec![false; trials.width]);
     let damaged = trials.for_each(spec.trials, |_, records| {
         count += 1;
-        for (moments, record) in moments.iter_mut().zip(records) {
+        for ((moments, was_silent), record) in moments.iter_mut().zip(&mut was_silent).zip(records) {
+            *was_silent |= record.status() == noma_solve::Status::Infeasible;
             moments
                 .iter_mut()
                 .zip(Measure::all())
@@ -77,11 +78,14 @@ pub(super) fn study(folder: &Path, entry: &Entry, notes: &mut Vec<String>) -> Re
             measure,
             relative_to: plot.relative_to.clone(),
             is_log: plot.log.unwrap_or(measure.is_error_rate() && shares.is_none()),
+            counts_silence: measure.is_swayed_by_silence()
+                && (0..trials.width)
+                    .any(|cell| was_silent[cell] && plot.schemes.contains(&names[cell % names.len()])),
             curves: plot.schemes.iter().filter_map(index_of).map(curve).collect(),
         }
     };
-    let figure = |plot: &Plot| Figure {
-        file_stem: file_stem(plot.name.as_ref().unwrap_or(&spec.name)),
+    let figure = |(plot, file_stem): (&Plot, String)| Figure {
+        file_stem,
         title: plot.title.clone(),
         panels: measures(plot).into_iter().map(|measure| panel(plot, measure)).collect(),
     };
@@ -91,8 +95,8 @@ pub(super) fn study(folder: &Path, entry: &Entry, notes: &mut Vec<String>) -> Re
         trials: count,
         trials_wanted: spec.trials,
         axis: entry.axis.clone(),
-        figures: spec.plot.iter().map(figure).collect(),
-        judgements: inquiries.iter().map(|inquiry| inquiry.judge(&moments, count)).collect(),
+        figures: spec.plot.iter().zip(spec.figure_stems()).map(figure).collect(),
+        judgements: inquiries.iter().map(|inquiry| inquiry.judge(&moments, &was_silent, count)).collect(),
         settings: spec.to_toml(),
         schemes: names.clone(),
         estimates,

@@ -10,7 +10,7 @@ pub(crate) use tables::cell;
 
 use crate::{Error, Measure, input::rounded, store::Manifest};
 use serde::{Deserialize, Serialize};
-use std::{collections::BTreeSet, path::Path};
+use std::path::Path;
 
 /// Everything that a run folder's trials say.
 #[derive(Clone, Debug)]
@@ -85,6 +85,8 @@ pub struct Panel {
     pub relative_to: Option<String>,
     /// Whether its axis is logarithmic.
     pub is_log: bool,
+    /// Whether its means are coloured by infeasible trials, in which a scheme sent nothing.
+    pub counts_silence: bool,
     /// One for each scheme.
     pub curves: Vec<Curve>,
 }
@@ -167,14 +169,7 @@ impl Summary {
         let Manifest { product_version, scenarios, .. } = Manifest::read(folder)?;
         let mut notes = Vec::new();
         let studies = scenarios.iter().map(|entry| gather::study(folder, entry, &mut notes));
-        let mut studies = studies.collect::<Result<Vec<_>, _>>()?;
-        let mut taken = BTreeSet::new();
-        for figure in studies.iter_mut().flat_map(|study| &mut study.figures) {
-            let stem = &figure.file_stem;
-            let mut stems =
-                std::iter::once(stem.clone()).chain((2..).map(|number| format!("{stem}-{number}")));
-            figure.file_stem = stems.find(|stem| taken.insert(stem.to_lowercase())).unwrap_or_default();
-        }
+        let studies = studies.collect::<Result<Vec<_>, _>>()?;
         Ok(Self { product_version, studies, notes })
     }
 }
