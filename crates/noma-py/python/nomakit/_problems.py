@@ -102,9 +102,9 @@ def evaluate(
         An `Evaluation`, or for a stack a list of them.
     """
     is_file = isinstance(allocation, str | os.PathLike)
-    given = (existing(allocation), "") if is_file else (None, to_json(_subchannels(allocation)))
+    path, given = (existing(allocation), "") if is_file else (None, to_json(_subchannels(allocation)))
     gains, options = _given(matrix, settings)
-    text, is_stack = _native.evaluate(gains, options, *given, thread_count(threads))
+    text, is_stack = _native.evaluate(gains, options, path, given, thread_count(threads))
     evaluations = [Evaluation(fields) for fields in parse(text)]
     return evaluations if is_stack else evaluations[0]
 

@@ -11,14 +11,14 @@ use std::slice;
 
 pub(crate) fn threads(noma: &Noma, effort: Effort) -> Result<()> {
     let workloads: [(&str, &[Scheme], u64); 3] = [
-        ("one swarm", &[Scheme::MPSO], 2400),
+        ("one swarm", &[Scheme::MPSO], 2000),
         ("one fast scheme", &[Scheme::EXACT], 50_000),
         ("`optimal` beside two fast schemes", &[Scheme::OPTIMAL, Scheme::EXACT, Scheme::FTPA], 400),
     ];
     table::begin("Threads", &["schemes", "trials/s, one thread", "trials/s, two threads", "ratio", "goal"]);
     for (name, schemes, trials) in workloads {
         let jobs = [1, 2].map(|threads| Job { threads, ..Job::new(schemes, effort.trials(trials)) });
-        let times = noma.fastest(&jobs, effort.rounds(3), |measured| measured.wall)?;
+        let times = noma.fastest(&jobs, effort.rounds(6), |measured| measured.wall)?;
         let ratio = times[0] / times[1];
         table::row(&[
             name.into(),
