@@ -25,9 +25,18 @@ pub(crate) fn draws(frame: &Frame, values: Values, plan: &Plan, reading: &mut Re
         };
         let mut gains = Vec::with_capacity(subchannels * users);
         for subchannel in 0..subchannels {
-            gains.extend((0..users).map(|user| gain(offset(subchannel, user))));
+            match (values, meaning, plan.users.stride) {
+                // A large stack from Python comes this way, and should cost no more than a copy.
+                (Values::Real(values), Meaning::Cnr, 1) => {
+                    gains.extend(&values[offset(subchannel, 0)..][..users])
+                }
+                _ => gains.extend((0..users).map(|user| gain(offset(subchannel, user)))),
+            }
         }
-        largest = gains.iter().fold(largest, |most, &gain| if gain > most { gain } else { most });
+        // For gains over noise, one that does not look raw settles the hint below.
+        if meaning != Meaning::Cnr || largest < LOOKS_RAW {
+            largest = gains.iter().fold(largest, |most, &gain| if gain > most { gain } else { most });
+        }
         draws.push(Gains::new(subchannels, users, gains).map_err(|error| {
             let mut cells = (0..subchannels * users).map(|at| (at / users, at % users));
             let is_refused = |&(row, user): &_| Gains::new(1, 1, vec![gain(offset(row, user))]).is_err();

@@ -98,15 +98,17 @@ class Solution(_Allocated):
     costliest_users: list[Fields] | None
 
     def __init__(self, batch: Batch, index: int) -> None:
-        self._place = batch, index
-        self.status, self.value = batch.headline(index)
+        self._batch, self._index = batch, index
 
     if not TYPE_CHECKING:
 
         def __getattr__(self, name: str) -> Any:
             # A large stack would take longer to convert than to solve, so each is converted on first use.
-            if name == "_fields" and "_place" in vars(self):
-                self._fields = parse(self._place[0].json(self._place[1]))
+            if name in ("status", "value") and "_batch" in vars(self):
+                self.status, self.value = self._batch.headline(self._index)
+                return vars(self)[name]
+            if name == "_fields" and "_batch" in vars(self):
+                self._fields = parse(self._batch.json(self._index))
                 return self._fields
             return super().__getattr__(name)
 
