@@ -15,16 +15,25 @@ pub(crate) fn threads(noma: &Noma, effort: Effort) -> Result<()> {
         ("one fast scheme", &[Scheme::EXACT], 50_000),
         ("`optimal` beside two fast schemes", &[Scheme::OPTIMAL, Scheme::EXACT, Scheme::FTPA], 400),
     ];
-    table::begin("Threads", &["schemes", "trials/s, one thread", "trials/s, two threads", "ratio", "goal"]);
+    let columns =
+        ["schemes", "trials/s, one thread", "trials/s, two threads", "ratio", "in all rounds", "goal"];
+    table::begin("Threads", &columns);
     for (name, schemes, trials) in workloads {
         let jobs = [1, 2].map(|threads| Job { threads, ..Job::new(schemes, effort.trials(trials)) });
-        let times = noma.fastest(&jobs, effort.rounds(6), |measured| measured.wall)?;
-        let ratio = times[0] / times[1];
+        // On a shared host one core is often fast for a moment and two seldom are, so the fastest runs of each
+        // would not compare like with like. The median round does.
+        let rounds = (0..effort.rounds(7)).map(|_| noma.fastest(&jobs, 1, |measured| measured.wall));
+        let mut rounds = rounds.collect::<Result<Vec<_>>>()?;
+        let ratio_of = |times: &Vec<f64>| times[0] / times[1];
+        rounds.sort_by(|a, b| ratio_of(a).total_cmp(&ratio_of(b)));
+        let times = &rounds[(rounds.len() - 1) / 2];
+        let [least, ratio, most] = [&rounds[0], times, &rounds[rounds.len() - 1]].map(ratio_of);
         table::row(&[
             name.into(),
             table::figure(1.0 / times[0]),
             table::figure(1.0 / times[1]),
             table::figure(ratio),
+            format!("{} to {}", table::figure(least), table::figure(most)),
             table::verdict(1.8, ratio >= 1.8),
         ]);
     }
