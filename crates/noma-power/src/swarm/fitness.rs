@@ -10,6 +10,9 @@ use noma_model::{Clusters, Objective};
 use noma_optim::{BatchProblem, Evaluation};
 use noma_simd::{Fused, LANES, begin_ln, begin_ln_of_ratio, finish_ln};
 
+/// By how many clusters the start of a logarithm is ahead of its end.
+const LAG: usize = 3;
+
 /// One number of each particle.
 type Lanes = [f64; LANES];
 
@@ -157,47 +160,49 @@ fn score<S: Simd, const PLAIN: bool, const CODED: bool>(
     // Where only a pair's sum rate counts, one logarithm of (1 + SINR_1)·(1 + SINR_2) gives it.
     let is_merged = PLAIN && CODED;
 
-    // First the powers and each logarithm's division, so that no other work waits for one.
-    let mut first = 0;
-    for cluster in &layout.clusters {
-        let size = if PLAIN { 2 } else { cluster.size };
-        let (seats, rates) = (&layout.seats[first..first + size], &mut rates[first..first + size]);
-        let powers = &mut powers[..size];
-        let total = decode::<S, PLAIN, CODED>(simd, cluster, seats, &x[first..first + size], scale, powers);
-        first += size;
-        spent += total;
-        total.store_array(&mut rates[0].cluster_power);
+    // A cluster's logarithms are begun a few turns before they are finished. So nothing waits for a division,
+    // and the divider works while the series are summed.
+    let (mut begun, mut finished) = (0, 0);
+    for turn in 0..layout.clusters.len() + LAG {
+        // The powers, and each logarithm up to its division.
+        if let Some(cluster) = layout.clusters.get(turn) {
+            let size = if PLAIN { 2 } else { cluster.size };
+            let (seats, rates) = (&layout.seats[begun..begun + size], &mut rates[begun..begun + size]);
+            let powers = &mut powers[..size];
+            let total =
+                decode::<S, PLAIN, CODED>(simd, cluster, seats, &x[begun..begun + size], scale, powers);
+            begun += size;
+            spent += total;
+            total.store_array(&mut rates[0].cluster_power);
 
-        if is_merged {
-            let (strong, weak_gain) = (load(simd, &powers[0]), seats[1].gain);
-            let product = strong.fused(seats[0].gain, one) * total.fused(weak_gain, one);
-            rates[1].logarithm =
-                begin_ln_of_ratio(product, strong.fused(weak_gain, one)).map(|v| v.to_array());
-            continue;
-        }
-        // Sums start at −0, the one value that the compiler may drop from an addition.
-        let mut stronger = -zero;
-        for (rank, seat) in seats.iter().enumerate() {
-            let (power, mut noise) = (load(simd, &powers[rank]), one);
-            let signal = power * seat.gain;
-            if rank > 0 && (PLAIN || layout.is_noma) {
-                noise = stronger.fused(seat.gain, one);
+            if is_merged {
+                let (strong, weak_gain) = (load(simd, &powers[0]), seats[1].gain);
+                let product = strong.fused(seats[0].gain, one) * total.fused(weak_gain, one);
+                rates[1].logarithm =
+                    begin_ln_of_ratio(product, strong.fused(weak_gain, one)).map(|v| v.to_array());
+            } else {
+                // Sums start at −0, the one value that the compiler may drop from an addition.
+                let mut stronger = -zero;
+                for (rank, seat) in seats.iter().enumerate() {
+                    let (power, mut noise) = (load(simd, &powers[rank]), one);
+                    let signal = power * seat.gain;
+                    if rank > 0 && (PLAIN || layout.is_noma) {
+                        noise = stronger.fused(seat.gain, one);
+                    }
+                    for weaker in powers[rank + 1..].iter().filter(|_| !PLAIN && layout.residual > 0.0) {
+                        noise += load(simd, weaker) * (seat.gain * layout.residual);
+                    }
+                    stronger += power;
+                    let [s, whole] = begin_ln(signal, noise);
+                    rates[rank].logarithm = [s.to_array(), whole.to_array()];
+                }
             }
-            for weaker in powers[rank + 1..].iter().filter(|_| !PLAIN && layout.residual > 0.0) {
-                noise += load(simd, weaker) * (seat.gain * layout.residual);
-            }
-            stronger += power;
-            let [s, whole] = begin_ln(signal, noise);
-            rates[rank].logarithm = [s.to_array(), whole.to_array()];
         }
-    }
-
-    // Then the rates, and what they earn or miss.
-    let mut first = 0;
-    for cluster in &layout.clusters {
+        // The rates, and what they earn or miss.
+        let Some(cluster) = layout.clusters.get(turn.wrapping_sub(LAG)) else { continue };
         let size = if PLAIN { 2 } else { cluster.size };
-        let (seats, rates) = (&layout.seats[first..first + size], &rates[first..first + size]);
-        first += size;
+        let (seats, rates) = (&layout.seats[finished..finished + size], &rates[finished..finished + size]);
+        finished += size;
         let mut weight = one * cluster.rate_per_nat;
         if objective == Objective::SumEe {
             weight /= load(simd, &rates[0].cluster_power) + layout.circuit_power;
