@@ -126,7 +126,8 @@ fn mean_share(swarm: Swarm, trials: u64, problem: impl Fn(u64) -> Problem) -> f6
 
 #[test]
 fn the_tuned_swarm_averages_99_9_percent_of_exact() {
-    for (users, dbm) in [(10, 24.0), (10, 40.0), (10, 46.0), (20, 30.0), (20, 40.0), (40, 33.0), (40, 40.0)] {
+    let usual = [(10, 24.0), (10, 40.0), (10, 46.0), (20, 30.0), (20, 40.0), (40, 33.0), (40, 40.0)];
+    for (users, dbm) in usual.into_iter().chain([(40, 46.0), (40, 60.0), (20, 80.0)]) {
         let problem =
             |trial| drawn(users, users / 2, trial, |s| s.power_budget = Watts::from_dbm(dbm).unwrap());
         let share = mean_share(Swarm::mpso_tuned(), 60, problem);

@@ -11,6 +11,9 @@ use noma_model::{Clusters, FEASIBILITY_TOLERANCE, Objective, Problem};
 /// The kernel is stricter than the model, so that rounding cannot make its feasible points fail there.
 const TOLERANCE: f64 = 0.5 * FEASIBILITY_TOLERANCE;
 
+/// A budget of this many times the cell's circuit power is far more than efficiency has a use for.
+const LAVISH: f64 = 4.0;
+
 pub(super) struct Seat {
     /// H, times the number of slices under OFDMA.
     pub(super) gain: f64,
@@ -82,8 +85,10 @@ impl Layout {
             layout.ranges.resize(layout.seats.len(), (0.0, if is_ordered && !is_coded { 0.5 } else { 1.0 }));
         }
         // A last coordinate says how much is spent at all. In the paper's case the largest share does that as
-        // well, and saves a whole vector at 40 users; under `max-min-rate` it would cost a few percent.
-        layout.ranges.extend((is_coded && !layout.is_plain).then_some((0.0, 1.0)));
+        // well, and saves a whole vector at 40 users; under `max-min-rate` it would cost a few percent, and
+        // more where the best powers are a tiny part of the budget.
+        let is_lavish = problem.budget() > LAVISH * problem.circuit_power() * clusters.subchannels() as f64;
+        layout.ranges.extend((is_coded && (is_lavish || !layout.is_plain)).then_some((0.0, 1.0)));
         layout
     }
 
