@@ -93,7 +93,10 @@ fn every_meaning_gives_the_same_gains_with_the_models_noise() {
         let mut options = options(&format!("gains={meaning}"));
         (options.bandwidth, options.noise_figure) = (bandwidth, channel.noise_figure);
         let file = assert_h(gains_from_array(&[2, 4], Values::Real(&values), &options), 1, 1e-13, meaning);
-        assert!(file.notes.is_empty(), "{:?}", file.notes);
+        // The noise figure cannot act on gains that are over the noise already, and the one note says so.
+        let is_over_noise = meaning.to_lowercase().starts_with("cnr");
+        assert_eq!(file.notes.len(), usize::from(is_over_noise), "{:?}", file.notes);
+        assert!(file.notes.iter().all(|note| note.contains("no effect")));
     }
     assert_eq!(read("-inf,0", "gains=cnr-db").unwrap().draws[0].as_slice(), [0.0, 1.0]);
     assert_refused(read("1e-6,-1e-6", "gains=amplitude"), "negative", "amplitude");

@@ -46,10 +46,10 @@ pub(crate) fn read_scheme(
     if let Some(swarm) = power.swarm_mut() {
         read_search(section, &mut swarm.search)?;
         swarm.coding = one_of(section, "coding", CODINGS, [Coding::Direct, Coding::Feasible], swarm.coding)?;
-        if section.or("power_range", swarm.power_range)? <= 0.0 {
+        section.update("power_range", &mut swarm.power_range)?;
+        if swarm.power_range <= 0.0 {
             return Err(section.error("power_range", "must be above 0"));
         }
-        section.update("power_range", &mut swarm.power_range)?;
     }
     Ok(Scheme::new(pairing, power))
 }
