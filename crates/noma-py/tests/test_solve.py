@@ -127,10 +127,12 @@ def test_exported_draws_load_in_numpy_scipy_and_pandas(noma):
 
 @pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
 def test_ctrl_c_stops_a_stack():
-    # The timer's thread can run only if the GIL is free; unstopped, the stack would take hours.
+    # A job in the background starts with SIGINT ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    # The timer's thread can run only if the GIL is free; unstopped, the stack would take a minute or more.
     threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
-        nomakit.solve(np.tile(GAINS, (100_000, 1, 1)), power="pso", iterations=20_000)
+        nomakit.solve(np.tile(GAINS, (10_000, 1, 1)), power="pso", iterations=10_000)
 
 
 def test_minimize_finds_a_constrained_optimum_and_passes_exceptions_on():
