@@ -26,7 +26,7 @@ pub(crate) fn channels(
             out.display()
         )));
     }
-    make_room(out)?;
+    make_folder(out.parent().unwrap_or(out))?;
     noma_io::write_gains(out, subchannels, users, count, &mut |trial| draws.get(trial))?;
     say(format_args!(
         "{}: {} of {subchannels} subchannels by {users} users, as |h|²/σ² in 1/W",
@@ -36,14 +36,13 @@ pub(crate) fn channels(
     Ok(())
 }
 
-fn make_room(path: &Path) -> Result<()> {
-    let folder = path.parent().unwrap_or(path);
+pub(crate) fn make_folder(folder: &Path) -> Result<()> {
     std::fs::create_dir_all(folder).with_context(|| format!("cannot make the folder {}", folder.display()))
 }
 
 /// Makes a new file that `fill` writes. If that fails, no part of it stays.
 fn create(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
-    make_room(path)?;
+    make_folder(path.parent().unwrap_or(path))?;
     let mut file = match File::create_new(path) {
         Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
             return Err(usage(format_args!(

@@ -3,7 +3,7 @@
 mod cluster;
 mod plan;
 
-use crate::{args::Submission, say, sweep, usage};
+use crate::{args::Submission, files::make_folder, say, sweep, usage};
 use anyhow::{Context, Result, bail};
 use noma_runner::{RunOptions, Scenario, Shard};
 use plan::{Plan, quote};
@@ -21,8 +21,7 @@ pub(crate) fn submit(args: &Submission, launcher: &[OsString]) -> Result<()> {
     let mut unfinished = unfinished(args, &scenarios)?;
     noma_runner::reserve(&args.out, &scenarios, true)?;
     if !args.dry_run {
-        fs::create_dir_all(&args.out)
-            .with_context(|| format!("cannot make the folder {}", args.out.display()))?;
+        make_folder(&args.out)?;
     }
     let plan = Plan::new(args, &scenarios, launcher)?;
     // A folder without scripts has no jobs, and asking would only be slow.

@@ -8,7 +8,7 @@ use super::{
     sweep::{Parameter, Sweep, on_axis},
 };
 use crate::{
-    Error, Measure,
+    Axis, Error, Measure,
     input::{Field, Place, Section, Table},
 };
 use noma_model::{Decibels, Objective};
@@ -99,23 +99,7 @@ impl Loader {
         for section in document.claims {
             spec.claim.push(Claim::read(section, &names, sweep.as_ref())?);
         }
-        if let Some(sweep) = &sweep {
-            let doubts = spec
-                .claim
-                .iter()
-                .zip(1..)
-                .filter_map(|(claim, number)| Some((claim.doubt(&sweep.axis)?, number)));
-            files
-                .notes
-                .extend(doubts.map(|(doubt, number)| format!("{}, claim {number}: {doubt}", spec.name)));
-        }
-        if !have_same_gains(&points) {
-            let has_one_file =
-                |(scheme, _): &(&Map<_, _>, _)| scheme.get("allocations").is_some_and(Value::is_string);
-            files.notes.extend(spec.scheme.iter().zip(&names).filter(has_one_file).map(|(_, name)| {
-                format!("{name} has the same allocations at every point, though the sweep changes the gains")
-            }));
-        }
+        files.notes.extend(sweep.iter().flat_map(|sweep| slips(&spec, &sweep.axis, &points)));
         let by_iteration = sweep.as_ref().filter(|sweep| matches!(sweep.parameter, Parameter::Iteration));
         Ok(Scenario {
             spec,
@@ -213,6 +197,22 @@ impl Loader {
         let trials = read_trials(&mut document.top, &files)?;
         Ok(Draft { document, sweep, points, files, seed, trials })
     }
+}
+
+/// What is allowed in a sweep, but seldom meant.
+fn slips(spec: &Spec, axis: &Axis, points: &[Point]) -> Vec<String> {
+    let mut notes = Vec::new();
+    for (claim, number) in spec.claim.iter().zip(1..) {
+        notes.extend(claim.doubt(axis).map(|doubt| format!("{}, claim {number}: {doubt}", spec.name)));
+    }
+    for (scheme, name) in spec.scheme.iter().zip(spec.scheme_names()) {
+        if scheme.get("allocations").is_some_and(Value::is_string) && !have_same_gains(points) {
+            notes.push(format!(
+                "{name} has the same allocations at every point, though the sweep changes the gains"
+            ));
+        }
+    }
+    notes
 }
 
 fn have_same_gains(points: &[Point]) -> bool {

@@ -64,6 +64,11 @@ fn admit(path: &Path, entries: &[Entry]) -> Result<Manifest, Error> {
         }
         manifest.scenarios.push(entry.clone());
     }
+    check_figure_names(&manifest)?;
+    Ok(manifest)
+}
+
+fn check_figure_names(manifest: &Manifest) -> Result<(), Error> {
     let mut owners = BTreeMap::new();
     for Entry { spec, .. } in &manifest.scenarios {
         for stem in spec.figure_stems() {
@@ -75,7 +80,7 @@ fn admit(path: &Path, entries: &[Entry]) -> Result<Manifest, Error> {
             }
         }
     }
-    Ok(manifest)
+    Ok(())
 }
 
 /// Makes `folder` a run folder for `scenarios` without computing a trial, or says why it cannot be one.
