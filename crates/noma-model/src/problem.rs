@@ -10,7 +10,7 @@ pub struct Problem {
     settings: Settings,
     /// For each entry of `min_rate`, the SINR that reaches it in a small and in a large cluster.
     least_sinr: Vec<[f64; 2]>,
-    small_cluster: usize,
+    cluster_sizes: [usize; 2],
 }
 
 impl Problem {
@@ -22,8 +22,8 @@ impl Problem {
 
     fn derive(gains: Gains, settings: Settings) -> Self {
         let (small, large) = gains.cluster_sizes();
-        let mut problem = Self { gains, settings, least_sinr: Vec::new(), small_cluster: small };
-        let sinr = |rate: f64, size| libm::expm1(rate / problem.rate_per_nat(size));
+        let mut problem = Self { gains, settings, least_sinr: Vec::new(), cluster_sizes: [small, large] };
+        let sinr = |rate, size| problem.sinr_for(rate, size);
         problem.least_sinr =
             problem.settings.min_rate.iter().map(|r| [sinr(r.0, small), sinr(r.0, large)]).collect();
         problem
@@ -117,10 +117,20 @@ impl Problem {
         rates.get(user).unwrap_or(&rates[0]).0
     }
 
-    /// γ − 1: the SINR at which `user` reaches its minimum rate, in one of this problem's clusters of `size`.
+    /// γ − 1: the SINR at which `user` reaches its minimum rate, in a cluster of `size` users.
     #[inline]
     pub fn least_sinr(&self, user: usize, size: usize) -> f64 {
-        self.least_sinr.get(user).unwrap_or(&self.least_sinr[0])[usize::from(size > self.small_cluster)]
+        let [in_small, in_large] = *self.least_sinr.get(user).unwrap_or(&self.least_sinr[0]);
+        match self.cluster_sizes {
+            [small, _] if size == small => in_small,
+            [_, large] if size == large => in_large,
+            _ => self.sinr_for(self.min_rate(user), size),
+        }
+    }
+
+    /// The SINR that gives `rate` bit/s in a cluster of `size` users.
+    fn sinr_for(&self, rate: f64, size: usize) -> f64 {
+        libm::expm1(rate / self.rate_per_nat(size))
     }
 
     /// Checks that `clusters` were built for these gains.

@@ -138,3 +138,16 @@ fn bit_error_rates_agree_with_a_qpsk_simulation() {
     let ofdma = measure(&one_cluster(&[3.0, 3.0], &[0.5, 0.5], |s| s.access = Access::Ofdma), Metric::Ber);
     assert!((ofdma - simulated_ber(&[3.0], &[1.0], 100_000)).abs() < 0.002);
 }
+
+#[test]
+fn floors_are_right_for_cluster_sizes_that_the_cell_does_not_have() {
+    let mut settings = Settings::default();
+    (settings.access, settings.min_rate) = (Access::Ofdma, vec!["2.5 Mbit/s".parse().unwrap()]);
+    let problem = Problem::new(Gains::new(2, 4, vec![8.0; 8]).unwrap(), settings).unwrap();
+    // The rate is 1 bit/s/Hz of a subchannel, so k users need an SINR of 2^k − 1 on a k-th of it.
+    for size in 1..=4 {
+        let sinr = 2f64.powi(size as i32) - 1.0;
+        assert!((problem.least_sinr(0, size) / sinr - 1.0).abs() < 1e-14);
+        assert!((problem.floor(0, &[0, 1, 2, 3][..size]) / (sinr / 8.0) - 1.0).abs() < 1e-14);
+    }
+}

@@ -94,7 +94,8 @@ impl Pairing {
     }
 
     /// The joint optimum with its certificate, for clusters of one or two and up to 400 users. For more users,
-    /// larger clusters and `max-min-rate`, a local search that claims no proof.
+    /// larger clusters and `max-min-rate`, a local search. It proves only what is plain: the one pairing of a
+    /// single subchannel, and that a budget is too small even without interference.
     pub fn optimal() -> Self {
         Self::optimal_within(Self::DEFAULT_WORK_LIMIT)
     }

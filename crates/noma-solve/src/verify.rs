@@ -56,6 +56,7 @@ pub fn verify(problem: &Problem, record: &Record) -> Result<String, Rejection> {
     let is_enumerated = record.pairing.as_deref() == Some("exhaustive");
     let over_pairings =
         is_enumerated || record.pairing.as_deref() == Some("optimal") || certificate.user_prices.is_some();
+    let has_one_pairing = problem.gains().subchannels() == 1;
     let scope = if over_pairings { "over all pairings" } else { "for these clusters" };
 
     let required = problem.required_power(clusters);
@@ -85,7 +86,10 @@ pub fn verify(problem: &Problem, record: &Record) -> Result<String, Rejection> {
             require(!problem.affords(least), "the certificate's least_power_w is within the budget")?;
             // Rounding is forgiven only as far as the budget.
             let limit = (-least * (1.0 - ROUNDING)).min(-problem.budget());
-            check_least_power(problem, certificate, limit)?;
+            match has_one_pairing {
+                true => check_limit(-required, limit),
+                false => check_least_power(problem, certificate, limit),
+            }?;
         }
         return Ok(format!("infeasible {scope}"));
     }
@@ -103,7 +107,8 @@ pub fn verify(problem: &Problem, record: &Record) -> Result<String, Rejection> {
     let is_above = |value| objective.merit(value) <= limit || !record.status.is_feasible();
     require(record.value.is_none_or(is_above), "the solution's own value is beyond its upper_bound")?;
     let perfect = problem.without_residual();
-    match (over_pairings, objective) {
+    let has_rivals = over_pairings && (!has_one_pairing || certificate.user_prices.is_some());
+    match (has_rivals, objective) {
         _ if is_enumerated => match exhaustive::best(&perfect).map_err(reject)?.1 {
             Proof::Bound(merit, _) => check_limit(merit, limit),
             _ => Ok(()),

@@ -144,3 +144,37 @@ fn an_infeasible_problem_names_the_users_who_cost_most() {
     assert_eq!((record.status, record.costliest_users.unwrap()[0].user), (Status::Infeasible, 1));
     assert!((record.required_power_w.unwrap() / ((2f64.powf(0.04) - 1.0) / 2e-4) - 1.0).abs() < 1e-3);
 }
+
+#[test]
+fn one_subchannel_has_one_pairing_so_its_result_is_proven() {
+    let mut infeasible = 0;
+    for mut stream in cases(200) {
+        let users = pick(&mut stream, &[1, 2, 3, 5, 13]);
+        let problem = awkward(&mut stream, 1, users, &Pairing::optimal());
+        let [found, truth] = [Pairing::optimal(), Pairing::fixed(vec![(0..users).collect()])]
+            .map(|pairing| solve(&problem, pairing, Power::exact()));
+        assert!(found.status.is_proven(), "{found:?}\n{problem:?}");
+        assert_eq!((found.status, found.value), (truth.status, truth.value));
+        infeasible += usize::from(found.status == Status::Infeasible);
+    }
+    assert!(infeasible > 10);
+}
+
+#[test]
+fn clusters_of_any_size_are_infeasible_if_they_are_so_without_interference() {
+    for (subchannels, users) in [(2, 6), (3, 10), (2, 16)] {
+        for (&access, &objective) in Access::ALL
+            .iter()
+            .flat_map(|access| Objective::ALL.iter().map(move |objective| (access, objective)))
+        {
+            let mut settings = Settings::default();
+            (settings.access, settings.objective) = (access, objective);
+            // With a whole subchannel to itself, each user needs (2^(Rmin/Bs) − 1)/H.
+            let alone = users as f64 * (2f64.powf(1e5 * subchannels as f64 / 5e6) - 1.0) / 40.0;
+            settings.power_budget = Watts::new(0.999 * alone).unwrap();
+            let gains = Gains::new(subchannels, users, vec![40.0; subchannels * users]).unwrap();
+            let found = solve(&Problem::new(gains, settings).unwrap(), Pairing::optimal(), Power::exact());
+            assert_eq!(found.status, Status::Infeasible, "{users} users, {access:?}, {objective:?}");
+        }
+    }
+}

@@ -1,6 +1,7 @@
 //! The clusters that each subchannel may still get, and the bound that prices give on them. The search and
 //! the check of its certificate share these rules, and nothing else.
 
+use super::least_power_alone;
 use crate::{Branch, Split};
 use noma_model::{Clusters, Gains, Objective, Problem};
 use noma_power::priced;
@@ -90,15 +91,16 @@ impl Candidates {
 #[derive(Clone, Copy)]
 pub(crate) struct Bounder<'a> {
     problem: &'a Problem,
-    /// No feasible allocation spends less: each user's floor, alone on its best subchannel.
+    /// No feasible allocation spends less: each user's least power, undisturbed on its best subchannel.
     least_power: f64,
 }
 
 impl<'a> Bounder<'a> {
     pub(crate) fn new(problem: &'a Problem) -> Self {
         let gains = problem.gains();
-        let cheapest =
-            |user| (0..gains.subchannels()).map(|n| problem.floor(n, &[user])).fold(f64::MAX, f64::min);
+        let cheapest = |user| {
+            (0..gains.subchannels()).map(|n| least_power_alone(problem, user, n)).fold(f64::MAX, f64::min)
+        };
         Self { problem, least_power: (0..gains.users()).map(cheapest).sum::<f64>().min(problem.budget()) }
     }
 

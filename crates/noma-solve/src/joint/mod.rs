@@ -18,6 +18,8 @@ use noma_pairing::{Assignment, PairingRule, cheapest_seating};
 
 /// The table of clusters grows as M³, and takes 200 MB at this size.
 const MAX_PROVEN_USERS: usize = 400;
+/// Stands for an infinite power in W where sums must stay finite.
+const BEYOND_REACH: f64 = 1e100;
 
 /// Whether prices can bound this problem's pairings.
 pub(crate) fn has_prices(problem: &Problem) -> bool {
@@ -31,15 +33,21 @@ pub(crate) fn power_alone(problem: &Problem) -> Result<Problem, noma_model::Erro
     Ok(problem.least_power_within(Watts::new(1e30)?))
 }
 
+/// The least power for `user` on `subchannel`, whoever joins it there: nobody disturbs it, and its cluster is
+/// of the smaller size, which under OFDMA leaves it the wider slice.
+pub(crate) fn least_power_alone(problem: &Problem, user: usize, subchannel: usize) -> f64 {
+    let size = problem.gains().cluster_sizes().0;
+    match problem.least_sinr(user, size) {
+        0.0 => 0.0,
+        sinr => (sinr / (problem.slices(size) * problem.gains().get(subchannel, user))).min(BEYOND_REACH),
+    }
+}
+
 /// The clusters that would need the least power if no user disturbed another, and that power: no pairing
 /// needs less.
 pub(crate) fn undisturbed(problem: &Problem) -> Result<(Clusters, f64), noma_model::Error> {
     let gains = problem.gains();
-    let size = gains.cluster_sizes().0;
-    let alone = |user, subchannel| match problem.least_sinr(user, size) {
-        0.0 => 0.0,
-        sinr => (sinr / (problem.slices(size) * gains.get(subchannel, user))).min(1e100),
-    };
+    let alone = |user, subchannel| least_power_alone(problem, user, subchannel);
     let seats = cheapest_seating(gains.users(), gains.subchannels(), alone);
     let power = seats.iter().enumerate().map(|(user, &subchannel)| alone(user, subchannel)).sum();
     Ok((Clusters::from_assignment(gains, &seats)?, power))
@@ -47,6 +55,9 @@ pub(crate) fn undisturbed(problem: &Problem) -> Result<(Clusters, f64), noma_mod
 
 /// The best clusters for `problem`, which must have perfect cancellation.
 pub(crate) fn optimal(problem: &Problem, work_limit: u64) -> Result<(Clusters, Proof), Error> {
+    if problem.gains().subchannels() == 1 && !has_prices(problem) {
+        return only_pairing(problem);
+    }
     let improve = if has_prices(problem) { local::descend } else { local::explore };
     let mut point = improve(problem, Assignment.pair(problem, &mut Stream::new(0, 0, Purpose::Pairing))?)?;
     let minimises_power = problem.settings().objective == Objective::MinPower;
@@ -55,9 +66,12 @@ pub(crate) fn optimal(problem: &Problem, work_limit: u64) -> Result<(Clusters, P
         if !problem.affords(problem.required_power(&cheapest)) {
             let proof = match proof {
                 Proof::Bound(merit, certificate) if !problem.affords(-merit) => {
-                    Proof::Infeasible(Certificate { least_power_w: Some(-merit), ..certificate })
+                    infeasible(-merit, certificate)
                 }
-                _ => Proof::Nothing,
+                _ => match undisturbed(problem)?.1 {
+                    least if !problem.affords(least) => infeasible(least, Certificate::default()),
+                    _ => Proof::Nothing,
+                },
             };
             return Ok((cheapest, proof));
         }
@@ -71,6 +85,23 @@ pub(crate) fn optimal(problem: &Problem, work_limit: u64) -> Result<(Clusters, P
     } else {
         Ok((point.clusters, Proof::Nothing))
     }
+}
+
+fn infeasible(least_power: f64, certificate: Certificate) -> Proof {
+    Proof::Infeasible(Certificate { least_power_w: Some(least_power), ..certificate })
+}
+
+/// One subchannel has one pairing, so the proof for its cluster covers all pairings.
+fn only_pairing(problem: &Problem) -> Result<(Clusters, Proof), Error> {
+    let clusters = Clusters::from_assignment(problem.gains(), &vec![0; problem.gains().users()])?;
+    let proof = match noma_power::exact(problem, &clusters)? {
+        Some(optimum) => Proof::Bound(
+            problem.settings().objective.merit(optimum.bound),
+            Certificate { power_price: optimum.price, ..Certificate::default() },
+        ),
+        None => infeasible(problem.required_power(&clusters).min(BEYOND_REACH), Certificate::default()),
+    };
+    Ok((clusters, proof))
 }
 
 /// The clusters that need the least power, which is no more than `known` ones need.

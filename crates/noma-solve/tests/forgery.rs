@@ -1,0 +1,125 @@
+//! No result that is worse than the optimum may be verified as optimal, whatever prices come with it.
+
+mod common;
+
+use common::*;
+use noma_model::*;
+use noma_solve::*;
+
+fn with(problem: &Problem, change: impl FnOnce(&mut Settings)) -> Problem {
+    let mut settings = problem.settings().clone();
+    change(&mut settings);
+    Problem::new(problem.gains().clone(), settings).unwrap()
+}
+
+/// `record` with the true value of its allocation under `problem`, and a claim that nothing is better.
+fn promoted(problem: &Problem, solution: &Solution) -> Record {
+    let mut record = solution.record(problem).unwrap();
+    let value = problem.assess(&solution.allocation).unwrap().value;
+    (record.status, record.value, record.upper_bound) = (Status::Optimal, Some(value), Some(value));
+    (record.gap, record.pairing) = (Some(0.0), Some("optimal".into()));
+    record
+}
+
+#[test]
+fn the_best_sum_rate_is_not_the_best_global_efficiency() {
+    let mut settings = Settings::default();
+    (settings.access, settings.objective) = (Access::Ofdma, Objective::GlobalEe);
+    settings.min_rate = vec!["5 Mbit/s".parse().unwrap()];
+    (settings.power_budget, settings.circuit_power) = ("1.8 W".parse().unwrap(), "10 mW".parse().unwrap());
+    let gains = Gains::from_rows(&[[900.0, 40.0, 12.0, 7.0], [30.0, 800.0, 55.0, 9.0]]).unwrap();
+    let problem = Problem::new(gains, settings).unwrap();
+    let fastest = with(&problem, |settings| settings.objective = Objective::SumRate);
+    let forged = promoted(&problem, &solve(&fastest, Pairing::optimal(), Power::exact()));
+    let best = solve(&problem, Pairing::optimal(), Power::exact());
+    assert!((forged.value.unwrap() - 17.98e6).abs() < 1e4 && (best.value.unwrap() - 20.00e6).abs() < 1e4);
+    assert!(verify(&problem, &forged).is_err());
+}
+
+/// With high minimum rates, little circuit power and a budget near the floors, where an overstated floor shows.
+fn near_its_floors(problem: &Problem, stream: &mut Stream) -> Problem {
+    let demanding = with(problem, |settings| {
+        settings.min_rate = vec![BitsPerSecond::new(pick(stream, &[2e6, 5e6])).unwrap()];
+    });
+    let needed = solve(&demanding, Pairing::exhaustive(), Power::exact()).required_power.unwrap_or(1.0);
+    with(&demanding, |settings| {
+        settings.power_budget = Watts::new((needed * (1.02 + stream.uniform())).min(1e25)).unwrap();
+        settings.circuit_power = Watts::new((needed * 0.01).min(1e20)).unwrap();
+    })
+}
+
+/// Honest solutions of this problem's relatives: of other objectives, pairings and budgets.
+fn relatives(problem: &Problem, stream: &mut Stream) -> Vec<Solution> {
+    let mut solutions = Vec::new();
+    for &objective in Objective::ALL {
+        let other = with(problem, |settings| settings.objective = objective);
+        let poorer = with(&other, |settings| {
+            settings.power_budget = Watts::new(problem.budget() * (0.5 + 0.5 * stream.uniform())).unwrap();
+        });
+        solutions.push(solve(&other, Pairing::optimal(), Power::exact()));
+        solutions.push(solve(&other, Pairing::rule("random", pairing::Random), Power::exact()));
+        solutions.push(solve(&poorer, Pairing::optimal(), Power::exact()));
+    }
+    solutions.retain(|solution| solution.status.is_feasible());
+    solutions
+}
+
+/// The certificate as it is, and with its prices scaled.
+fn variations(certificate: &Certificate, stream: &mut Stream) -> [Certificate; 3] {
+    let mut scaled = |user_prices_too: bool| {
+        let (mut scaled, factor) = (certificate.clone(), pick(stream, &[0.0, 0.5, 1.01, 2.0, 1e3, 1e20]));
+        scaled.power_price = scaled.power_price.map(|price| price * factor);
+        let user_prices = scaled.user_prices.iter_mut().flatten().filter(|_| user_prices_too);
+        user_prices.for_each(|price| *price *= factor);
+        scaled
+    };
+    [certificate.clone(), scaled(false), scaled(true)]
+}
+
+#[test]
+fn no_forgery_is_verified() {
+    let mut tried = vec![0; Access::ALL.len() * Objective::ALL.len()];
+    for (case, mut stream) in cases(400).enumerate() {
+        let (subchannels, users) =
+            pick(&mut stream, &[(1, 2), (1, 3), (2, 3), (2, 4), (2, 4), (3, 6), (2, 5)]);
+        let kind = case % tried.len();
+        let problem = with(&awkward(&mut stream, subchannels, users, &Pairing::exhaustive()), |settings| {
+            settings.access = Access::ALL[kind % Access::ALL.len()];
+            settings.objective = Objective::ALL[kind / Access::ALL.len()];
+        });
+        let problem = if stream.below(2) == 0 { near_its_floors(&problem, &mut stream) } else { problem };
+        let Some(best) = solve(&problem, Pairing::exhaustive(), Power::exact()).value else { continue };
+        let solutions = relatives(&problem, &mut stream);
+        for solution in &solutions {
+            let mut forged = promoted(&problem, solution);
+            if (forged.value.unwrap() - best).abs() <= 2e-6 * best {
+                continue;
+            }
+            let lender = &solutions[stream.below(solutions.len())];
+            for certificate in [solution, lender].iter().filter_map(|solution| solution.certificate.as_ref())
+            {
+                for certificate in variations(certificate, &mut stream) {
+                    forged.certificate = Some(certificate);
+                    assert!(verify(&problem, &forged).is_err(), "{best} is best: {forged:?}\n{problem:?}");
+                    tried[kind] += 1;
+                }
+            }
+        }
+    }
+    assert!(tried.iter().all(|&count| count > 300), "{tried:?}");
+}
+
+#[test]
+fn a_search_that_is_cut_short_never_bounds_below_the_optimum() {
+    let mut open = 0;
+    for mut stream in cases(600) {
+        let problem = with(&awkward(&mut stream, 3, 6, &Pairing::optimal()), |settings| {
+            (settings.access, settings.objective) = (Access::Ofdma, Objective::GlobalEe);
+        });
+        let Some(best) = solve(&problem, Pairing::exhaustive(), Power::exact()).value else { continue };
+        let stopped = solve(&problem, Pairing::optimal_within(0), Power::exact());
+        assert!(stopped.upper_bound.is_none_or(|bound| bound >= best * (1.0 - 1e-9)), "{problem:?}");
+        open += usize::from(stopped.status == Status::Feasible);
+    }
+    assert!(open > 0);
+}
