@@ -8,7 +8,7 @@ mod settings;
 mod swarm;
 
 pub use problem::{BatchProblem, Bounds, Evaluation, Problem};
-pub use settings::{Acceleration, Constraints, Inertia, Move, Settings};
+pub use settings::{Acceleration, Constraints, Inertia, Move, Settings, Walls};
 
 use problem::Scorer;
 use std::ops::ControlFlow;

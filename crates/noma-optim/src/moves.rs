@@ -5,7 +5,7 @@
 //! whole particles in order, and keeps a slab's bounds, gbest and generator in registers.
 
 use crate::{
-    Bounds, Settings,
+    Bounds, Settings, Walls,
     plan::{Choice, Plan},
 };
 use fearless_simd::{Simd, f64x8, prelude::*};
@@ -30,6 +30,7 @@ struct Slab<S: Simd> {
 pub(crate) struct Particles<S: Simd> {
     simd: S,
     mutation: f64,
+    rebounds: bool,
     slabs: Vec<Slab<S>>,
 }
 
@@ -40,12 +41,20 @@ fn mutant<S: Simd>(population: &[f64x8<S>], choice: &Choice, weight: f64) -> f64
     (population[b as usize] - population[c as usize]).fused(weight, population[a as usize])
 }
 
+/// `x` mirrored at the wall that it has passed, if the rule is to rebound; and in any case within the box.
+#[inline(always)]
+fn confined<S: Simd>(x: f64x8<S>, lower: f64x8<S>, upper: f64x8<S>, rebounds: bool) -> f64x8<S> {
+    let clamped = x.max(lower).min(upper);
+    if rebounds { (clamped + (clamped - x)).max(lower).min(upper) } else { clamped }
+}
+
 impl<S: Simd> Particles<S> {
     /// A swarm with uniform positions, and uniform velocities within the speed limit.
     #[inline(always)]
     pub(crate) fn new(simd: S, bounds: &Bounds, settings: &Settings, plan: &mut Plan) -> Self {
         let (count, zero) = (settings.particles, f64x8::splat(simd, 0.0));
-        let mut swarm = Self { simd, mutation: settings.mutation, slabs: Vec::new() };
+        let rebounds = settings.walls != Some(Walls::Clamp);
+        let mut swarm = Self { simd, mutation: settings.mutation, rebounds, slabs: Vec::new() };
         for ranges in bounds.0.chunks(LANES) {
             let lower = f64x8::from_fn(simd, |lane| ranges.get(lane).map_or(0.0, |range| range.0));
             let upper = f64x8::from_fn(simd, |lane| ranges.get(lane).map_or(0.0, |range| range.1));
@@ -103,6 +112,13 @@ impl<S: Simd> Particles<S> {
     /// v ← ω·v + c1·r1·(pbest − x) + c2·r2·(gbest − x), and x ← x + v, for up to eight particles. With `CROSS`,
     /// coordinates come from the mutant instead, at each particle's odds.
     pub(crate) fn fly<const CROSS: bool>(&mut self, particles: Range<usize>, plan: &Plan) {
+        match self.rebounds {
+            true => self.fly_with::<CROSS, true>(particles, plan),
+            false => self.fly_with::<CROSS, false>(particles, plan),
+        }
+    }
+
+    fn fly_with<const CROSS: bool, const REBOUNDS: bool>(&mut self, particles: Range<usize>, plan: &Plan) {
         let (inertia, (c1, c2), weight) = (plan.inertia, plan.pulls, self.mutation);
         let choices = &plan.choices[particles.clone()];
         self.each_slab(
@@ -117,12 +133,17 @@ impl<S: Simd> Particles<S> {
                     slab.before.1[lane] = [x, v];
                     let [own_pull, swarm_pull] = draw.two_below(c1, c2);
                     let v = (personal_best[lane] - x).fused(own_pull, v * inertia);
-                    let v = (global_best - x).fused(swarm_pull, v).max(-speed_limit).min(speed_limit);
+                    let mut v = (global_best - x).fused(swarm_pull, v).max(-speed_limit).min(speed_limit);
                     let mut next = x + v;
+                    if REBOUNDS {
+                        let wall = next.max(lower).min(upper);
+                        v = wall.simd_eq(next).select(v, (wall - x) * 0.5);
+                        next = x + v;
+                    }
                     if CROSS {
-                        next = draw
-                            .chance(choices[lane].odds)
-                            .select(mutant(position, &choices[lane], weight), next);
+                        let mutant = mutant(position, &choices[lane], weight);
+                        let mutant = if REBOUNDS { confined(mutant, lower, upper, true) } else { mutant };
+                        next = draw.chance(choices[lane].odds).select(mutant, next);
                     }
                     (position[particles.start + lane], velocity[lane]) = (next.max(lower).min(upper), v);
                 }
@@ -148,13 +169,13 @@ impl<S: Simd> Particles<S> {
 
     /// x ← the mutant.
     pub(crate) fn mutate(&mut self, particles: Range<usize>, plan: &Plan) {
-        let (weight, choices) = (self.mutation, &plan.choices[particles.clone()]);
+        let (weight, rebounds, choices) = (self.mutation, self.rebounds, &plan.choices[particles.clone()]);
         self.each_slab(
             #[inline(always)]
             move |_, slab| {
                 let (lower, upper, position) = (slab.lower, slab.upper, &mut slab.position[..]);
                 for (i, choice) in particles.clone().zip(choices) {
-                    position[i] = mutant(position, choice, weight).max(lower).min(upper);
+                    position[i] = confined(mutant(position, choice, weight), lower, upper, rebounds);
                 }
             },
         );
@@ -163,7 +184,7 @@ impl<S: Simd> Particles<S> {
     /// x ← differential evolution's trial point. Its population is the pbests, so that keeping a better pbest
     /// is its greedy selection.
     pub(crate) fn recombine(&mut self, particles: Range<usize>, plan: &Plan) {
-        let (simd, weight) = (self.simd, self.mutation);
+        let (simd, weight, rebounds) = (self.simd, self.mutation, self.rebounds);
         self.each_slab(
             #[inline(always)]
             |index, slab| {
@@ -172,7 +193,8 @@ impl<S: Simd> Particles<S> {
                 for (i, choice) in particles.clone().zip(&plan.choices[particles.clone()]) {
                     let crosses = slab.generator.draw().chance(choice.odds)
                         | coordinates.simd_eq(f64::from(choice.forced));
-                    let mutant = mutant(&slab.personal_best, choice, weight).max(slab.lower).min(slab.upper);
+                    let mutant = mutant(&slab.personal_best, choice, weight);
+                    let mutant = confined(mutant, slab.lower, slab.upper, rebounds);
                     slab.position[i] = crosses.select(mutant, slab.personal_best[i]);
                 }
             },

@@ -84,6 +84,18 @@ pub enum Constraints {
     FeasibleFirst,
 }
 
+/// What becomes of a coordinate that a move would take out of the box.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Walls {
+    /// It stops on the wall, and keeps its velocity. That finds an optimum on a wall at once, but a swarm
+    /// can gather there and miss one just inside.
+    Clamp,
+    /// It stays inside. A flying particle goes half its way to the wall, and that step becomes its velocity.
+    /// A mutant is mirrored at the wall.
+    Rebound,
+}
+
 /// A method. Start from one of the constructors and change what you need.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -106,6 +118,8 @@ pub struct Settings {
     pub speed_limit: f64,
     /// How violations steer.
     pub constraints: Constraints,
+    /// The wall rule. Without one, this crate's functions take [`Walls::Rebound`].
+    pub walls: Option<Walls>,
 }
 
 impl Settings {
@@ -121,6 +135,7 @@ impl Settings {
             crossover: 0.9,
             speed_limit: 0.2,
             constraints: Constraints::Penalty(1.0),
+            walls: None,
         }
     }
 
@@ -129,13 +144,14 @@ impl Settings {
         Self { movement: Move::Differential, ..Self::pso() }
     }
 
-    /// Algorithm 2 of Cui et al. (2022), with the values of its Table 1.
+    /// Algorithm 2 of Cui et al. (2022), with the values of its Table 1. It clamps at the walls.
     pub fn mpso() -> Self {
         Self {
             inertia: Inertia::Decaying { start: 0.9, end: 0.4, rate: 10.0, jitter: 0.1 },
             acceleration: Acceleration::Linear { cognitive: (0.5, 2.5), social: (2.5, 0.5) },
             movement: Move::Hybrid,
             crossover: 1.0,
+            walls: Some(Walls::Clamp),
             ..Self::pso()
         }
     }
@@ -146,6 +162,7 @@ impl Settings {
             acceleration: Acceleration::Linear { cognitive: (2.5, 0.5), social: (0.5, 2.5) },
             movement: Move::HybridByCoordinate,
             crossover: 0.1,
+            walls: None,
             ..Self::mpso()
         }
     }

@@ -187,3 +187,24 @@ fn batches_keep_the_order_of_one_particle_at_a_time() {
         }
     }
 }
+
+#[test]
+fn an_optimum_near_a_wall_of_a_wide_box_is_found_and_so_is_one_on_it() {
+    for mut settings in methods().into_iter().take(3) {
+        settings.iterations = 300;
+        for (centre, seed) in
+            [1.0, 999.0, 0.0, 1000.0].into_iter().flat_map(|at| (0..5).map(move |s| (at, s)))
+        {
+            let mut bowl = |x: &[f64]| Evaluation::new(x.iter().map(|x| (x - centre).powi(2)).sum());
+            let cost = minimize(&mut bowl, &cube(0.0, 1000.0, 10), &settings, seed).unwrap().cost;
+            assert!(cost < 1e-3, "{:?} ends at {cost} for {centre}", settings.movement);
+        }
+    }
+}
+
+#[test]
+fn clamping_reaches_a_corner_exactly() {
+    let mut settings = Settings::pso();
+    settings.walls = Some(Walls::Clamp);
+    assert_eq!(minimize(&mut sphere, &cube(1.0, 9.0, 4), &settings, 1).unwrap().position, [1.0; 4]);
+}

@@ -7,7 +7,7 @@ use crate::{Allocator, Error};
 use fitness::Fitness;
 use layout::Layout;
 use noma_model::{Clusters, Problem, Settings, Stream};
-use noma_optim::{Outcome, Progress, minimize_batched};
+use noma_optim::{Outcome, Progress, Walls, minimize_batched};
 use std::ops::ControlFlow;
 
 /// What a particle's coordinates mean.
@@ -26,7 +26,7 @@ pub enum Coding {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Swarm {
-    /// The search itself.
+    /// The search itself. Without a wall rule it clamps: the best power often lies on a wall.
     pub search: noma_optim::Settings,
     /// The particle's meaning.
     pub coding: Coding,
@@ -77,16 +77,12 @@ impl Swarm {
         mut observe: impl FnMut(Progress<'_>),
     ) -> Result<Outcome, Error> {
         let bounds = noma_optim::Bounds::new(&layout.ranges)?;
-        Ok(minimize_batched(
-            &mut Fitness::new(layout),
-            &bounds,
-            &self.search,
-            stream.bits(),
-            &mut |progress| {
-                observe(progress);
-                ControlFlow::Continue(())
-            },
-        )?)
+        let mut search = self.search.clone();
+        search.walls.get_or_insert(Walls::Clamp);
+        Ok(minimize_batched(&mut Fitness::new(layout), &bounds, &search, stream.bits(), &mut |progress| {
+            observe(progress);
+            ControlFlow::Continue(())
+        })?)
     }
 }
 
