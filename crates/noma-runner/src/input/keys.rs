@@ -4,6 +4,7 @@ use crate::Measure;
 use noma_io::ReadOptions;
 use noma_model::{Access, Objective};
 use noma_solve::Methods;
+use std::sync::LazyLock;
 
 /// What a key's value looks like.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +34,9 @@ pub struct Key {
     pub(crate) takes_list: bool,
     /// What must be chosen for the key to have an effect.
     pub(crate) needs: &'static str,
+    /// Whether the first release lacked it. Such a key is stored, and counts in a run's fingerprint, only where
+    /// it differs from its default, so that older run folders still extend.
+    pub(crate) is_added: bool,
 }
 
 impl Key {
@@ -65,6 +69,10 @@ impl Key {
         Self { takes_list: true, ..self }
     }
 
+    fn added(self) -> Self {
+        Self { is_added: true, ..self }
+    }
+
     fn needs(self, needs: &'static str) -> Self {
         Self { needs, ..self }
     }
@@ -75,7 +83,7 @@ impl Key {
 }
 
 fn key(name: &'static str, kind: Kind, help: &'static str) -> Key {
-    Key { name, kind, help, choices: Vec::new(), takes_list: false, needs: "" }
+    Key { name, kind, help, choices: Vec::new(), takes_list: false, needs: "", is_added: false }
 }
 
 const SWARM: &str = "a swarm as the power method";
@@ -87,6 +95,7 @@ pub(super) const PATH_LOSSES: [&str; 4] = ["macro", "log-distance", "uma", "umi"
 pub(super) const FADINGS: [&str; 4] = ["rayleigh", "rician", "nakagami", "none"];
 pub(super) const MOVES: [&str; 5] = ["velocity", "differential", "hybrid", "hybrid-by-coordinate", "random"];
 pub(super) const CONSTRAINTS: [&str; 2] = ["penalty", "feasible-first"];
+pub(super) const WALLS: [&str; 2] = ["clamp", "rebound"];
 pub(super) const CODINGS: [&str; 2] = ["direct", "feasible"];
 
 /// A set of keys that stand together.
@@ -126,6 +135,17 @@ impl Table {
 
     pub(crate) fn find(self, name: &str) -> Option<Key> {
         self.keys().into_iter().find(|key| key.name == name)
+    }
+
+    /// See [`Key::is_added`]. A sweep asks this for every key at every point, so the names are kept.
+    pub(crate) fn is_added(self, name: &str) -> bool {
+        static ADDED: LazyLock<Vec<(Table, &str)>> = LazyLock::new(|| {
+            let added = |table: Table| {
+                table.keys().into_iter().filter(|key| key.is_added).map(move |key| (table, key.name))
+            };
+            Table::NESTED.into_iter().chain([Table::Top]).flat_map(added).collect()
+        });
+        ADDED.contains(&(self, name))
     }
 
     pub(crate) fn keys(self) -> Vec<Key> {
@@ -272,6 +292,7 @@ fn search() -> Vec<Key> {
         key("speed_limit", Number, "Speed limit, as a share of a coordinate's range"),
         key("constraints", Text, "How broken constraints steer").of(CONSTRAINTS),
         key("penalty", Number, "Penalty weight"),
+        key("walls", Text, "What stops a move at the edge of the box").of(WALLS).added(),
     ];
     keys.map(|key| key.needs(SWARM)).into()
 }
@@ -314,4 +335,24 @@ fn claim() -> Vec<Key> {
         key("share", Number, "The share of feasible trials that counts as working [default: 0.5]")
             .needs("the relation feasible at or infeasible at"),
     ]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Never extend this list: mark a new key as `added`.
+    const FIRST_RELEASE: &str = "users subchannels users_per_subchannel bandwidth power_budget circuit_power \
+        min_rate objective access power_order sic_residual radius min_distance distances path_loss reference_loss \
+        reference_distance exponent carrier user_height line_of_sight wall_loss shadowing fading rician_k \
+        nakagami_m noise_density noise_figure file gains layout variable draw_axis decimal header row_labels name \
+        reference allocations pairing power work_limit ftpa_decay particles iterations inertia inertia_decay \
+        inertia_jitter c1 c2 move mutation crossover speed_limit constraints penalty coding power_range";
+
+    #[test]
+    fn every_key_that_the_first_release_lacked_is_marked() {
+        for key in [Table::Cell, Table::Channel, Table::Scheme].into_iter().flat_map(Table::keys) {
+            assert_eq!(key.is_added, !FIRST_RELEASE.split(' ').any(|old| old == key.name), "{}", key.name);
+        }
+    }
 }

@@ -2,13 +2,13 @@
 
 use super::{
     Section, Spelling, Table,
-    keys::{CODINGS, CONSTRAINTS, MOVES},
+    keys::{CODINGS, CONSTRAINTS, MOVES, WALLS},
 };
 use crate::Error;
 use noma_model::Settings;
 use noma_solve::{
     Methods, Pairing, Power, Scheme,
-    optim::{self, Acceleration, Constraints, Inertia, Move},
+    optim::{self, Acceleration, Constraints, Inertia, Move, Walls},
     power::{self, Coding, Ftpa, Swarm},
 };
 use serde_json::Value;
@@ -44,7 +44,7 @@ pub(crate) fn read_scheme(
         }
     }
     if let Some(swarm) = power.swarm_mut() {
-        read_search(section, &mut swarm.search)?;
+        read_search(section, &mut swarm.search, Walls::Clamp)?;
         swarm.coding = one_of(section, "coding", CODINGS, [Coding::Direct, Coding::Feasible], swarm.coding)?;
         section.update("power_range", &mut swarm.power_range)?;
         if swarm.power_range <= 0.0 {
@@ -88,7 +88,9 @@ pub fn search_settings(method: &str, options: &[(String, Value)]) -> Result<opti
         powers[index].swarm_mut().map_or_else(optim::Settings::pso, |swarm| swarm.search.clone());
     // On an unknown scale a fixed penalty means nothing.
     search.constraints = Constraints::FeasibleFirst;
-    read_search(&mut Section::of_request(Table::Search, options, Spelling::Keywords)?, &mut search)?;
+    search.walls = None;
+    let mut section = Section::of_request(Table::Search, options, Spelling::Keywords)?;
+    read_search(&mut section, &mut search, Walls::Rebound)?;
     Ok(search)
 }
 
@@ -112,7 +114,8 @@ fn schedule(section: &mut Section, key: &str, (start, end): (f64, f64)) -> Resul
     }
 }
 
-fn read_search(section: &mut Section, search: &mut optim::Settings) -> Result<(), Error> {
+/// `walls` is the rule for a search that has none.
+fn read_search(section: &mut Section, search: &mut optim::Settings, walls: Walls) -> Result<(), Error> {
     section.update("particles", &mut search.particles)?;
     section.update("iterations", &mut search.iterations)?;
     let inertia = match search.inertia {
@@ -138,6 +141,8 @@ fn read_search(section: &mut Section, search: &mut optim::Settings) -> Result<()
     section.update("mutation", &mut search.mutation)?;
     section.update("crossover", &mut search.crossover)?;
     section.update("speed_limit", &mut search.speed_limit)?;
+    let walls = search.walls.unwrap_or(walls);
+    search.walls = Some(one_of(section, "walls", WALLS, [Walls::Clamp, Walls::Rebound], walls)?);
     let weight = if let Constraints::Penalty(weight) = search.constraints { Some(weight) } else { None };
     let by_penalty = one_of(
         section,

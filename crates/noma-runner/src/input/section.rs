@@ -77,13 +77,15 @@ pub(crate) struct Section {
     table: Table,
     place: Place,
     given: Vec<Entry>,
-    /// Every key that was read, in its stored form.
+    /// Added keys that were read and have their default.
+    unstored: Vec<String>,
+    /// Every other key that was read, in its stored form.
     pub(crate) filled: Map<String, Value>,
 }
 
 impl Section {
     pub(crate) fn new(table: Table, place: Place) -> Self {
-        Self { table, place, given: Vec::new(), filled: Map::new() }
+        Self { table, place, given: Vec::new(), unstored: Vec::new(), filled: Map::new() }
     }
 
     /// From flags or keywords. A null stands for the default.
@@ -168,9 +170,23 @@ impl Section {
     }
 
     pub(crate) fn or<T: Field + Clone>(&mut self, key: &str, default: T) -> Result<T, Error> {
+        let usual = default.write();
         let field = self.optional(key)?.unwrap_or(default);
-        self.filled.insert(key.into(), field.write());
+        self.store(key, field.write(), &usual);
         Ok(field)
+    }
+
+    fn store(&mut self, key: &str, value: Value, default: &Value) {
+        if value == *default && self.table.is_added(key) {
+            self.filled.shift_remove(key);
+            self.unstored.push(key.into());
+        } else {
+            self.filled.insert(key.into(), value);
+        }
+    }
+
+    pub(crate) fn was_read(&self, key: &str) -> bool {
+        self.filled.contains_key(key) || self.unstored.iter().any(|read| read == key)
     }
 
     /// Replaces `field` with the value of `key`, if that is given.
@@ -183,13 +199,13 @@ impl Section {
     pub(crate) fn choice(&mut self, key: &str, names: &[&str], default: &str) -> Result<usize, Error> {
         let name = self.or(key, default.to_owned())?;
         let index = pick(&name, names).map_err(|reason| self.error(key, reason))?;
-        self.filled.insert(key.into(), names[index].into());
+        self.store(key, names[index].into(), &default.into());
         Ok(index)
     }
 
     /// Refuses a key that was given but never read.
     pub(crate) fn finish(&self) -> Result<(), Error> {
-        match self.given.iter().find(|entry| !entry.is_broadcast && !self.filled.contains_key(entry.key)) {
+        match self.given.iter().find(|entry| !entry.is_broadcast && !self.was_read(entry.key)) {
             Some(entry) => Err(self.without_effect(entry.key)),
             None => Ok(()),
         }

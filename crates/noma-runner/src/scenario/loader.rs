@@ -244,7 +244,7 @@ fn keep_shared(shared: &mut Document, other: &Document) {
 fn check_effect(document: &mut Document, changed: &[(Target, Place)]) -> Result<(), Error> {
     for (target, place) in changed.iter().filter(|(target, _)| target.table == Table::Scheme) {
         let sections = document.sections(target, place);
-        if sections.iter().all(|section| !section.filled.contains_key(target.key.name)) {
+        if sections.iter().all(|section| !section.was_read(target.key.name)) {
             return Err(sections[0].without_effect(target.key.name));
         }
     }
