@@ -197,3 +197,39 @@ fn no_name_leaves_the_folder_or_becomes_a_formula() {
     let count = |folder: PathBuf| folder.read_dir().unwrap().count();
     assert_eq!([root.path().into(), root.path().join("a"), out.join("trials")].map(count), [1, 1, 6]);
 }
+
+#[test]
+fn moving_a_file_to_another_point_is_another_run() {
+    let seats = |power: f64| format!("user,subchannel,power_w\n0,0,{power}\n1,0,2\n");
+    let kinds = [
+        ("channel.file = LIST\nscheme = [{}]", ["50,7".into(), "90,8".into()]),
+        ("cell.users = 2\nscheme = [{ allocations = LIST }]", [seats(0.5), seats(1.0)]),
+    ];
+    for (keys, [x, y]) in kinds {
+        let root = tempdir().unwrap();
+        for (name, text) in [("x", &x), ("y", &y), ("z", &y)] {
+            fs::write(root.path().join(name), text).unwrap();
+        }
+        let run_with = |list: &str| {
+            let sweep = "sweep = { parameter = 'cell.min_rate', values = [1, 2, 3] }";
+            let text = format!("{sweep}\n{}", keys.replace("LIST", list));
+            let scenario = Loader::default().parse(&text, &root.path().join("study.toml")).unwrap();
+            run(&scenario, &root.path().join("out"), 1, "0/1")
+        };
+        assert_eq!(run_with("['x', 'y', 'y']").unwrap(), 1);
+        for other in ["['x', 'x', 'y']", "['x', 'y', 'x']", "['x', './x', 'y']"] {
+            assert!(matches!(run_with(other), Err(Error::Folder(_))), "{keys}: {other}");
+        }
+        assert_eq!(run_with("['./x', 'z', 'z']").unwrap(), 0);
+    }
+}
+
+#[test]
+fn a_new_key_counts_only_where_it_is_not_the_default() {
+    let folder = tempdir().unwrap();
+    run(&study(&[]), folder.path(), 2, "0/1").unwrap();
+    assert!(!fs::read_to_string(folder.path().join("manifest.json")).unwrap().contains("walls"));
+    assert_eq!(run(&study(&[("scheme.walls", "Clamp")]), folder.path(), 2, "0/1").unwrap(), 0);
+    let refusal = run(&study(&[("scheme.walls", "rebound")]), folder.path(), 2, "0/1").unwrap_err();
+    assert!(refusal.to_string().contains("walls"));
+}

@@ -6,13 +6,18 @@ use noma_model::Gains;
 use noma_solve::Scheme;
 use std::{
     collections::BTreeMap,
-    path::{Path, PathBuf},
+    path::{Component, Path, PathBuf},
     sync::Arc,
 };
 use xxhash_rust::xxh3::Xxh3;
 
 /// A scheme's index, its file, and the subchannels and users that it was read for.
 type AllocationsId = (usize, PathBuf, (usize, usize));
+
+/// What makes two paths of a scenario the same file. It goes by their text, so that a manifest can tell too.
+pub(super) fn identity(path: &str) -> PathBuf {
+    Path::new(path).components().filter(|part| *part != Component::CurDir).collect()
+}
 
 #[derive(Default)]
 pub(super) struct Files {
@@ -35,11 +40,13 @@ impl Files {
         Self { base: base.into(), points, ..Self::default() }
     }
 
-    fn path(&self, section: &mut Section, key: &str) -> Result<PathBuf, Error> {
+    /// This point's file, and its [`identity`].
+    fn path(&self, section: &mut Section, key: &str) -> Result<(PathBuf, PathBuf), Error> {
         let paths: Vec<String> = section.or(key, Vec::new())?;
+        let found = |path: &String| Ok((self.base.join(path), identity(path)));
         match &paths[..] {
-            [only] => Ok(self.base.join(only)),
-            _ if paths.len() == self.points => Ok(self.base.join(&paths[self.point])),
+            [only] => found(only),
+            _ if paths.len() == self.points => found(&paths[self.point]),
             _ => {
                 let (files, points) = (paths.len(), self.points);
                 Err(section.error(
@@ -51,6 +58,7 @@ impl Files {
     }
 
     /// Takes note of a file. Its `values` are hashed, not its bytes, so that saving it again changes nothing.
+    /// The hash does not say which points use the file: `Spec::shared_files` does.
     fn register(&mut self, what: String, path: &Path, draws: usize, values: impl Iterator<Item = u64>) {
         let mut hash = Xxh3::new();
         let chain = self.inputs.entry(what).or_default();
@@ -67,8 +75,8 @@ impl Files {
         channel: &mut Section,
         options: ReadOptions,
     ) -> Result<Arc<Vec<Gains>>, Error> {
-        let path = self.path(channel, "file")?;
-        if let Some((.., draws)) = self.gains.as_ref().filter(|last| last.0 == path && last.1 == options) {
+        let (path, id) = self.path(channel, "file")?;
+        if let Some((.., draws)) = self.gains.as_ref().filter(|last| last.0 == id && last.1 == options) {
             return Ok(draws.clone());
         }
         let file = noma_io::read_gains(&path, &options).map_err(|error| {
@@ -83,7 +91,7 @@ impl Files {
             Some((.., same)) if *same == file.draws => same,
             _ => Arc::new(file.draws),
         };
-        self.gains = Some((path, options, draws.clone()));
+        self.gains = Some((id, options, draws.clone()));
         Ok(draws)
     }
 
@@ -93,8 +101,8 @@ impl Files {
         index: usize,
         (subchannels, users): (usize, usize),
     ) -> Result<Arc<Vec<Seating>>, Error> {
-        let path = self.path(scheme, "allocations")?;
-        let id = (index, path.clone(), (subchannels, users));
+        let (path, id) = self.path(scheme, "allocations")?;
+        let id = (index, id, (subchannels, users));
         if let Some(draws) = self.allocations.get(&id) {
             return Ok(draws.clone());
         }

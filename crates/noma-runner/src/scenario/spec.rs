@@ -1,6 +1,6 @@
 //! A scenario with its defaults filled in: the form that a run folder keeps.
 
-use super::{Claim, Plot, SweepSpec};
+use super::{Claim, Plot, SweepSpec, files::identity};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use std::collections::{BTreeMap, BTreeSet};
@@ -68,6 +68,35 @@ impl Spec {
         if let Some(sweep) = &self.sweep {
             all.insert("sweep.parameter".into(), sweep.parameter.clone());
             all.insert("sweep.values".into(), Value::from(sweep.values.clone()).to_string());
+        }
+        all
+    }
+
+    /// For each key that names files, the points (from 1) that reuse the file of an earlier point. A file is
+    /// hashed when it is opened, so the hashes decide a run's numbers only together with this.
+    pub(crate) fn shared_files(&self) -> BTreeMap<String, String> {
+        let files = |value: &Value| -> Vec<_> {
+            let at = |point: usize| identity(value.get(point).unwrap_or(value).as_str().unwrap_or(""));
+            (0..self.points()).map(at).collect()
+        };
+        let mut all = BTreeMap::new();
+        let mut add = |key: String, reused: Vec<String>| {
+            all.extend(
+                (!reused.is_empty()).then(|| (format!("{key}, points with one file"), reused.join(", "))),
+            );
+        };
+        // Gains are kept only from one point to the next, and allocations throughout.
+        if let Some(files) = self.channel.get("file").map(files) {
+            let again = (1..files.len()).filter(|&point| files[point] == files[point - 1]);
+            add("channel.file".into(), again.map(|point| format!("{point} and {}", point + 1)).collect());
+        }
+        for (scheme, number) in self.scheme.iter().zip(1..) {
+            let (mut firsts, mut reused) = (BTreeMap::new(), Vec::new());
+            for (file, point) in scheme.get("allocations").into_iter().flat_map(files).zip(1..) {
+                let first: usize = *firsts.entry(file).or_insert(point);
+                reused.extend((first != point).then(|| format!("{first} and {point}")));
+            }
+            add(format!("scheme {number}: allocations"), reused);
         }
         all
     }

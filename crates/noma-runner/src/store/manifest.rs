@@ -61,7 +61,8 @@ impl Entry {
 
     /// A line for each reason why the trials of this entry and of `other` must not be mixed; `None` if they may.
     pub(crate) fn differences(&self, other: &Self, [here, there]: [&str; 2]) -> Option<String> {
-        let (ours, theirs) = (self.decisive(), other.decisive());
+        let [ours, theirs]: [BTreeMap<_, _>; 2] = [self, other]
+            .map(|entry| entry.decisive().into_iter().chain(entry.spec.shared_files()).collect());
         let keys: BTreeSet<_> = ours.keys().chain(theirs.keys()).collect();
         let show = |value: Option<&String>| {
             value.map_or("not set".into(), |text| text.chars().take(200).collect::<String>())
