@@ -78,6 +78,15 @@ fn a_sweep_over_iterations_ends_where_the_swarm_does() {
 }
 
 #[test]
+fn a_sweep_past_a_swarms_last_iteration_is_refused() {
+    let text = "sweep = { parameter = 'iteration', values = [0, 30, 31] }\n\
+                scheme = [{ power = 'pso' }, { name = 'short', power = 'de', iterations = 30 }, {}]";
+    let refusal = parse(text).unwrap_err().to_string();
+    assert!(refusal.contains("scheme.iterations: short stops after 30"), "{refusal}");
+    assert!(parse(&text.replace(", 31", "")).is_ok());
+}
+
+#[test]
 fn exported_draws_and_outside_allocations_give_the_numbers_of_our_own_scheme() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("study.toml");

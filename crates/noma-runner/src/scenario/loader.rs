@@ -85,6 +85,13 @@ impl Loader {
                     .error("name", format_args!("another scheme is named \"{name}\"; give each its own")));
             }
         }
+        if let Some((index, iterations)) = spec.short_swarm() {
+            let reason = format!(
+                "{} stops after {iterations}, but the sweep goes on; raise `iterations`, or end sweep.values there",
+                names[index]
+            );
+            return Err(document.schemes[index].error("iterations", reason));
+        }
         for section in document.plots {
             spec.plot.push(Plot::read(section, &names)?);
         }

@@ -35,6 +35,14 @@ impl Spec {
         self.sweep.as_ref().map_or(1, |sweep| sweep.values.len())
     }
 
+    /// In a sweep over iterations, a swarm that stops before the last point: its index, and its iterations.
+    pub(crate) fn short_swarm(&self) -> Option<(usize, u64)> {
+        let sweep = self.sweep.as_ref().filter(|sweep| sweep.parameter == "iteration")?;
+        let last = sweep.values.last()?.as_u64()?;
+        let iterations = self.scheme.iter().map(|scheme| scheme.get("iterations")?.as_u64());
+        iterations.enumerate().find_map(|(index, own)| Some((index, own.filter(|&own| own < last)?)))
+    }
+
     /// Each plot's file name without its extension. It depends on no other scenario, so it never changes hands.
     pub(crate) fn figure_stems(&self) -> Vec<String> {
         let mut taken = BTreeSet::new();

@@ -56,6 +56,12 @@ pub(super) fn study(folder: &Path, entry: &Entry, notes: &mut Vec<String>) -> Re
             .iter()
             .map(|path| format!("{} is damaged and left out; run again to mend it", path.display())),
     );
+    notes.extend(spec.short_swarm().map(|(index, iterations)| {
+        let (study, scheme) = (&spec.name, &names[index]);
+        format!(
+            "{study}: {scheme} stopped after {iterations} iterations; its later points only repeat that one"
+        )
+    }));
 
     let quantiles = Quantiles::new(ALPHA, count);
     let estimates: Vec<Vec<_>> = (moments.iter().filter(|_| count > 0))
