@@ -63,6 +63,12 @@ impl Progress {
                         ProgressBar::new(new).with_style(style.unwrap_or(ProgressStyle::default_bar()));
                 }
             }
+            Event::Outdated { scenario, scheme, .. } => {
+                self.bar.finish_and_clear();
+                say(format_args!(
+                    "{scenario}: the method of {scheme} has changed; its stored trials are renewed"
+                ));
+            }
             Event::Progress { done, .. } if !self.is_quiet => {
                 self.bar.set_position(done);
                 if self.logged.elapsed() >= LOG_EVERY && !std::io::stderr().is_terminal() {

@@ -42,6 +42,14 @@ pub enum Event<'a> {
         /// The damaged chunks that were found. Their trials are among the new ones.
         damaged: usize,
     },
+    /// A scheme's method has changed since its trials were stored, so its part of them is computed again.
+    #[non_exhaustive]
+    Outdated {
+        /// The scenario's name.
+        scenario: &'a str,
+        /// The scheme's name.
+        scheme: &'a str,
+    },
     /// Comes many times a second.
     #[non_exhaustive]
     Progress {
@@ -60,12 +68,25 @@ pub fn run(
 ) -> Result<(), Error> {
     let threads = parallel::thread_count(options.threads)?;
     let entries: Vec<_> = scenarios.iter().map(|scenario| Entry::new(scenario, options.shard)).collect();
-    let _folder = Folder::open(folder, &entries)?;
+    let mut opened = Folder::open(folder, &entries)?;
     let mut tell = |event: Event<'_>| observer(event).continue_value().ok_or(Error::Stopped);
     for (scenario, entry) in scenarios.iter().zip(&entries) {
         let trials = Trials::new(folder, entry);
         let [held, damaged] = trials.audit()?;
         trials.tidy(&damaged)?;
+        let outdated = opened.outdated(entry);
+        if outdated.contains(&true) {
+            for (scheme, _) in entry.spec.scheme_names().iter().zip(&outdated).filter(|(_, is_old)| **is_old)
+            {
+                tell(Event::Outdated { scenario: scenario.name(), scheme })?;
+            }
+            for chunk in &held {
+                renew(scenario, &trials, chunk, &outdated, threads, &mut || {
+                    tell(Event::Progress { done: 0 })
+                })?;
+            }
+            opened.mark_current(folder, entry)?;
+        }
         let wanted = options.shard.ranges(entry.spec.trials);
         let todo = Todo::new(lacking(&wanted, &held));
         let (stored, new) = (total(&wanted) - todo.count, todo.count);
@@ -74,17 +95,43 @@ pub fn run(
         let now = Instant::now();
         let mut writer =
             Writer { trials, todo: &todo, stored: 0, records: Vec::new(), started: now, written: now };
-        let pieces = scenario.pieces();
+        let (pieces, all) = (scenario.pieces(), vec![true; outdated.len()]);
         let outcome = parallel::in_order(
             todo.count * pieces,
             threads,
-            |job, records| scenario.compute(todo.rest(job / pieces).start, (job % pieces) as usize, records),
+            |job, records| {
+                scenario.compute(todo.rest(job / pieces).start, (job % pieces) as usize, &all, records)
+            },
             |records| tell(Event::Progress { done: writer.push(records)? }),
         );
         writer.flush()?;
         outcome?;
     }
     Ok(())
+}
+
+/// Computes the `outdated` schemes' records of one chunk again. Doing so twice does no harm, so a kill does none.
+fn renew(
+    scenario: &Scenario,
+    trials: &Trials,
+    chunk: &Range<u64>,
+    outdated: &[bool],
+    threads: usize,
+    may_go_on: &mut dyn FnMut() -> Result<(), Error>,
+) -> Result<(), Error> {
+    let Some(mut records) = trials.read(chunk)? else { return Ok(()) };
+    let (pieces, mut slots) = (scenario.pieces(), records.iter_mut().zip(outdated.iter().cycle()));
+    parallel::in_order(
+        (chunk.end - chunk.start) * pieces,
+        threads,
+        |job, fresh| scenario.compute(chunk.start + job / pieces, (job % pieces) as usize, outdated, fresh),
+        |fresh| {
+            let renewed = fresh.into_iter().zip(&mut slots).filter(|(_, (_, is_old))| **is_old);
+            renewed.for_each(|(fresh, (slot, _))| *slot = fresh);
+            may_go_on()
+        },
+    )?;
+    trials.write(chunk.start, &records)
 }
 
 /// Whether `folder` holds every trial of `scenarios` that belongs to `shard`, sound and from these settings.
@@ -94,6 +141,7 @@ pub fn is_finished(scenarios: &[Scenario], folder: &Path, shard: Shard) -> Resul
         let Some(stored) = manifest.entry(scenario.name()) else { return Ok(false) };
         let wanted = Entry::new(scenario, shard);
         if stored.differences(&wanted, ["", ""]).is_some()
+            || stored.older_than(&wanted).contains(&true)
             || stored.spec.trials != wanted.spec.trials
             || !lacking(&shard.ranges(wanted.spec.trials), &Trials::new(folder, stored).audit()?[0])
                 .is_empty()

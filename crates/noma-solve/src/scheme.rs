@@ -5,7 +5,7 @@ use crate::{
     methods::PairingKind,
     solution::{CLUSTERS_TOLERANCE, PAIRINGS_TOLERANCE, Proof},
 };
-use noma_model::{Allocation, Clusters, Objective, Problem, Purpose, Settings, Stream};
+use noma_model::{Access, Allocation, Clusters, Objective, Problem, Purpose, Settings, Stream};
 
 /// A whole method of allocation.
 #[derive(Clone, Debug)]
@@ -32,6 +32,18 @@ impl Scheme {
             Some(allocator) => allocator.check(settings, subchannels, users),
             None => noma_power::check_exact(settings, subchannels, users),
         }?)
+    }
+
+    /// Counts the releases that changed this scheme's results on problems of these settings and this size.
+    /// Stored trials of a lower version are computed again.
+    #[doc(hidden)]
+    pub fn numerical_version(&self, settings: &Settings, subchannels: usize, users: usize) -> u32 {
+        let is_search = matches!(self.pairing.kind, PairingKind::Optimal { .. });
+        let has_new_bound = settings.access == Access::Ofdma && settings.objective == Objective::GlobalEe;
+        let has_new_proofs = self.power.allocator().is_none()
+            && (users > (2 * subchannels).min(joint::MAX_PROVEN_USERS)
+                || (subchannels == 1 && settings.objective == Objective::MaxMinRate));
+        u32::from(is_search && (has_new_bound || has_new_proofs))
     }
 
     /// Solves `problem`. Random choices depend only on `seed` and `trial`.

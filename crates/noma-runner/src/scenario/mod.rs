@@ -63,9 +63,22 @@ impl Scenario {
         self.points.len() as u64
     }
 
-    /// Appends the records of one piece of `trial`.
-    pub(crate) fn compute(&self, trial: u64, piece: usize, records: &mut Vec<Record>) -> Result<(), Error> {
-        let outcome = self.points[piece].compute(self.spec.seed, trial, self.iterations.as_deref(), records);
+    /// For each scheme, the version of its method's numbers.
+    pub(crate) fn method_versions(&self) -> Vec<u32> {
+        let version = |scheme| self.points.iter().map(|point| point.numerical_version(scheme)).max();
+        (0..self.spec.scheme.len()).filter_map(version).collect()
+    }
+
+    /// Appends the records of one piece of `trial`. Those of the schemes that are not `wanted` are blank.
+    pub(crate) fn compute(
+        &self,
+        trial: u64,
+        piece: usize,
+        wanted: &[bool],
+        records: &mut Vec<Record>,
+    ) -> Result<(), Error> {
+        let iterations = self.iterations.as_deref();
+        let outcome = self.points[piece].compute(self.spec.seed, trial, iterations, wanted, records);
         outcome.map_err(|(scheme, cause)| {
             let place =
                 format!("{}, scheme {}, trial {trial}", self.name(), self.spec.scheme_names()[scheme]);

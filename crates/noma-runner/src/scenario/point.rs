@@ -109,19 +109,29 @@ impl Point {
         Ok(Self { source, size, schemes })
     }
 
+    /// See [`Scheme::numerical_version`].
+    pub(super) fn numerical_version(&self, scheme: usize) -> u32 {
+        match &self.schemes[scheme] {
+            (settings, Method::Ours(ours)) => ours.numerical_version(settings, self.size.0, self.size.1),
+            (_, Method::Outside(_)) => 0,
+        }
+    }
+
     /// Appends each scheme's record of `trial`; or, given `iterations`, those of each iteration in turn.
-    /// An error comes with the index of its scheme.
+    /// Only the `wanted` schemes are computed. An error comes with the index of its scheme.
     pub(super) fn compute(
         &self,
         seed: u64,
         trial: u64,
         iterations: Option<&[usize]>,
+        wanted: &[bool],
         records: &mut Vec<Record>,
     ) -> Result<(), (usize, noma_solve::Error)> {
         let gains = self.source.gains(seed, trial).map_err(|error| (0, error.into()))?;
         let steps = iterations.map_or(1, <[usize]>::len);
         let mut block = vec![Record::default(); steps * self.schemes.len()];
-        for (index, (settings, method)) in self.schemes.iter().enumerate() {
+        for (index, (settings, method)) in self.schemes.iter().enumerate().filter(|(index, _)| wanted[*index])
+        {
             let mut fill = || -> Result<(), noma_solve::Error> {
                 let problem = Problem::new(gains.clone(), settings.clone())?;
                 let results = method.allocate(&problem, seed, trial, iterations)?;

@@ -108,7 +108,7 @@ impl Trials {
     }
 
     /// A chunk's records; `None` if it is damaged or gone.
-    fn read(&self, trials: &Range<u64>) -> Result<Option<Vec<Record>>, Error> {
+    pub(crate) fn read(&self, trials: &Range<u64>) -> Result<Option<Vec<Record>>, Error> {
         let path = self.path(trials);
         let bytes = disk::read(&path)?.unwrap_or_default();
         let Some((body, _)) =

@@ -10,7 +10,7 @@ use std::{
 };
 
 const FORMAT_VERSION: u64 = 1;
-/// Raised by every change that alters a stored number, so that old and new trials are never mixed.
+/// Raised by a change that alters the numbers of all methods, so that old and new trials are never mixed.
 const NUMERICAL_VERSION: u64 = 1;
 const FILE: &str = "manifest.json";
 const DIFFERENCES_SHOWN: usize = 8;
@@ -30,6 +30,10 @@ pub(crate) struct Entry {
     pub(crate) spec: Spec,
     pub(crate) axis: Option<Axis>,
     numerical_version: u64,
+    /// The version of each scheme's method, as the stored trials have it; empty if all are 0. It is no part of
+    /// the fingerprint, because a run brings older trials up to date.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) method_versions: Vec<u32>,
     inputs: BTreeMap<String, String>,
     /// Ties each chunk to this entry.
     pub(super) fingerprint: String,
@@ -43,6 +47,9 @@ impl Entry {
             spec: scenario.spec.clone(),
             axis: scenario.axis.clone(),
             numerical_version: NUMERICAL_VERSION,
+            method_versions: Some(scenario.method_versions())
+                .filter(|versions| versions.iter().any(|&version| version > 0))
+                .unwrap_or_default(),
             inputs: scenario.inputs.clone(),
             fingerprint: String::new(),
             shard: (shard != Shard::default()).then(|| shard.to_string()),
@@ -50,6 +57,12 @@ impl Entry {
         let lines: String = entry.decisive().iter().map(|(key, value)| format!("{key}={value}\n")).collect();
         entry.fingerprint = format!("{:016x}", xxhash_rust::xxh3::xxh3_64(lines.as_bytes()));
         entry
+    }
+
+    /// For each scheme, whether its numbers here are from an older version of its method than in `other`.
+    pub(crate) fn older_than(&self, other: &Self) -> Vec<bool> {
+        let version = |entry: &Self, scheme| entry.method_versions.get(scheme).copied().unwrap_or(0);
+        (0..self.spec.scheme.len()).map(|scheme| version(self, scheme) < version(other, scheme)).collect()
     }
 
     fn decisive(&self) -> BTreeMap<String, String> {

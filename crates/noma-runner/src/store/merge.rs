@@ -33,7 +33,14 @@ pub fn merge(shards: &[impl AsRef<Path>], out: &Path) -> Result<(), Error> {
         whole.shard = None;
         entries.push(whole);
     }
-    let _folder = Folder::open(out, &entries)?;
+    let folder = Folder::open(out, &entries)?;
+    if let Some(entry) = entries.iter().find(|entry| folder.outdated(entry).contains(&true)) {
+        let (out, name) = (out.display(), &entry.spec.name);
+        return Err(Error::Folder(format!(
+            "{out} holds trials of \"{name}\" from an older release than the shards; merge into another folder, \
+             or run the scenario in this one to bring them up to date"
+        )));
+    }
     for (entry, chunks) in entries.iter().zip(chunks) {
         let joined = Trials::new(out, entry);
         let [held, damaged] = joined.audit()?;
@@ -62,7 +69,9 @@ fn difference(first: &Manifest, other: &Manifest) -> Option<String> {
     first.scenarios.iter().zip(&other.scenarios).find_map(|(first, other)| {
         let (here, there) = (other.spec.trials, first.spec.trials);
         let trials = (here != there).then(|| format!("\n  trials: {here} here, {there} there"));
-        other.differences(first, ["here", "there"]).or(trials)
+        let releases = (first.method_versions != other.method_versions)
+            .then(|| "\n  a method's version; run the older shard again to bring it up to date".into());
+        other.differences(first, ["here", "there"]).or(trials).or(releases)
     })
 }
 

@@ -17,7 +17,7 @@ use noma_model::{Clusters, Objective, Problem, Purpose, Stream, Watts};
 use noma_pairing::{Assignment, PairingRule, cheapest_seating};
 
 /// The table of clusters grows as M³, and takes 200 MB at this size.
-const MAX_PROVEN_USERS: usize = 400;
+pub(crate) const MAX_PROVEN_USERS: usize = 400;
 /// Stands for an infinite power in W where sums must stay finite.
 const BEYOND_REACH: f64 = 1e100;
 
