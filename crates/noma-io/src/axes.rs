@@ -81,13 +81,13 @@ pub(crate) fn plan(frame: &Frame, reading: &mut Reading) -> Result<Plan> {
     if subchannels > users {
         let fix = match layout {
             _ if frame.layout.is_some() || frame.axes == Axes::Named => {
-                "The labels say which are which, so --layout cannot change that"
+                "The labels say which are which, so `layout` cannot change that"
             }
-            Layout::SubchannelsByUsers => "If each row is a user, add --layout users-by-subchannels",
-            Layout::UsersBySubchannels => "If each row is a subchannel, use --layout subchannels-by-users",
+            Layout::SubchannelsByUsers => "If each row is a user, add `layout=users-by-subchannels`",
+            Layout::UsersBySubchannels => "If each row is a subchannel, use `layout=subchannels-by-users`",
         };
         let advice = if frame.shape.len() == 3 && frame.axes != Axes::Named {
-            "; if the draws are on another axis, set --draw-axis"
+            "; if the draws are on another axis, set `draw_axis`"
         } else {
             frame.advice
         };
@@ -98,12 +98,12 @@ pub(crate) fn plan(frame: &Frame, reading: &mut Reading) -> Result<Plan> {
     limits::USERS.check(users)?;
     limits::DRAWS.check(plan.draws.size)?;
     if frame.shape.len() < 3 && reading.options.draw_axis.is_some() {
-        reading.note("--draw-axis is not used: this is read as one matrix, not as a stack");
+        reading.note("`draw_axis` is not used: this is read as one matrix, not as a stack");
     }
     if frame.shape.len() == 1 {
         reading.note(format!("the array has one axis: read as {users} users on one subchannel"));
     } else if stated.is_none() && subchannels == users && users > 1 {
-        reading.note("the matrix is square: each row is read as a subchannel; --layout changes that");
+        reading.note("the matrix is square: each row is read as a subchannel; `layout` changes that");
     }
     Ok(plan)
 }
@@ -119,7 +119,7 @@ fn stated_layout(frame: &Frame, reading: &Reading) -> Result<Option<Layout>> {
         && of_file != asked
     {
         let row = if of_file == Layout::SubchannelsByUsers { "subchannel" } else { "user" };
-        refuse!("the file says that each row is a {row}, but --layout says otherwise; leave --layout out");
+        refuse!("the file says that each row is a {row}, but `layout` says otherwise; leave `layout` out");
     }
     Ok(of_file.or(reading.options.layout))
 }
@@ -129,7 +129,7 @@ fn draw_axis(frame: &Frame, layout: Layout, reading: &mut Reading) -> Result<Dra
         (Axes::Named, _) => return Ok(DrawAxis::First),
         (Axes::Marked(axis), Some(asked)) if axis != asked => {
             refuse!(
-                "the file says where its draws are, but --draw-axis says otherwise; leave --draw-axis out"
+                "the file says where its draws are, but `draw_axis` says otherwise; leave `draw_axis` out"
             )
         }
         (Axes::Marked(axis), _) | (_, Some(axis)) => return Ok(axis),
@@ -142,9 +142,9 @@ fn draw_axis(frame: &Frame, layout: Layout, reading: &mut Reading) -> Result<Dra
     if usual.yields_to(&unusual) {
         let [first, last] =
             [DrawAxis::First, DrawAxis::Last].map(|axis| Plan::new(frame, axis, layout).describe());
-        let swap = if usual.likeness() == 0 { "; --layout swaps subchannels and users" } else { "" };
+        let swap = if usual.likeness() == 0 { "; `layout` swaps subchannels and users" } else { "" };
         refuse!(
-            "the axes of this {} stack are unclear: add --draw-axis first for {first}, or --draw-axis last \
+            "the axes of this {} stack are unclear: add `draw_axis=first` for {first}, or `draw_axis=last` \
              for \
              {last}{swap}",
             dimensions(&frame.shape)
@@ -152,7 +152,7 @@ fn draw_axis(frame: &Frame, layout: Layout, reading: &mut Reading) -> Result<Dra
     }
     if unusual.likeness() > 0 && usual.draws.size > 1 {
         reading.note(format!(
-            "read as {}; for {}, add --draw-axis {flag}",
+            "read as {}; for {}, add `draw_axis={flag}`",
             usual.describe(),
             unusual.describe()
         ));

@@ -89,7 +89,7 @@ impl<T> Catalog<T> {
                 Ok(*at)
             }
             ([], Some(name)) if !self.numeric.is_empty() => refuse!(
-                "there is no numeric variable {}; --variable can be {}",
+                "there is no numeric variable {}; `variable` can be {}",
                 quoted(name),
                 listed(self.numeric.iter().map(Variable::describe))
             ),
@@ -101,7 +101,7 @@ impl<T> Catalog<T> {
             ),
             (_, Some(name)) => refuse!("{} is defined more than once; keep one", quoted(name)),
             (_, None) => refuse!(
-                "several variables could be the gains: {}; choose one with --variable NAME",
+                "several variables could be the gains: {}; choose one with `variable=NAME`",
                 listed(fitting.iter().map(|(_, variable)| variable.describe()))
             ),
         }

@@ -1,5 +1,6 @@
 //! What can be wrong with a file, and where.
 
+use crate::Spelling;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
@@ -88,6 +89,7 @@ pub(crate) struct Fault {
     place: Place,
     part: Option<String>,
     too_large: bool,
+    spelling: Spelling,
 }
 
 pub(crate) type Result<T, E = Fault> = std::result::Result<T, E>;
@@ -110,6 +112,10 @@ impl Fault {
         Self { place, ..self }
     }
 
+    pub(crate) fn spelled(self, spelling: Spelling) -> Self {
+        Self { spelling, ..self }
+    }
+
     /// Names the variable, sheet or draw.
     pub(crate) fn within(self, part: Option<&str>) -> Self {
         Self { part: self.part.or(part.map(String::from)), ..self }
@@ -127,7 +133,8 @@ impl Fault {
             line.map(|at| format!("line {at}")),
             column.map(|at| format!("column {at}")),
         ];
-        let (location, reason) = (steps.into_iter().flatten().collect::<Vec<_>>().join(", "), self.reason);
+        let location = steps.into_iter().flatten().collect::<Vec<_>>().join(", ");
+        let reason = self.spelling.apply(&self.reason);
         if self.too_large {
             return Error::TooLarge { location, reason };
         }

@@ -2,7 +2,7 @@
 
 use crate::array::{Array, Axes, Frame, Values};
 use crate::binary::{archive::Archive, hdf5, mat, npy};
-use crate::error::{Result, refuse};
+use crate::error::{Fault, Result, refuse};
 use crate::options::{DrawAxis, Layout, Reading};
 use crate::source::{self, Content};
 use crate::{Error, ReadOptions, Shape, axes, limits, meaning, names, table, text};
@@ -43,10 +43,11 @@ impl GainFile {
 pub fn read_gains(path: &Path, options: &ReadOptions) -> Result<GainFile, Error> {
     let mut reading = Reading::new(options);
     let content = source::open(path, &mut reading)?;
-    let array = read_array(content, &mut reading).map_err(|fault| fault.in_file(path))?;
+    let failed = |fault: Fault| fault.spelled(options.spelling).in_file(path);
+    let array = read_array(content, &mut reading).map_err(failed)?;
     let part = array.frame.part.clone();
     assemble(array.frame, array.numbers.values(), reading)
-        .map_err(|fault| fault.within(part.as_deref()).in_file(path))
+        .map_err(|fault| failed(fault.within(part.as_deref())))
 }
 
 /// Takes gains from an array in C order, by the rules for a `.npy` file.
@@ -65,7 +66,7 @@ pub fn gains_from_array(
             Reading::new(options),
         )
     };
-    read().map_err(|fault| fault.in_source("the gain array".into()))
+    read().map_err(|fault| fault.spelled(options.spelling).in_source("the gain array".into()))
 }
 
 fn read_array(content: Content, reading: &mut Reading) -> Result<Array> {
@@ -84,7 +85,7 @@ fn assemble(frame: Frame, values: Values, mut reading: Reading) -> Result<GainFi
     let draws = meaning::draws(&frame, values, &plan, &mut reading)?;
     if let Some(name) = reading.take_variable() {
         reading.note(format!(
-            "--variable {} is not used: there is just one array, without a name",
+            "`variable` {} is not used: there is just one array, without a name",
             names::quoted(name)
         ));
     }

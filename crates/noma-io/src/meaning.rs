@@ -58,18 +58,18 @@ pub(crate) fn draws(frame: &Frame, values: Values, plan: &Plan, reading: &mut Re
     if matches!(meaning, Meaning::Cnr | Meaning::CnrDb)
         && (options.noise_density, options.noise_figure) != (usual.noise_density, usual.noise_figure)
     {
-        reading.note("the noise settings have no effect, because these gains are |h|²/σ² already; for |h|², add --gains power");
+        reading.note("the noise settings have no effect, because these gains are |h|²/σ² already; for |h|², add `gains=power`");
     }
     if meaning == Meaning::Cnr && options.meaning.is_none() && largest > 0.0 && largest < LOOKS_RAW {
         reading.note(format!(
             "the largest gain is {largest:.1e}, which looks like a raw |h|², not |h|²/σ² in 1/W; if so, add \
-             --gains power (or --gains amplitude for |h|)"
+             `gains=power` (or `gains=amplitude` for |h|)"
         ));
     } else if !matches!(meaning, Meaning::Cnr | Meaning::CnrDb) && largest * noise > 1.0 {
         reading.note(
             "some |h|² is above 1, so the values seem to leave out the path loss or to be over noise \
              already; \
-             --gains cnr takes real values of |h|²/σ²",
+             `gains=cnr` takes real values of |h|²/σ²",
         );
     }
     Ok(draws)
@@ -87,17 +87,17 @@ fn meaning_of(frame: &Frame, values: Values, reading: &mut Reading) -> Result<Me
         (Values::Complex(values), Some(meaning))
             if meaning != Meaning::Amplitude && !values.iter().all(is_real) =>
         {
-            refuse!("complex values are h itself, which is not what --gains says; leave --gains out")
+            refuse!("complex values are h itself, which is not what `gains` says; leave `gains` out")
         }
         (_, Some(meaning)) => Ok(meaning),
         _ if names::says_decibels(caption) => refuse!(
-            "{} says that the values are in dB; add --gains cnr-db for |h|²/σ² or --gains power-db for |h|² \
-             (--gains cnr if they are not in dB)",
+            "{} says that the values are in dB; add `gains=cnr-db` for |h|²/σ² or `gains=power-db` for |h|² \
+             (`gains=cnr` if they are not in dB)",
             quoted(caption)
         ),
         _ if names::words(caption).iter().any(|word| names::is_among(word, "amplitude magnitude")) => {
             refuse!(
-                "{} says that the values are |h|; add --gains amplitude (--gains cnr if they are |h|²/σ²)",
+                "{} says that the values are |h|; add `gains=amplitude` (`gains=cnr` if they are |h|²/σ²)",
                 quoted(caption)
             )
         }
@@ -125,12 +125,12 @@ fn why_impossible(number: Number, meaning: Meaning) -> String {
         format!("{part} is not a gain; write 0 where a user cannot use a subchannel")
     } else if value < 0.0 && (meaning != Meaning::Amplitude || matches!(number, Number::Real(_))) {
         format!(
-            "{value:?} is negative, which only a gain in dB can be; use --gains cnr-db for |h|²/σ² in dB, or \
-             --gains power-db for |h|² in dB"
+            "{value:?} is negative, which only a gain in dB can be; use `gains=cnr-db` for |h|²/σ² in dB, or \
+             `gains=power-db` for |h|² in dB"
         )
     } else {
         format!(
-            "{value:?} gives a gain too large for any channel; check that --gains says what the values are"
+            "{value:?} gives a gain too large for any channel; check that `gains` says what the values are"
         )
     }
 }

@@ -1,6 +1,6 @@
 //! What a user can say about a gain file.
 
-use crate::{Error, names::quoted};
+use crate::{Error, Spelling, names::quoted};
 use noma_model::{Decibels, Hertz, Settings, WattsPerHertz, channel::Channel};
 
 /// What the numbers are.
@@ -36,7 +36,7 @@ pub(crate) enum Mark {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Key {
-    /// In snake case. Messages spell it as a flag: `draw_axis` is `--draw-axis`.
+    /// In snake case. As a flag, `draw_axis` is `--draw-axis`.
     pub name: &'static str,
     /// One line for `--help`.
     pub help: &'static str,
@@ -56,6 +56,8 @@ pub struct ReadOptions {
     pub noise_density: WattsPerHertz,
     /// F; 0 dB by default.
     pub noise_figure: Decibels,
+    /// How messages and notes name these options; as flags by default.
+    pub spelling: Spelling,
     pub(crate) meaning: Option<Meaning>,
     pub(crate) layout: Option<Layout>,
     pub(crate) variable: Option<String>,
@@ -72,6 +74,7 @@ impl Default for ReadOptions {
             bandwidth: Settings::default().bandwidth,
             noise_density: channel.noise_density,
             noise_figure: channel.noise_figure,
+            spelling: Spelling::default(),
             meaning: None,
             layout: None,
             variable: None,
@@ -89,8 +92,7 @@ impl ReadOptions {
         Key {
             name: "gains",
             help: "What the numbers are: |h|²/σ² in 1/W (cnr, the default), |h|² (power), either in dB, or \
-             |h| \
-                   (amplitude). Complex values are h itself",
+                   |h| (amplitude). Complex values are h itself",
             choices: &["cnr", "cnr-db", "power", "power-db", "amplitude"],
         },
         Key {
@@ -168,7 +170,7 @@ impl<'a> Reading<'a> {
     }
 
     pub(crate) fn note(&mut self, note: impl Into<String>) {
-        self.notes.push(note.into());
+        self.notes.push(self.options.spelling.apply(&note.into()));
     }
 
     /// The name given by `--variable`, once: a name that chose a sheet does not also choose a column.

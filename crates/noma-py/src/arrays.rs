@@ -1,6 +1,6 @@
 //! Gains between NumPy and the model.
 
-use crate::errors::{raise, with_keywords};
+use crate::errors::raise;
 use noma_io::{GainFile, ReadOptions, Values};
 use numpy::{IntoPyArray, PyArrayDyn, PyArrayMethods, PyReadonlyArrayDyn, PyUntypedArrayMethods};
 use pyo3::prelude::*;
@@ -33,9 +33,9 @@ impl Source<'_> {
 
 pub(crate) fn warn(py: Python<'_>, notes: &[String]) -> PyResult<()> {
     let category = py.get_type::<pyo3::exceptions::PyUserWarning>();
-    notes.iter().try_for_each(|note| {
-        py.import("warnings")?.call_method1("warn", (with_keywords(note.clone()), &category, 2)).map(drop)
-    })
+    notes
+        .iter()
+        .try_for_each(|note| py.import("warnings")?.call_method1("warn", (note, &category, 2)).map(drop))
 }
 
 pub(crate) type Array<'py> = Bound<'py, PyArrayDyn<f64>>;

@@ -12,19 +12,9 @@ pub(crate) fn invalid(error: impl ToString) -> PyErr {
     PyValueError::new_err(error.to_string())
 }
 
-/// `message` with each flag, such as `--draw-axis last`, spelled as its keyword.
-pub(crate) fn with_keywords(mut message: String) -> String {
-    for key in noma_runner::Request::keys() {
-        let (name, flag) = (key.name(), format!("--{}", key.name().replace('_', "-")));
-        // Longer names come later in each list, and must be replaced first.
-        for choice in key.choices().iter().rev() {
-            message = message.replace(&format!("{flag} {choice}"), &format!("{name}=\"{choice}\""));
-        }
-    }
-    let flags = noma_io::ReadOptions::KEYS.iter().map(|key| key.name).chain(["at", "out"]);
-    flags.fold(message, |message, name| {
-        message.replace(&format!("--{}", name.replace('_', "-")), &format!("`{name}`"))
-    })
+/// `message` with the runner's two flags spelled as keywords.
+fn with_keywords(message: String) -> String {
+    message.replace("--at", "`at`").replace("(--out)", "(`out`)")
 }
 
 pub(crate) fn raise(error: impl Into<Error>) -> PyErr {

@@ -51,7 +51,7 @@ impl Matrix<'_> {
                 }
                 _ if is_stranger && options.header.is_none() => refuse!(
                     at self.header.map_or(Place::default(), |(row, _)| row.place(at)),
-                    "{} is not named like the other columns; remove the column, or add --header yes if it \
+                    "{} is not named like the other columns; remove the column, or add `header=yes` if it \
                      holds \
                      gains too",
                     quoted(name)
@@ -112,25 +112,25 @@ impl Matrix<'_> {
             (_, Verdict::Labels) => {}
             (_, Verdict::Gains | Verdict::Suspect) if role.is_some() && reading.options.header.is_none() => {
                 refuse!(
-                    "{} is not named like the other columns; add --row-labels yes if it holds labels, or \
-                     --row-labels no",
+                    "{} is not named like the other columns; add `row_labels=yes` if it holds labels, or \
+                     `row_labels=no`",
                     quoted(name)
                 )
             }
             (_, Verdict::Unclear) => refuse!(
                 at rows[0].place(at),
-                "this column could be labels or gains; add --row-labels yes or --row-labels no"
+                "this column could be labels or gains; add `row_labels=yes` or `row_labels=no`"
             ),
             (_, Verdict::Suspect) => {
                 reading.note(format!(
-                    "column {column} is read as gains; if it numbers the rows, add --row-labels yes"
+                    "column {column} is read as gains; if it numbers the rows, add `row_labels=yes`"
                 ));
                 return Ok(false);
             }
             (_, Verdict::Gains) => return Ok(false),
         }
         reading.note(format!(
-            "column {column} is read as the rows' labels; if it holds gains, add --row-labels no"
+            "column {column} is read as the rows' labels; if it holds gains, add `row_labels=no`"
         ));
         Ok(true)
     }

@@ -39,7 +39,7 @@ impl Decimals {
     }
 
     pub(super) fn for_gains(delimiter: Option<u8>, reading: &Reading) -> Self {
-        Self::new(reading.options.decimal, delimiter, "add --decimal point or --decimal comma")
+        Self::new(reading.options.decimal, delimiter, "add `decimal=point` or `decimal=comma`")
     }
 
     pub(crate) fn push(&mut self, row: &Row, at: usize) -> Result<()> {
@@ -78,7 +78,7 @@ impl Decimals {
             _ => {
                 refuse!(
                     at place,
-                    "{} is not a number with the decimal mark that --decimal gives", quoted(text)
+                    "{} is not a number with the decimal mark that `decimal` gives", quoted(text)
                 )
             }
         }

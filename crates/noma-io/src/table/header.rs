@@ -60,7 +60,7 @@ impl<'a> Matrix<'a> {
             if matrix.body.rows.is_empty() {
                 refuse!(
                     at Place::line(row.line),
-                    "no gains follow this header; if it holds gains, add --header no"
+                    "no gains follow this header; if it holds gains, add `header=no`"
                 );
             }
             matrix.tallies = Tally::of(&matrix.body.rows);
@@ -134,7 +134,7 @@ impl<'a> Matrix<'a> {
         let row = self.body.rows.iter().max_by_key(|row| row.len().abs_diff(header.len())).unwrap_or(&header);
         let (names, line, cells) = (header.len(), row.line, row.len());
         let reason = match names == cells {
-            true => "the header leaves a column without a name; name it, or add --header no".into(),
+            true => "the header leaves a column without a name; name it, or add `header=no`".into(),
             false => format!(
                 "the header has {names} cells, but line {line} has {cells}; give each column one name"
             ),

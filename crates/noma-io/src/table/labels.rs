@@ -78,17 +78,17 @@ pub(super) fn is_numbered_header(rows: &[&Row], reading: &mut Reading) -> Result
         Verdict::Labels => reading.note(format!(
             "line {line} is read as a header that numbers the columns, as pandas writes one; if it holds \
              gains, add \
-             --header no"
+             `header=no`"
         )),
         Verdict::Unclear => {
             refuse!(
                 at Place::line(line),
-                "this row could be labels or gains; add --header yes or --header no"
+                "this row could be labels or gains; add `header=yes` or `header=no`"
             )
         }
         Verdict::Suspect => reading.note(format!(
             "line {line} is read as gains; if it numbers the columns, \
-         add --header yes"
+         add `header=yes`"
         )),
         Verdict::Gains => {}
     }
@@ -111,7 +111,7 @@ pub(super) fn check_rows(cells: &[(&Row, usize)], height: usize, reading: &Readi
         (0..cells.len()).find(hides_gain).filter(|_| reading.options.row_labels != Some(true))
     {
         let label = names::quoted(label(index));
-        refuse!(at place(index), "{label} is not a number; if it is just a label, add --row-labels yes");
+        refuse!(at place(index), "{label} is not a number; if it is just a label, add `row_labels=yes`");
     }
     if let Some(index) = (0..cells.len()).find(|&index| label(index).is_empty()) {
         refuse!(at place(index), "this row has no label, though others have; label it, or remove it");
@@ -155,12 +155,12 @@ pub(super) fn layout(
         (Some(Role::Draw), _) | (_, Some(Role::Draw)) if reading.options.layout.is_none() => refuse!(
             "the labels name draws; a table of several needs the columns draw, subchannel, user and gain \
              (if this \
-             is one matrix, say how it lies with --layout)"
+             is one matrix, say how it lies with `layout`)"
         ),
         (Some(Role::Draw), _) | (_, Some(Role::Draw)) | (None, None) => None,
         (Some(role), _) if rows == columns && reading.options.layout.is_none() => {
             refuse!(
-                "both the rows and the columns are labelled as {}s; say which they are with --layout",
+                "both the rows and the columns are labelled as {}s; say which they are with `layout`",
                 role.noun()
             )
         }
@@ -177,9 +177,9 @@ pub(super) fn note_decibels(above: &[Row], caption: &str, reading: &mut Reading)
         && let Some(row) = above.iter().find(|row| row.cells().any(names::says_decibels))
     {
         reading.note(format!(
-            "line {} speaks of dB, but the gains are read as linear; if they are in dB, add --gains cnr-db \
+            "line {} speaks of dB, but the gains are read as linear; if they are in dB, add `gains=cnr-db` \
              or \
-             --gains power-db",
+             `gains=power-db`",
             row.line
         ));
     }

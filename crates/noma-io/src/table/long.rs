@@ -40,7 +40,7 @@ impl Source {
         let choices = || listed(free.iter().map(|&at| quoted(header.cell(at))));
         if let Some(name) = reading.take_variable() {
             let Some(&at) = free.iter().find(|&&at| header.cell(at) == name) else {
-                refuse!(at place, "there is no column {}; --variable can be {}", quoted(name), choices())
+                refuse!(at place, "there is no column {}; `variable` can be {}", quoted(name), choices())
             };
             return Ok(Self::One(at));
         }
@@ -59,7 +59,7 @@ impl Source {
             _ => {
                 refuse!(
                     at place,
-                    "several columns could be the gains: {}; choose one with --variable NAME", choices()
+                    "several columns could be the gains: {}; choose one with `variable=NAME`", choices()
                 )
             }
         };

@@ -34,7 +34,7 @@ pub(crate) fn read(rows: &mut dyn Rows, reading: &mut Reading) -> Result<Array> 
 pub(crate) fn read_workbook(bytes: &[u8], reading: &mut Reading) -> Result<Array> {
     // A sheet of settings, with one number to a row, is no rival to a matrix.
     let rank = |row: &Row| if long::is_header(row) { 2 } else { row.count(Kind::Number).min(2) };
-    let (mut array, part) = read_sheet(bytes, rank, "choose one with --variable NAME", reading, read)?;
+    let (mut array, part) = read_sheet(bytes, rank, "choose one with `variable=NAME`", reading, read)?;
     array.frame.part = Some(part);
     Ok(array)
 }

@@ -37,7 +37,7 @@ impl<'a> Matrix<'a> {
                 if index == 0 && self.header.is_none() && row.kind(at) == Kind::Text {
                     refuse!(
                         at row.place(at),
-                        "{}; if this row holds labels, add --header yes", number::why_not(row.cell(at))
+                        "{}; if this row holds labels, add `header=yes`", number::why_not(row.cell(at))
                     );
                 }
                 decimals.push(row, at)?;
@@ -54,7 +54,7 @@ impl<'a> Matrix<'a> {
                 height = size;
             }
             (Some(size @ 2..), _) => {
-                frame.advice = "; if each block of rows is a draw, add --draw-axis first";
+                frame.advice = "; if each block of rows is a draw, add `draw_axis=first`";
                 reading.note(format!("the blocks of {size} rows are read as one matrix{}", frame.advice));
             }
             _ if (3..=4).contains(&width)

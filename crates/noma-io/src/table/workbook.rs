@@ -51,7 +51,7 @@ fn choose(
         // The name may be a column's instead.
         (_, [only]) => return Ok(only.clone()),
         (Some(wanted), _) => {
-            refuse!("there is no sheet {}; --variable can be {}", quoted(wanted), list(&names))
+            refuse!("there is no sheet {}; `variable` can be {}", quoted(wanted), list(&names))
         }
         (None, _) => {}
     }

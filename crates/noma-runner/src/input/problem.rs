@@ -113,7 +113,7 @@ fn read_urban(section: &mut Section) -> Result<Urban, Error> {
 /// How to read a file of gains.
 pub(crate) fn read_file_options(section: &mut Section, bandwidth: Hertz) -> Result<ReadOptions, Error> {
     let mut options = ReadOptions::default();
-    options.bandwidth = bandwidth;
+    (options.bandwidth, options.spelling) = (bandwidth, section.spelling());
     section.update("noise_density", &mut options.noise_density)?;
     section.update("noise_figure", &mut options.noise_figure)?;
     for key in ReadOptions::KEYS {

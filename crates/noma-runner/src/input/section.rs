@@ -3,18 +3,9 @@
 
 use super::{Field, Key, Table, pick};
 use crate::Error;
+use noma_io::Spelling;
 use serde_json::{Map, Value};
 use std::sync::Arc;
-
-/// How messages name a setting of a request.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Spelling {
-    /// `--power-budget`
-    Flags,
-    /// `power_budget`
-    Keywords,
-}
 
 /// Where a value was given.
 #[derive(Clone, Debug)]
@@ -33,7 +24,7 @@ impl Place {
             Self::Line(file, line) => format!("{file}, line {line}: {path}"),
             Self::Override(file) => format!("{file}, as overridden: {path}"),
             Self::Request(Spelling::Flags) => format!("--{}", key.replace('_', "-")),
-            Self::Request(Spelling::Keywords) => path,
+            Self::Request(_) => path,
         };
         Error::setting(place.trim_end_matches([':', ' ']), reason)
     }
@@ -147,6 +138,11 @@ impl Section {
     /// Where `key` was given, or else where the table starts.
     pub(crate) fn place_of(&self, key: &str) -> &Place {
         self.entry(key).map_or(&self.place, |entry| &entry.place)
+    }
+
+    /// How a message about this table names a setting.
+    pub(crate) fn spelling(&self) -> Spelling {
+        if let Place::Request(spelling) = self.place { spelling } else { Spelling::Scenario }
     }
 
     pub(crate) fn error(&self, key: &str, reason: impl ToString) -> Error {

@@ -79,11 +79,7 @@ impl Files {
         if let Some((.., draws)) = self.gains.as_ref().filter(|last| last.0 == id && last.1 == options) {
             return Ok(draws.clone());
         }
-        let file = noma_io::read_gains(&path, &options).map_err(|error| {
-            let advice = " (in a scenario, each such flag is a key of [channel])";
-            let error = error.to_string();
-            channel.error("file", format_args!("{error}{}", if error.contains(" --") { advice } else { "" }))
-        })?;
+        let file = noma_io::read_gains(&path, &options).map_err(|error| channel.error("file", error))?;
         let values = file.draws.iter().flat_map(Gains::as_slice).map(|gain| gain.to_bits());
         self.register("channel.file".into(), &path, file.draws.len(), values);
         self.notes.extend(file.notes.iter().map(|note| format!("{}: {note}", path.display())));
