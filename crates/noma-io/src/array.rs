@@ -1,6 +1,6 @@
 //! What every format is read into: numbers, and what the file tells about their axes.
 
-use crate::error::Place;
+use crate::error::{Place, Result, refuse};
 use crate::options::{DrawAxis, Layout};
 
 /// An array's elements in C order: the last index changes fastest.
@@ -19,6 +19,10 @@ impl Values<'_> {
             Self::Real(values) => values.len(),
             Self::Complex(values) => values.len(),
         }
+    }
+
+    pub(crate) fn has_negative(self) -> bool {
+        matches!(self, Self::Real(values) if values.iter().any(|&value| value < 0.0))
     }
 
     pub(crate) fn get(self, at: usize) -> Number {
@@ -79,6 +83,12 @@ impl Numbers {
             Self::Real(values) => values[at] = number.parts()[0],
             Self::Complex(values) => values[at] = number.parts(),
         }
+    }
+
+    /// Each two real numbers as the parts of a complex one.
+    pub(crate) fn paired(&self) -> Result<Self> {
+        let Self::Real(parts) = self else { refuse!("a real or imaginary part is itself complex") };
+        Ok(Self::Complex(parts.as_chunks().0.to_vec()))
     }
 
     /// The numbers at `positions`, in that order.

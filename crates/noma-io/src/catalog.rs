@@ -2,9 +2,9 @@
 
 use crate::array::Array;
 use crate::error::{Fault, Result, refuse};
-use crate::limits;
 use crate::names::{dimensions, listed, quoted};
 use crate::options::Reading;
+use crate::{inspect, limits};
 
 /// A numeric variable, with what its format needs to load it.
 struct Variable<T> {
@@ -59,8 +59,16 @@ impl<T> Catalog<T> {
     pub(crate) fn read(
         mut self,
         reading: &mut Reading,
-        load: impl FnOnce(T) -> Result<Array>,
+        mut load: impl FnMut(T) -> Result<Array>,
     ) -> Result<Array> {
+        if let Some(listing) = &mut reading.listing {
+            for Variable { name, shape, source } in self.numeric {
+                let loaded = limits::value_count(&shape).and_then(|_| load(source));
+                listing.push(inspect::line(&name, &shape, loaded.ok().as_ref()));
+            }
+            listing.extend(self.others.iter().map(|name| [quoted(name), "no numbers".into(), String::new()]));
+            return inspect::listed();
+        }
         let Variable { name, shape, source } = self.numeric.swap_remove(self.choose(reading)?);
         let part = (!name.is_empty()).then(|| format!("variable {}", quoted(&name)));
         let loaded = limits::value_count(&shape).and_then(|_| load(source));
@@ -71,6 +79,7 @@ impl<T> Catalog<T> {
 
     fn choose(&self, reading: &mut Reading) -> Result<usize> {
         let wanted = reading.take_variable();
+        let wanted = wanted.as_deref();
         let best = self.numeric.iter().map(Variable::rank).max();
         let fits = |variable: &Variable<T>| {
             wanted.map_or(Some(variable.rank()) == best, |name| variable.name == name)

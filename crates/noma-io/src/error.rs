@@ -112,6 +112,10 @@ impl Fault {
         Self { place, ..self }
     }
 
+    pub(crate) fn advising(self, advice: &str) -> Self {
+        Self { reason: format!("{}. {advice}", self.reason), ..self }
+    }
+
     pub(crate) fn spelled(self, spelling: Spelling) -> Self {
         Self { spelling, ..self }
     }

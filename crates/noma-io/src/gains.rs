@@ -3,9 +3,10 @@
 use crate::array::{Array, Axes, Frame, Values};
 use crate::binary::{archive::Archive, hdf5, mat, npy};
 use crate::error::{Fault, Result, refuse};
-use crate::options::{DrawAxis, Layout, Reading};
+use crate::meaning::Converter;
+use crate::options::{DrawAxis, Reading};
 use crate::source::{self, Content};
-use crate::{Error, ReadOptions, Shape, axes, limits, meaning, names, table, text};
+use crate::{Error, ReadOptions, Shape, axes, limits, names, table, text};
 use noma_model::Gains;
 use std::path::Path;
 
@@ -23,6 +24,8 @@ pub struct GainFile {
     pub subchannel_labels: Option<Vec<String>>,
     /// What was assumed or skipped. Show these to the user.
     pub notes: Vec<String>,
+    /// What was understood, in one line: the draws, subchannels and users, and what the values were taken for.
+    pub description: String,
 }
 
 impl GainFile {
@@ -69,7 +72,7 @@ pub fn gains_from_array(
     read().map_err(|fault| fault.spelled(options.spelling).in_source("the gain array".into()))
 }
 
-fn read_array(content: Content, reading: &mut Reading) -> Result<Array> {
+pub(crate) fn read_array(content: Content, reading: &mut Reading) -> Result<Array> {
     match content {
         Content::Npy(bytes) => npy::read(&bytes),
         Content::Npz(bytes) => npy::read_archive(Archive::open(&bytes)?, reading),
@@ -81,24 +84,30 @@ fn read_array(content: Content, reading: &mut Reading) -> Result<Array> {
 }
 
 fn assemble(frame: Frame, values: Values, mut reading: Reading) -> Result<GainFile> {
+    if !reading.options.columns.is_empty() && !reading.columns_used {
+        refuse!(
+            "`columns` needs a table with named columns, but this is an array; a number in `axes` picks a slice"
+        );
+    }
     let plan = axes::plan(&frame, &mut reading)?;
-    let draws = meaning::draws(&frame, values, &plan, &mut reading)?;
+    let converter = Converter::new(&frame, values, &plan, &mut reading)?;
+    let draws = converter.draws(&mut reading)?;
     if let Some(name) = reading.take_variable() {
         reading.note(format!(
             "`variable` {} is not used: there is just one array, without a name",
-            names::quoted(name)
+            names::quoted(&name)
         ));
     }
-    let [rows, columns] = frame.labels;
-    let (subchannel_labels, user_labels) = match plan.layout {
-        Layout::SubchannelsByUsers => (rows, columns),
-        Layout::UsersBySubchannels => (columns, rows),
-    };
+    // Labels belong to the last two axes.
+    let labels =
+        |axis: axes::Axis| frame.labels[(axis.position? + 2).checked_sub(frame.shape.len())?].clone();
+    let parts = [plan.describe(), format!("values taken as {}", converter.describe())];
     Ok(GainFile {
         draws,
-        is_stack: frame.shape.len() == 3,
-        user_labels,
-        subchannel_labels,
+        is_stack: plan.is_stack(),
+        user_labels: labels(plan.users),
+        subchannel_labels: labels(plan.carriers).filter(|_| plan.carriers.size == plan.subchannels),
         notes: reading.notes,
+        description: parts.into_iter().chain(plan.steps()).collect::<Vec<_>>().join("; "),
     })
 }

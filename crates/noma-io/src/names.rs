@@ -106,6 +106,16 @@ pub(crate) fn says_decibels(text: &str) -> bool {
     })
 }
 
+/// Whether a name says that its values are a loss, as `path_loss` and `PL` do.
+pub(crate) fn says_loss(name: &str) -> bool {
+    let has = |list| words(name).iter().any(|word| is_among(word, list));
+    has("loss losses pathloss pathlosses pl attenuation") && !has("gain gains cnr snr h with without no")
+}
+
+pub(crate) fn says_amplitude(name: &str) -> bool {
+    words(name).iter().any(|word| is_among(word, "amplitude magnitude"))
+}
+
 /// A label without its digits, which is the same for `SC1` and `SC12`; none if it has no digit.
 pub(crate) fn stem(label: &str) -> Option<String> {
     let stem = label.replace(|letter: char| letter.is_ascii_digit(), "");
@@ -151,4 +161,9 @@ pub(crate) fn listed(items: impl IntoIterator<Item: Display>) -> String {
 /// A shape for a message: `4 × 8`.
 pub(crate) fn dimensions(shape: &[usize]) -> String {
     shape.iter().map(usize::to_string).collect::<Vec<_>>().join(" × ")
+}
+
+/// `3 users`, or `1 user`.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -1,7 +1,7 @@
 //! What a user can say about a gain file.
 
-use crate::{Error, Spelling, names::quoted};
-use noma_model::{Decibels, Hertz, Settings, WattsPerHertz, channel::Channel};
+use crate::{Error, Spelling, inspect::Listing, names::quoted};
+use noma_model::{Decibels, Hertz, Settings, Watts, WattsPerHertz, channel::Channel};
 
 /// What the numbers are.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -11,6 +11,57 @@ pub(crate) enum Meaning {
     Power,
     PowerDb,
     Amplitude,
+    LossDb,
+}
+
+impl Meaning {
+    /// Whether the values are divided by the noise already.
+    pub(crate) fn is_over_noise(self) -> bool {
+        matches!(self, Self::Cnr | Self::CnrDb)
+    }
+}
+
+/// What one axis of an array is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum AxisRole {
+    Draws,
+    Users,
+    Subchannels,
+    Antennas,
+    /// Only this index is read.
+    Slice(usize),
+}
+
+impl AxisRole {
+    const WORDS: [(&str, Self); 4] = [
+        ("draws", Self::Draws),
+        ("users", Self::Users),
+        ("subchannels", Self::Subchannels),
+        ("antennas", Self::Antennas),
+    ];
+
+    fn list(text: &str) -> Result<Vec<Self>, String> {
+        let role = |word: &str| {
+            let is_meant =
+                |(known, _): &&(&str, _)| same_word(known, word) || same_word(known, &format!("{word}s"));
+            let named = Self::WORDS.iter().find(is_meant).map(|(_, role)| *role);
+            named.or(word.parse().ok().map(Self::Slice)).ok_or_else(|| {
+                format!("an axis cannot be {}; choose from draws, users, subchannels, antennas, or an index from 0", quoted(word))
+            })
+        };
+        let roles: Vec<_> =
+            items(text).flat_map(str::split_whitespace).map(role).collect::<Result<_, _>>()?;
+        let count = |wanted| roles.iter().filter(|&&role| role == wanted).count();
+        if count(Self::Users) != 1 || count(Self::Subchannels) > 1 {
+            return Err("exactly one of the axes must be users, and at most one subchannels".into());
+        }
+        Ok(roles)
+    }
+}
+
+/// The items of a list between commas.
+fn items(text: &str) -> impl Iterator<Item = &str> {
+    text.split(',').map(str::trim).filter(|item| !item.is_empty())
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -46,7 +97,7 @@ pub struct Key {
 
 /// How to read gains. What is left unset is taken from the file, or asked for where the file does not tell.
 ///
-/// The public fields give the noise σ² = N0·F·B/N that turns |h|², |h| and h into gains over noise.
+/// The first four fields give the noise σ² = N0·F·B/N that turns |h|², |h| and h into gains over noise.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct ReadOptions {
@@ -56,9 +107,16 @@ pub struct ReadOptions {
     pub noise_density: WattsPerHertz,
     /// F; 0 dB by default.
     pub noise_figure: Decibels,
+    /// σ² on one subchannel, in place of N0 and F.
+    pub noise_power: Option<Watts>,
+    /// N. Without an axis of subchannels, each gain repeats on so many; a longer axis is averaged in N groups.
+    pub subchannels: Option<usize>,
+    /// The columns of a table that hold the gains, by name. If there are none, all must hold gains.
+    pub columns: Vec<String>,
     /// How messages and notes name these options; as flags by default.
     pub spelling: Spelling,
     pub(crate) meaning: Option<Meaning>,
+    pub(crate) axes: Option<Vec<AxisRole>>,
     pub(crate) layout: Option<Layout>,
     pub(crate) variable: Option<String>,
     pub(crate) draw_axis: Option<DrawAxis>,
@@ -74,7 +132,11 @@ impl Default for ReadOptions {
             bandwidth: Settings::default().bandwidth,
             noise_density: channel.noise_density,
             noise_figure: channel.noise_figure,
+            noise_power: None,
+            subchannels: None,
+            columns: Vec::new(),
             spelling: Spelling::default(),
+            axes: None,
             meaning: None,
             layout: None,
             variable: None,
@@ -91,9 +153,9 @@ impl ReadOptions {
     pub const KEYS: &[Key] = &[
         Key {
             name: "gains",
-            help: "What the numbers are: |h|²/σ² in 1/W (cnr, the default), |h|² (power), either in dB, or \
-                   |h| (amplitude). Complex values are h itself",
-            choices: &["cnr", "cnr-db", "power", "power-db", "amplitude"],
+            help: "What the numbers are: |h|²/σ² in 1/W (cnr, the default), |h|² (power), either in dB, \
+                   |h| (amplitude), or path loss in dB (loss-db). Complex values are h itself",
+            choices: &["cnr", "cnr-db", "power", "power-db", "amplitude", "loss-db"],
         },
         Key {
             name: "layout",
@@ -125,9 +187,16 @@ impl ReadOptions {
             help: "Whether a table's first column holds labels, where it could be gains",
             choices: &["yes", "no"],
         },
+        Key {
+            name: "axes",
+            help: "What each axis is, such as draws,users: draws, users, subchannels, antennas (their powers \
+                   add), or a number to pick that slice. For a table, rows and then columns",
+            choices: &[],
+        },
+        Key { name: "columns", help: "The columns of a table that hold the gains, by name", choices: &[] },
     ];
 
-    /// Sets one of [`KEYS`](Self::KEYS). Letter case matters only in the value of `variable`.
+    /// Sets one of [`KEYS`](Self::KEYS). Letter case matters only in the names of variables and columns.
     pub fn set(&mut self, key: &str, value: &str) -> Result<(), Error> {
         let Some(known) = Self::KEYS.iter().find(|known| same_word(known.name, key)) else {
             let names = Self::KEYS.iter().map(|known| known.name).collect::<Vec<_>>().join(", ");
@@ -141,15 +210,26 @@ impl ReadOptions {
         };
         use {Layout::*, Meaning::*};
         match known.name {
-            "gains" => self.meaning = Some([Cnr, CnrDb, Power, PowerDb, Amplitude][choice()?]),
+            "gains" => self.meaning = Some([Cnr, CnrDb, Power, PowerDb, Amplitude, LossDb][choice()?]),
             "layout" => self.layout = Some([SubchannelsByUsers, UsersBySubchannels][choice()?]),
             "draw_axis" => self.draw_axis = Some([DrawAxis::First, DrawAxis::Last][choice()?]),
             "decimal" => self.decimal = Some([Mark::Point, Mark::Comma][choice()?]),
             "header" => self.header = Some(choice()? == 0),
             "row_labels" => self.row_labels = Some(choice()? == 0),
+            "axes" => self.axes = Some(AxisRole::list(value).map_err(Error::Option)?),
+            "columns" if items(value).next().is_none() => {
+                return Err(Error::Option("name at least one column".into()));
+            }
+            "columns" => self.columns = items(value).map(String::from).collect(),
             _ => self.variable = Some(value.to_owned()),
         }
         Ok(())
+    }
+
+    /// σ² in W on one of so many `subchannels`.
+    pub(crate) fn noise(&self, subchannels: usize) -> f64 {
+        let whole_band = self.noise_density.get() * self.noise_figure.ratio() * self.bandwidth.get();
+        self.noise_power.map_or(whole_band / subchannels as f64, Watts::get)
     }
 }
 
@@ -158,15 +238,26 @@ fn same_word(known: &str, typed: &str) -> bool {
 }
 
 /// One reading of one file: what the user said, and what we have to say back.
+#[derive(Clone)]
 pub(crate) struct Reading<'a> {
     pub(crate) options: &'a ReadOptions,
     pub(crate) notes: Vec<String>,
-    variable_used: bool,
+    /// For `inspect`: the readers list every array or column here, and choose none.
+    pub(crate) listing: Option<Listing>,
+    pub(crate) columns_used: bool,
+    /// The name that the user gave for the variable, until it is used.
+    variable: Option<String>,
 }
 
 impl<'a> Reading<'a> {
     pub(crate) fn new(options: &'a ReadOptions) -> Self {
-        Self { options, notes: Vec::new(), variable_used: false }
+        Self {
+            options,
+            notes: Vec::new(),
+            listing: None,
+            columns_used: false,
+            variable: options.variable.clone(),
+        }
     }
 
     pub(crate) fn note(&mut self, note: impl Into<String>) {
@@ -174,9 +265,14 @@ impl<'a> Reading<'a> {
     }
 
     /// The name given by `--variable`, once: a name that chose a sheet does not also choose a column.
-    pub(crate) fn take_variable(&mut self) -> Option<&'a str> {
-        let used = std::mem::replace(&mut self.variable_used, true);
-        self.options.variable.as_deref().filter(|_| !used)
+    pub(crate) fn take_variable(&mut self) -> Option<String> {
+        self.variable.take()
+    }
+
+    /// Puts that name in a format's own spelling, and returns it; empty if there is none.
+    pub(crate) fn respell_variable(&mut self, respell: impl Fn(&str) -> String) -> String {
+        self.variable = self.variable.as_deref().map(respell);
+        self.variable.clone().unwrap_or_default()
     }
 
     /// Notes that `lines` hold no data.

@@ -87,7 +87,7 @@ fn seats(content: Content, reading: &mut Reading) -> Result<Seats> {
         Content::Text(text) => table::read(&mut Delimited::new(&text), reading),
         Content::Xlsx(bytes) => {
             let rank = |row: &_| usize::from(table::is_header(row));
-            crate::table::read_sheet(&bytes, rank, "keep just one", reading, table::read)
+            crate::table::read_sheet(&bytes, &rank, "keep just one", reading, table::read)
                 .map(|(seats, _)| seats)
         }
         _ => refuse!("an allocation is JSON, or a table with the columns user, subchannel and power_w"),

@@ -68,13 +68,13 @@ fn power_column(header: &Row) -> Result<(usize, Unit)> {
 }
 
 pub(super) fn read(rows: &mut dyn Rows, reading: &mut Reading) -> Result<Seats> {
-    let Table::Named(mut records) = Table::open(rows, is_header)? else {
+    let Table::Named(mut records) = Table::open(rows, &is_header)? else {
         refuse!(
             "no header names the columns user and subchannel; an allocation starts with \
              user,subchannel,power_w"
         )
     };
-    let (key_columns, (power, unit)) = (records.key_columns()?, power_column(&records.header)?);
+    let (key_columns, (power, unit)) = (records.key_columns(&[])?, power_column(&records.header)?);
     let mut decimals =
         Decimals::new(None, records.delimiter(), "write the powers with more or fewer than three decimals");
     let (mut keys, mut row) = (Keys::default(), Row::default());

@@ -41,8 +41,18 @@ impl<'a> Archive<'a> {
         Ok(Self { zip, parts })
     }
 
+    fn workbook_part(&self) -> Option<usize> {
+        self.parts.iter().position(|(name, _)| name.to_lowercase().ends_with("workbook.xml"))
+    }
+
     pub(crate) fn is_workbook(&self) -> bool {
-        self.parts.iter().any(|(name, _)| name.to_lowercase().ends_with("workbook.xml"))
+        self.workbook_part().is_some()
+    }
+
+    /// The XML that holds a workbook's settings.
+    pub(crate) fn workbook_text(&mut self) -> Result<String> {
+        let bytes = self.workbook_part().map(|index| self.read(index, self.parts[index].1)).transpose()?;
+        Ok(String::from_utf8_lossy(&bytes.unwrap_or_default()).into_owned())
     }
 
     /// The first `most` bytes of a part.
@@ -51,7 +61,7 @@ impl<'a> Archive<'a> {
     }
 
     /// Checks every part's size and checksum, before the file goes to a reader that knows no limits.
-    pub(crate) fn verify(mut self) -> Result<()> {
+    pub(crate) fn verify(&mut self) -> Result<()> {
         limits::UNPACKED.check(self.parts.iter().fold(0, |total, (_, size)| size.saturating_add(total)))?;
         for (index, &(_, size)) in self.parts.iter().enumerate() {
             if measure(self.zip.by_index(index).map_err(Fault::damaged)?, size)? != size {

@@ -5,9 +5,9 @@ use super::guarded;
 use crate::array::{Array, Axes, Frame, Numbers};
 use crate::catalog::{self, Catalog};
 use crate::error::{Fault, Result, refuse};
-use crate::limits;
 use crate::names::printable;
 use crate::options::{DrawAxis, Reading};
+use crate::{limits, table};
 use hdf5_pure::{AttrValue, Dataset, Datatype, DatatypeByteOrder, File, Group, Layout};
 
 /// Deflate shrinks by about 1,032 to 1 at best, so a larger array cannot be in the file.
@@ -38,20 +38,49 @@ struct Numeric {
 }
 
 struct Walk {
-    /// None stands for a sparse matrix.
-    catalog: Catalog<Option<Numeric>>,
+    /// An array that cannot be read is offered like any other, so that no second one is read in its place.
+    catalog: Catalog<Result<Numeric>>,
+    /// The variable that the user has named.
+    wanted: String,
     groups: usize,
 }
 
-pub(crate) fn read(bytes: Vec<u8>, reading: &mut Reading) -> Result<Array> {
+pub(crate) fn read(mut bytes: Vec<u8>, reading: &mut Reading) -> Result<Array> {
     let (is_matlab, most_bytes) =
         (bytes.starts_with(b"MATLAB"), bytes.len().saturating_mul(BEST_COMPRESSION));
-    guarded(|| {
+    drop_soft_links(&mut bytes);
+    // HDF5's own tools write run/H or /run/H for our run.H.
+    let wanted = reading.respell_variable(|name| name.trim_start_matches('/').replace('/', "."));
+    let array = guarded(|| {
         let file = File::from_bytes(bytes).map_err(unreadable)?;
-        let mut walk = Walk { catalog: Catalog::new(), groups: 0 };
+        let mut walk = Walk { catalog: Catalog::new(), wanted, groups: 0 };
         walk.list(&file.root(), "", is_matlab)?;
-        walk.catalog.read(reading, |numeric| numeric.ok_or_else(catalog::sparse)?.load(most_bytes))
-    })
+        walk.catalog.read(reading, |numeric| numeric?.load(most_bytes))
+    })?;
+    if array.frame.labels[1].is_some() { table::read_frame(&array, reading) } else { Ok(array) }
+}
+
+/// Takes soft links out of the symbol table nodes of old-style groups, which the library cannot list with them.
+/// They are only second names. The HDF5 File Format Specification, III.B and III.C, gives the layout.
+fn drop_soft_links(bytes: &mut [u8]) {
+    const ENTRY_BYTES: usize = 40;
+    /// A node has 8 by default.
+    const MOST_ENTRIES: usize = 256;
+    // An undefined object address, and the cache type of a symbolic link.
+    let is_link =
+        |entry: &[u8; ENTRY_BYTES]| entry[8..16] == [0xff; 8] && entry[16..24] == [2, 0, 0, 0, 0, 0, 0, 0];
+    let nodes: Vec<_> = memchr::memmem::find_iter(bytes, b"SNOD\x01\0").collect();
+    for node in nodes {
+        let Some((count, rest)) = bytes[node + 6..].split_first_chunk_mut() else { continue };
+        let length = usize::from(u16::from_le_bytes(*count));
+        let Some(entries) = rest.as_chunks_mut().0.get_mut(..length).filter(|_| length <= MOST_ENTRIES)
+        else {
+            continue;
+        };
+        // The links go to the end, past the new count.
+        entries.sort_by_key(is_link);
+        *count = (entries.partition_point(|entry| !is_link(entry)) as u16).to_le_bytes();
+    }
 }
 
 impl Walk {
@@ -60,7 +89,7 @@ impl Walk {
         for (name, dataset) in group.iter_datasets().map_err(unreadable)? {
             let name = format!("{prefix}{name}");
             match Numeric::of(dataset, reversed)? {
-                Some(numeric) => self.catalog.add(name, numeric.frame.shape.clone(), Some(numeric))?,
+                Some(numeric) => self.catalog.add(name, numeric.frame.shape.clone(), Ok(numeric))?,
                 None => self.catalog.add_other(name)?,
             }
         }
@@ -75,7 +104,18 @@ impl Walk {
             if let Some(rows) = attributes.get("MATLAB_sparse").and_then(AttrValue::as_u64) {
                 let starts = inner.dataset("jc").and_then(|starts| starts.shape()).map_err(unreadable)?;
                 let columns = starts.first().map_or(0, |count| count.saturating_sub(1));
-                self.catalog.add(name, vec![limits::size(rows), limits::size(columns)], None)?;
+                self.catalog.add(
+                    name,
+                    vec![limits::size(rows), limits::size(columns)],
+                    Err(catalog::sparse()),
+                )?;
+            } else if let Some(kind @ ("frame" | "frame_table")) =
+                attributes.get("pandas_type").and_then(AttrValue::as_str)
+                && !self.wanted.starts_with(&format!("{name}."))
+            {
+                let is_one_block =
+                    kind == "frame" && attributes.get("nblocks").and_then(AttrValue::as_u64) == Some(1);
+                self.add_frame(name, &inner, is_one_block)?;
             } else {
                 self.list(
                     &inner,
@@ -85,6 +125,29 @@ impl Walk {
             }
         }
         Ok(())
+    }
+
+    /// pandas stores a frame's columns in blocks, as a rule one for each type. One block is not the whole frame.
+    fn add_frame(&mut self, name: String, group: &Group, is_one_block: bool) -> Result<()> {
+        let strings = |name| group.dataset(name).and_then(|dataset| dataset.read_string()).ok();
+        let block = group.dataset("block0_values").ok().filter(|_| is_one_block);
+        let Some(mut numeric) = block.map(|block| Numeric::of(block, false)).transpose()?.flatten() else {
+            let reason = "this pandas frame is stored in several blocks, or as a table, and cannot be read whole; \
+                          save it with to_csv, or its to_numpy(float) with numpy.save";
+            let length = |name| group.dataset(name).and_then(|axis| axis.shape()).ok()?.first().copied();
+            let shape = ["axis1", "axis0"].map(|axis| length(axis).map_or(2, limits::size));
+            return self.catalog.add(name, shape.into(), Err(Fault::new(reason)));
+        };
+        let shape = numeric.frame.shape.clone();
+        if let [rows, columns] = shape[..] {
+            let names = strings("block0_items").filter(|names| names.len() == columns);
+            let index = strings("axis1").filter(|index| index.len() == rows);
+            // Named rows need a header above them, and pandas numbers the columns that have no names.
+            let numbers = || index.as_ref().map(|_| (0..columns).map(|column| column.to_string()).collect());
+            numeric.frame.labels[1] = names.or_else(numbers);
+            numeric.frame.labels[0] = index;
+        }
+        self.catalog.add(name, shape, Ok(numeric))
     }
 }
 

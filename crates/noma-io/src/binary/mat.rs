@@ -2,7 +2,7 @@
 
 use super::archive::unpack;
 use super::element::{Element, Kind, unsigned};
-use super::take;
+use super::{Variable, take};
 use crate::array::{Array, Axes, Frame, Numbers};
 use crate::catalog::{self, Catalog};
 use crate::error::{Fault, Result};
@@ -10,6 +10,7 @@ use crate::limits;
 use crate::options::{DrawAxis, Reading};
 use flate2::bufread::ZlibDecoder;
 use std::borrow::Cow;
+use std::io::{self, Write};
 
 /// In the header's free text, which does not outlive a `load` and `save` that might permute the axes.
 const MARKER: &str = "axes of H: subchannel, user, draw";
@@ -24,10 +25,13 @@ mod data_type {
     pub(super) const DOUBLE: u32 = 9;
     pub(super) const MATRIX: u32 = 14;
     pub(super) const COMPRESSED: u32 = 15;
+    pub(super) const UTF16: u32 = 17;
 }
 
 mod class {
+    pub(super) const CELL: u8 = 1;
     pub(super) const STRUCT: u8 = 2;
+    pub(super) const CHAR: u8 = 4;
     pub(super) const SPARSE: u8 = 5;
     pub(super) const DOUBLE: u8 = 6;
     pub(super) const UINT64: u8 = 15;
@@ -224,9 +228,48 @@ pub(crate) fn header(shape: [usize; 3]) -> Vec<u8> {
         &[data_type::INT8, 1, b'H'.into(), 0],
         &[data_type::DOUBLE, bytes],
     ];
-    let mut header =
-        format!("{:116}", format!("MATLAB 5.0 MAT-file, written by nomakit, {MARKER}")).into_bytes();
-    header.extend(b"\0\0\0\0\0\0\0\0\0\x01IM");
-    header.extend(elements.concat().into_iter().flat_map(u32::to_le_bytes));
-    header
+    [file_header(MARKER), elements.concat().into_iter().flat_map(u32::to_le_bytes).collect()].concat()
+}
+
+fn file_header(remark: &str) -> Vec<u8> {
+    let text = format!("MATLAB 5.0 MAT-file, written by nomakit, {remark}");
+    [format!("{text:116}").as_bytes(), b"\0\0\0\0\0\0\0\0\0\x01IM"].concat()
+}
+
+/// A data element: its type, its length, and its data padded to eight bytes.
+fn packed(data_type: u32, data: &[u8]) -> Vec<u8> {
+    let padding = &[0; 8][..data.len().next_multiple_of(8) - data.len()];
+    [&data_type.to_le_bytes(), &(data.len() as u32).to_le_bytes(), data, padding].concat()
+}
+
+fn matrix(class: u8, shape: [usize; 2], name: &str, content: &[u8]) -> Vec<u8> {
+    let head = [
+        packed(data_type::UINT32, &u64::from(class).to_le_bytes()),
+        packed(data_type::INT32, shape.map(|size| (size as u32).to_le_bytes()).as_flattened()),
+        packed(data_type::INT8, name.as_bytes()),
+    ];
+    packed(data_type::MATRIX, &[&head.concat(), content].concat())
+}
+
+/// Writes a MAT-file with `remark` in its header. Vectors become columns, and texts a column of cells.
+pub(crate) fn write(out: &mut impl Write, remark: &str, variables: &[(&str, Variable)]) -> io::Result<()> {
+    let doubles = |name, values: &[f64], columns: usize| {
+        let by_columns = (0..columns).flat_map(|column| values.iter().skip(column).step_by(columns));
+        let data: Vec<_> = by_columns.flat_map(|value| value.to_le_bytes()).collect();
+        matrix(class::DOUBLE, [values.len() / columns, columns], name, &packed(data_type::DOUBLE, &data))
+    };
+    let cell = |text: &&str| {
+        let data: Vec<_> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        matrix(class::CHAR, [1, data.len() / 2], "", &packed(data_type::UTF16, &data))
+    };
+    out.write_all(&file_header(remark))?;
+    variables.iter().try_for_each(|(name, variable)| {
+        out.write_all(&match variable {
+            Variable::Texts(texts) => {
+                matrix(class::CELL, [texts.len(), 1], name, &texts.iter().flat_map(cell).collect::<Vec<_>>())
+            }
+            Variable::Vector(values) => doubles(name, values, 1),
+            Variable::Matrix { values, columns, .. } => doubles(name, values, *columns),
+        })
+    })
 }

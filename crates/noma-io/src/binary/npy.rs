@@ -2,12 +2,15 @@
 
 use super::archive::Archive;
 use super::element::{Element, Kind, unsigned};
-use super::take;
+use super::{Variable, take};
 use crate::array::{Array, Axes, Frame, Numbers};
 use crate::catalog::Catalog;
 use crate::error::{Fault, Result, refuse};
 use crate::options::{DrawAxis, Reading};
 use crate::{axes, limits};
+use std::io::{self, Seek, Write};
+use std::iter::repeat;
+use zip::{CompressionMethod, System, ZipWriter, write::SimpleFileOptions};
 
 pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";
 /// A Python comment, because NumPy allows no further key in the header.
@@ -92,6 +95,10 @@ pub(crate) fn read_archive(mut archive: Archive, reading: &mut Reading) -> Resul
     }
     for (index, (name, size)) in parts.into_iter().enumerate() {
         let Some(name) = name.strip_suffix(".npy").map(String::from) else { continue };
+        // The Finder's zip adds a file of attributes, named like the file itself.
+        if name.rsplit('/').next().is_some_and(|own| own.starts_with("._")) {
+            continue;
+        }
         match Header::parse(&mut &archive.read(index, HEADER_BYTES)?[..])? {
             Header { frame, element: Some(_) } => catalog.add(name, frame.shape, (index, size))?,
             _ => catalog.add_other(name)?,
@@ -106,9 +113,49 @@ pub(crate) fn header(shape: [usize; 3]) -> Vec<u8> {
     let [draws, subchannels, users] = shape;
     // Readers in other languages may not expect a comment, so it is written only where it is needed.
     let marker = if axes::needs_marker(shape) { MARKER } else { "" };
-    let text = format!(
-        "{{'descr': '<f8', 'fortran_order': False, 'shape': ({draws}, {subchannels}, {users}), }} {marker}"
-    );
+    header_of("<f8", &format!("{draws}, {subchannels}, {users}"), marker)
+}
+
+fn header_of(element: &str, shape: &str, comment: &str) -> Vec<u8> {
+    let text = format!("{{'descr': '{element}', 'fortran_order': False, 'shape': ({shape}), }} {comment}");
     let width = (text.len() + 11).next_multiple_of(64) - 11;
     [MAGIC, &[1, 0], &(width as u16 + 1).to_le_bytes(), format!("{text:width$}\n").as_bytes()].concat()
+}
+
+/// Writes a .npz that needs no pickle, with `comment` as the archive's own.
+pub(crate) fn write_archive(
+    out: &mut (impl Write + Seek),
+    comment: &str,
+    variables: &[(&str, Variable)],
+) -> io::Result<()> {
+    let mut zip = ZipWriter::new(out);
+    zip.set_comment(comment)?;
+    for (name, variable) in variables {
+        let (element, shape, data): (_, _, Vec<u8>) = match variable {
+            Variable::Texts(texts) => {
+                let width = texts.iter().map(|text| text.chars().count()).max().unwrap_or(0).max(1);
+                let letters = texts.iter().flat_map(|text| text.chars().chain(repeat('\0')).take(width));
+                let data = letters.flat_map(|letter| u32::from(letter).to_le_bytes()).collect();
+                (format!("<U{width}"), format!("{},", texts.len()), data)
+            }
+            Variable::Vector(values) => (
+                "<f8".into(),
+                format!("{},", values.len()),
+                values.iter().flat_map(|value| value.to_le_bytes()).collect(),
+            ),
+            Variable::Matrix { values, columns, is_index } => {
+                let bytes =
+                    |&value: &f64| if *is_index { (value as i64).to_le_bytes() } else { value.to_le_bytes() };
+                let shape = format!("{}, {columns}", values.len() / columns);
+                (if *is_index { "<i8" } else { "<f8" }.into(), shape, values.iter().flat_map(bytes).collect())
+            }
+        };
+        // A fixed date and system keep the bytes the same everywhere.
+        let options =
+            SimpleFileOptions::DEFAULT.compression_method(CompressionMethod::Stored).system(System::Unix);
+        zip.start_file(format!("{name}.npy"), options)?;
+        zip.write_all(&header_of(&element, &shape, ""))?;
+        zip.write_all(&data)?;
+    }
+    Ok(zip.finish().map(drop)?)
 }

@@ -51,9 +51,8 @@ impl Matrix<'_> {
                 }
                 _ if is_stranger && options.header.is_none() => refuse!(
                     at self.header.map_or(Place::default(), |(row, _)| row.place(at)),
-                    "{} is not named like the other columns; remove the column, or add `header=yes` if it \
-                     holds \
-                     gains too",
+                    "{} is not named like the other columns; name those that hold gains with \
+                     `columns=NAME,NAME`, or add `header=yes` if this one does too",
                     quoted(name)
                 ),
                 _ => columns.gains.push(at),
@@ -113,7 +112,7 @@ impl Matrix<'_> {
             (_, Verdict::Gains | Verdict::Suspect) if role.is_some() && reading.options.header.is_none() => {
                 refuse!(
                     "{} is not named like the other columns; add `row_labels=yes` if it holds labels, or \
-                     `row_labels=no`",
+                     `row_labels=no` if it holds gains, or name those that do with `columns=NAME,NAME`",
                     quoted(name)
                 )
             }

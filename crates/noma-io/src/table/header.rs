@@ -49,11 +49,12 @@ pub(super) struct Matrix<'a> {
     pub(super) tallies: Vec<Tally>,
     /// The header, and by how many cells it is short at the left, as R and pandas' printout leave it.
     pub(super) header: Option<(&'a Row, usize)>,
+    is_split_at_spaces: bool,
 }
 
 impl<'a> Matrix<'a> {
-    pub(super) fn new(body: Body<'a>, reading: &mut Reading) -> Result<Self> {
-        let mut matrix = Self { tallies: Tally::of(&body.rows), body, header: None };
+    pub(super) fn new(body: Body<'a>, is_split_at_spaces: bool, reading: &mut Reading) -> Result<Self> {
+        let mut matrix = Self { tallies: Tally::of(&body.rows), body, header: None, is_split_at_spaces };
         if matrix.starts_with_header(reading)? {
             let row = matrix.body.rows.remove(0);
             matrix.body.gaps.remove(0);
@@ -108,7 +109,8 @@ impl<'a> Matrix<'a> {
         // Split at spaces, a title may have just as many words as there are columns.
         let is_title_word =
             |cell: &str| names::is_among(&cell.to_lowercase(), "gain gains matrix of the for per in");
-        let is_title = |row: &Row| row.is_comment || row.cells().skip(1).any(is_title_word);
+        let is_title =
+            |row: &Row| row.is_comment || (self.is_split_at_spaces && row.cells().skip(1).any(is_title_word));
         Ok(above().filter(|row| !is_title(row)).filter(is_distinct).find_map(fitted))
     }
 

@@ -36,6 +36,7 @@ impl Seen {
             Kind::Empty => refuse!(at place, "the {} is missing", role.noun()),
             Kind::Number if value(name).is_some() => {}
             Kind::Text => {}
+            _ if name == number::NO_VALUE => refuse!(at place, "{}", number::why_not(name)),
             _ => refuse!(at place, "{} names no {}", quoted(name), role.noun()),
         }
         let id = self.names.len();

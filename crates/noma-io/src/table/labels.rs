@@ -135,6 +135,16 @@ pub(super) fn distinct<'a>(names: impl Iterator<Item = &'a str>) -> Option<Vec<S
     (set.len() == names.len()).then_some(names)
 }
 
+/// Whether `labels` are 0, 1, 2 and so on, and so say no more than the indices do.
+pub(super) fn are_indices(labels: &[String]) -> bool {
+    labels.iter().zip(0_usize..).all(|(label, index)| label.parse() == Ok(index))
+}
+
+/// Whether a column's name or unit says that its values are not plain gains over noise.
+pub(super) fn says_meaning(name: &str) -> bool {
+    names::says_decibels(name) || names::says_loss(name) || names::says_amplitude(name)
+}
+
 /// Indices go by position, which may surprise where the labels count in another order.
 pub(super) fn note_order(labels: &[String], reading: &mut Reading) {
     let numbers: Option<Vec<_>> = labels.iter().map(|label| names::number_in(label, &labels[0])).collect();
@@ -151,14 +161,14 @@ pub(super) fn layout(
     reading: &Reading,
 ) -> Result<Option<Layout>> {
     let rows = rows.or(Role::of_corner(corner).filter(|&role| columns.is_none() || role == Role::Draw));
+    let is_open = reading.options.layout.is_none() && reading.options.axes.is_none();
     Ok(match (rows, columns) {
-        (Some(Role::Draw), _) | (_, Some(Role::Draw)) if reading.options.layout.is_none() => refuse!(
-            "the labels name draws; a table of several needs the columns draw, subchannel, user and gain \
-             (if this \
-             is one matrix, say how it lies with `layout`)"
+        (Some(Role::Draw), _) | (_, Some(Role::Draw)) if is_open => refuse!(
+            "the labels name draws; say what the rows and the columns are, as in `axes=draws,users` (if this is \
+             one matrix, say how it lies with `layout`)"
         ),
         (Some(Role::Draw), _) | (_, Some(Role::Draw)) | (None, None) => None,
-        (Some(role), _) if rows == columns && reading.options.layout.is_none() => {
+        (Some(role), _) if rows == columns && is_open => {
             refuse!(
                 "both the rows and the columns are labelled as {}s; say which they are with `layout`",
                 role.noun()
@@ -177,9 +187,8 @@ pub(super) fn note_decibels(above: &[Row], caption: &str, reading: &mut Reading)
         && let Some(row) = above.iter().find(|row| row.cells().any(names::says_decibels))
     {
         reading.note(format!(
-            "line {} speaks of dB, but the gains are read as linear; if they are in dB, add `gains=cnr-db` \
-             or \
-             `gains=power-db`",
+            "line {} speaks of dB, but the gains are read as linear; if they are in dB, add `gains=cnr-db`, \
+             `gains=power-db` or `gains=loss-db`",
             row.line
         ));
     }

@@ -1,8 +1,9 @@
 //! Gains in a long table: each row names its subchannel and user, and perhaps its draw.
 
 use super::keys::Entry;
-use super::{Decimals, Keys, Members, Records, Row, labels};
-use crate::array::{Array, Axes, Frame, Numbers, Values};
+use super::picked::Picks;
+use super::{Decimals, Keys, Members, Records, Row, labels, quantities};
+use crate::array::{Array, Axes, Frame};
 use crate::error::{Fault, Place, Result, refuse};
 use crate::names::{self, Role, is_among, listed, quoted};
 use crate::options::Reading;
@@ -14,35 +15,61 @@ pub(super) fn is_header(row: &Row) -> bool {
     roles.next().is_some_and(|first| roles.any(|role| role != first))
 }
 
-/// The columns that hold the gains.
-enum Source {
-    One(usize),
-    /// The real and the imaginary part.
-    Complex([usize; 2]),
-    /// One for each user, or for each subchannel.
-    Across(Vec<usize>),
+/// The columns that hold the gains, and the axis that they run along if no column names it.
+struct Source {
+    picks: Picks,
+    across: Option<Role>,
 }
 
 impl Source {
-    fn find(header: &Row, keys: [Option<usize>; 3], reading: &mut Reading) -> Result<Self> {
+    fn find(
+        header: &Row,
+        keys: [Option<usize>; 3],
+        picks: Option<Picks>,
+        reading: &mut Reading,
+    ) -> Result<Self> {
         let is_free = |&at: &usize| !header.cell(at).is_empty() && !names::is_index(header.cell(at));
         let free: Vec<_> = (0..header.len()).filter(is_free).collect();
         let place = Place::line(header.line);
         let across = [Role::Subchannel, Role::User].into_iter().find(|&role| keys[role as usize].is_none());
-        if let Some(role) = across {
-            let is_member = |name| Role::of_label(name) == Some(role) || number::is_number(name);
-            if free.is_empty() || !free.iter().all(|&at| is_member(header.cell(at))) {
-                let noun = role.noun();
-                refuse!(at place, "there is no column {noun}, nor one column for each {noun} and no others");
+        let real = |columns| Picks { columns, is_complex: false };
+        let is_member =
+            |&at: &usize| Role::of_label(header.cell(at)) == across || number::is_number(header.cell(at));
+        let picks = match (picks, across) {
+            (Some(picks), None) if picks.leading().len() > 1 => {
+                refuse!(at place, "each row is one user on one subchannel, so `columns` must name one gain")
             }
-            return Ok(Self::Across(free));
-        }
+            (Some(picks), _) => picks,
+            (None, Some(_)) if !free.is_empty() && free.iter().all(is_member) => {
+                quantities::check(
+                    header,
+                    &free.iter().map(|&at| header.cell(at)).collect::<Vec<_>>(),
+                    reading,
+                )?;
+                real(free)
+            }
+            (None, Some(role)) => {
+                let noun = role.noun();
+                refuse!(
+                    at place,
+                    "there is no column {noun}, nor one column for each {noun} and no others; name the columns \
+                     that hold gains with `columns=NAME,NAME`"
+                );
+            }
+            (None, None) => Self::only_gain(header, &free, reading)?,
+        };
+        Ok(Self { picks, across })
+    }
+
+    /// The one of the `free` columns that holds the gain, or the two that hold its parts.
+    fn only_gain(header: &Row, free: &[usize], reading: &mut Reading) -> Result<Picks> {
+        let place = Place::line(header.line);
         let choices = || listed(free.iter().map(|&at| quoted(header.cell(at))));
         if let Some(name) = reading.take_variable() {
             let Some(&at) = free.iter().find(|&&at| header.cell(at) == name) else {
-                refuse!(at place, "there is no column {}; `variable` can be {}", quoted(name), choices())
+                refuse!(at place, "there is no column {}; `variable` can be {}", quoted(&name), choices())
             };
-            return Ok(Self::One(at));
+            return Ok(Picks { columns: vec![at], is_complex: false });
         }
         let named = |list: &str| -> Vec<usize> {
             let has_word =
@@ -52,14 +79,14 @@ impl Source {
         let (real, imaginary) = (named("re real"), named("im imag imaginary"));
         let mut gains = named("gain gains cnr snr h g value amplitude magnitude");
         gains.retain(|at| !real.contains(at) && !imaginary.contains(at));
-        let (source, used) = match (&gains[..], &real[..], &imaginary[..], &free[..]) {
-            ([], &[real], &[imaginary], _) => (Self::Complex([real, imaginary]), vec![real, imaginary]),
-            (&[at], [], [], _) | (_, _, _, &[at]) => (Self::One(at), vec![at]),
+        let used = match (&gains[..], &real[..], &imaginary[..], free) {
+            ([], &[real], &[imaginary], _) => vec![real, imaginary],
+            (&[at], [], [], _) | (_, _, _, &[at]) => vec![at],
             (.., []) => refuse!(at place, "there is no column for the gains; name one gain"),
             _ => {
                 refuse!(
                     at place,
-                    "several columns could be the gains: {}; choose one with `variable=NAME`", choices()
+                    "several columns could be the gains: {}; choose one with `columns=NAME` or `variable=NAME`", choices()
                 )
             }
         };
@@ -73,24 +100,15 @@ impl Source {
                 listed(rest)
             ));
         }
-        Ok(source)
-    }
-
-    fn columns(&self) -> &[usize] {
-        match self {
-            Self::One(at) => std::slice::from_ref(at),
-            Self::Complex(both) => both,
-            Self::Across(all) => all,
-        }
+        Ok(Picks { is_complex: used.len() == 2, columns: used })
     }
 }
 
-pub(super) fn read(mut records: Records, reading: &mut Reading) -> Result<Array> {
-    let key_columns = records.key_columns()?;
+pub(super) fn read(mut records: Records, picks: Option<Picks>, reading: &mut Reading) -> Result<Array> {
+    let key_columns = records.key_columns(picks.as_ref().map_or(&[], |picks| &picks.columns))?;
     let header = records.header.clone();
-    let source = Source::find(&header, key_columns, reading)?;
-    let columns = source.columns();
-    let entry_columns = if matches!(source, Source::Across(_)) { columns } else { &columns[..1] }.to_vec();
+    let Source { picks, across } = Source::find(&header, key_columns, picks, reading)?;
+    let (columns, entry_columns) = (&picks.columns, picks.leading());
     let mut decimals = Decimals::for_gains(records.delimiter(), reading);
     let (mut keys, mut row) = (Keys::default(), Row::default());
     while records.next(&mut row, columns[0])? {
@@ -106,11 +124,8 @@ pub(super) fn read(mut records: Records, reading: &mut Reading) -> Result<Array>
     }
     records.finish(reading)?;
     let mut numbers = decimals.finish(reading)?;
-    if let Source::Complex(_) = source {
-        let Values::Real(parts) = numbers.values() else {
-            refuse!("a real or imaginary part is itself complex")
-        };
-        numbers = Numbers::Complex(parts.as_chunks().0.to_vec());
+    if picks.is_complex {
+        numbers = numbers.paired()?;
     }
     let (members, entries) = keys.finish();
     let is_stack = key_columns[0].is_some();
@@ -128,8 +143,12 @@ pub(super) fn read(mut records: Records, reading: &mut Reading) -> Result<Array>
     note_gaps(&draws, Role::Draw, reading);
     frame.labels = [(subchannels, Role::Subchannel), (users, Role::User)].map(|(members, role)| {
         note_gaps(&members, role, reading);
-        labels::distinct(members.names.iter().map(String::as_str))
-            .filter(|_| members.counts_from() != Some(0))
+        // The one column "gain" is no subchannel's name.
+        let is_named = members.counts_from() != Some(0)
+            && !(across == Some(role)
+                && members.names.len() == 1
+                && Role::of_label(&members.names[0]).is_none());
+        labels::distinct(members.names.iter().map(String::as_str)).filter(|_| is_named)
     });
     frame.locate = Some(Box::new(move |at| {
         let at = order.as_ref().map_or(at, |order| order[at] as usize);

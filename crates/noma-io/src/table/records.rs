@@ -15,7 +15,7 @@ pub(crate) enum Table<'a> {
 }
 
 impl<'a> Table<'a> {
-    pub(crate) fn open(rows: &'a mut dyn Rows, is_header: fn(&Row) -> bool) -> Result<Self> {
+    pub(crate) fn open(rows: &'a mut dyn Rows, is_header: &dyn Fn(&Row) -> bool) -> Result<Self> {
         let (mut seen, mut row) = (Vec::<Row>::new(), Row::default());
         let mut header: Option<usize> = None;
         while seen.len() < HEADER_ROWS && rows.next(&mut row)? {
@@ -37,7 +37,16 @@ impl<'a> Table<'a> {
         let waiting = seen.split_off(at + 1).into_iter();
         let header = seen.remove(at);
         let skipped = seen.iter().filter(|row| !row.is_comment).map(|row| row.line).collect();
-        Ok(Self::Named(Records { rows, waiting, header, above: seen, units: None, skipped, count: 0 }))
+        Ok(Self::Named(Records {
+            rows,
+            waiting,
+            header,
+            above: seen,
+            units: None,
+            skipped,
+            count: 0,
+            has_keys: true,
+        }))
     }
 }
 
@@ -50,6 +59,8 @@ pub(crate) struct Records<'a> {
     pub(crate) units: Option<Row>,
     skipped: Vec<u32>,
     count: usize,
+    /// Whether each record names its user, so that one that is wrongly skipped will be missed.
+    has_keys: bool,
 }
 
 impl Records<'_> {
@@ -57,10 +68,15 @@ impl Records<'_> {
         self.rows.delimiter()
     }
 
-    /// The columns for the draw, the subchannel and the user.
-    pub(crate) fn key_columns(&self) -> Result<[Option<usize>; 3]> {
+    /// From now on only what is plainly no record is skipped.
+    pub(super) fn expect_no_keys(&mut self) {
+        self.has_keys = false;
+    }
+
+    /// The columns for the draw, the subchannel and the user, among all but those of `values`.
+    pub(crate) fn key_columns(&self, values: &[usize]) -> Result<[Option<usize>; 3]> {
         let mut columns = [None; 3];
-        for (at, name) in self.header.cells().enumerate() {
+        for (at, name) in self.header.cells().enumerate().filter(|(at, _)| !values.contains(at)) {
             let Some(role) = Role::of_column(name) else { continue };
             if let Some(other) = columns[role as usize].replace(at) {
                 let (other, name, noun) = (quoted(self.header.cell(other)), quoted(name), role.noun());
@@ -128,12 +144,17 @@ impl Records<'_> {
         let filled = row.cells().filter(|cell| !cell.is_empty()).count();
         if row.kind(value) == Kind::Number {
             // A sum with nothing beside it.
-            return filled == 1;
+            return filled == 1 && self.has_keys;
         }
 
-        if self.count == 0 && self.units.is_none() && row.may_be_units() {
+        let has_unit = self.has_keys || row.kind(value) == Kind::Text;
+        if self.count == 0 && self.units.is_none() && row.may_be_units() && has_unit {
             self.units = Some(row.clone());
             return true;
+        }
+        if !self.has_keys {
+            let is_sentence = row.first().split(' ').count() > 2;
+            return row.count(Kind::Number) == 0 && filled == 1 && (row.after_gap || is_sentence);
         }
         let has_no_number = row.count(Kind::Number) == 0;
         Kind::of(row.first()) == Kind::Text

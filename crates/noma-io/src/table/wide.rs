@@ -5,7 +5,7 @@ use super::body::Body;
 use super::columns::Columns;
 use super::header::Matrix;
 use super::labels;
-use super::row::{Kind, Row, Rows};
+use super::row::{Kind, Row, Rows, SPACES};
 use crate::array::{Array, Axes, Frame};
 use crate::error::{Place, Result, refuse};
 use crate::limits;
@@ -22,8 +22,9 @@ pub(super) fn read(start: Vec<Row>, source: &mut dyn Rows, reading: &mut Reading
         limits::MATRIX_LINES.check(all.len() + 1)?;
         all.push(row.classified());
     }
-    let matrix = Matrix::new(Body::find(&all, reading)?, reading)?;
+    let matrix = Matrix::new(Body::find(&all, reading)?, source.delimiter() == Some(SPACES), reading)?;
     let columns = matrix.columns(reading)?;
+    matrix.check_quantities(&columns.gains, reading)?;
     matrix.read(&columns, Decimals::for_gains(source.delimiter(), reading), reading)
 }
 
@@ -48,10 +49,14 @@ impl<'a> Matrix<'a> {
         let block = self.body.block_size();
         let (mut height, width) = (rows.len(), columns.gains.len());
         let mut frame = Frame::row_major(vec![height, width], Axes::Habit(DrawAxis::First));
-        match (block, reading.options.draw_axis) {
-            (Some(size), Some(DrawAxis::First)) => {
+        let listed = reading.options.axes.as_ref().map(Vec::len);
+        match (block, reading.options.draw_axis == Some(DrawAxis::First) || listed == Some(3)) {
+            (Some(size), true) => {
                 frame = Frame::row_major(vec![height / size, size, width], frame.axes);
                 height = size;
+            }
+            (Some(size @ 2..), _) if listed.is_some() => {
+                reading.note(format!("the blocks of {size} rows are read as one; a third of the `axes`, listed first, parts them"));
             }
             (Some(size @ 2..), _) => {
                 frame.advice = "; if each block of rows is a draw, add `draw_axis=first`";
@@ -139,18 +144,17 @@ impl<'a> Matrix<'a> {
                 labels::distinct(names()).filter(|_| labels::counts_from(&cells[..height]) != Some(0));
         }
         let names = || columns.gains.iter().map(|&at| self.name(at));
-        let is_counted = names().zip(0_usize..).all(|(name, count)| name.parse() == Ok(count));
-        frame.labels[1] = labels::distinct(names()).filter(|_| !is_counted);
+        frame.labels[1] = labels::distinct(names()).filter(|names| !labels::are_indices(names));
         frame.labels.iter().flatten().for_each(|names| labels::note_order(names, reading));
         let corner = columns.labels.map_or("", |at| self.name(at));
         frame.layout = labels::layout(row_role, self.column_role(), corner, reading)?;
 
         let units = self.body.above.last().filter(|row| !row.is_comment && row.len() > 1);
         let units = columns.gains.iter().map(|&at| units.map_or("", |row| row.cell(at)));
-        let is_in_decibels =
-            |cells: Vec<&'a str>| cells.iter().all(|cell| names::says_decibels(cell)).then(|| cells[0]);
-        let caption = is_in_decibels(names().collect()).or(is_in_decibels(units.collect()));
-        frame.caption = caption.or(is_in_decibels(vec![corner])).unwrap_or_default().to_owned();
+        let telling =
+            |cells: Vec<&'a str>| cells.iter().all(|cell| labels::says_meaning(cell)).then(|| cells[0]);
+        let caption = telling(names().collect()).or(telling(units.collect()));
+        frame.caption = caption.or(telling(vec![corner])).unwrap_or_default().to_owned();
         labels::note_decibels(self.body.above, &frame.caption, reading);
         Ok(())
     }

@@ -4,6 +4,9 @@ use crate::array::Number;
 use crate::names::{is_among, quoted};
 use crate::options::Mark;
 
+/// Stands for a spreadsheet's formula whose value was never computed.
+pub(crate) const NO_VALUE: &str = "#FORMULA!";
+
 /// No number is longer, and the slow paths below copy their text.
 const LONGEST: usize = 200;
 
@@ -117,6 +120,11 @@ pub(crate) fn is_several(text: &str) -> bool {
 pub(crate) fn why_not(text: &str) -> String {
     match text {
         "" => "a value is missing".into(),
+        NO_VALUE => {
+            "this formula has no stored value; open the file in a spreadsheet, recalculate and save it, or \
+                     write numbers in place of formulas"
+                .into()
+        }
         ".." | "..." | "…" => {
             "the printout leaves values out (...); save the whole array to a file instead".into()
         }

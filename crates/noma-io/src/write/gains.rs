@@ -1,13 +1,12 @@
 //! Writes draws for other programs to load.
 
+use super::Partial;
 use crate::binary::{mat, npy};
 use crate::error::{Fault, Result, refuse};
 use crate::{Error, limits};
 use noma_model::Gains;
-use std::borrow::Cow;
-use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 #[derive(Clone, Copy)]
 enum Format {
@@ -52,39 +51,6 @@ impl Format {
     }
 }
 
-/// A file beside the target, which is removed unless it has taken the target's place.
-struct Partial(PathBuf);
-
-impl Partial {
-    fn create(target: &Path) -> io::Result<(Self, File)> {
-        if target.is_dir() {
-            return Err(io::ErrorKind::IsADirectory.into());
-        }
-        let mut attempt = 0;
-        loop {
-            let path = target.with_file_name(format!(".noma-{}-{attempt}.partial", std::process::id()));
-            match File::create_new(&path) {
-                Err(error) if error.kind() == io::ErrorKind::AlreadyExists && attempt < 1000 => attempt += 1,
-                created => return created.map(|file| (Self(path), file)),
-            }
-        }
-    }
-
-    fn finish(mut self, out: BufWriter<File>, target: &Path) -> io::Result<()> {
-        out.into_inner()?.sync_all()?;
-        fs::rename(&self.0, target)?;
-        self.0.clear();
-        Ok(())
-    }
-}
-
-impl Drop for Partial {
-    fn drop(&mut self) {
-        // The error that brought us here is the one to report.
-        _ = fs::remove_file(&self.0);
-    }
-}
-
 /// Writes `draw(0)` to `draw(draws - 1)` exactly, holding one at a time. The extension chooses the format:
 ///
 /// | extension | content |
@@ -123,16 +89,4 @@ fn check_size(shape: [usize; 3]) -> Result<()> {
         refuse!("there must be at least one draw to write");
     }
     limits::value_count(&shape).map(drop)
-}
-
-/// A user's text as one CSV field: quoted where it needs to be, and with `'` before anything that a
-/// spreadsheet would run as a formula. It is for text only, since a negative number would get the `'` too.
-pub fn csv_field(text: &str) -> Cow<'_, str> {
-    let is_formula = text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
-    let text = if is_formula { Cow::Owned(format!("'{text}")) } else { Cow::Borrowed(text) };
-    // Spreadsheets of many countries split at semicolons.
-    if text.contains([',', ';', '"', '\t', '\n', '\r']) {
-        return Cow::Owned(format!("\"{}\"", text.replace('"', "\"\"")));
-    }
-    text
 }
