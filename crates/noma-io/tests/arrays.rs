@@ -29,7 +29,7 @@ fn fixtures_hold_what_their_names_say_whatever_the_extension() {
         assert_h(read(std::fs::read(fixture(&name)).unwrap(), ""), draws, tolerance, &name);
         count += 1;
     }
-    assert_eq!(count, 20);
+    assert_eq!(count, 24);
 }
 
 #[test]
@@ -161,4 +161,26 @@ fn every_key_takes_its_choices_and_nothing_else() {
         assert_refused(seen[0].set(key.name, "maybe"), key.choices[0], key.name);
     }
     assert_refused(ReadOptions::default().set("sheet", "H"), "variable", "unknown key");
+}
+
+#[test]
+fn no_user_is_dropped_with_a_formula_or_a_block_of_a_frame() {
+    for name in ["formula-empty.xlsx", "formula-zero.xlsx"] {
+        assert_refused(open(name, ""), "line 1, column 5|formula", name);
+    }
+    assert_eq!(open("formula-stored.xlsx", "").unwrap().draws[0].get(1, 4), 5.0);
+    for name in ["pandas-blocks.h5", "pandas-table.h5"] {
+        assert_refused(open(name, ""), "pandas|to_csv", name);
+    }
+    assert_eq!(open("pandas-blocks.h5", "variable=H.block0_values").unwrap().draws[0].users(), 3);
+    assert_refused(open("pandas-mixed.h5", ""), "\"distance\"|--columns", "mixed");
+    let picked = open("pandas-mixed.h5", "columns=gain axes=users").unwrap();
+    assert_eq!(picked.draws[0].as_slice(), [30.5, 2.5]);
+}
+
+#[test]
+fn hdf5_names_may_have_slashes() {
+    for name in ["run.H", "run/H", "/run/H"] {
+        assert_h(open("matrix-soft-link.h5", &format!("variable={name}")), 1, 0.0, name);
+    }
 }

@@ -18,7 +18,11 @@ pub(crate) fn fixture(name: &str) -> PathBuf {
 pub(crate) fn options(settings: &str) -> ReadOptions {
     let mut options = ReadOptions::default();
     for (key, value) in settings.split_whitespace().filter_map(|setting| setting.split_once('=')) {
-        options.set(key, value).unwrap();
+        match key {
+            "subchannels" => options.subchannels = Some(value.parse().unwrap()),
+            "noise_power" => options.noise_power = Some(value.parse().unwrap()),
+            _ => options.set(key, value).unwrap(),
+        }
     }
     options
 }
