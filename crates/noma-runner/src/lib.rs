@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod answers;
 mod error;
 mod evaluate;
 mod input;
@@ -12,6 +13,7 @@ mod shard;
 mod store;
 mod summary;
 
+pub use answers::Answers;
 pub use error::Error;
 pub use evaluate::{Evaluation, Reference};
 pub use input::{Key, Spelling, schema, search_settings};

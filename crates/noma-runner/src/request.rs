@@ -3,12 +3,13 @@
 use crate::{
     Error, Key, Spelling,
     input::{
-        Field, Section, Table, best_method, check_scheme, read_file_options, read_scheme, read_settings,
+        CellSettings, Field, Section, Table, best_method, check_scheme, positive, read_file_options,
+        read_scheme,
     },
     parallel,
 };
 use noma_io::ReadOptions;
-use noma_model::{Clusters, Gains, Problem, Settings};
+use noma_model::{Clusters, Gains, Problem};
 use noma_solve::{Methods, Pairing, Record, Scheme};
 use serde_json::Value;
 use std::ops::ControlFlow;
@@ -17,7 +18,7 @@ use std::ops::ControlFlow;
 #[derive(Clone, Debug)]
 pub struct Request {
     section: Section,
-    settings: Settings,
+    settings: CellSettings,
     scheme: Scheme,
     clusters: Option<Vec<Vec<usize>>>,
     reading: ReadOptions,
@@ -33,10 +34,11 @@ impl Request {
     /// From names and values. Text such as `"40 dBm"` or `"0.1"` serves for any value.
     pub fn new(options: &[(String, Value)], spelling: Spelling, methods: &Methods) -> Result<Self, Error> {
         let mut section = Section::of_request(Table::Request, options, spelling)?;
-        let settings = read_settings(&mut section)?;
+        let settings = CellSettings::read(&mut section)?;
         let clusters = section.convert("clusters", read_clusters)?;
         let scheme = read_scheme(&mut section, methods, clusters.clone().map(Pairing::fixed))?;
-        let reading = read_file_options(&mut section, settings.bandwidth)?;
+        let mut reading = read_file_options(&mut section, settings.bandwidth())?;
+        reading.subchannels = section.convert("subchannels", positive)?;
         let seed = section.or("seed", 0)?;
         section.finish()?;
         Ok(Self { section, settings, scheme, clusters, reading, seed })
@@ -49,22 +51,22 @@ impl Request {
 
     /// The problem that these settings pose on `gains`.
     pub fn problem(&self, gains: &Gains) -> Result<Problem, Error> {
-        Problem::new(gains.clone(), self.settings.clone())
+        Problem::new(gains.clone(), self.settings.on(gains.subchannels(), &self.section)?)
             .map_err(|error| Section::blame(&[&self.section], &error))
     }
 
     /// The scheme for gains of this shape. With no power method named, it is the best that applies.
     fn scheme(&self, gains: &Gains) -> Result<Scheme, Error> {
-        self.problem(gains)?;
+        let problem = self.problem(gains)?;
         if let Some(clusters) = &self.clusters {
             Clusters::new(gains, clusters).map_err(|error| self.section.error("clusters", error))?;
         }
         let (subchannels, users) = (gains.subchannels(), gains.users());
         let scheme = match self.section.has("power") {
             true => self.scheme.clone(),
-            false => best_method(self.scheme.pairing.clone(), &self.settings, subchannels, users),
+            false => best_method(self.scheme.pairing.clone(), problem.settings(), subchannels, users),
         };
-        check_scheme(&self.section, &scheme, &self.settings, (subchannels, users))?;
+        check_scheme(&self.section, &scheme, problem.settings(), (subchannels, users))?;
         Ok(scheme)
     }
 

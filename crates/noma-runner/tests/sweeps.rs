@@ -184,3 +184,45 @@ fn a_share_is_the_ratio_of_two_means() {
         assert!((curve.estimates[0].unwrap().mean - ratio).abs() < 1e-12);
     }
 }
+
+#[test]
+fn noise_power_and_rates_per_hertz_are_those_of_one_subchannel() {
+    let study = |keys: &str| {
+        let text = format!(
+            "trials = 3\ncell.users = 8\ncell.bandwidth = '4 MHz'\n{keys}\nscheme = [{{ name = 'a' }}]"
+        );
+        means(&summarise(&parse(&text).unwrap()), "a", "ee")
+    };
+    let sweep = |values| format!("sweep = {{ parameter = 'cell.min_rate', values = {values} }}");
+    let plain = study(&format!("channel.noise_density = '-170 dBm/Hz'\n{}", sweep("[5e5, 1e6]")));
+    for values in ["'0.5:0.5:1 bit/s/Hz'", "['0.5 bps/Hz', '1 b/s/Hz']", "[0.5, 1], unit = 'bit/s/Hz'"] {
+        let other = study(&format!("channel.noise_power = '-110 dBm'\n{}", sweep(values)));
+        assert!(plain[0] != plain[1] && plain.iter().zip(other).all(|(a, b)| (a / b - 1.0).abs() < 1e-9));
+    }
+    for keys in [
+        "channel = { noise_power = '1 mW', noise_figure = 3 }".into(),
+        "channel.noise_power = '0 W'".into(),
+        sweep("[1e5, '1 bit/s/Hz']"),
+        sweep("['1 Mbit/s', '1 bit/s/Hz']"),
+    ] {
+        assert!(parse(&format!("{keys}\nscheme = [{{}}]")).is_err(), "{keys}");
+    }
+}
+
+#[test]
+fn a_scenario_reads_a_data_set_with_its_own_keys() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("study.toml");
+    std::fs::write(folder.path().join("rows.csv"), "near,far,rate\n900,40,1\n800,30,2\n700,20,3").unwrap();
+    let load = |keys: &str| {
+        Loader::default().parse(&format!("channel.file = 'rows.csv'\n{keys}\nscheme = [{{}}]"), &path)
+    };
+    let refusal = load("").unwrap_err().to_string();
+    assert!(refusal.contains("channel.columns = \"NAME,NAME\"") && !refusal.contains("--"), "{refusal}");
+    let scenario =
+        load("channel.columns = ['near', 'far']\nchannel.axes = 'draws,users'\ncell.subchannels = 2")
+            .unwrap();
+    assert!(scenario.descriptions()[0].contains("3 draws of 2 subchannels × 2 users"));
+    let draws = Loader::default().draws(&scenario.to_toml(), &path, None).unwrap();
+    assert_eq!(draws.get(2).unwrap().as_slice(), [700.0, 20.0, 700.0, 20.0]);
+}

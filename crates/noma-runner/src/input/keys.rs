@@ -16,6 +16,8 @@ pub(crate) enum Kind {
     Power,
     Frequency,
     Rate,
+    /// A rate per Hz of one subchannel: the kind of a sweep over rates that are given so.
+    SpectralEfficiency,
     Density,
     Distance,
     Ratio,
@@ -88,6 +90,7 @@ fn key(name: &'static str, kind: Kind, help: &'static str) -> Key {
 
 const SWARM: &str = "a swarm as the power method";
 const DRAWN: &str = "drawn channels, not a `file` of gains";
+const NO_NOISE_POWER: &str = "the noise power to be left out, which takes its place";
 const URBAN: &str = "path_loss = \"uma\" or \"umi\"";
 const LOG_DISTANCE: &str = "path_loss = \"log-distance\"";
 
@@ -192,7 +195,14 @@ impl Table {
                     key("clusters", Text, "Fixed clusters in place of a pairing, such as 1,6/5,7/2,3/0,4"),
                     key("seed", Count, "Decides a method's random choices [default: 0]"),
                 ];
-                [method(), own, conventions(), resources(), noise(), reading(), search(), coding()].concat()
+                let subchannels = key(
+                    "subchannels",
+                    Count,
+                    "Subchannels: each gain repeats on so many, or neighbouring subcarriers are averaged into so \
+                     many [default: as in the gains]",
+                );
+                let reading = [reading(), vec![subchannels]].concat();
+                [method(), own, conventions(), resources(), noise(), reading, search(), coding()].concat()
             }
             Self::Search => search(),
         }
@@ -212,7 +222,7 @@ fn resources() -> Vec<Key> {
         key("bandwidth", Frequency, "Bandwidth, over all subchannels [default: 5MHz]"),
         key("power_budget", Power, "Power budget, with its unit [default: 40dBm]"),
         key("circuit_power", Power, "Circuit power, for each subchannel [default: 27dBm]"),
-        key("min_rate", Rate, "Minimum rate, one for all users or one for each [default: 100kbit/s]").list(),
+        key("min_rate", Rate, "Minimum rate, one for all users or one for each; bit/s/Hz is per Hz of one subchannel [default: 100kbit/s]").list(),
     ]
 }
 
@@ -230,13 +240,17 @@ fn conventions() -> Vec<Key> {
 
 fn noise() -> Vec<Key> {
     vec![
-        key("noise_density", Density, "Noise density [default: -174dBm/Hz]"),
-        key("noise_figure", Ratio, "Noise figure [default: 0dB]"),
+        key("noise_density", Density, "Noise density [default: -174dBm/Hz]").needs(NO_NOISE_POWER),
+        key("noise_figure", Ratio, "Noise figure [default: 0dB]").needs(NO_NOISE_POWER),
+        key("noise_power", Power, "Noise power, on one subchannel, in place of density and figure").added(),
     ]
 }
 
 fn reading() -> Vec<Key> {
-    let convert = |option: &noma_io::Key| key(option.name, Text, option.help).of(option.choices);
+    let convert = |option: &noma_io::Key| {
+        let key = key(option.name, Text, option.help).of(option.choices);
+        if matches!(option.name, "axes" | "columns") { key.list().added() } else { key }
+    };
     ReadOptions::KEYS.iter().map(|option| convert(option).needs("a `file` of gains")).collect()
 }
 

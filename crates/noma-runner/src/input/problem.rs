@@ -3,22 +3,45 @@
 use super::{
     Section,
     keys::{FADINGS, PATH_LOSSES},
+    value::{Names, Rate},
 };
 use crate::Error;
 use noma_io::ReadOptions;
 use noma_model::{
-    Access, Decibels, Gains, Hertz, Meters, Objective, Settings,
+    Access, Decibels, Gains, Hertz, Meters, Objective, Settings, Watts, WattsPerHertz,
     channel::{Channel, Fading, PathLoss, Urban},
 };
 
-pub(crate) fn read_settings(section: &mut Section) -> Result<Settings, Error> {
-    let mut settings = Settings::default();
-    section.update("bandwidth", &mut settings.bandwidth)?;
-    section.update("power_budget", &mut settings.power_budget)?;
-    section.update("circuit_power", &mut settings.circuit_power)?;
-    section.update("min_rate", &mut settings.min_rate)?;
-    read_conventions(section, &mut settings)?;
-    Ok(settings)
+/// The settings of a cell whose size is not known yet.
+#[derive(Clone, Debug)]
+pub(crate) struct CellSettings {
+    settings: Settings,
+    min_rate: Vec<Rate>,
+}
+
+impl CellSettings {
+    pub(crate) fn read(section: &mut Section) -> Result<Self, Error> {
+        let mut settings = Settings::default();
+        section.update("bandwidth", &mut settings.bandwidth)?;
+        section.update("power_budget", &mut settings.power_budget)?;
+        section.update("circuit_power", &mut settings.circuit_power)?;
+        let min_rate =
+            section.or("min_rate", settings.min_rate.iter().copied().map(Rate::Absolute).collect())?;
+        read_conventions(section, &mut settings)?;
+        Ok(Self { settings, min_rate })
+    }
+
+    pub(crate) fn bandwidth(&self) -> Hertz {
+        self.settings.bandwidth
+    }
+
+    /// The settings on so many `subchannels`. `section` is the one that they were read from.
+    pub(crate) fn on(&self, subchannels: usize, section: &Section) -> Result<Settings, Error> {
+        let (mut settings, width) = (self.settings.clone(), self.bandwidth().get() / subchannels as f64);
+        let rates = self.min_rate.iter().map(|rate| rate.on(width)).collect::<Result<_, _>>();
+        settings.min_rate = rates.map_err(|error| section.error("min_rate", error))?;
+        Ok(settings)
+    }
 }
 
 /// The settings that a scheme may have for itself.
@@ -32,13 +55,16 @@ pub(crate) fn read_conventions(section: &mut Section, settings: &mut Settings) -
     section.update("sic_residual", &mut settings.sic_residual)
 }
 
+pub(crate) fn positive(&count: &usize) -> Result<usize, String> {
+    if count > 0 { Ok(count) } else { Err("must be at least 1".into()) }
+}
+
 /// Subchannels and users. Either default comes from a file of gains, or from a list of distances.
 pub(crate) fn read_size(
     cell: &mut Section,
     default_subchannels: Option<usize>,
     default_users: Option<usize>,
 ) -> Result<(usize, usize), Error> {
-    let positive = |&count: &usize| if count > 0 { Ok(count) } else { Err("must be at least 1".into()) };
     let subchannels = cell.convert("subchannels", positive)?;
     let each = cell.convert("users_per_subchannel", positive)?;
     let users = match (cell.convert("users", positive)?, subchannels.zip(each)) {
@@ -60,7 +86,38 @@ pub(crate) fn read_size(
     Ok((subchannels, users))
 }
 
-pub(crate) fn read_channel(section: &mut Section) -> Result<Channel, Error> {
+/// The channel to draw from, and the cell's subchannels and users.
+pub(crate) fn read_cell(
+    section: &mut Section,
+    cell: &mut Section,
+    bandwidth: Hertz,
+) -> Result<(Channel, (usize, usize)), Error> {
+    let mut channel = read_channel(section)?;
+    let noise_power = read_noise(section, &mut channel.noise_density, &mut channel.noise_figure)?;
+    let size = read_size(cell, None, Some(channel.distances.len()).filter(|&users| users > 0))?;
+    if let Some(power) = noise_power {
+        let density = WattsPerHertz::new(power.get() * size.0 as f64 / bandwidth.get());
+        channel.noise_density = density.map_err(|error| section.error("noise_power", error))?;
+    }
+    Ok((channel, size))
+}
+
+/// The noise power on a subchannel, if that is given; and otherwise reads the density and the figure.
+fn read_noise(
+    section: &mut Section,
+    density: &mut WattsPerHertz,
+    figure: &mut Decibels,
+) -> Result<Option<Watts>, Error> {
+    let positive = |&power: &Watts| if power.get() > 0.0 { Ok(power) } else { Err("must be above 0".into()) };
+    let power = section.convert("noise_power", positive)?;
+    if power.is_none() {
+        section.update("noise_density", density)?;
+        section.update("noise_figure", figure)?;
+    }
+    Ok(power)
+}
+
+fn read_channel(section: &mut Section) -> Result<Channel, Error> {
     let fail = |error| Error::setting("a default", error);
     let decibels = |value| Decibels::new(value).map_err(fail);
     let mut channel = Channel::default();
@@ -97,8 +154,6 @@ pub(crate) fn read_channel(section: &mut Section) -> Result<Channel, Error> {
         "nakagami" => Fading::Nakagami(section.or("nakagami_m", 2.0)?),
         _ => Fading::None,
     };
-    section.update("noise_density", &mut channel.noise_density)?;
-    section.update("noise_figure", &mut channel.noise_figure)?;
     Ok(channel)
 }
 
@@ -114,9 +169,12 @@ fn read_urban(section: &mut Section) -> Result<Urban, Error> {
 pub(crate) fn read_file_options(section: &mut Section, bandwidth: Hertz) -> Result<ReadOptions, Error> {
     let mut options = ReadOptions::default();
     (options.bandwidth, options.spelling) = (bandwidth, section.spelling());
-    section.update("noise_density", &mut options.noise_density)?;
-    section.update("noise_figure", &mut options.noise_figure)?;
-    for key in ReadOptions::KEYS {
+    options.noise_power = read_noise(section, &mut options.noise_density, &mut options.noise_figure)?;
+    options.columns = section.optional("columns")?.map_or(Vec::new(), |Names(columns)| columns);
+    section.convert("axes", |Names(axes)| {
+        options.set("axes", &axes.join(",")).map_err(|error| error.to_string())
+    })?;
+    for key in ReadOptions::KEYS.iter().filter(|key| !matches!(key.name, "axes" | "columns")) {
         if !key.choices.is_empty() && section.has(key.name) {
             let choice = key.choices[section.choice(key.name, key.choices, "")?];
             options.set(key.name, choice)?;

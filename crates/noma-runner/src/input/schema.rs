@@ -31,6 +31,7 @@ fn property(key: &Key) -> Value {
         Kind::Text if matches!(key.name, "pairing" | "power") => {
             json!({"type": "string", "examples": key.choices})
         }
+        Kind::Text if key.name == "axes" => json!({"type": ["string", "integer"]}),
         Kind::Text if !key.choices.is_empty() => json!({"enum": key.choices}),
         Kind::Text | Kind::Power | Kind::Density => json!({"type": "string"}),
         Kind::Swept if key.takes_list => json!({"type": ["number", "string", "object"]}),

@@ -111,6 +111,82 @@ macro_rules! quantities {
 }
 quantities!(Watts, Hertz, BitsPerSecond, WattsPerHertz, Meters, Decibels);
 
+/// A rate in bit/s for each Hz of one subchannel.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct PerHertz(f64);
+
+impl PerHertz {
+    pub(crate) fn is_unit_of(text: &str) -> bool {
+        text.to_lowercase().contains("/hz")
+    }
+}
+
+impl Field for PerHertz {
+    fn read(value: &Value) -> Result<Self, String> {
+        let lower = text(value).to_lowercase();
+        let rate = lower.trim().strip_suffix("/hz").filter(|_| !text(value).contains("B/s"));
+        let rate = rate.or(f64::read(value).is_ok().then_some(&lower)).and_then(|rate| rate.parse().ok());
+        rate.map(|rate: BitsPerSecond| Self(rate.get()))
+            .ok_or(format!("{value} is not a rate per Hz; write it like \"1 bit/s/Hz\""))
+    }
+
+    fn write(&self) -> Value {
+        format!("{} bit/s/Hz", self.0).into()
+    }
+}
+
+/// A minimum rate, in either kind of unit.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Rate {
+    Absolute(BitsPerSecond),
+    PerHertz(PerHertz),
+}
+
+impl Rate {
+    /// On a subchannel that is `width` Hz wide.
+    pub(crate) fn on(self, width: f64) -> Result<BitsPerSecond, noma_model::Error> {
+        match self {
+            Self::Absolute(rate) => Ok(rate),
+            Self::PerHertz(PerHertz(efficiency)) => BitsPerSecond::new(efficiency * width),
+        }
+    }
+}
+
+impl Field for Rate {
+    fn read(value: &Value) -> Result<Self, String> {
+        match PerHertz::is_unit_of(&text(value)) {
+            true => PerHertz::read(value).map(Self::PerHertz),
+            false => BitsPerSecond::read(value).map(Self::Absolute),
+        }
+    }
+
+    fn write(&self) -> Value {
+        match self {
+            Self::Absolute(rate) => rate.write(),
+            Self::PerHertz(rate) => rate.write(),
+        }
+    }
+}
+
+/// Names, as a list or between commas. They are stored as a list, so that a name may hold a comma.
+#[derive(Clone)]
+pub(crate) struct Names(pub(crate) Vec<String>);
+
+impl Field for Names {
+    fn read(value: &Value) -> Result<Self, String> {
+        let mut names = match value {
+            Value::String(names) => names.split(',').map(|name| name.trim().to_owned()).collect(),
+            _ => Vec::<String>::read(value)?,
+        };
+        names.retain(|name| !name.is_empty());
+        if names.is_empty() { Err("the list is empty".into()) } else { Ok(Self(names)) }
+    }
+
+    fn write(&self) -> Value {
+        self.0.clone().into()
+    }
+}
+
 /// One value stands for a list of one.
 impl<T: Field> Field for Vec<T> {
     fn read(value: &Value) -> Result<Self, String> {
@@ -162,6 +238,7 @@ impl Kind {
             Self::Power => "dBm",
             Self::Frequency => "Hz",
             Self::Rate => "bit/s",
+            Self::SpectralEfficiency => "bit/s/Hz",
             Self::Density => "dBm/Hz",
             Self::Distance => "m",
             Self::Ratio => "dB",
@@ -180,6 +257,7 @@ impl Kind {
             Self::Power => both(value, |power: Watts| dbm(power.get())),
             Self::Frequency => both(value, Hertz::get),
             Self::Rate => both(value, BitsPerSecond::get),
+            Self::SpectralEfficiency => both(value, |rate: PerHertz| rate.0),
             Self::Density => both(value, |density: WattsPerHertz| dbm(density.get())),
             Self::Distance => both(value, Meters::get),
             Self::Ratio => both(value, Decibels::get),

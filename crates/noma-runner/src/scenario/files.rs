@@ -33,6 +33,8 @@ pub(super) struct Files {
     /// The file with the fewest draws, and their number.
     pub(super) shortest: Option<(u64, PathBuf)>,
     pub(super) notes: Vec<String>,
+    /// What was understood of each file of gains.
+    pub(super) descriptions: Vec<String>,
 }
 
 impl Files {
@@ -83,6 +85,10 @@ impl Files {
         let values = file.draws.iter().flat_map(Gains::as_slice).map(|gain| gain.to_bits());
         self.register("channel.file".into(), &path, file.draws.len(), values);
         self.notes.extend(file.notes.iter().map(|note| format!("{}: {note}", path.display())));
+        let description = format!("{}: {}", path.display(), file.description);
+        if self.descriptions.last() != Some(&description) {
+            self.descriptions.push(description);
+        }
         let draws = match self.gains.take() {
             Some((.., same)) if *same == file.draws => same,
             _ => Arc::new(file.draws),

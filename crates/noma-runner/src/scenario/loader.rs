@@ -115,6 +115,7 @@ impl Loader {
             points,
             inputs: files.inputs,
             notes: files.notes,
+            descriptions: files.descriptions,
             base: path.parent().unwrap_or(path).into(),
         })
     }

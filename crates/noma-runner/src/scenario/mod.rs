@@ -30,6 +30,7 @@ pub struct Scenario {
     /// In a sweep over iterations there is one point, which yields them all.
     iterations: Option<Vec<usize>>,
     notes: Vec<String>,
+    descriptions: Vec<String>,
     base: PathBuf,
 }
 
@@ -42,6 +43,11 @@ impl Scenario {
     /// What was assumed in reading its files, and what looks like a slip.
     pub fn notes(&self) -> &[String] {
         &self.notes
+    }
+
+    /// For each file of gains, a line on what was understood: its shape, and what its values were taken for.
+    pub fn descriptions(&self) -> &[String] {
+        &self.descriptions
     }
 
     /// A scenario file that gives the same run from any folder, with every default filled in.

@@ -4,8 +4,8 @@ use super::{document::Document, files::Files};
 use crate::{
     Error,
     input::{
-        Place, Section, Table, check_scheme, read_channel, read_conventions, read_file_options, read_scheme,
-        read_settings, read_size,
+        CellSettings, Place, Section, Table, check_scheme, positive, read_cell, read_conventions,
+        read_file_options, read_scheme, read_size,
     },
     store::Record,
 };
@@ -52,13 +52,15 @@ impl Point {
         files: &mut Files,
     ) -> Result<Self, Error> {
         let Document { cell, channel, schemes, .. } = document;
-        let mut settings = read_settings(cell)?;
+        let (open, mut budget) = (CellSettings::read(cell)?, None);
+        let bandwidth = open.bandwidth();
         let (source, size) = if channel.has("file") {
             if let Some((_, place)) = snr {
                 let reason = "a file of gains has no cell edge to set an SNR at; sweep cell.power_budget";
                 return Err(place.error(Table::Sweep, "parameter", reason));
             }
-            let options = read_file_options(channel, settings.bandwidth)?;
+            let mut options = read_file_options(channel, bandwidth)?;
+            options.subchannels = cell.convert("subchannels", positive)?;
             let draws = files.gains(channel, options)?;
             let held = (draws[0].subchannels(), draws[0].users());
             let size = read_size(cell, Some(held.0), Some(held.1))?;
@@ -70,17 +72,18 @@ impl Point {
             }
             (Source::Replayed(draws), size)
         } else {
-            let model = read_channel(channel)?;
-            let size = read_size(cell, None, Some(model.distances.len()).filter(|&users| users > 0))?;
-            let drawn = model.cell(size.0, size.1, settings.bandwidth);
+            let (model, size) = read_cell(channel, cell, bandwidth)?;
+            let drawn = model.cell(size.0, size.1, bandwidth);
             let drawn = drawn.map_err(|error| Section::blame(&[channel], &error))?;
             if let Some((snr, place)) = snr {
-                let budget = model.budget_for_snr(snr, settings.bandwidth);
-                settings.power_budget = budget.map_err(|error| place.error(Table::Sweep, "values", error))?;
+                let reaching = model.budget_for_snr(snr, bandwidth);
+                budget = Some(reaching.map_err(|error| place.error(Table::Sweep, "values", error))?);
                 cell.filled.shift_remove("power_budget");
             }
             (Source::Drawn(drawn), size)
         };
+        let mut settings = open.on(size.0, cell)?;
+        settings.power_budget = budget.unwrap_or(settings.power_budget);
         cell.finish()?;
         channel.finish()?;
 

@@ -3,7 +3,7 @@
 use super::document::{Document, Target};
 use crate::{
     Axis, Error,
-    input::{Field, Kind, Place, Table, check_units, normal, rounded},
+    input::{Field, Kind, PerHertz, Place, Table, check_units, normal, rounded},
 };
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -64,8 +64,11 @@ impl Sweep {
             };
         let not_numeric =
             format!("{path} is not numeric; to compare choices, write a scheme or a scenario for each");
-        let axis_unit = kind.unit().ok_or_else(|| section.error("parameter", not_numeric))?;
         let unit = section.or("unit", String::new())?;
+        let written = format!("{unit} {}", section.or("values", Value::Null)?);
+        let is_per_hertz = kind == Kind::Rate && PerHertz::is_unit_of(&written);
+        let kind = if is_per_hertz { Kind::SpectralEfficiency } else { kind };
+        let axis_unit = kind.unit().ok_or_else(|| section.error("parameter", not_numeric))?;
         let (values, x) = (section.convert("values", |values: &Value| points(values, &unit, kind))?)
             .ok_or_else(|| section.error("values", "is missing; list them, as in [8, 16, 24]"))?;
         if matches!(parameter, Parameter::Iteration) && !x.is_sorted() {
@@ -107,7 +110,15 @@ fn points(values: &Value, unit: &str, kind: Kind) -> Result<(Vec<Value>, Vec<f64
             let unit = Some(split_unit(&to.into())?.1).filter(|own| !own.is_empty()).unwrap_or(unit.into());
             expand([from, step, to].map(|part| with_unit(&part.into(), &unit)), kind)?
         }
-        _ => Vec::<Value>::read(values)?.iter().map(|value| with_unit(value, unit)).collect(),
+        _ => {
+            let values: Vec<_> =
+                Vec::<Value>::read(values)?.iter().map(|value| with_unit(value, unit)).collect();
+            // Elsewhere a bare rate is in bit/s.
+            if kind == Kind::SpectralEfficiency {
+                check_units(&values)?;
+            }
+            values
+        }
     };
     if values.len() > MAX_POINTS {
         return Err(format!("{} points are more than the limit of {MAX_POINTS}", values.len()));
