@@ -20,8 +20,27 @@ pub(crate) struct Cli {
 pub(crate) enum Command {
     /// Allocate for one gain matrix, or for each of a stack
     #[command(after_help = "Examples:\n  noma solve gains.csv --power-budget 30dBm --min-rate 0.5Mbps\n  \
-                            noma solve draws.mat --pairing ssa --power mpso --json")]
-    Solve(Problem),
+                            noma solve draws.mat --pairing ssa --power mpso --json\n  \
+                            noma solve rows.csv --axes draws,users --subchannels 2 --out answers.csv")]
+    Solve {
+        #[command(flatten)]
+        problem: Problem,
+        /// Write the answers to a .csv, .npz or .mat file
+        #[arg(long, value_name = "FILE")]
+        out: Option<PathBuf>,
+        /// Overwrite a file that holds something else than earlier answers
+        #[arg(long, requires = "out")]
+        force: bool,
+    },
+    /// List a file's arrays or columns, and say how it would be read
+    #[command(after_help = "Examples:\n  noma inspect data.mat\n  \
+                            noma inspect data.mat --variable h --axes draws,users")]
+    Inspect {
+        /// Channel gains, in any format that `solve` reads
+        file: PathBuf,
+        #[command(flatten)]
+        settings: Settings,
+    },
     /// Score your own allocation: rates, broken constraints, and its share of the optimum
     #[command(after_help = "Example:\n  noma evaluate gains.csv mine.csv --power-budget 30dBm")]
     Evaluate {
@@ -147,7 +166,7 @@ pub(crate) enum Command {
 
 #[derive(Args)]
 pub(crate) struct Problem {
-    /// Channel gains: delimited text, .npy, .npz, .mat or .xlsx
+    /// Channel gains: delimited text, .npy, .npz, .mat, HDF5 or .xlsx
     #[arg(id = "gain_file", value_name = "GAINS")]
     pub(crate) gains: PathBuf,
     /// Print JSON, one line for each matrix

@@ -2,6 +2,7 @@
 
 mod args;
 mod files;
+mod output;
 mod progress;
 mod slurm;
 mod solve;
@@ -71,7 +72,8 @@ pub fn main(arguments: Vec<OsString>, launcher: Vec<OsString>) -> u8 {
 
 fn dispatch(command: Command, launcher: &[OsString]) -> Result<Exit> {
     match command {
-        Command::Solve(args) => return solve::solve(&args),
+        Command::Solve { problem, out, force } => return solve::solve(&problem, out.as_deref(), force),
+        Command::Inspect { file, settings } => solve::inspect(&file, &settings)?,
         Command::Evaluate { problem, allocation } => return solve::evaluate(&problem, &allocation),
         Command::Verify { problem, solution } => return solve::verify(problem, &solution),
         Command::Run { scenarios, out, shard, changes, run } => {
@@ -110,7 +112,7 @@ fn report(error: &anyhow::Error) -> Exit {
         Some(noma_runner::Error::Storage { cause, .. }) => Some(cause),
         _ => error.downcast_ref::<io::Error>(),
     };
-    // A reader such as `head` has all that it wants.
+    // A reader such as `head` has all that it wants. Commands with a status to tell write through `Output`.
     if cause.is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe) {
         return Exit::Done;
     }

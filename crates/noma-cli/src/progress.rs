@@ -20,11 +20,41 @@ use std::{
 /// Where there is no terminal, as in a batch job's log, a line is written this often.
 const LOG_EVERY: Duration = Duration::from_secs(30);
 
+/// A bar on a terminal, and otherwise a line now and then.
+pub(crate) struct Meter {
+    bar: ProgressBar,
+    /// What is counted, in the plural.
+    items: &'static str,
+    logged: Instant,
+}
+
+impl Meter {
+    pub(crate) fn new(count: u64, items: &'static str) -> Self {
+        let template = format!("{{wide_bar}} {{human_pos}}/{{human_len}} {items}, {{eta}} left");
+        let style = ProgressStyle::with_template(&template).unwrap_or(ProgressStyle::default_bar());
+        Self { bar: ProgressBar::new(count).with_style(style), items, logged: Instant::now() }
+    }
+
+    pub(crate) fn show(&mut self, done: u64) {
+        self.bar.set_position(done);
+        if self.logged.elapsed() >= LOG_EVERY && !std::io::stderr().is_terminal() {
+            let (all, left) = (self.bar.length().unwrap_or(0), HumanDuration(self.bar.eta()));
+            say(format_args!("{done}/{all} {}, {left} left", self.items));
+            self.logged = Instant::now();
+        }
+    }
+}
+
+impl Drop for Meter {
+    fn drop(&mut self) {
+        self.bar.finish_and_clear();
+    }
+}
+
 pub(crate) struct Progress {
     is_quiet: bool,
     is_stopped: Arc<AtomicBool>,
-    bar: ProgressBar,
-    logged: Instant,
+    meter: Option<Meter>,
 }
 
 impl Progress {
@@ -40,13 +70,13 @@ impl Progress {
         // Caught, a limit on file size makes the write fail with a message.
         #[cfg(unix)]
         let _ = flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
-        Self { is_quiet, is_stopped, bar: ProgressBar::hidden(), logged: Instant::now() }
+        Self { is_quiet, is_stopped, meter: None }
     }
 
     pub(crate) fn observe(&mut self, event: Event<'_>) -> ControlFlow<()> {
         match event {
             Event::Start { scenario, stored, new, damaged, .. } => {
-                self.bar.finish_and_clear();
+                self.meter = None;
                 if damaged > 0 {
                     say(format_args!(
                         "{scenario}: {} will be computed again",
@@ -57,34 +87,18 @@ impl Progress {
                     let resumed =
                         if stored > 0 { format!(", {stored} already stored") } else { String::new() };
                     say(format_args!("{scenario}: {} to compute{resumed}", counted(new, "trial")));
-                    let style =
-                        ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len} trials, {eta} left");
-                    self.bar =
-                        ProgressBar::new(new).with_style(style.unwrap_or(ProgressStyle::default_bar()));
+                    self.meter = Some(Meter::new(new, "trials"));
                 }
             }
             Event::Outdated { scenario, scheme, .. } => {
-                self.bar.finish_and_clear();
+                self.meter = None;
                 say(format_args!(
                     "{scenario}: the method of {scheme} has changed; its stored trials are renewed"
                 ));
             }
-            Event::Progress { done, .. } if !self.is_quiet => {
-                self.bar.set_position(done);
-                if self.logged.elapsed() >= LOG_EVERY && !std::io::stderr().is_terminal() {
-                    let (all, left) = (self.bar.length().unwrap_or(0), HumanDuration(self.bar.eta()));
-                    say(format_args!("{done}/{all} trials, {left} left"));
-                    self.logged = Instant::now();
-                }
-            }
+            Event::Progress { done, .. } => self.meter.iter_mut().for_each(|meter| meter.show(done)),
             _ => {}
         }
         if self.is_stopped.load(Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-    }
-}
-
-impl Drop for Progress {
-    fn drop(&mut self) {
-        self.bar.finish_and_clear();
     }
 }

@@ -1,73 +1,119 @@
-//! `solve`, `evaluate` and `verify`.
+//! `solve`, `inspect`, `evaluate` and `verify`.
 
-use crate::{Exit, args::Problem, say, say_notes, table, usage};
+use crate::{
+    Exit,
+    args::{Problem, Settings},
+    output::Output,
+    progress::Meter,
+    say, say_notes, table, usage,
+};
 use anyhow::Result;
 use noma_io::GainFile;
-use noma_runner::{Request, Spelling};
+use noma_runner::{Answers, Request, Spelling};
 use noma_solve::{Methods, Record};
 use serde_json::json;
 use std::{
-    io::{self, BufWriter, Write},
+    collections::BTreeMap,
+    io::{self, IsTerminal, Write},
     ops::ControlFlow,
     path::Path,
 };
 
 const MAX_SOLUTION_BYTES: u64 = 2 << 30;
 
-fn open(args: &Problem) -> Result<(Request, GainFile)> {
-    let request = Request::new(&args.settings.0, Spelling::Flags, &Methods::default())?;
+fn request(settings: &Settings) -> Result<Request> {
+    Ok(Request::new(&settings.0, Spelling::Flags, &Methods::default())?)
+}
+
+/// Reads the gains, and says what was understood, unless the command `has_table` for one matrix that will.
+fn open(args: &Problem, has_table: bool) -> Result<(Request, GainFile)> {
+    let request = request(&args.settings)?;
     let file = noma_io::read_gains(&args.gains, request.read_options())?;
+    if !has_table || args.json || file.draws.len() > 1 {
+        say(format_args!("{}: {}", args.gains.display(), file.description));
+    }
     say_notes(&file.notes);
     Ok((request, file))
 }
 
+pub(crate) fn inspect(file: &Path, settings: &Settings) -> Result<()> {
+    Ok(writeln!(io::stdout(), "{}", noma_io::inspect(file, request(settings)?.read_options())?)?)
+}
+
 type Take<'a, T> = &'a mut dyn FnMut(Vec<T>) -> ControlFlow<()>;
 
-/// Prints each result of `work` as it comes. `show` gives a draw's text, and whether it is feasible.
+/// Prints each of the results of `work` for `draws` as it comes. `show` gives a draw's text, if it has any, and
+/// whether it is feasible. If the reader leaves, the work stops, unless it `goes_to_file`.
 fn print_each<T>(
+    draws: usize,
+    goes_to_file: bool,
     work: impl FnOnce(Take<'_, T>) -> Result<(), noma_runner::Error>,
-    show: impl Fn(usize, &T) -> Result<(String, bool)>,
+    mut show: impl FnMut(usize, &T) -> Result<(Option<String>, bool)>,
 ) -> Result<Exit> {
-    let (mut out, mut draw, mut exit, mut printed) =
-        (BufWriter::new(io::stdout().lock()), 0, Exit::Done, Ok(()));
-    let mut print = |results: Vec<T>| -> Result<()> {
+    let (mut out, mut draw, mut exit, mut goes_on) = (Output::new(), 0, Exit::Done, Ok(true));
+    // Lines on the terminal show the progress themselves, and so may those that a pipe passes on to it.
+    let is_unseen = goes_to_file || (!io::stdout().is_terminal() && !io::stderr().is_terminal());
+    let mut meter = (draws > 1 && is_unseen).then(|| Meter::new(draws as u64, "draws"));
+    let mut print = |results: Vec<T>| -> Result<bool> {
         for result in &results {
             let (text, is_feasible) = show(draw, result)?;
-            writeln!(out, "{}", text.trim_end())?;
+            text.iter().try_for_each(|text| writeln!(out, "{}", text.trim_end()))?;
             draw += 1;
             exit = if is_feasible { exit } else { Exit::NotFeasible };
         }
-        Ok(out.flush()?)
+        out.flush()?;
+        meter.iter_mut().for_each(|meter| meter.show(draw as u64));
+        Ok(goes_to_file || !out.is_closed())
     };
     let worked = work(&mut |results| {
-        printed = print(results);
-        if printed.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        goes_on = print(results);
+        if matches!(goes_on, Ok(true)) { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
     });
-    printed?;
-    worked?;
+    if goes_on? {
+        worked?;
+    }
     Ok(exit)
 }
 
-pub(crate) fn solve(args: &Problem) -> Result<Exit> {
-    let (request, file) = open(args)?;
-    print_each(
+pub(crate) fn solve(args: &Problem, out: Option<&Path>, force: bool) -> Result<Exit> {
+    let (request, file) = open(args, true)?;
+    if out.is_some_and(|out| {
+        out.canonicalize().is_ok_and(|out| args.gains.canonicalize().is_ok_and(|own| own == out))
+    }) {
+        return Err(usage("--out names the file of gains; choose another name"));
+    }
+    let mut answers = out.map(|out| Answers::new(out, &file, force)).transpose()?;
+    let mut statuses = BTreeMap::new();
+    let exit = print_each(
+        file.draws.len(),
+        out.is_some(),
         |take| request.solve(&file.draws, args.threads, take),
         |draw, record| {
+            answers.iter_mut().for_each(|answers| answers.push(record));
+            *statuses.entry(record.status.name()).or_insert(0) += 1;
             let text = match (args.json, file.draws.len()) {
-                (true, _) => serde_json::to_string(record)?,
-                (false, 1) => table::solution(record, &file, request.problem(&file.draws[0])?.budget()),
-                (false, _) => table::solution_line(draw, record),
+                (true, _) => Some(serde_json::to_string(record)?),
+                (false, 1) => Some(table::solution(record, &file, request.problem(&file.draws[0])?.budget())),
+                (false, _) => out.is_none().then(|| table::solution_line(draw, record)),
             };
             Ok((text, record.status.is_feasible()))
         },
-    )
+    )?;
+    if let Some((answers, out)) = answers.zip(out) {
+        answers.write()?;
+        let counts: Vec<_> = statuses.iter().map(|(status, count)| format!("{count} {status}")).collect();
+        say(format_args!("{}: {}", out.display(), counts.join(", ")));
+    }
+    Ok(exit)
 }
 
 pub(crate) fn evaluate(args: &Problem, allocation: &Path) -> Result<Exit> {
-    let (request, file) = open(args)?;
+    let (request, file) = open(args, true)?;
     let allocations = noma_io::read_allocations(allocation, file.shape())?;
     say_notes(&allocations.notes);
     print_each(
+        file.draws.len(),
+        false,
         |take| request.evaluate(&file.draws, &allocations.draws, args.threads, take),
         |draw, evaluation| {
             let text = match (args.json, file.draws.len()) {
@@ -75,7 +121,7 @@ pub(crate) fn evaluate(args: &Problem, allocation: &Path) -> Result<Exit> {
                 (false, 1) => table::evaluation(evaluation, &file),
                 (false, _) => table::evaluation_line(draw, evaluation),
             };
-            Ok((text, evaluation.feasible))
+            Ok((Some(text), evaluation.feasible))
         },
     )
 }
@@ -104,14 +150,14 @@ pub(crate) fn verify(mut args: Problem, solution: &Path) -> Result<Exit> {
     {
         args.settings.0.push(("objective".into(), first.objective.name().into()));
     }
-    let (request, file) = open(&args)?;
+    let (request, file) = open(&args, false)?;
     if records.len() != file.draws.len() {
         let (solution, count, draws) = (solution.display(), records.len(), file.draws.len());
         return Err(usage(format_args!(
             "{solution} holds {count} solutions, but the gain file has {draws} draws"
         )));
     }
-    let (mut out, mut exit) = (io::stdout().lock(), Exit::Done);
+    let (mut out, mut exit) = (Output::new(), Exit::Done);
     for (draw, (gains, record)) in file.draws.iter().zip(&records).enumerate() {
         let outcome = noma_solve::verify(&request.problem(gains)?, record);
         let is_verified = outcome.is_ok();
@@ -122,6 +168,7 @@ pub(crate) fn verify(mut args: Problem, solution: &Path) -> Result<Exit> {
         } else if is_verified {
             writeln!(out, "{place}verified: {words}")?;
         }
+        out.flush()?;
         if !is_verified {
             say(format_args!("{place}rejected: {words}"));
             exit = Exit::Failed;

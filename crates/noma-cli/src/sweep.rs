@@ -51,6 +51,7 @@ pub(crate) fn load(paths: &[PathBuf], changes: &Changes) -> Result<Vec<Scenario>
         files.extend(files.is_empty().then(|| path.clone()));
         for file in files {
             let scenario = loader.parse(&scenario_text(&file)?, &file)?;
+            scenario.descriptions().iter().for_each(say);
             say_notes(scenario.notes());
             scenarios.push(scenario);
         }

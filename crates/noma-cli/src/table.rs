@@ -84,6 +84,7 @@ pub(crate) fn solution(record: &Record, file: &GainFile, budget: f64) -> String 
     };
     let mut facts = vec![
         ["status".into(), format!("{}: {meaning}", record.status.name())],
+        ["gains".into(), file.description.clone()],
         ["method".into(), method(record)],
     ];
     let mut add = |name: &str, text: Option<String>| facts.extend(text.map(|text| [name.into(), text]));
@@ -117,7 +118,7 @@ pub(crate) fn solution_line(draw: usize, record: &Record) -> String {
         or_dash(record.total_power_w, |watts| quantity(watts, "W")),
         or_dash(record.gap, |gap| format!("{gap:.1e}")),
     ];
-    let opening = format!("{}; --json gives each allocation\n\n", method(record));
+    let opening = format!("{}; --json or --out gives each allocation\n\n", method(record));
     stack_line(draw, &opening, ["status", record.objective.name(), "total power", "gap"], cells)
 }
 
@@ -139,6 +140,7 @@ pub(crate) fn evaluation(evaluation: &Evaluation, file: &GainFile) -> String {
     };
     let mut facts = vec![
         ["status".into(), verdict(evaluation).into()],
+        ["gains".into(), file.description.clone()],
         [objective.name().into(), value(objective, evaluation.value)],
         ["total power".into(), power(evaluation.total_power_w)],
         ["optimum".into(), reference(&evaluation.optimum)],

@@ -174,3 +174,52 @@ fn a_stack_gives_one_line_for_each_draw_on_any_threads() {
     desk.write("s.json", &one);
     assert_eq!(desk.noma("verify d.mat s.json", 0).out.lines().count(), 9);
 }
+
+#[test]
+fn a_closed_pipe_hides_no_status() {
+    let desk = Desk::with(&[("rows.csv", &"900,40\n".repeat(3))]);
+    let flags = "--axes draws,users";
+    let solutions = desk.noma(&format!("solve rows.csv {flags} --json"), 0).out;
+    let (sound, last) = solutions.rsplit_once("\"value\":").unwrap();
+    desk.write("forged.json", &format!("{sound}\"value\":1{last}"));
+    for (line, status) in [
+        ("verify rows.csv forged.json", 1),
+        ("verify rows.csv forged.json --json", 1),
+        ("solve rows.csv --min-rate 1Gbps", 3),
+        ("solve rows.csv --json --out all.csv", 0),
+    ] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let answer = Answer::of(desk.command(&format!("{line} {flags}")).stdout(writer));
+        assert_eq!(answer.status, status, "{line}: {}", answer.err);
+    }
+    assert_eq!(desk.read("all.csv").lines().count(), 7);
+}
+
+#[test]
+fn answers_go_to_a_file_that_evaluate_reads_and_nothing_else_is_overwritten() {
+    let desk = Desk::with(&[("rows.csv", "=Ann,\"B,b\"\n900,40\n30,800"), ("mine.csv", "keep")]);
+    let solve =
+        |out: &str, status| desk.noma(&format!("solve rows.csv --axes draws,users --out {out}"), status);
+    for out in ["new/a.csv", "new/a.csv", "a.npz", "a.npz", "a.mat", "a.mat"] {
+        let answer = solve(out, 0);
+        assert!(answer.out.is_empty() && answer.err.contains("2 draws of 1 subchannel × 2 users"));
+    }
+    assert!(desk.read("new/a.csv").contains(",'=Ann\n") && desk.read("new/a.csv").contains(",\"B,b\"\n"));
+    assert!(
+        desk.noma("evaluate rows.csv new/a.csv --axes draws,users", 0).out.matches("100.000%").count() == 2
+    );
+    for out in ["mine.csv", "rows.csv --force", "a.txt"] {
+        solve(out, 2);
+    }
+    assert_eq!(desk.read("mine.csv"), "keep");
+    solve("mine.csv --force", 0);
+    assert!(desk.noma("inspect rows.csv", 0).out.contains("40 to 800"));
+}
+
+#[test]
+fn a_rate_per_hertz_is_per_hertz_of_one_subchannel() {
+    let solve =
+        |rate| desk().noma(&format!("solve h.csv --objective min-power --json --min-rate {rate}"), 0).json();
+    assert_eq!(solve("0.4bit/s/Hz"), solve("500kbit/s"));
+}

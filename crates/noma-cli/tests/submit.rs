@@ -77,3 +77,13 @@ fn only_unfinished_shards_are_submitted_again() {
     assert!(submit(&desk, "--set seed=2").err.contains("seed: 1 stored, 2 now"));
     assert!(submit(&desk, "--shards 4").err.contains("--shards 3"));
 }
+
+#[test]
+fn a_closed_pipe_does_not_end_a_submission_halfway() {
+    let desk = cluster();
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let path = format!("{}:{}", desk.0.path().display(), std::env::var("PATH").unwrap());
+    Answer::of(desk.command("submit s.toml --shards 3 --out run").env("PATH", path).stdout(writer));
+    assert_eq!(desk.read("log").lines().count(), 3);
+}

@@ -3,17 +3,11 @@
 mod cluster;
 mod plan;
 
-use crate::{args::Submission, files::make_folder, say, sweep, usage};
+use crate::{args::Submission, files::make_folder, output::Output, say, sweep, usage};
 use anyhow::{Context, Result, bail};
 use noma_runner::{RunOptions, Scenario, Shard};
 use plan::{Plan, quote};
-use std::{
-    ffi::OsString,
-    fs,
-    io::{self, Write},
-    ops::ControlFlow,
-    path::PathBuf,
-};
+use std::{ffi::OsString, fs, io::Write, ops::ControlFlow, path::PathBuf};
 
 pub(crate) fn submit(args: &Submission, launcher: &[OsString]) -> Result<()> {
     let scenarios = sweep::load(&args.scenarios, &args.changes)?;
@@ -58,7 +52,7 @@ pub(crate) fn submit(args: &Submission, launcher: &[OsString]) -> Result<()> {
         bail!("this cluster has job arrays switched off; start `noma run --shard I/N` from jobs of your own");
     }
     let arrays = plan.arrays(&unfinished, limit);
-    let mut out = io::stdout().lock();
+    let mut out = Output::new();
     if args.dry_run {
         after.extend((1..=arrays.len()).map(|number| format!("ARRAY{number}")));
         for arguments in arrays.iter().chain([&plan.merge(&after)]) {
@@ -71,7 +65,7 @@ pub(crate) fn submit(args: &Submission, launcher: &[OsString]) -> Result<()> {
         for (path, text) in &plan.scripts {
             write!(out, "\n# {}\n{text}", path.file_name().unwrap_or_default().display())?;
         }
-        return Ok(());
+        return Ok(out.flush()?);
     }
 
     if !stale.is_empty() {
@@ -85,9 +79,11 @@ pub(crate) fn submit(args: &Submission, launcher: &[OsString]) -> Result<()> {
     for arguments in &arrays {
         let id = cluster::sbatch(arguments)?;
         writeln!(out, "array job {id}")?;
+        out.flush()?;
         after.push(id);
     }
     writeln!(out, "merge job {}", cluster::sbatch(&plan.merge(&after))?)?;
+    out.flush()?;
     say(format_args!(
         "Submitted {} of {} shards; their logs go to {}. If a task dies, give the same command again.",
         unfinished.len(),
