@@ -23,7 +23,7 @@ mod _native {
     use super::{
         command,
         optimise::minimize,
-        problems::{Batch, evaluate, load_gains, solve, verify},
+        problems::{Batch, evaluate, inspect, load_gains, solve, verify},
         sweeps::{draw_channels, run},
     };
 

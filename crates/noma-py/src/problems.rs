@@ -1,11 +1,11 @@
-//! `solve`, `evaluate`, `verify` and `load_gains`.
+//! `solve`, `evaluate`, `verify`, `load_gains` and `inspect`.
 
 use crate::{
     arrays::{Array, Source, to_numpy, warn},
     custom::{Own, methods},
     errors::{interruptible, invalid, raise},
 };
-use noma_runner::{Request, Spelling};
+use noma_runner::{Answers, Request, Spelling};
 use noma_solve::Record;
 use pyo3::{exceptions::PyIndexError, prelude::*};
 use serde_json::Value;
@@ -42,7 +42,7 @@ impl Batch {
     }
 }
 
-/// The solutions, and whether the gains were a stack.
+/// The solutions, whether the gains were a stack, and what was understood of them.
 #[pyfunction]
 pub(crate) fn solve(
     py: Python<'_>,
@@ -50,16 +50,22 @@ pub(crate) fn solve(
     settings: &str,
     own: Own,
     threads: Option<usize>,
-) -> PyResult<(Batch, bool)> {
+    out: Option<PathBuf>,
+) -> PyResult<(Batch, bool, String)> {
     let request = request(settings, own)?;
     let (file, mut records) = (gains.read(py, request.read_options())?, Vec::new());
+    let answers = out.map(|out| Answers::new(&out, &file, false)).transpose().map_err(raise)?;
     interruptible(py, |check| {
         request.solve(&file.draws, threads, &mut |mut more| {
             records.append(&mut more);
             check()
         })
     })?;
-    Ok((Batch(records), file.is_stack))
+    if let Some(mut answers) = answers {
+        records.iter().for_each(|record| answers.push(record));
+        py.detach(|| answers.write()).map_err(raise)?;
+    }
+    Ok((Batch(records), file.is_stack, file.description))
 }
 
 /// A list of evaluations, and whether the gains were a stack. The allocations come as a file or as JSON.
@@ -106,4 +112,10 @@ pub(crate) fn load_gains<'py>(py: Python<'py>, gains: Source<'_>, settings: &str
     let shape = [file.draws.len(), file.draws[0].subchannels(), file.draws[0].users()];
     let values = file.draws.iter().flat_map(|gains| gains.as_slice()).copied().collect();
     to_numpy(py, values, &shape[usize::from(!file.is_stack)..])
+}
+
+#[pyfunction]
+pub(crate) fn inspect(py: Python<'_>, path: PathBuf, settings: &str) -> PyResult<String> {
+    let request = request(settings, Vec::new())?;
+    py.detach(|| noma_io::inspect(&path, request.read_options())).map_err(raise)
 }

@@ -145,3 +145,59 @@ def test_minimize_finds_a_constrained_optimum_and_passes_exceptions_on():
         nomakit.minimize(lambda x: 1 / 0, [(0, 1)])
     with pytest.raises(ValueError, match="particles"):
         nomakit.minimize(sum, [(0, 1)], method="de", particles=2)
+
+
+def test_minimize_reads_bounds_and_constraints_rightly_or_refuses():
+    def bowl(x):
+        return ((x - [1, 15]) ** 2).sum()
+
+    lower, upper = np.array([0.0, 2.0]), np.array([10.0, 20.0])
+    for bounds in scipy.optimize.Bounds(lower, upper), [(0, 10), (2, 20)], np.c_[lower, upper]:
+        assert nomakit.minimize(bowl, bounds).position == pytest.approx([1, 15], abs=1e-3)
+    for bounds in (lower, upper), [lower, upper], [[-5, -5], [5, 5]], ((0, 0), (9, 9)), np.eye(2, 3):
+        with pytest.raises(ValueError, match="zip"):
+            nomakit.minimize(bowl, bounds)
+    for constraints in lambda x: x[0] > 2, lambda x: x > 2, lambda x: [x[0] - 2, bool(x[1] > 2)]:
+        with pytest.raises(ValueError, match="True or False"):
+            nomakit.minimize(bowl, [(0, 10), (2, 20)], constraints=constraints)
+
+
+@pytest.mark.parametrize("method", ["pso", "de", "mpso-tuned"])
+def test_minimize_does_not_stick_to_a_wall(method):
+    outcome = nomakit.minimize(lambda x: ((x - 1) ** 2).sum(), [(0, 1000)] * 6, method=method, iterations=200)
+    assert outcome.cost < 1e-3
+
+
+def test_listed_axes_agree_with_numpy():
+    parts = np.random.default_rng(1).normal(size=(2, 3, 4, 2, 1, 2, 7))
+    h = parts[0] + 1j * parts[1]
+    powers = (abs(h[:, :, :, 0, 1]) ** 2).sum(axis=2) / 1e-3
+    gains = np.stack([group.mean(axis=2) for group in np.array_split(powers, 2, axis=2)], axis=1)
+    np.save("h.npy", h)
+    reading = {"axes": ["draws", "users", "antennas", 0, 1, "subchannels"], "subchannels": 2}
+    reading |= {"noise_power": "1 mW", "gains": "amplitude"}
+    assert nomakit.load_gains("h.npy", **reading) == pytest.approx(gains, rel=1e-12)
+    solutions = nomakit.solve(h, **reading)
+    assert [s.value for s in solutions] == pytest.approx([s.value for s in nomakit.solve(gains)], rel=1e-6)
+    assert solutions[0].understood.startswith("3 draws of 2 subchannels × 4 users")
+    assert 'axes="draws,' in nomakit.inspect("h.npy")
+    assert nomakit.solve(gains.transpose(2, 0, 1), axes="users,draws,subchannels") == nomakit.solve(gains)
+
+
+def test_answers_read_back_in_numpy_pandas_and_scipy():
+    stack = np.stack([GAINS, 1e-3 * GAINS, GAINS[::-1]])
+    for name in "a.npz", "a.mat", "a.csv":
+        solutions = nomakit.solve(stack, min_rate=2e6, out=name)
+    statuses = ["optimal", "infeasible", "optimal"]
+    values = [np.nan if s.value is None else s.value for s in solutions]
+    table = pd.read_csv(
+        "a.csv", converters=dict.fromkeys(["value", "power_w", "rate_bps"], float)
+    ).sort_values(["draw", "user"])
+    columns = {key: table[key].to_numpy().reshape(3, 4) for key in table}
+    columns |= {key: columns[key][:, 0] for key in ("status", "value")}
+    for file in np.load("a.npz"), scipy.io.loadmat("a.mat", squeeze_me=True), columns:
+        assert list(file["status"]) == statuses
+        np.testing.assert_array_equal(file["value"], values)
+        np.testing.assert_array_equal(file["power_w"], [s.power_w for s in solutions])
+        np.testing.assert_array_equal(file["rate_bps"], [s.rate_bps for s in solutions])
+        assert all(user in solutions[2].clusters[int(n)] for user, n in enumerate(file["subchannel"][2]))

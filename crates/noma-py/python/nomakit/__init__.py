@@ -7,7 +7,7 @@ units, and indices count from 0.
 from ._custom import Problem
 from ._native import VERSION as __version__
 from ._optimise import Outcome, minimize
-from ._problems import evaluate, load_gains, solve, verify
+from ._problems import evaluate, inspect, load_gains, solve, verify
 from ._results import Evaluation, Solution, Summary
 from ._sweeps import draw_channels, run
 
@@ -20,6 +20,7 @@ __all__ = [
     "__version__",
     "draw_channels",
     "evaluate",
+    "inspect",
     "load_gains",
     "minimize",
     "run",

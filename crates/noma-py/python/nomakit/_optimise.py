@@ -2,13 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
 from ._convert import Floats, to_json
+
+_AS_SIDES = "give list(zip(lower, upper)), a list of tuples, or scipy.optimize.Bounds(lower, upper)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,9 +26,56 @@ class Outcome:
     """The answer's cost at the start and after each iteration, shape (iterations + 1,)."""
 
 
+class _Sides(Protocol):
+    """SciPy's `Bounds`."""
+
+    @property
+    def lb(self) -> ArrayLike: ...
+    @property
+    def ub(self) -> ArrayLike: ...
+
+
+def _box(bounds: Any) -> Floats:
+    """The bounds with the shape (dimensions, 2)."""
+    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
+        sides = np.broadcast_arrays(np.atleast_1d(bounds.lb), np.atleast_1d(bounds.ub))
+        bounds = np.stack(sides, axis=-1)
+    elif np.shape(bounds) == (2, 2) and _may_be_sides(bounds):
+        raise ValueError(f"these bounds could be (lower, upper) or one pair for each coordinate; {_AS_SIDES}")
+    box = np.asarray(bounds, dtype=np.float64)
+    if box.ndim != 2 or box.shape[1] != 2:
+        raise ValueError(f"bounds must have the shape (dimensions, 2), not {box.shape}; {_AS_SIDES}")
+    return box
+
+
+def _may_be_sides(bounds: Any) -> bool:
+    """Whether 2 × 2 bounds may be all lower and then all upper bounds, which is another box."""
+    box = np.asarray(bounds, dtype=np.float64)
+    if not (box[0] < box[1]).all() or box[0, 1] == box[1, 0]:
+        return False
+    fixed = box[:, 0] == box[:, 1]
+    if all(isinstance(row, tuple) for row in bounds):
+        return bool(fixed.all())
+    is_written_as_sides = not isinstance(bounds, np.ndarray) and (
+        isinstance(bounds, tuple) or all(isinstance(row, np.ndarray) for row in bounds)
+    )
+    return is_written_as_sides or bool(fixed.any())
+
+
+def _excess(constraints: Any) -> float:
+    """How far the constraints' values lie above 0, in all."""
+    parts = constraints if isinstance(constraints, list | tuple) else [constraints]
+    if any(np.asarray(part).dtype == bool for part in parts):
+        raise ValueError(
+            "constraints must return numbers that are at most 0 where the point is feasible, not True or "
+            "False: for x[0] >= 1, return 1 - x[0]"
+        )
+    return float(sum(np.maximum(part, 0.0).sum() for part in parts))
+
+
 def minimize(
     function: Callable[[Floats], float],
-    bounds: ArrayLike,
+    bounds: ArrayLike | _Sides,
     *,
     constraints: Callable[[Floats], ArrayLike] | None = None,
     method: str = "pso",
@@ -38,22 +87,23 @@ def minimize(
     Args:
         function: From a point, shape (dimensions,), to its cost. NaN and infinity count as worst. Its
             exception reaches you as it was raised.
-        bounds: `(lower, upper)` for each coordinate, shape (dimensions, 2).
-        constraints: From a point to numbers that are all at most 0 where it is feasible.
+        bounds: `(lower, upper)` for each coordinate, shape (dimensions, 2); or SciPy's `Bounds`. Two arrays
+            of all lower and all upper bounds are refused.
+        constraints: From a point to numbers that are all at most 0 where it is feasible. Truth values are
+            refused.
         method: "pso", "de", "mpso", "mpso-tuned" or "random-search".
         seed: Decides every random choice.
         **settings: Swarm settings, such as `particles=40`, `iterations=200` or `inertia=(0.9, 0.4)`. Feasible
-            points rank first, unless a `penalty` weight is given.
+            points rank first, unless a `penalty` weight is given. Moves rebound from the box's walls; with
+            `walls="clamp"` they stop on them.
     """
-    box = np.asarray(bounds, dtype=np.float64)
-    if box.ndim != 2 or box.shape[1] != 2:
-        raise ValueError(f"bounds must have the shape (dimensions, 2), not {box.shape}")
+    box = _box(bounds)
     if not 0 <= seed < 2**64:
         raise ValueError(f"seed must lie between 0 and 2**64 - 1, not {seed}")
 
     def score(point: Floats) -> tuple[float, float]:
-        excess = 0.0 if constraints is None else np.maximum(constraints(point.copy()), 0.0).sum()
-        return float(function(point)), float(excess)
+        excess = 0.0 if constraints is None else _excess(constraints(point.copy()))
+        return float(function(point)), excess
 
     ranges = [(lower, upper) for lower, upper in box.tolist()]
     position, cost, violation, trace = _native.minimize(score, ranges, method, seed, to_json(settings))

@@ -17,7 +17,8 @@ from ._results import Evaluation, Solution, parse
 def _given(matrix: "ArrayLike | Path", settings: dict[str, Any]) -> tuple[Source, str]:
     """The gains and the settings. A file's axes may be in doubt, but an array's are as documented."""
     gains = source(matrix)
-    if isinstance(gains, tuple) and gains[0].ndim - gains[1] == 3 and settings.get("draw_axis") is None:
+    is_stated = any(settings.get(key) is not None for key in ("draw_axis", "axes"))
+    if isinstance(gains, tuple) and gains[0].ndim - gains[1] == 3 and not is_stated:
         settings = {**settings, "draw_axis": "first"}
         draws, subchannels, users = gains[0].shape[:3]
         # MATLAB's order would make a likelier cell.
@@ -31,12 +32,21 @@ def _given(matrix: "ArrayLike | Path", settings: dict[str, Any]) -> tuple[Source
     return gains, to_json(settings)
 
 
-def solve(matrix: "ArrayLike | Path | None" = None, /, *, threads: int | None = None, **settings: Any) -> Any:
+def solve(
+    matrix: "ArrayLike | Path | None" = None,
+    /,
+    *,
+    threads: int | None = None,
+    out: "Path | None" = None,
+    **settings: Any,
+) -> Any:
     """Allocates for one gain matrix, or for each of a stack, in parallel. Ctrl-C stops it.
 
     Args:
         matrix: |h|²/σ² in 1/W, shape (subchannels, users) or (draws, subchannels, users), or a gain file.
-            Complex values are h itself, path loss included; the noise comes from the settings.
+            Complex values are h itself, path loss included; the noise comes from the settings. Any other
+            shape needs `axes`, such as `axes="draws,users"`.
+        out: A .csv, .npz or .mat file for the answers. It replaces earlier answers, but no other file.
         threads: For a stack. By default all, or one if a method is your own function.
         **settings: The flags of `noma solve`, such as `power_budget="40 dBm"`, `circuit_power="27 dBm"`,
             `bandwidth=5e6` (Hz), `min_rate=1e5` (bit/s, or one for each user), `objective`, `access`,
@@ -58,8 +68,9 @@ def solve(matrix: "ArrayLike | Path | None" = None, /, *, threads: int | None = 
         if callable(function := settings.get(key)):
             settings[key] = f"python:{getattr(function, '__name__', key)}"
             own.append(adopt(key == "pairing", settings[key], function))
-    batch, is_stack = _native.solve(*_given(matrix, settings), own, thread_count(threads, bool(own)))
-    solutions = [Solution(batch, index) for index in range(len(batch))]
+    count, path = thread_count(threads, bool(own)), None if out is None else os.fspath(out)
+    batch, is_stack, understood = _native.solve(*_given(matrix, settings), own, count, path)
+    solutions = [Solution(batch, index, understood) for index in range(len(batch))]
     return solutions if is_stack else solutions[0]
 
 
@@ -130,11 +141,19 @@ def load_gains(path: Path, /, **settings: Any) -> Floats:
     """Reads a gain file of any kind that `noma solve` takes. What had to be assumed comes as a warning.
 
     Args:
-        path: Delimited text, .npy, .npz, .mat or .xlsx.
-        **settings: The flags for reading, such as `gains="power-db"`, `layout` or `variable`, and the
-            `bandwidth` and `noise_density` that turn |h|² into a ratio to the noise.
+        path: Delimited text, .npy, .npz, .mat, HDF5 or .xlsx.
+        **settings: The flags for reading, such as `gains="power-db"`, `axes`, `columns` or `subchannels`, and
+            the `bandwidth` and `noise_density`, or the `noise_power`, that give σ².
 
     Returns:
         |h|²/σ² in 1/W, shape (subchannels, users), or (draws, subchannels, users) for a stack.
     """
     return _native.load_gains(existing(path), to_json(settings))
+
+
+def inspect(path: Path, /, **settings: Any) -> str:
+    """Lists a gain file's arrays or columns with their shapes and ranges, as text to print.
+
+    It ends with how `load_gains` reads the file with these settings, or with those that would settle that.
+    """
+    return _native.inspect(existing(path), to_json(settings))

@@ -97,8 +97,11 @@ class Solution(_Allocated):
     power: str
     costliest_users: list[Fields] | None
 
-    def __init__(self, batch: Batch, index: int) -> None:
-        self._batch, self._index = batch, index
+    understood: str
+    """The shape that the gains were read in, and what their values were taken for."""
+
+    def __init__(self, batch: Batch, index: int, understood: str = "") -> None:
+        self._batch, self._index, self.understood = batch, index, understood
 
     if not TYPE_CHECKING:
 
@@ -113,7 +116,11 @@ class Solution(_Allocated):
             return super().__getattr__(name)
 
     def __reduce__(self) -> tuple[Callable[..., object], tuple[type], dict[str, Any]]:
-        return object.__new__, (Solution,), {"_fields": self._fields}
+        return (
+            object.__new__,
+            (Solution,),
+            {"_fields": self._fields, "understood": getattr(self, "understood", "")},
+        )
 
 
 class Evaluation(_Allocated):
