@@ -36,6 +36,26 @@ fn the_best_sum_rate_is_not_the_best_global_efficiency() {
     assert!(verify(&problem, &forged).is_err());
 }
 
+/// With an overstated least power, the search stopped at a local optimum 1.3% below this one, and called it proven.
+#[test]
+fn the_search_itself_does_not_overclaim_under_ofdma() {
+    let mut settings = Settings::default();
+    (settings.access, settings.objective) = (Access::Ofdma, Objective::GlobalEe);
+    (settings.min_rate, settings.circuit_power) =
+        (vec!["1.25 Mbit/s".parse().unwrap()], "10 mW".parse().unwrap());
+    let gains = [
+        [18, 11, 6, 137, 43, 33, 10, 7],
+        [1219, 29, 41, 70, 20, 10, 36, 32],
+        [1850, 12, 4, 908, 41, 71, 8, 111],
+        [176, 1, 61, 62, 92, 49, 25, 48],
+    ];
+    let problem =
+        Problem::new(Gains::from_rows(&gains.map(|row| row.map(f64::from))).unwrap(), settings).unwrap();
+    let [found, best] =
+        [Pairing::optimal(), Pairing::exhaustive()].map(|rule| solve(&problem, rule, Power::exact()));
+    assert!(found.status == Status::Optimal && found.value.unwrap() >= best.value.unwrap() * (1.0 - 1e-6));
+}
+
 /// With high minimum rates, little circuit power and a budget near the floors, where an overstated floor shows.
 fn near_its_floors(problem: &Problem, stream: &mut Stream) -> Problem {
     let demanding = with(problem, |settings| {
