@@ -176,6 +176,7 @@ pub(crate) fn verify(mut args: Problem, solution: &Path) -> Result<Exit> {
     }
     if exit == Exit::Failed {
         say("A solution holds only for the gains and the flags that it was solved with.");
+        say("If those are right and an earlier release wrote it, its proof may fall short: solve again.");
     }
     Ok(exit)
 }

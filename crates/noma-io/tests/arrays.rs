@@ -29,7 +29,7 @@ fn fixtures_hold_what_their_names_say_whatever_the_extension() {
         assert_h(read(std::fs::read(fixture(&name)).unwrap(), ""), draws, tolerance, &name);
         count += 1;
     }
-    assert_eq!(count, 24);
+    assert_eq!(count, 25);
 }
 
 #[test]
@@ -169,7 +169,7 @@ fn no_user_is_dropped_with_a_formula_or_a_block_of_a_frame() {
         assert_refused(open(name, ""), "line 1, column 5|formula", name);
     }
     assert_eq!(open("formula-stored.xlsx", "").unwrap().draws[0].get(1, 4), 5.0);
-    for name in ["pandas-blocks.h5", "pandas-table.h5"] {
+    for name in ["pandas-blocks.h5", "pandas-table.h5", "pandas-levels.h5"] {
         assert_refused(open(name, ""), "pandas|to_csv", name);
     }
     assert_eq!(open("pandas-blocks.h5", "variable=H.block0_values").unwrap().draws[0].users(), 3);

@@ -94,6 +94,9 @@ fn columns_are_picked_by_name_in_the_order_given() {
     assert_eq!(users.user_labels.as_ref().unwrap(), &["Ann", "Bob"]);
     for (text, settings, gains) in [
         ("gain\n5\n6", "columns=gain axes=users", &[5.0, 6.0][..]),
+        ("user,d,gain\n,m,-\nAnn,80,5\nBob,55,6", "columns=gain", &[5.0, 6.0]),
+        ("draw,subchannel,U1,U2,U3\n0,0,5,6,7", "columns=U3,U1,U2", &[7.0, 5.0, 6.0]),
+        ("goal,a\nnoma,5\nsum-rate,6\nsum-rate,7", "columns=a axes=draws,users", &[5.0, 6.0, 7.0]),
         ("gain,remark\n5\n6,far\n7", "columns=gain axes=users", &[5.0, 6.0, 7.0]),
         ("goal,a,b\nsum-ee,5,6\nsum-ee,7,8", "columns=a,b axes=draws,users", &[5.0, 6.0, 7.0, 8.0]),
         ("# d h\n80 5\n55 6", "columns=h axes=users", &[5.0, 6.0]),
@@ -114,16 +117,23 @@ fn columns_that_are_not_all_gains_are_refused() {
         "gain,distance_m,x",
         "snr_db,snr,snr2",
         "gain_user_1,gain_user_2,rate_user_1",
-        "x,y,z",
+        "x,y,h",
         "U1,U2,label7",
         "# distance,height,gain",
     ] {
         assert_refused(read(format!("{header}\n5.5,6,7\n8.5,9,4"), ""), "--columns", header);
     }
     assert_refused(read("distance height gain\n5.5 6 7", ""), "--columns", "spaces");
-    for header in
-        ["Ann,Bob,Cy,Di", "A,B,C,D", "h1,h2,h3,h4", "gain_a,gain_b,gain_c,gain_d", "UE A,UE D,UE G,UE P"]
-    {
+    for header in [
+        "Ann,Bob,Cy,Di",
+        "C1,C2,D1,D2",
+        "X,Y,Z,W",
+        "E,F,G,H",
+        "A,B,C,D",
+        "h1,h2,h3,h4",
+        "gain_a,gain_b,gain_c,gain_d",
+        "UE A,UE D,UE G,UE P",
+    ] {
         assert_eq!(read(format!("{header}\n5.5,6,7,8"), "").expect(header).user_labels.unwrap().len(), 4);
     }
 }
@@ -151,6 +161,13 @@ fn refusals_name_what_would_settle_them() {
         ("5,6", "columns=a", "header"),
         ("[5 6]", "columns=a", "needs a table"),
         ("user,d,gain\nAnn,1,5\nBob\nCy,2,6", "columns=gain", "line 3|missing"),
+        ("user,d,gain\nAnn,-,-\nBob,2,6", "columns=gain", "line 2"),
+        ("gain\n5\n\"\"\n6\n7", "columns=gain axes=users", "line 3|missing"),
+        ("user,gain\nAnn,5\nCell edge UE,\nCy,6", "columns=gain", "line 3|missing"),
+        ("user,gain\nnear,blocked\nfar,6", "columns=gain", "line 2"),
+        ("way,a\nx,5\nmean,6\nmean,7", "columns=a axes=users", "line 3|total"),
+        ("a b\n1 5 6", "columns=a", "name every column"),
+        ("draw,user,a,b\n0,0,5,6\n0,1,7,8", "columns=a,b axes=draws,users", "leave --axes out"),
         ("user,t,gain\nAnn,1,5\nAnn,2,6", "columns=gain axes=users", "repeats"),
         ("user,subchannel,gain\n0,0,5", "axes=draws,users", "leave --axes out"),
     ] {

@@ -152,11 +152,13 @@ def test_minimize_reads_bounds_and_constraints_rightly_or_refuses():
         return ((x - [1, 15]) ** 2).sum()
 
     lower, upper = np.array([0.0, 2.0]), np.array([10.0, 20.0])
-    for bounds in scipy.optimize.Bounds(lower, upper), [(0, 10), (2, 20)], np.c_[lower, upper]:
+    for bounds in scipy.optimize.Bounds(lower, upper), [(0, 10), (2, 20)]:
         assert nomakit.minimize(bowl, bounds).position == pytest.approx([1, 15], abs=1e-3)
-    for bounds in (lower, upper), [lower, upper], [[-5, -5], [5, 5]], ((0, 0), (9, 9)), np.eye(2, 3):
+    for bounds in (lower, upper), [lower, upper], [[-5, -5], [5, 5]], ((0, 0), (9, 20)), np.eye(2, 3):
         with pytest.raises(ValueError, match="zip"):
             nomakit.minimize(bowl, bounds)
+    with pytest.warns(UserWarning, match="read as pairs"):
+        nomakit.minimize(bowl, np.array([lower, upper]))
     for constraints in lambda x: x[0] > 2, lambda x: x > 2, lambda x: [x[0] - 2, bool(x[1] > 2)]:
         with pytest.raises(ValueError, match="True or False"):
             nomakit.minimize(bowl, [(0, 10), (2, 20)], constraints=constraints)

@@ -17,7 +17,11 @@ pub(super) fn plan(frame: &Frame, listed: &[AxisRole], reading: &mut Reading) ->
             AxisRole::Draws => frame.shape.len() == 3,
             AxisRole::Antennas | AxisRole::Slice(_) => false,
         };
-        if !listed.iter().all(is_there) {
+        let mut axes = [AxisRole::Users, AxisRole::Subchannels, AxisRole::Draws]
+            .into_iter()
+            .zip(frame.shape.iter().rev());
+        let is_left_out = |(role, &size): (AxisRole, &usize)| size > 1 && !listed.contains(&role);
+        if !listed.iter().all(is_there) || axes.any(is_left_out) {
             refuse!("the table's columns name its axes, and not as `axes` does; leave `axes` out");
         }
         return usual::plan(frame, reading);

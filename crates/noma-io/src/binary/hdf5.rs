@@ -113,8 +113,10 @@ impl Walk {
                 attributes.get("pandas_type").and_then(AttrValue::as_str)
                 && !self.wanted.starts_with(&format!("{name}."))
             {
-                let is_one_block =
-                    kind == "frame" && attributes.get("nblocks").and_then(AttrValue::as_u64) == Some(1);
+                let text = |key| attributes.get(key).and_then(AttrValue::as_str);
+                let is_one_block = kind == "frame"
+                    && attributes.get("nblocks").and_then(AttrValue::as_u64) == Some(1)
+                    && ![text("axis0_variety"), text("axis1_variety")].contains(&Some("multi"));
                 self.add_frame(name, &inner, is_one_block)?;
             } else {
                 self.list(
@@ -132,8 +134,8 @@ impl Walk {
         let strings = |name| group.dataset(name).and_then(|dataset| dataset.read_string()).ok();
         let block = group.dataset("block0_values").ok().filter(|_| is_one_block);
         let Some(mut numeric) = block.map(|block| Numeric::of(block, false)).transpose()?.flatten() else {
-            let reason = "this pandas frame is stored in several blocks, or as a table, and cannot be read whole; \
-                          save it with to_csv, or its to_numpy(float) with numpy.save";
+            let reason = "this pandas frame is stored in several blocks, with a MultiIndex or as a table, and \
+                          cannot be read whole; save it with to_csv, or its to_numpy(float) with numpy.save";
             let length = |name| group.dataset(name).and_then(|axis| axis.shape()).ok()?.first().copied();
             let shape = ["axis1", "axis0"].map(|axis| length(axis).map_or(2, limits::size));
             return self.catalog.add(name, shape.into(), Err(Fault::new(reason)));
@@ -141,11 +143,24 @@ impl Walk {
         let shape = numeric.frame.shape.clone();
         if let [rows, columns] = shape[..] {
             let names = strings("block0_items").filter(|names| names.len() == columns);
-            let index = strings("axis1").filter(|index| index.len() == rows);
-            // Named rows need a header above them, and pandas numbers the columns that have no names.
-            let numbers = || index.as_ref().map(|_| (0..columns).map(|column| column.to_string()).collect());
-            numeric.frame.labels[1] = names.or_else(numbers);
-            numeric.frame.labels[0] = index;
+            let index = group.dataset("axis1").ok();
+            // A name of None is stored as its pickle.
+            let corner =
+                index.as_ref().and_then(|index| Some(index.attrs().ok()?.get("name")?.as_str()?.to_owned()));
+            let corner = corner.filter(|corner| corner != "N.");
+            let numbers = || {
+                let array =
+                    Numeric::of(index.filter(|_| corner.is_some())?, false).ok()??.load(usize::MAX).ok()?;
+                let values = array.numbers.values();
+                Some((0..values.len()).map(|at| values.get(at).parts()[0].to_string()).collect())
+            };
+            let index: Option<Vec<_>> = strings("axis1").or_else(numbers).filter(|index| index.len() == rows);
+            if names.is_some() || index.is_some() {
+                // pandas numbers the columns that have no names.
+                let names = names.unwrap_or_else(|| (0..columns).map(|column| column.to_string()).collect());
+                let corner = index.as_ref().map(|_| corner.unwrap_or_default());
+                numeric.frame.labels = [index, Some(corner.into_iter().chain(names).collect())];
+            }
         }
         self.catalog.add(name, shape, Ok(numeric))
     }

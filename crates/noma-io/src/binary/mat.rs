@@ -259,7 +259,9 @@ pub(crate) fn write(out: &mut impl Write, remark: &str, variables: &[(&str, Vari
         matrix(class::DOUBLE, [values.len() / columns, columns], name, &packed(data_type::DOUBLE, &data))
     };
     let cell = |text: &&str| {
-        let data: Vec<_> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        // SciPy cannot load a letter that takes two code units.
+        let units = text.chars().map(|letter| u16::try_from(letter).unwrap_or(0xfffd));
+        let data: Vec<_> = units.flat_map(u16::to_le_bytes).collect();
         matrix(class::CHAR, [1, data.len() / 2], "", &packed(data_type::UTF16, &data))
     };
     out.write_all(&file_header(remark))?;

@@ -4,7 +4,7 @@ use super::{Row, Rows};
 use crate::array::{Array, Number};
 use crate::error::Result;
 
-/// `array` is a matrix with labels for its columns, and perhaps for its rows.
+/// `array` is a matrix with labels for its columns. If its rows have labels too, a name for those comes first.
 pub(super) struct FrameRows<'a> {
     pub(super) array: &'a Array,
     /// The rows given so far, with the header.
@@ -21,16 +21,14 @@ impl Rows for FrameRows<'_> {
         }
         self.line += 1;
         row.start(self.line, false);
-        if let Some(index) = index {
-            row.push(record.map_or("", |record| &index[record]))?;
-        }
-        for (column, name) in names.iter().flatten().enumerate() {
-            match record
-                .map(|record| numbers.values().get(record * frame.strides[0] + column * frame.strides[1]))
-            {
-                None => row.push(name),
-                Some(Number::Real(value)) => row.push_exact(value),
-                Some(Number::Complex([real, imaginary])) => row.push(&format!("({real:e}{imaginary:+e}j)")),
+        let Some(record) = record else {
+            return names.iter().flatten().try_for_each(|name| row.push(name)).map(|()| true);
+        };
+        index.iter().try_for_each(|index| row.push(&index[record]))?;
+        for column in 0..frame.shape[1] {
+            match numbers.values().get(record * frame.strides[0] + column * frame.strides[1]) {
+                Number::Real(value) => row.push_exact(value),
+                Number::Complex([real, imaginary]) => row.push(&format!("({real:e}{imaginary:+e}j)")),
             }?;
         }
         Ok(true)

@@ -107,16 +107,22 @@ impl Source {
 pub(super) fn read(mut records: Records, picks: Option<Picks>, reading: &mut Reading) -> Result<Array> {
     let key_columns = records.key_columns(picks.as_ref().map_or(&[], |picks| &picks.columns))?;
     let header = records.header.clone();
+    let is_ordered = picks.is_some();
     let Source { picks, across } = Source::find(&header, key_columns, picks, reading)?;
     let (columns, entry_columns) = (&picks.columns, picks.leading());
+    // Keys are sorted by their numbers, so columns that the user has put in order go by their positions.
+    let key = |(position, &at): (usize, &usize)| {
+        if is_ordered { position.to_string() } else { header.cell(at).into() }
+    };
+    let entry_keys: Vec<String> = entry_columns.iter().enumerate().map(key).collect();
     let mut decimals = Decimals::for_gains(records.delimiter(), reading);
     let (mut keys, mut row) = (Keys::default(), Row::default());
     while records.next(&mut row, columns[0])? {
-        for &column in &entry_columns {
+        for (&column, key) in entry_columns.iter().zip(&entry_keys) {
             let name = |axis: usize| match key_columns[axis] {
                 Some(at) => (row.cell(at), row.place(at)),
                 None if axis == Role::Draw as usize => ("0", Place::default()),
-                None => (header.cell(column), header.place(column)),
+                None => (key.as_str(), header.place(column)),
             };
             keys.push([name(0), name(1), name(2)], row.line)?;
         }
@@ -127,7 +133,12 @@ pub(super) fn read(mut records: Records, picks: Option<Picks>, reading: &mut Rea
     if picks.is_complex {
         numbers = numbers.paired()?;
     }
-    let (members, entries) = keys.finish();
+    let (mut members, entries) = keys.finish();
+    if let Some(role) = across.filter(|_| is_ordered) {
+        let names = entry_columns.iter().map(|&at| header.cell(at).into()).collect();
+        members[role as usize] =
+            Members { names, numbers: None, ..std::mem::take(&mut members[role as usize]) };
+    }
     let is_stack = key_columns[0].is_some();
     let order = order(&members, &entries, is_stack)?;
     if let Some(order) = &order {

@@ -28,6 +28,11 @@ pub(super) fn not_found(rows: &[Row], names: &[String]) -> Fault {
     let Some(header) = headers.max_by_key(|row| (found(row), !row.is_comment, row.len())) else {
         return Fault::new("`columns` needs a header that names the columns, but the table has none");
     };
+    if has_all(header, names) {
+        let reason =
+            "the rows below this header do not have one cell for each of its names; name every column";
+        return Fault::new(reason).at(Place::line(header.line));
+    }
     let missing =
         listed(names.iter().filter(|name| called(header, name).is_empty()).map(|name| quoted(name)));
     let choices = listed(header.cells().filter(|name| !name.is_empty()).map(quoted));
@@ -81,15 +86,17 @@ pub(super) fn read(mut records: Records, picks: &Picks, reading: &mut Reading) -
     let mut decimals = Decimals::for_gains(records.delimiter(), reading);
     let (mut row, mut lines, mut row_labels, mut totals) =
         (Row::default(), Vec::new(), Vec::new(), Vec::new());
-    let mut may_have_totals = true;
+    let (mut may_have_totals, mut gaps) = (true, Vec::new());
     while records.next(&mut row, picks.columns[0])? {
-        // Where the first row starts with "mean" or "sum-ee", that is just a word.
-        may_have_totals &= !(lines.is_empty() && names::is_total(row.first()));
-        if may_have_totals && names::is_total(row.first()) {
-            totals.push(row.line);
+        // "sum-rate" is a scheme's name, and so is "mean" where the first row has it too.
+        let is_total = names::is_total(row.first()) && !row.first().contains(['-', '_']);
+        may_have_totals &= !(lines.is_empty() && is_total);
+        if may_have_totals && is_total && totals.iter().all(|(_, name)| name != row.first()) {
+            totals.push((row.line, row.first().to_owned()));
             continue;
         }
-        if let Some(&line) = totals.first() {
+        gaps.extend((row.after_gap && !lines.is_empty()).then(|| row.line - 1));
+        if let Some(&(line, _)) = totals.first() {
             refuse!(at Place::line(line), "this row looks like a total, but more rows follow; remove or rename it");
         }
         picks.columns.iter().try_for_each(|&column| decimals.push(&row, column))?;
@@ -100,7 +107,14 @@ pub(super) fn read(mut records: Records, picks: &Picks, reading: &mut Reading) -
         }
     }
     records.finish(reading)?;
-    reading.skipped(&totals, "totals");
+    reading.skipped(&totals.iter().map(|(line, _)| *line).collect::<Vec<_>>(), "totals");
+    // A blank line after every row is only double spacing.
+    if let Some(&line) = gaps.first().filter(|_| gaps.len() + 1 < lines.len()) {
+        if header.len() == 1 {
+            refuse!(at Place::line(line), "a value is missing; fill this line in, or remove it");
+        }
+        reading.skipped(&gaps, "blank, so no index counts it");
+    }
     let numbers = decimals.finish(reading)?;
 
     let leading = picks.leading();

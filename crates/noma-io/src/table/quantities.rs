@@ -12,7 +12,7 @@ const GAINS: &str = "gain cnr snr csi h g amplitude magnitude loss pathloss pl a
 const OTHERS: &str = "power rsrp rssi sinr cqi noise distance dist radius range position pos x y z lat latitude lon \
                       longitude height angle azimuth phase speed velocity time timestamp frequency freq bandwidth \
                       alpha beta coefficient weight rate throughput capacity efficiency ee ber outage class \
-                      target d p r re im real imag imaginary";
+                      target a d p r re im real imag imaginary";
 /// They show that a line is a sentence.
 const SMALL_WORDS: &str = "of the for per in on at and with matrix";
 
@@ -31,19 +31,18 @@ fn is_other(quantity: &str) -> bool {
     is_among(quantity, OTHERS)
 }
 
-/// Whether the names go A, B, C and so on, so that D is no distance.
-fn are_lettered(names: &[&str]) -> bool {
-    let starts_with =
-        |letter| names.iter().any(|name| names::words(name).first().is_some_and(|word| word == letter));
-    starts_with("a") && starts_with("b") && names.iter().all(|name| names::words(name).concat().len() == 1)
-}
-
 /// Whether columns of these names cannot all hold gains. If the user `has_said` what the values are, any one
 /// quantity will do.
 fn are_mixed(names: &[&str], has_said: bool) -> bool {
-    let Some(first) = names.first().map(|name| quantities(name)) else { return false };
-    let is_foreign = first.iter().any(|one| is_other(one)) && !first.iter().any(|one| is_among(one, GAINS));
-    !are_lettered(names) && ((is_foreign && !has_said) || names.iter().any(|name| quantities(name) != first))
+    let all: Vec<_> = names.iter().map(|name| quantities(name)).collect();
+    let any = |test: &dyn Fn(&str) -> bool| all.iter().flatten().any(|one| test(one));
+    let has_gain = any(&|one| is_among(one, GAINS));
+    if !any(&|one| one.len() > 1) {
+        // Letters may just be names, as in A to H, or C1 and D1. They tell only as in h1 beside p1.
+        let starts_with = |letter| names.iter().any(|name| name.to_lowercase().starts_with(letter));
+        return has_gain && any(&is_other) && !(starts_with('a') && starts_with('b'));
+    }
+    (!has_gain && any(&is_other) && !has_said) || all.iter().any(|own| *own != all[0])
 }
 
 /// Whether a comment or a title reads as one name for each column, with some that are not gains.
@@ -52,7 +51,10 @@ fn is_mixed_header(row: &Row) -> bool {
     let is_named = |name: &&&str| !quantities(name).is_empty();
     row.count(Kind::Text) == names.len()
         && !names.iter().any(|name| is_among(&name.to_lowercase(), SMALL_WORDS))
-        && names.iter().flat_map(|name| quantities(name)).any(|one| one != "power" && is_other(one))
+        && names
+            .iter()
+            .flat_map(|name| quantities(name))
+            .any(|one| one != "power" && one != "a" && is_other(one))
         && 2 * names.iter().filter(is_named).count() >= names.len()
         && are_mixed(&names, true)
 }

@@ -98,6 +98,10 @@ impl Records<'_> {
                 return Ok(false);
             }
             if row.is_comment {
+                // It may be a record whose name starts with #.
+                if !self.has_keys && row.len() == self.header.len() && row.kind(value) == Kind::Number {
+                    self.skipped.push(row.line);
+                }
                 continue;
             }
             let (cells, names) = (row.len(), self.header.len());
@@ -147,13 +151,16 @@ impl Records<'_> {
             return filled == 1 && self.has_keys;
         }
 
-        let has_unit = self.has_keys || row.kind(value) == Kind::Text;
+        // In "Ann,-,-" and "Ann,blocked" the gain is missing.
+        let is_named = names::is_index(self.header.cell(0)) && row.kind(0) == Kind::Text;
+        let has_unit =
+            self.has_keys || (!is_named && (row.kind(value) == Kind::Text || row.cell(value) == "-"));
         if self.count == 0 && self.units.is_none() && row.may_be_units() && has_unit {
             self.units = Some(row.clone());
             return true;
         }
         if !self.has_keys {
-            let is_sentence = row.first().split(' ').count() > 2;
+            let is_sentence = row.first().contains(':') || row.first().split(' ').count() > 4;
             return row.count(Kind::Number) == 0 && filled == 1 && (row.after_gap || is_sentence);
         }
         let has_no_number = row.count(Kind::Number) == 0;

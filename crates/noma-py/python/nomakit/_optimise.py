@@ -1,5 +1,6 @@
 """The swarm engine on any function."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Protocol
@@ -40,26 +41,28 @@ def _box(bounds: Any) -> Floats:
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
         sides = np.broadcast_arrays(np.atleast_1d(bounds.lb), np.atleast_1d(bounds.ub))
         bounds = np.stack(sides, axis=-1)
-    elif np.shape(bounds) == (2, 2) and _may_be_sides(bounds):
-        raise ValueError(f"these bounds could be (lower, upper) or one pair for each coordinate; {_AS_SIDES}")
+    elif np.shape(bounds) == (2, 2):
+        _check_pairs(bounds)
     box = np.asarray(bounds, dtype=np.float64)
     if box.ndim != 2 or box.shape[1] != 2:
         raise ValueError(f"bounds must have the shape (dimensions, 2), not {box.shape}; {_AS_SIDES}")
     return box
 
 
-def _may_be_sides(bounds: Any) -> bool:
-    """Whether 2 × 2 bounds may be all lower and then all upper bounds, which is another box."""
+def _check_pairs(bounds: Any) -> None:
+    """In two dimensions, (all lower, all upper) has the shape of two pairs, but is another box."""
     box = np.asarray(bounds, dtype=np.float64)
     if not (box[0] < box[1]).all() or box[0, 1] == box[1, 0]:
-        return False
+        return
     fixed = box[:, 0] == box[:, 1]
-    if all(isinstance(row, tuple) for row in bounds):
-        return bool(fixed.all())
-    is_written_as_sides = not isinstance(bounds, np.ndarray) and (
-        isinstance(bounds, tuple) or all(isinstance(row, np.ndarray) for row in bounds)
-    )
-    return is_written_as_sides or bool(fixed.any())
+    are_tuples = all(isinstance(row, tuple) for row in bounds)
+    if isinstance(bounds, list) and are_tuples and not fixed.all():
+        return
+    doubt = f"these bounds could be (lower, upper) or one pair for each coordinate; {_AS_SIDES}"
+    are_arrays = isinstance(bounds, list) and all(isinstance(row, np.ndarray) for row in bounds)
+    if fixed.any() or are_arrays or (isinstance(bounds, tuple) and not are_tuples):
+        raise ValueError(doubt)
+    warnings.warn(f"{doubt}. They are read as pairs", stacklevel=4)
 
 
 def _excess(constraints: Any) -> float:
@@ -95,7 +98,7 @@ def minimize(
         seed: Decides every random choice.
         **settings: Swarm settings, such as `particles=40`, `iterations=200` or `inertia=(0.9, 0.4)`. Feasible
             points rank first, unless a `penalty` weight is given. Moves rebound from the box's walls; with
-            `walls="clamp"` they stop on them.
+            `walls="clamp"`, the default of "mpso" alone, they stop on them.
     """
     box = _box(bounds)
     if not 0 <= seed < 2**64:

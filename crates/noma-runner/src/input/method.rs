@@ -88,7 +88,6 @@ pub fn search_settings(method: &str, options: &[(String, Value)]) -> Result<opti
         powers[index].swarm_mut().map_or_else(optim::Settings::pso, |swarm| swarm.search.clone());
     // On an unknown scale a fixed penalty means nothing.
     search.constraints = Constraints::FeasibleFirst;
-    search.walls = None;
     let mut section = Section::of_request(Table::Search, options, Spelling::Keywords)?;
     read_search(&mut section, &mut search, Walls::Rebound)?;
     Ok(search)

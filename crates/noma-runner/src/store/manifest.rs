@@ -65,6 +65,23 @@ impl Entry {
         (0..self.spec.scheme.len()).map(|scheme| version(self, scheme) < version(other, scheme)).collect()
     }
 
+    /// The schemes whose trials the first release may have called optimal though they are not.
+    pub(crate) fn overclaimed(&self) -> Vec<String> {
+        let is_affected = |(index, scheme): &(usize, &serde_json::Map<_, _>)| {
+            let keys = [("pairing", "optimal"), ("access", "ofdma"), ("objective", "global-ee")];
+            self.method_versions.get(*index).is_none_or(|&version| version == 0)
+                && keys.iter().all(|(key, value)| scheme.get(*key).is_some_and(|own| own == value))
+        };
+        let names = self.spec.scheme_names();
+        self.spec
+            .scheme
+            .iter()
+            .enumerate()
+            .filter(is_affected)
+            .map(|(index, _)| names[index].clone())
+            .collect()
+    }
+
     fn decisive(&self) -> BTreeMap<String, String> {
         let mut all = self.spec.decisive();
         all.insert("numerical version".into(), self.numerical_version.to_string());

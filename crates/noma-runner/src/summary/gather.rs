@@ -56,6 +56,9 @@ pub(super) fn study(folder: &Path, entry: &Entry, notes: &mut Vec<String>) -> Re
             .iter()
             .map(|path| format!("{} is damaged and left out; run again to mend it", path.display())),
     );
+    notes.extend(entry.overclaimed().iter().map(|scheme| {
+        format!("{}: a faulty bound may have left some trials of {scheme} short of the optimum; run it again to renew them", spec.name)
+    }));
     notes.extend(spec.short_swarm().map(|(index, iterations)| {
         let (study, scheme) = (&spec.name, &names[index]);
         format!(
