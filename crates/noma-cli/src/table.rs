@@ -1,7 +1,7 @@
 //! Results as people read them.
 
 use noma_io::GainFile;
-use noma_model::{Objective, Violation};
+use noma_model::{Metric, Objective, Violation};
 use noma_runner::{Evaluation, Reference, prefix};
 use noma_solve::{Record, Status, Subchannel};
 
@@ -25,11 +25,7 @@ fn power(watts: f64) -> String {
 }
 
 fn value(objective: Objective, value: f64) -> String {
-    match objective {
-        Objective::MinPower => quantity(value, "W"),
-        Objective::SumRate | Objective::MaxMinRate => quantity(value, "bit/s"),
-        _ => quantity(value, "bit/J"),
-    }
+    quantity(value, Metric::of_objective(objective).label_and_unit().1)
 }
 
 fn or_dash(number: Option<f64>, show: impl Fn(f64) -> String) -> String {

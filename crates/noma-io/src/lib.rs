@@ -27,4 +27,6 @@ pub use gains::{GainFile, gains_from_array, read_gains};
 pub use inspect::inspect;
 pub use options::{Key, ReadOptions};
 pub use spelling::Spelling;
-pub use write::{Answer, AnswerFile, csv_field, write_gains};
+pub use write::write_gains;
+#[doc(hidden)]
+pub use write::{Answer, AnswerFile, csv_field};

@@ -1,6 +1,6 @@
 //! Rates, the objective, and the one feasibility check that judges every solver.
 
-use crate::{Allocation, Error, Objective, Problem};
+use crate::{Allocation, Error, Objective, Problem, form::Sharing};
 use serde::Serialize;
 use std::fmt;
 
@@ -102,7 +102,10 @@ impl Problem {
             let gain = slices * self.gains().get(subchannel, user);
             let remains =
                 if residual > 0.0 { residual * powers[rank + 1..].iter().sum::<f64>() } else { 0.0 };
-            let interference = if self.is_noma() { stronger + remains } else { 0.0 };
+            let interference = match self.sharing() {
+                Sharing::Superposed => stronger + remains,
+                Sharing::Sliced => 0.0,
+            };
             stronger += power;
             per_nat * libm::log1p(power * gain / (1.0 + gain * interference))
         })

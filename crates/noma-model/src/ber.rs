@@ -4,7 +4,7 @@
 //! or wrong, until it has its own. The two axes of QPSK are alike and independent, so one is enough: signal
 //! j arrives as ±√(p_j·H) in noise of unit variance.
 
-use crate::{Allocation, Problem, Stream};
+use crate::{Allocation, Problem, Stream, form::Sharing};
 use rand_distr::StandardNormal;
 use smallvec::SmallVec;
 use std::f64::consts::FRAC_1_SQRT_2;
@@ -22,24 +22,25 @@ pub(crate) fn sum_over_users(problem: &Problem, allocation: &Allocation, symbols
     let powers = allocation.powers();
     let mut sum = 0.0;
     for (gains, users) in problem.gains().rows().zip(allocation.clusters().iter()) {
-        if !problem.is_noma() {
-            sum += users
-                .iter()
-                .map(|&user| q((users.len() as f64 * powers[user] * gains[user]).sqrt()))
-                .sum::<f64>();
-            continue;
-        }
-        // Of equal powers the weaker user's is detected first, as the rates assume.
-        let mut order: SmallVec<[usize; 8]> = users.iter().rev().copied().collect();
-        order.sort_by(|&a, &b| powers[b].total_cmp(&powers[a]));
-        for (own, &user) in order.iter().enumerate() {
-            let levels: SmallVec<[f64; 8]> =
-                order.iter().map(|&j| (powers[j] * gains[user]).sqrt()).collect();
-            sum += match levels[..] {
-                [a, b] => of_pair(a, b, own),
-                _ if levels.len() <= LARGEST_ENUMERATED => enumerated(&levels, own),
-                _ => simulated(&levels, own, symbols),
-            };
+        match problem.sharing() {
+            Sharing::Sliced => {
+                let alone = |&user: &usize| q((users.len() as f64 * powers[user] * gains[user]).sqrt());
+                sum += users.iter().map(alone).sum::<f64>();
+            }
+            Sharing::Superposed => {
+                // Of equal powers the weaker user's is detected first, as the rates assume.
+                let mut order: SmallVec<[usize; 8]> = users.iter().rev().copied().collect();
+                order.sort_by(|&a, &b| powers[b].total_cmp(&powers[a]));
+                for (own, &user) in order.iter().enumerate() {
+                    let levels: SmallVec<[f64; 8]> =
+                        order.iter().map(|&j| (powers[j] * gains[user]).sqrt()).collect();
+                    sum += match levels[..] {
+                        [a, b] => of_pair(a, b, own),
+                        _ if levels.len() <= LARGEST_ENUMERATED => enumerated(&levels, own),
+                        _ => simulated(&levels, own, symbols),
+                    };
+                }
+            }
         }
     }
     sum

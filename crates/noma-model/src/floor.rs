@@ -4,10 +4,12 @@
 //! reaches its minimum when Q_i·(1 + g_i·ε) ≥ Q_(i−1)·(1 + g_i) + g_i·(1/H_i + ε·P). At equality each
 //! user's power is affine in P, and the floor is the P at which they add up to P.
 
-use crate::{Clusters, Problem};
+use crate::{Clusters, Problem, form::Sharing};
 
 /// Powers beyond this many watts count as infinite, which keeps sums and products of floors finite.
 const BEYOND_REACH: f64 = 1e100;
+/// The relative error that rounding may leave in a sum of floors.
+const ROUNDING: f64 = 1e-12;
 
 impl Problem {
     /// For each of `users` (strongest first) on `subchannel`, `(a, b)` such that a + b·P watts give it
@@ -27,16 +29,18 @@ impl Problem {
                 return (0.0, 0.0);
             }
             let alone = 1.0 / (slices * self.gains().get(subchannel, user));
-            if !self.is_noma() {
-                return (sinr * alone, 0.0);
+            match self.sharing() {
+                Sharing::Sliced => (sinr * alone, 0.0),
+                Sharing::Superposed => {
+                    // The weakest user cancels nothing, so nothing remains for it.
+                    let residual = if rank + 1 == users.len() { 0.0 } else { residual };
+                    let scale = if residual == 0.0 { sinr } else { sinr / (1.0 + sinr * residual) };
+                    let a = scale * (alone + stronger_a * (1.0 - residual));
+                    let b = scale * (residual + stronger_b * (1.0 - residual));
+                    (stronger_a, stronger_b) = (stronger_a + a, stronger_b + b);
+                    (a, b)
+                }
             }
-            // The weakest user cancels nothing, so nothing remains for it.
-            let residual = if rank + 1 == users.len() { 0.0 } else { residual };
-            let scale = if residual == 0.0 { sinr } else { sinr / (1.0 + sinr * residual) };
-            let a = scale * (alone + stronger_a * (1.0 - residual));
-            let b = scale * (residual + stronger_b * (1.0 - residual));
-            (stronger_a, stronger_b) = (stronger_a + a, stronger_b + b);
-            (a, b)
         })
     }
 
@@ -69,6 +73,6 @@ impl Problem {
     /// Whether the budget covers `power` watts, apart from rounding.
     #[inline]
     pub fn affords(&self, power: f64) -> bool {
-        power <= self.budget() * (1.0 + 1e-12)
+        power <= self.budget() * (1.0 + ROUNDING)
     }
 }

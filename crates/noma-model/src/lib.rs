@@ -6,6 +6,8 @@ pub mod channel;
 mod clusters;
 mod error;
 mod floor;
+#[doc(hidden)]
+pub mod form;
 mod gains;
 mod metrics;
 mod problem;

@@ -1,6 +1,6 @@
 //! What a sweep records of each allocation.
 
-use crate::{Allocation, Assessment, Error, Problem, Stream, Violation, assess::ratio, ber};
+use crate::{Allocation, Assessment, Error, Objective, Problem, Stream, Violation, assess::ratio, ber};
 
 /// One measure of an allocation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -60,6 +60,36 @@ impl Metric {
             Self::JainUser => "jain_user",
             Self::Outage => "outage",
             Self::Ber => "ber",
+        }
+    }
+
+    /// Its name on an axis, and its SI unit, which is empty for a number from 0 to 1.
+    #[doc(hidden)]
+    pub fn label_and_unit(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Ee => ("Energy efficiency", "bit/J"),
+            Self::EeQos => ("Energy efficiency, 0 if infeasible", "bit/J"),
+            Self::Feasible => ("Share of feasible trials", ""),
+            Self::GlobalEe => ("Global energy efficiency", "bit/J"),
+            Self::SumRate => ("Sum rate", "bit/s"),
+            Self::MinRate => ("Lowest user rate", "bit/s"),
+            Self::TotalPower => ("Transmit power", "W"),
+            Self::JainSubchannel => ("Jain's index over subchannels", ""),
+            Self::JainUser => ("Jain's index over users", ""),
+            Self::Outage => ("Outage probability", ""),
+            Self::Ber => ("Bit error rate", ""),
+        }
+    }
+
+    /// The metric that shows how well `objective` is met.
+    #[doc(hidden)]
+    pub fn of_objective(objective: Objective) -> Self {
+        match objective {
+            Objective::SumEe => Self::Ee,
+            Objective::GlobalEe => Self::GlobalEe,
+            Objective::SumRate => Self::SumRate,
+            Objective::MinPower => Self::TotalPower,
+            Objective::MaxMinRate => Self::MinRate,
         }
     }
 }

@@ -1,6 +1,9 @@
 //! One allocation problem: gains and settings that fit each other.
 
-use crate::{Access, BitsPerSecond, Clusters, Error, Gains, Objective, Settings, Watts};
+use crate::{
+    Access, BitsPerSecond, Clusters, Error, Gains, Objective, Settings, Watts,
+    form::{Form, Sharing},
+};
 use std::f64::consts::LN_2;
 
 /// A gain matrix with its settings. Accessors that feed kernels return plain SI numbers.
@@ -81,6 +84,18 @@ impl Problem {
         self.settings.access == Access::Noma
     }
 
+    #[doc(hidden)]
+    #[inline]
+    pub fn form(&self) -> Form {
+        self.settings.objective.form()
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn sharing(&self) -> Sharing {
+        self.settings.access.sharing()
+    }
+
     /// ε where it has an effect, else 0.
     #[inline]
     pub fn residual(&self) -> f64 {
@@ -95,13 +110,16 @@ impl Problem {
 
     #[inline]
     fn is_superposed(&self) -> bool {
-        self.is_noma() && self.gains.users() > self.gains.subchannels()
+        self.settings.access.has_cancellation() && self.gains.users() > self.gains.subchannels()
     }
 
     /// Into how many slices a cluster of `size` users cuts its subchannel: 1 under NOMA, `size` under OFDMA.
     #[inline]
     pub fn slices(&self, size: usize) -> f64 {
-        if self.is_noma() { 1.0 } else { size as f64 }
+        match self.sharing() {
+            Sharing::Superposed => 1.0,
+            Sharing::Sliced => size as f64,
+        }
     }
 
     /// The rate in bit/s of a user in a cluster of `size` whose ln(1 + SINR) is 1.

@@ -1,6 +1,11 @@
 //! Everything that defines a problem, apart from its gains.
 
-use crate::{BitsPerSecond, Error, Hertz, Watts, error::require, units::from_db};
+use crate::{
+    BitsPerSecond, Error, Hertz, Watts,
+    error::require,
+    form::{Earnings, Form, Sharing},
+    units::from_db,
+};
 use serde::{Deserialize, Serialize};
 
 /// What an allocation is judged by. R_n and p_n are a subchannel's total rate and power.
@@ -38,7 +43,18 @@ impl Objective {
 
     /// `value`, signed so that more is better.
     pub fn merit(self, value: f64) -> f64 {
-        if self == Self::MinPower { -value } else { value }
+        if self.form().is_least_power() { -value } else { value }
+    }
+
+    #[doc(hidden)]
+    pub fn form(self) -> Form {
+        match self {
+            Self::SumEe => Form::Sum(Earnings::Efficiency),
+            Self::GlobalEe => Form::Ratio,
+            Self::SumRate => Form::Sum(Earnings::Rate),
+            Self::MinPower => Form::Sum(Earnings::Saving),
+            Self::MaxMinRate => Form::Lowest,
+        }
     }
 }
 
@@ -62,6 +78,23 @@ impl Access {
         match self {
             Self::Noma => "noma",
             Self::Ofdma => "ofdma",
+        }
+    }
+
+    #[doc(hidden)]
+    pub fn sharing(self) -> Sharing {
+        match self {
+            Self::Noma => Sharing::Superposed,
+            Self::Ofdma => Sharing::Sliced,
+        }
+    }
+
+    /// Whether users cancel each other's signals, so that `power_order` and `sic_residual` have a meaning.
+    #[doc(hidden)]
+    pub fn has_cancellation(self) -> bool {
+        match self.sharing() {
+            Sharing::Superposed => true,
+            Sharing::Sliced => false,
         }
     }
 }
@@ -116,13 +149,16 @@ impl Settings {
         )?;
         require((0.0..=1.0).contains(&self.sic_residual), "sic_residual", "must lie between 0 and 1")?;
         require(
-            !(self.power_order && self.access == Access::Noma && users > 2 * subchannels),
+            !(self.power_order && self.access.has_cancellation() && users > 2 * subchannels),
             "power_order",
             format_args!(
                 "is defined for pairs, but {users} users on {subchannels} subchannels form larger clusters"
             ),
         )?;
-        let is_ratio = matches!(self.objective, Objective::SumEe | Objective::GlobalEe);
+        let is_ratio = match self.objective.form() {
+            Form::Sum(Earnings::Efficiency) | Form::Ratio => true,
+            Form::Sum(Earnings::Rate | Earnings::Saving) | Form::Lowest => false,
+        };
         require(
             !is_ratio || self.circuit_power.0 >= 1e-30 || self.min_rate.iter().all(|rate| rate.0 >= 1e-3),
             "circuit_power",

@@ -88,11 +88,12 @@ fn score(
         let scheme = best_method(pairing, problem.settings(), gains.subchannels(), gains.users());
         let solution = scheme.allocate(problem, seed, draw)?;
         let best = solution.value.filter(|_| solution.status.is_feasible());
-        let share = best.filter(|_| feasible).map(|best| match objective {
-            _ if best == value => 1.0,
-            Objective::MinPower => best / value,
-            _ => value / best,
-        });
+        let share =
+            best.filter(|_| feasible).map(|best| match (best == value, objective.form().is_least_power()) {
+                (true, _) => 1.0,
+                (false, true) => best / value,
+                (false, false) => value / best,
+            });
         let share = share.filter(|share| share.is_finite());
         Ok(Reference { status: solution.status, value: best, upper_bound: solution.upper_bound, share })
     };

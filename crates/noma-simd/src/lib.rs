@@ -6,7 +6,9 @@ mod path;
 mod random;
 
 pub use fused::Fused;
-pub use log::{begin_ln, begin_ln_of_ratio, finish_ln, ln_1p_ratio};
+pub use log::ln_1p_ratio;
+#[doc(hidden)]
+pub use log::{begin_ln, begin_ln_of_ratio, finish_ln};
 pub use path::{Path, level};
 pub use random::{Draw, Generator};
 

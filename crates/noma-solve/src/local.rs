@@ -4,7 +4,10 @@
 //! assignments and swaps propose clusters of a higher total worth, and the exact method judges each proposal.
 
 use crate::Error;
-use noma_model::{Clusters, Objective, Problem, Purpose, Stream};
+use noma_model::{
+    Clusters, Problem, Purpose, Stream,
+    form::{Earnings, Form},
+};
 use noma_pairing::cheapest_assignment;
 use noma_power::priced;
 use smallvec::SmallVec;
@@ -14,6 +17,8 @@ const EFFORT: usize = 20_000_000;
 const RESTARTS: usize = 40;
 /// What an impossible cluster is worth: below all others, yet finite, so that fewer of them is better.
 const IMPOSSIBLE: f64 = -1e120;
+/// A move must gain this share, which rounding alone cannot, so that the search never goes in circles.
+const PROGRESS: f64 = 1e-13;
 
 type Group = SmallVec<[usize; 4]>;
 
@@ -29,7 +34,7 @@ pub(crate) struct Point {
 
 impl Point {
     pub(crate) fn judge(problem: &Problem, clusters: Clusters) -> Result<Self, Error> {
-        if problem.settings().objective != Objective::MinPower
+        if !problem.form().is_least_power()
             && let Some(optimum) = noma_power::exact(problem, &clusters)?
         {
             return Ok(Self {
@@ -45,7 +50,7 @@ impl Point {
     }
 
     pub(crate) fn beats(&self, other: &Self) -> bool {
-        (self.is_feasible, self.merit) > (other.is_feasible, other.merit + 1e-13 * other.merit.abs())
+        (self.is_feasible, self.merit) > (other.is_feasible, other.merit + PROGRESS * other.merit.abs())
     }
 }
 
@@ -96,10 +101,10 @@ impl<'a> Search<'a> {
     }
 
     fn at(problem: &'a Problem, point: Point, effort: usize) -> Self {
-        let floors_of = match problem.settings().objective {
-            Objective::MaxMinRate if point.is_feasible => Some(problem.with_rates_at_least(point.merit)),
-            Objective::MinPower => Some(problem.clone()),
-            _ => (!point.is_feasible).then(|| problem.clone()),
+        let floors_of = match (point.is_feasible, problem.form()) {
+            (false, _) | (true, Form::Sum(Earnings::Saving)) => Some(problem.clone()),
+            (true, Form::Lowest) => Some(problem.with_rates_at_least(point.merit)),
+            (true, Form::Sum(Earnings::Efficiency | Earnings::Rate) | Form::Ratio) => None,
         };
         Self {
             problem,
@@ -179,7 +184,7 @@ impl<'a> Search<'a> {
                     _ => continue,
                 }
                 if self.worth(a, first.clone()) + self.worth(b, second.clone())
-                    > before + 1e-13 * before.abs()
+                    > before + PROGRESS * before.abs()
                 {
                     let mut groups = self.groups.clone();
                     (groups[a], groups[b]) = (first, second);

@@ -1,6 +1,13 @@
 //! A root search on a falling function of x ≥ 0: regula falsi with the Illinois rule, and bisection where
 //! that stalls or the ends lie decades apart.
 
+/// The ends have met within this share, which is a few dozen roundings.
+const WIDTH: f64 = 1e-14;
+/// The share by which a new point keeps off the ends: under half of that width.
+const MARGIN: f64 = 4e-15;
+/// Enough to walk down to the smallest double, and then to bisect all its digits.
+const MAX_STEPS: u32 = 400;
+
 pub(super) struct Bracket {
     /// The function is positive here.
     pub(super) low: f64,
@@ -20,7 +27,7 @@ impl Bracket {
     /// Where to look next, until the ends meet.
     pub(super) fn next(&self) -> Option<f64> {
         let (low, high) = (self.low, self.high);
-        if high - low <= 1e-14 * high || self.steps > 400 {
+        if high - low <= WIDTH * high || self.steps > MAX_STEPS {
             return None;
         }
         if low < high / 4.0 {
@@ -28,7 +35,7 @@ impl Bracket {
         }
         let secant = low + (high - low) * (self.heights[0] / (self.heights[0] - self.heights[1]));
         // Keeping off the ends lets the bracket close from both sides once the root is known.
-        let margin = 4e-15 * high;
+        let margin = MARGIN * high;
         let is_usable = secant.is_finite() && self.heights[1].is_finite() && self.steps % 6 != 5;
         Some(if is_usable { secant.max(low + margin).min(high - margin) } else { 0.5 * (low + high) })
     }

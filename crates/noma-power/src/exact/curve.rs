@@ -1,10 +1,19 @@
 //! S, the best sum rate of one cluster, as a concave function of the *extra* power t above its floor.
 //! Counting from the floor keeps t accurate when the floor is decades larger.
 
-use super::bracket::Bracket;
+use super::{
+    bracket::Bracket,
+    efficiency::{FIRST_STEP, MAX_ROUNDS, next_step},
+};
 use libm::log1p;
-use noma_model::{Clusters, Objective, Problem};
+use noma_model::{
+    Clusters, Problem,
+    form::{Earnings, Sharing},
+};
 use smallvec::{SmallVec, smallvec};
+
+/// Convergence is quadratic, so a round that gains less than this share leaves nothing that a double can show.
+const CONVERGED: f64 = 1e-12;
 
 /// From `start` on, S = rate + weight·ln(1 + slope·(t − start)).
 #[derive(Clone, Copy)]
@@ -45,27 +54,33 @@ impl Curve {
     /// The curve of `users`, strongest first and at least one. It has a meaning only if the floor is finite.
     pub(super) fn new(problem: &Problem, subchannel: usize, users: &[usize]) -> Self {
         let (floor, size) = (problem.floor(subchannel, users), users.len());
-        let gain = |user| problem.gains().get(subchannel, user);
         let rate = users.iter().map(|&user| problem.min_rate(user)).sum();
         let weight = problem.rate_per_nat(size);
         let mut curve =
             Self { floor, pieces: smallvec![Piece { start: 0.0, rate, weight, slope: 0.0 }], halves: None };
-        if !problem.is_noma() {
-            curve.fill_water(users.iter().map(|&user| level(problem, subchannel, user, size)).collect());
-            return curve;
+        match problem.sharing() {
+            Sharing::Superposed => curve.superpose(problem, subchannel, users),
+            Sharing::Sliced => {
+                curve.fill_water(users.iter().map(|&user| level(problem, subchannel, user, size)).collect())
+            }
         }
-        // All but the strongest user stay at their minimum rates, so it gains t/Π_(j>1) γ_j.
+        curve
+    }
+
+    /// All but the strongest user stay at their minimum rates, so it gains t/Π_(j>1) γ_j.
+    fn superpose(&mut self, problem: &Problem, subchannel: usize, users: &[usize]) {
+        let (floor, size, weight) = (self.floor, users.len(), self.pieces[0].weight);
+        let gain = |user| problem.gains().get(subchannel, user);
         let growth: f64 = users.iter().map(|&user| 1.0 + problem.least_sinr(user, size)).product();
-        curve.pieces[0].slope = gain(users[0]) / growth;
+        self.pieces[0].slope = gain(users[0]) / growth;
         if let (true, &[strong, weak]) = (problem.is_power_ordered(), users) {
             let sinr = problem.least_sinr(weak, size);
             if sinr < 1.0 {
                 let crossing = if sinr > 0.0 { 2.0 * sinr / (gain(weak) * (1.0 - sinr)) } else { 0.0 };
                 let start = (crossing - floor).max(0.0);
-                curve.halves = Some(Halves { start, weight, strong: gain(strong), weak: gain(weak) });
+                self.halves = Some(Halves { start, weight, strong: gain(strong), weak: gain(weak) });
             }
         }
-        curve
     }
 
     fn fill_water(&mut self, mut levels: SmallVec<[f64; 2]>) {
@@ -75,14 +90,14 @@ impl Curve {
         let unit = self.pieces[0].weight;
         self.pieces[0].slope = 1.0 / lowest;
         for (below, step) in levels.windows(2).enumerate() {
-            let (last, wet) = (self.pieces[below], (below + 1) as f64);
-            let start = last.start + wet * (step[1] - step[0]);
+            let (last, served) = (self.pieces[below], (below + 1) as f64);
+            let start = last.start + served * (step[1] - step[0]);
             let rate = last.rate + last.weight * log1p((step[1] - step[0]) / step[0]);
             self.pieces.push(Piece {
                 start,
                 rate,
-                weight: unit * (wet + 1.0),
-                slope: 1.0 / ((wet + 1.0) * step[1]),
+                weight: unit * (served + 1.0),
+                slope: 1.0 / ((served + 1.0) * step[1]),
             });
         }
     }
@@ -104,20 +119,21 @@ impl Curve {
 
     /// f(t): what this subchannel adds to the objective, before power is paid for.
     pub(super) fn earnings(&self, problem: &Problem, extra: f64) -> f64 {
-        match problem.settings().objective {
-            Objective::SumEe => self.rate(extra) / (self.floor + extra + problem.circuit_power()),
-            Objective::MinPower => -(self.floor + extra),
-            _ => self.rate(extra),
+        match problem.form().earnings() {
+            Earnings::Efficiency => self.rate(extra) / (self.floor + extra + problem.circuit_power()),
+            Earnings::Rate => self.rate(extra),
+            Earnings::Saving => -(self.floor + extra),
         }
     }
 
     /// f′(t), from S′(t).
     fn margin(&self, problem: &Problem, extra: f64, rate_slope: f64) -> f64 {
-        match problem.settings().objective {
-            Objective::SumEe => {
+        match problem.form().earnings() {
+            Earnings::Efficiency => {
                 (rate_slope - self.earnings(problem, extra)) / (self.floor + extra + problem.circuit_power())
             }
-            _ => rate_slope,
+            Earnings::Rate => rate_slope,
+            Earnings::Saving => -1.0,
         }
     }
 
@@ -129,20 +145,18 @@ impl Curve {
 
     /// The t that maximises f(t) − price·t, with floor + t within the budget.
     pub(super) fn respond(&self, problem: &Problem, price: f64) -> f64 {
-        if problem.settings().objective == Objective::MinPower {
-            return 0.0;
-        }
         let cap = (problem.budget() - self.floor).max(0.0);
         let last_end = self.halves.map_or(cap, |halves| halves.start.min(cap));
         // f − price·t has one peak, so the first piece that does not rise to its end holds it.
         for (index, piece) in self.pieces.iter().enumerate().filter(|(_, piece)| piece.start < last_end) {
             let width =
                 self.pieces.get(index + 1).map_or(last_end, |next| next.start.min(last_end)) - piece.start;
-            let step = match problem.settings().objective {
-                Objective::SumEe => {
+            let step = match problem.form().earnings() {
+                Earnings::Efficiency => {
                     piece.most_efficient(self.floor + piece.start + problem.circuit_power(), price, width)
                 }
-                _ => piece.most_profitable(price, width),
+                Earnings::Rate => piece.most_profitable(price, width),
+                Earnings::Saving => return 0.0,
             };
             if step < width {
                 return piece.start + step;
@@ -179,17 +193,31 @@ impl Curve {
             .iter()
             .zip(problem.floor_terms(subchannel, users))
             .for_each(|(&user, (floor, _))| powers[user] = floor);
-        if problem.is_noma() {
-            // Each weaker user needs γ − 1 times what the stronger ones gained, to hold its rate.
-            let mut left = extra;
-            for &user in users[1..].iter().rev() {
-                let sinr = problem.least_sinr(user, size);
-                left /= 1.0 + sinr;
-                powers[user] += sinr * left;
+        match problem.sharing() {
+            Sharing::Superposed => {
+                // Each weaker user needs γ − 1 times what the stronger ones gained, to hold its rate.
+                let mut left = extra;
+                for &user in users[1..].iter().rev() {
+                    let sinr = problem.least_sinr(user, size);
+                    left /= 1.0 + sinr;
+                    powers[user] += sinr * left;
+                }
+                powers[users[0]] += left;
             }
-            powers[users[0]] += left;
-            return;
+            Sharing::Sliced => self.split_by_level(problem, subchannel, users, extra, powers),
         }
+    }
+
+    /// Adds to `powers` what water-filling gives each user of `extra`.
+    fn split_by_level(
+        &self,
+        problem: &Problem,
+        subchannel: usize,
+        users: &[usize],
+        extra: f64,
+        powers: &mut [f64],
+    ) {
+        let size = users.len();
         let mut levels: Vec<_> =
             users.iter().map(|&user| (level(problem, subchannel, user, size), user)).collect();
         levels.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -209,9 +237,6 @@ impl Piece {
     }
 
     /// The step up to `width` that maximises V(t) = S/(`spent` + t) − price·t.
-    ///
-    /// V is a concave function over a linear one, so Dinkelbach's iteration converges from any start. Each
-    /// round solves S′(t) = V + price·(spent + 2t), a quadratic in t. `table` does the same in vectors.
     fn most_efficient(self, spent: f64, price: f64, width: f64) -> f64 {
         let Self { rate, weight, slope, .. } = self;
         let value = |t: f64| (rate + weight * log1p(slope * t)) / (spent + t) - price * t;
@@ -219,24 +244,18 @@ impl Piece {
         if weight * slope <= reached + price * spent {
             return 0.0;
         }
-        let mut step = (0.3 * spent).min(width);
+        let mut step = (FIRST_STEP * spent).min(width);
         reached = reached.max(value(step));
         for _ in 0..MAX_ROUNDS {
-            let cost = reached + price * spent;
-            let (gain, linear) = ((weight * slope - cost).max(0.0), 2.0 * price + slope * cost);
-            let root = linear + (linear * linear + 8.0 * price * slope * gain).sqrt();
-            step = (2.0 * gain / root.max(f64::MIN_POSITIVE)).min(width);
+            step = next_step(reached, spent, slope, weight, price).min(width);
             let before = std::mem::replace(&mut reached, value(step));
-            if reached <= before * (1.0 + 1e-12) {
+            if reached <= before * (1.0 + CONVERGED) {
                 break;
             }
         }
         step
     }
 }
-
-/// Dinkelbach's iteration needs 3 to 5 rounds, and one more for each halving of a vanishing SNR.
-pub(super) const MAX_ROUNDS: usize = 200;
 
 impl Halves {
     fn rate(self, power: f64) -> f64 {

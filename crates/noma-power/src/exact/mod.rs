@@ -4,13 +4,26 @@
 
 mod bracket;
 mod curve;
+mod efficiency;
 pub mod priced;
 mod table;
 
 use crate::Error;
 use bracket::Bracket;
 use curve::Curve;
-use noma_model::{Access, Allocation, Clusters, Objective, Problem, Settings};
+use noma_model::{
+    Allocation, Clusters, Problem, Settings,
+    form::{Earnings, Form},
+};
+
+/// A search stops once it can gain less than this share, which is a few dozen roundings.
+const CONVERGED: f64 = 1e-14;
+/// Efficiencies within this share are equal. Of equal ones the later is kept, which fits the last price.
+const TIE: f64 = 1e-15;
+/// Keeps an upper limit above its true value despite rounding.
+const MARGIN: f64 = 1e-12;
+/// Dinkelbach's iteration on a cell needs about ten rounds, and one more for each halving of a vanishing SNR.
+const MAX_CELL_ROUNDS: usize = 300;
 
 /// The best allocation for fixed clusters, with its proof.
 #[derive(Clone, Debug, PartialEq)]
@@ -30,7 +43,7 @@ pub struct Optimum {
 
 /// Checks that [`exact`] applies to a problem of these settings and this size.
 pub fn check_exact(settings: &Settings, subchannels: usize, users: usize) -> Result<(), Error> {
-    if settings.sic_residual > 0.0 && settings.access == Access::Noma && users > subchannels {
+    if settings.sic_residual > 0.0 && settings.access.has_cancellation() && users > subchannels {
         return Err(Error::Declined(
             "`exact` needs perfect cancellation: with a residual above 0 the best sum rate is no longer concave \
              in the power, so nothing can be proven; use the power method `mpso-tuned`"
@@ -52,11 +65,11 @@ pub fn exact(problem: &Problem, clusters: &Clusters) -> Result<Option<Optimum>, 
     let spare = (problem.budget() - required).max(0.0);
     let nothing = vec![0.0; curves.len()];
     let (mut raised, mut rate_bound) = (None, 0.0);
-    let (extras, price) = match problem.settings().objective {
-        Objective::SumEe | Objective::SumRate => spend(problem, &curves, spare, 0.0),
-        Objective::GlobalEe => dinkelbach(problem, &curves, required, spare),
-        Objective::MinPower => (nothing, 0.0),
-        _ => {
+    let (extras, price) = match problem.form() {
+        Form::Sum(Earnings::Efficiency | Earnings::Rate) => spend(problem, &curves, spare, 0.0),
+        Form::Sum(Earnings::Saving) => (nothing, 0.0),
+        Form::Ratio => dinkelbach(problem, &curves, required, spare),
+        Form::Lowest => {
             let (rate, beyond) = highest_common_rate(problem, clusters, required);
             curves = Curve::of_each(raised.insert(problem.with_rates_at_least(rate)), clusters);
             rate_bound = beyond;
@@ -106,7 +119,7 @@ fn spend(problem: &Problem, curves: &[Curve], spare: f64, least_price: f64) -> (
         }
         // The blend below falls short of the bound at the upper price by no more than this.
         let doubt = (bracket.high - bracket.low) * -excess(&enough);
-        if doubt <= 1e-14 * bracket.high * spare.min(problem.circuit_power()) {
+        if doubt <= CONVERGED * bracket.high * spare.min(problem.circuit_power()) {
             break;
         }
     }
@@ -123,14 +136,14 @@ fn dinkelbach(problem: &Problem, curves: &[Curve], required: f64, spare: f64) ->
     };
     let mut best = vec![0.0; curves.len()];
     let (mut reached, mut price) = (efficiency(&best), 0.0);
-    for _ in 0..300 {
+    for _ in 0..MAX_CELL_ROUNDS {
         let extras;
         (extras, price) = spend(problem, curves, spare, reached);
         let before = reached;
-        if efficiency(&extras) >= before * (1.0 - 1e-15) {
+        if efficiency(&extras) >= before * (1.0 - TIE) {
             (reached, best) = (efficiency(&extras), extras);
         }
-        if reached <= before * (1.0 + 1e-14) {
+        if reached <= before * (1.0 + CONVERGED) {
             break;
         }
     }
@@ -144,7 +157,7 @@ fn highest_common_rate(problem: &Problem, clusters: &Clusters, required: f64) ->
     for (gains, users) in problem.gains().rows().zip(clusters.iter()) {
         for &user in users {
             let nats = libm::log1p(problem.slices(users.len()) * gains[user] * budget);
-            alone = alone.min(problem.rate_per_nat(users.len()) * nats * (1.0 + 1e-12));
+            alone = alone.min(problem.rate_per_nat(users.len()) * nats * (1.0 + MARGIN));
             given = given.min(problem.min_rate(user));
         }
     }

@@ -4,10 +4,11 @@
 //! `sum-ee`, −p for `min-power`, and the sum rate S otherwise. Bounds are *merits*, where more is better, so
 //! they are negative for `min-power`. Cancellation must be perfect, and `max-min-rate` has no such bound.
 
+#[doc(hidden)]
 pub use super::table::PairTable;
 
 use super::curve::Curve;
-use noma_model::{Clusters, Objective, Problem};
+use noma_model::{Clusters, Problem, form::Form};
 
 /// What a cluster does at a price.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,8 +34,9 @@ pub fn worth(problem: &Problem, subchannel: usize, users: &[usize], price: f64) 
 }
 
 /// A price for proving the efficiency `reached`. Just below it the bound would be steep in the price.
+#[doc(hidden)]
 pub fn just_above(reached: f64) -> f64 {
-    reached * (1.0 + 1e-12)
+    reached * (1.0 + super::MARGIN)
 }
 
 /// The highest merit of any allocation that spends at least `least_power`, and whose clusters' worths at
@@ -46,12 +48,15 @@ pub fn bound(problem: &Problem, price: f64, worth: f64, least_power: f64) -> f64
 /// The bound, from the most that can be earned, net of the price, for power beyond `base`.
 fn bound_above(problem: &Problem, price: f64, earned: f64, base: f64) -> f64 {
     let spare = (problem.budget() - base).max(0.0);
-    if problem.settings().objective != Objective::GlobalEe {
-        return earned + price * spare;
+    match problem.form() {
+        // The sum rate is never below the lowest rate.
+        Form::Sum(_) | Form::Lowest => earned + price * spare,
+        // The ratio is monotone in the power spent, so one of the two ends is its highest.
+        Form::Ratio => {
+            let fixed = base + problem.gains().subchannels() as f64 * problem.circuit_power();
+            (earned / fixed).max((earned + price * spare) / (fixed + spare))
+        }
     }
-    // The ratio is monotone in the power spent, so one of the two ends is its highest.
-    let fixed = base + problem.gains().subchannels() as f64 * problem.circuit_power();
-    (earned / fixed).max((earned + price * spare) / (fixed + spare))
 }
 
 /// The highest merit of any allocation for `clusters`; minus infinity if they are infeasible.

@@ -1,9 +1,18 @@
 //! The worths of many pairs at once: the vector form of [`priced::worth`] for plain NOMA.
 
-use super::{curve::MAX_ROUNDS, priced};
+use super::{
+    efficiency::{FIRST_STEP, MAX_ROUNDS, next_step},
+    priced,
+};
 use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
-use noma_model::{Objective, Problem};
+use noma_model::{
+    Problem,
+    form::{Earnings, Sharing},
+};
 use noma_simd::{LANES, ln_1p_ratio};
+
+/// Convergence is quadratic, so a round that gains less than this share leaves far less than that to come.
+const CONVERGED: f64 = 1e-9;
 
 /// Prices clusters of one or two users in bulk.
 #[derive(Debug)]
@@ -40,7 +49,11 @@ impl<'a> PairTable<'a> {
     /// `[strong, weak]`, or the same user twice for a cluster of one.
     pub fn price(&self, subchannel: usize, pairs: &[[u16; 2]], price: f64, worths: &mut Vec<f64>) {
         worths.clear();
-        if self.problem.is_noma() && !self.problem.is_power_ordered() {
+        let has_one_piece = match self.problem.sharing() {
+            Sharing::Superposed => !self.problem.is_power_ordered(),
+            Sharing::Sliced => false,
+        };
+        if has_one_piece {
             let terms = self.terms.chunks(self.problem.gains().users()).nth(subchannel).unwrap_or(&[]);
             dispatch!(self.level, simd => kernel(simd, self.problem, terms, pairs, price, worths));
             return;
@@ -62,7 +75,7 @@ fn kernel<S: Simd>(
     worths: &mut Vec<f64>,
 ) {
     let (zero, one) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, 1.0));
-    let (weight, objective) = (problem.rate_per_nat(1), problem.settings().objective);
+    let (weight, earnings) = (problem.rate_per_nat(1), problem.form().earnings());
     for group in pairs.chunks(LANES) {
         let [mut floor, mut slope, mut rate, mut excluded] = [zero + 1.0, zero, zero, zero];
         let mut growth = one;
@@ -78,33 +91,25 @@ fn kernel<S: Simd>(
             }
         }
         let (slope, cap) = (slope / growth, (-floor + problem.budget()).max(zero));
-        let net = match objective {
-            Objective::MinPower => -floor,
-            Objective::SumEe => {
+        let net = match earnings {
+            Earnings::Saving => -floor,
+            Earnings::Efficiency => {
                 let spent = floor + problem.circuit_power();
                 let mut reached = rate / spent;
-                let mut step = (spent * 0.3).min(cap);
+                let mut step = (spent * FIRST_STEP).min(cap);
                 for round in 0..MAX_ROUNDS {
                     let value =
                         (rate + ln_1p_ratio(slope * step, one) * weight) / (spent + step) - step * price;
-                    // Convergence is quadratic, so a gain of 1e-9 leaves far less than that to come.
-                    let is_done = round > 0 && value.simd_le(reached * (1.0 + 1e-9)).all_true();
+                    let is_done = round > 0 && value.simd_le(reached * (1.0 + CONVERGED)).all_true();
                     reached = reached.max(value);
                     if is_done {
                         break;
                     }
-                    let cost = reached + spent * price;
-                    let (gain, linear) = ((slope * weight - cost).max(zero), slope * cost + 2.0 * price);
-                    let root = if price > 0.0 {
-                        (linear * linear + slope * gain * (8.0 * price)).sqrt()
-                    } else {
-                        linear
-                    };
-                    step = ((gain + gain) / (linear + root).max(f64::MIN_POSITIVE)).min(cap);
+                    step = next_step(reached, spent, slope, weight, price).min(cap);
                 }
                 reached
             }
-            _ => {
+            Earnings::Rate => {
                 let gain = (slope * weight - price).max(zero);
                 let step = (gain / (slope * price).max(f64::MIN_POSITIVE)).min(cap);
                 rate + ln_1p_ratio(slope * step, one) * weight - step * price

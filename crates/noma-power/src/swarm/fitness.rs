@@ -2,11 +2,14 @@
 //! at once, one in each lane.
 //!
 //! There is one kernel. `PLAIN` (see [`Layout::is_plain`]) and `CODED` (the feasible coding) only let the
-//! compiler drop the terms that are 0.
+//! compiler drop the terms that are 0. To see what it computes, read its scalar twin in `plain.rs`.
 
 use super::layout::{Cluster, Layout, Seat};
 use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
-use noma_model::{Clusters, Objective};
+use noma_model::{
+    Clusters,
+    form::{Earnings, Form},
+};
 use noma_optim::{BatchProblem, Evaluation};
 use noma_simd::{Fused, LANES, begin_ln, begin_ln_of_ratio, finish_ln};
 
@@ -154,7 +157,7 @@ fn score<S: Simd, const PLAIN: bool, const CODED: bool>(
 ) -> [Evaluation; LANES] {
     let load = f64x8::load_array_ref;
     let (zero, one) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, 1.0));
-    let objective = if PLAIN { Objective::SumEe } else { layout.objective };
+    let form = if PLAIN { Form::Sum(Earnings::Efficiency) } else { layout.form };
     let scale = scale::<S, PLAIN>(simd, layout, x);
     let (mut earned, mut spent, mut shortfall, mut lowest) = (zero, zero, zero, zero + f64::MAX);
     // Where only a pair's sum rate counts, one logarithm of (1 + SINR_1)·(1 + SINR_2) gives it.
@@ -186,7 +189,7 @@ fn score<S: Simd, const PLAIN: bool, const CODED: bool>(
                 for (rank, seat) in seats.iter().enumerate() {
                     let (power, mut noise) = (load(simd, &powers[rank]), one);
                     let signal = power * seat.gain;
-                    if rank > 0 && (PLAIN || layout.is_noma) {
+                    if rank > 0 && (PLAIN || layout.has_interference) {
                         noise = stronger.fused(seat.gain, one);
                     }
                     for weaker in powers[rank + 1..].iter().filter(|_| !PLAIN && layout.residual > 0.0) {
@@ -204,7 +207,7 @@ fn score<S: Simd, const PLAIN: bool, const CODED: bool>(
         let (seats, rates) = (&layout.seats[finished..finished + size], &rates[finished..finished + size]);
         finished += size;
         let mut weight = one * cluster.rate_per_nat;
-        if objective == Objective::SumEe {
+        if form == Form::Sum(Earnings::Efficiency) {
             weight /= load(simd, &rates[0].cluster_power) + layout.circuit_power;
         }
         let (mut nats, mut missing) = (-zero, -zero);
@@ -216,7 +219,7 @@ fn score<S: Simd, const PLAIN: bool, const CODED: bool>(
                 let short = (-own + seats[rank].min_nats).max(zero);
                 missing = short.fused(short, missing);
             }
-            if objective == Objective::MaxMinRate {
+            if form == Form::Lowest {
                 lowest = lowest.min(own * cluster.rate_per_nat);
             }
         }
@@ -224,11 +227,11 @@ fn score<S: Simd, const PLAIN: bool, const CODED: bool>(
         shortfall = missing.fused(cluster.rate_per_nat * cluster.rate_per_nat, shortfall);
     }
 
-    let cost = match objective {
-        Objective::GlobalEe => -earned / (spent + layout.circuit_power * layout.clusters.len() as f64),
-        Objective::MinPower => spent,
-        Objective::MaxMinRate => -lowest,
-        _ => -earned,
+    let cost = match form {
+        Form::Ratio => -earned / (spent + layout.circuit_power * layout.clusters.len() as f64),
+        Form::Sum(Earnings::Saving) => spent,
+        Form::Lowest => -lowest,
+        Form::Sum(Earnings::Efficiency | Earnings::Rate) => -earned,
     };
     let overspent = (spent - layout.budget).max(zero);
     let violation = if CODED { zero } else { overspent * overspent + shortfall };

@@ -6,13 +6,16 @@
 //! the paper's p and α.
 
 use super::{Coding, Swarm};
-use noma_model::{Clusters, FEASIBILITY_TOLERANCE, Objective, Problem};
+use noma_model::{
+    Clusters, FEASIBILITY_TOLERANCE, Problem,
+    form::{Earnings, Form, Sharing},
+};
 
 /// The kernel is stricter than the model, so that rounding cannot make its feasible points fail there.
 const TOLERANCE: f64 = 0.5 * FEASIBILITY_TOLERANCE;
 
 /// A budget of this many times the cell's circuit power is far more than efficiency has a use for.
-const LAVISH: f64 = 4.0;
+const AMPLE_BUDGET: f64 = 4.0;
 
 pub(super) struct Seat {
     /// H, times the number of slices under OFDMA.
@@ -48,9 +51,10 @@ pub(super) struct Layout {
     pub(super) spare: Option<f64>,
     pub(super) budget: f64,
     pub(super) circuit_power: f64,
-    pub(super) objective: Objective,
+    pub(super) form: Form,
     pub(super) residual: f64,
-    pub(super) is_noma: bool,
+    /// Whether the stronger users' signals disturb the weaker ones.
+    pub(super) has_interference: bool,
     /// Whether this is the paper's case: NOMA pairs, `sum-ee`, perfect cancellation and no `power_order`.
     pub(super) is_plain: bool,
 }
@@ -59,7 +63,10 @@ impl Layout {
     pub(super) fn new(problem: &Problem, clusters: &Clusters, swarm: &Swarm) -> Self {
         let required = problem.required_power(clusters);
         let is_coded = swarm.coding == Coding::Feasible && problem.affords(required);
-        let objective = problem.settings().objective;
+        let has_interference = match problem.sharing() {
+            Sharing::Superposed => true,
+            Sharing::Sliced => false,
+        };
         let mut layout = Self {
             clusters: Vec::new(),
             seats: Vec::new(),
@@ -68,12 +75,12 @@ impl Layout {
             budget: problem.budget() * (1.0 + TOLERANCE),
             // Above 0, so that a silent subchannel does not divide 0 by 0.
             circuit_power: problem.circuit_power().max(1e-100),
-            objective,
+            form: problem.form(),
             residual: problem.residual(),
-            is_noma: problem.is_noma(),
+            has_interference,
             is_plain: problem.gains().cluster_sizes() == (2, 2)
-                && problem.is_noma()
-                && objective == Objective::SumEe
+                && has_interference
+                && problem.form() == Form::Sum(Earnings::Efficiency)
                 && problem.residual() == 0.0
                 && !problem.is_power_ordered(),
         };
@@ -87,8 +94,9 @@ impl Layout {
         // A last coordinate says how much is spent at all. In the paper's case the largest share does that as
         // well, and saves a whole vector at 40 users; under `max-min-rate` it would cost a few percent, and
         // more where the best powers are a tiny part of the budget.
-        let is_lavish = problem.budget() > LAVISH * problem.circuit_power() * clusters.subchannels() as f64;
-        layout.ranges.extend((is_coded && (is_lavish || !layout.is_plain)).then_some((0.0, 1.0)));
+        let is_ample =
+            problem.budget() > AMPLE_BUDGET * problem.circuit_power() * clusters.subchannels() as f64;
+        layout.ranges.extend((is_coded && (is_ample || !layout.is_plain)).then_some((0.0, 1.0)));
         layout
     }
 
@@ -97,7 +105,7 @@ impl Layout {
         let (mut sum, mut surplus_slope) = (0.0, 1.0);
         for (rank, (floor, floor_slope)) in problem.floor_terms(subchannel, users).enumerate() {
             (sum, surplus_slope) = (sum + floor, surplus_slope - floor_slope);
-            let sinr = if problem.is_noma() { problem.least_sinr(users[rank], size) } else { 0.0 };
+            let sinr = if self.has_interference { problem.least_sinr(users[rank], size) } else { 0.0 };
             let residual = if rank + 1 == size { 0.0 } else { problem.residual() };
             self.seats.push(Seat {
                 gain: problem.slices(size) * problem.gains().get(subchannel, users[rank]),

@@ -99,7 +99,11 @@ impl Point {
                 let scheme = read_scheme(section, methods, None)?;
                 check_scheme(section, &scheme, &settings, size)?;
                 files.revise(index, &scheme);
-                let prefix = if settings.access == noma_model::Access::Noma { "" } else { "ofdma-" };
+                let prefix = if settings.access == Default::default() {
+                    String::new()
+                } else {
+                    format!("{}-", settings.access.name())
+                };
                 let name = format!("{prefix}{}-{}", scheme.pairing.name(), scheme.power.name());
                 (Method::Ours(scheme.into()), name)
             };

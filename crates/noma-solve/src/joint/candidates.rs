@@ -3,7 +3,7 @@
 
 use super::least_power_alone;
 use crate::{Branch, Split};
-use noma_model::{Clusters, Gains, Objective, Problem};
+use noma_model::{Clusters, Gains, Problem, form::Form};
 use noma_power::priced;
 
 /// `[strong, weak]`, or the same user twice for a cluster of one.
@@ -112,10 +112,9 @@ impl<'a> Bounder<'a> {
     /// Σu + Σ`best`, raised by what rounding may have lost. Without that, prices so large that the worths drown
     /// in them could seem to prove anything.
     fn total(self, prices: &Branch, best: &[f64]) -> f64 {
-        let budget = if self.problem.settings().objective == Objective::GlobalEe {
-            self.least_power
-        } else {
-            self.problem.budget()
+        let budget = match self.problem.form() {
+            Form::Sum(_) | Form::Lowest => self.problem.budget(),
+            Form::Ratio => self.least_power,
         };
         let size =
             prices.user_prices.iter().map(|price| price.abs()).sum::<f64>() + prices.power_price * budget;

@@ -8,7 +8,7 @@ use super::{
     simplex::{Basis, Entries},
 };
 use crate::{Branch, Split, local::Point};
-use noma_model::{Objective, Problem, Purpose, Stream};
+use noma_model::{Problem, Purpose, Stream, form::Form};
 use noma_power::priced;
 
 /// A reduced cost, in units of a subchannel's mean worth, that counts as 0.
@@ -125,9 +125,13 @@ impl<'a> Master<'a> {
     pub(super) fn aim_at(&mut self, best: &Point) {
         let subchannels = best.clusters.subchannels() as f64;
         let mut unit = best.merit.abs() / subchannels;
-        if self.problem.settings().objective == Objective::GlobalEe {
-            self.base_price = priced::just_above(best.merit);
-            unit *= self.problem.required_power(&best.clusters) + subchannels * self.problem.circuit_power();
+        match self.problem.form() {
+            Form::Sum(_) | Form::Lowest => {}
+            Form::Ratio => {
+                self.base_price = priced::just_above(best.merit);
+                unit *=
+                    self.problem.required_power(&best.clusters) + subchannels * self.problem.circuit_power();
+            }
         }
         self.unit = if unit > 0.0 { unit } else { 1.0 };
         self.pool = self.pool.iter().map(|&column| self.costed(column)).collect();

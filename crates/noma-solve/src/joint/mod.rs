@@ -13,7 +13,7 @@ use crate::{
     local::{self, Point},
     solution::Proof,
 };
-use noma_model::{Clusters, Objective, Problem, Purpose, Stream, Watts};
+use noma_model::{Clusters, Problem, Purpose, Stream, Watts, form::Form};
 use noma_pairing::{Assignment, PairingRule, cheapest_seating};
 
 /// The table of clusters grows as M³, and takes 200 MB at this size.
@@ -23,9 +23,11 @@ const BEYOND_REACH: f64 = 1e100;
 
 /// Whether prices can bound this problem's pairings.
 pub(crate) fn has_prices(problem: &Problem) -> bool {
-    problem.gains().cluster_sizes().1 <= 2
-        && problem.gains().users() <= MAX_PROVEN_USERS
-        && problem.settings().objective != Objective::MaxMinRate
+    let is_made_of_worths = match problem.form() {
+        Form::Sum(_) | Form::Ratio => true,
+        Form::Lowest => false,
+    };
+    is_made_of_worths && problem.gains().cluster_sizes().1 <= 2 && problem.gains().users() <= MAX_PROVEN_USERS
 }
 
 /// The problem of needing the least power, whatever the budget.
@@ -60,7 +62,7 @@ pub(crate) fn optimal(problem: &Problem, work_limit: u64) -> Result<(Clusters, P
     }
     let improve = if has_prices(problem) { local::descend } else { local::explore };
     let mut point = improve(problem, Assignment.pair(problem, &mut Stream::new(0, 0, Purpose::Pairing))?)?;
-    let minimises_power = problem.settings().objective == Objective::MinPower;
+    let minimises_power = problem.form().is_least_power();
     if !point.is_feasible || minimises_power {
         let (cheapest, proof) = least_power(problem, &point.clusters, work_limit)?;
         if !problem.affords(problem.required_power(&cheapest)) {

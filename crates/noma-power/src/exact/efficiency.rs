@@ -1,0 +1,59 @@
+//! The step of Dinkelbach's iteration for one cluster under `sum-ee`, for one number or for a vector of them.
+//!
+//! The aim is the t that maximises V(t) = S(t)/(spent + t) − price·t, where S = rate + weight·ln(1 + slope·t).
+//! V is a concave function over a linear one, so the iteration converges from any start (Dinkelbach, 1967). Given
+//! the V reached so far, the next t solves S′(t) = V + price·(spent + 2t), which is a quadratic equation.
+
+use fearless_simd::{Simd, f64x8, prelude::*};
+use std::ops::{Add, Div, Mul, Sub};
+
+/// The iteration needs 3 to 5 rounds, and one more for each halving of a vanishing SNR.
+pub(super) const MAX_ROUNDS: usize = 200;
+/// The first t, as a share of what is spent already. In the usual cells the best lies near it.
+pub(super) const FIRST_STEP: f64 = 0.3;
+
+pub(super) trait Number:
+    Copy
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Add<f64, Output = Self>
+    + Mul<f64, Output = Self>
+{
+    fn at_least(self, least: f64) -> Self;
+    fn square_root(self) -> Self;
+}
+
+impl Number for f64 {
+    fn at_least(self, least: f64) -> Self {
+        self.max(least)
+    }
+
+    fn square_root(self) -> Self {
+        self.sqrt()
+    }
+}
+
+impl<S: Simd> Number for f64x8<S> {
+    #[inline(always)]
+    fn at_least(self, least: f64) -> Self {
+        self.max(least)
+    }
+
+    #[inline(always)]
+    fn square_root(self) -> Self {
+        self.sqrt()
+    }
+}
+
+/// The next t, which is at least 0, given the V `reached`.
+#[inline(always)]
+pub(super) fn next_step<T: Number>(reached: T, spent: T, slope: T, weight: f64, price: f64) -> T {
+    let cost = reached + spent * price;
+    let (gain, linear) = ((slope * weight - cost).at_least(0.0), slope * cost + 2.0 * price);
+    // This form of the root has no cancellation. Without a price the equation is linear.
+    let root =
+        if price > 0.0 { (linear * linear + slope * (8.0 * price) * gain).square_root() } else { linear };
+    gain * 2.0 / (linear + root).at_least(f64::MIN_POSITIVE)
+}
