@@ -18,6 +18,12 @@ impl Evaluation {
         Self::constrained(cost, 0.0)
     }
 
+    /// The cost and the violation.
+    #[doc(hidden)]
+    pub fn parts(self) -> (f64, f64) {
+        (self.cost, self.violation)
+    }
+
     /// A point that is feasible if `violation` is at most 0. Otherwise `violation` says how far it is from
     /// that, such as by the sum of the squared shortfalls.
     #[inline]

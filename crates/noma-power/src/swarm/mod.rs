@@ -2,6 +2,8 @@
 
 mod fitness;
 mod layout;
+#[cfg(test)]
+mod plain;
 
 use crate::{Allocator, Error};
 use fitness::Fitness;

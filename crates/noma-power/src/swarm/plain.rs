@@ -1,0 +1,90 @@
+//! The fitness of one particle as docs/algorithms.md states it, and the test that holds the kernel to it.
+
+use super::{Coding, Swarm, fitness, layout::Layout};
+use noma_model::{Access, Allocation, Clusters, Gains, Objective, Problem, Purpose, Settings, Stream};
+use noma_optim::BatchProblem;
+
+/// Each user's power under the direct coding. A cluster's first coordinate is its power. From the weakest user
+/// up, each passes the share that its coordinate gives on to the stronger ones, and keeps the rest.
+fn direct_powers(clusters: &Clusters, mut position: &[f64]) -> Vec<f64> {
+    let mut powers = vec![0.0; clusters.users()];
+    for users in clusters.iter() {
+        let mut left = position[0];
+        for rank in (1..users.len()).rev() {
+            powers[users[rank]] = left * (1.0 - position[rank]);
+            left *= position[rank];
+        }
+        powers[users[0]] = left;
+        position = &position[users.len()..];
+    }
+    powers
+}
+
+/// The cost, which is the objective signed so that less is better, and φ = max(Σp − Ptot, 0)² + Σ max(Rmin − R, 0)².
+fn cost_and_violation(problem: &Problem, allocation: &Allocation) -> (f64, f64) {
+    let assessment = problem.assess(allocation).unwrap();
+    let overspent = (assessment.total_power - problem.budget()).max(0.0);
+    let short = |(user, rate): (usize, &f64)| (problem.min_rate(user) - rate).max(0.0).powi(2);
+    let violation = overspent.powi(2) + assessment.rates.iter().enumerate().map(short).sum::<f64>();
+    (-problem.settings().objective.merit(assessment.value), violation)
+}
+
+/// Every combination of objective, access, residual, power order and cluster sizes.
+fn problems(stream: &mut Stream) -> Vec<Problem> {
+    let mut problems = Vec::new();
+    for (subchannels, users) in [(1, 1), (1, 2), (5, 10), (3, 5), (2, 7)] {
+        for (&objective, &access) in
+            Objective::ALL.iter().flat_map(|o| Access::ALL.iter().map(move |a| (o, a)))
+        {
+            for (sic_residual, power_order) in [(0.0, false), (0.05, false), (0.0, true), (0.05, true)] {
+                let mut settings = Settings::default();
+                (settings.objective, settings.access) = (objective, access);
+                (settings.sic_residual, settings.power_order) = (sic_residual, power_order);
+                settings.min_rate =
+                    (0..users).map(|user| format!("{} kbit/s", 200 * user).parse().unwrap()).collect();
+                let gains =
+                    (0..subchannels * users).map(|_| 10f64.powf(1.0 + 3.0 * stream.uniform())).collect();
+                problems.extend(Problem::new(Gains::new(subchannels, users, gains).unwrap(), settings));
+            }
+        }
+    }
+    problems
+}
+
+#[test]
+fn the_kernel_computes_the_formula() {
+    let (mut stream, mut violating) = (Stream::new(3, 0, Purpose::Power), 0);
+    for problem in problems(&mut stream) {
+        let gains = problem.gains();
+        let in_turn: Vec<_> = (0..gains.users()).map(|user| user % gains.subchannels()).collect();
+        let clusters = Clusters::from_assignment(gains, &in_turn).unwrap();
+        for coding in [Coding::Direct, Coding::Feasible] {
+            let layout =
+                Layout::new(&problem, &clusters, &Swarm { coding, power_range: 2.0, ..Swarm::pso() });
+            let particles: Vec<[f64; 8]> = layout
+                .ranges
+                .iter()
+                .map(|&(_, high)| std::array::from_fn(|_| high * stream.uniform()))
+                .collect();
+            for (lane, score) in fitness::Fitness::new(&layout).evaluate(&particles).iter().enumerate() {
+                let position: Vec<f64> = particles.iter().map(|coordinate| coordinate[lane]).collect();
+                let powers = match layout.spare {
+                    None => direct_powers(&clusters, &position),
+                    Some(_) => fitness::powers(&layout, &clusters, &position),
+                };
+                let allocation = Allocation::new(clusters.clone(), powers).unwrap();
+                let (cost, violation) = cost_and_violation(&problem, &allocation);
+                let (own_cost, own_violation) = score.parts();
+                assert!(
+                    (own_cost - cost).abs() <= 1e-10 * cost.abs(),
+                    "{own_cost} is not {cost}: {problem:?}"
+                );
+                // The kernel allows each rate a relative 5e-10.
+                assert!((own_violation.sqrt() - violation.sqrt()).abs() <= 3e-3, "{problem:?}");
+                assert!(layout.spare.is_none() || problem.assess(&allocation).unwrap().is_feasible());
+                violating += usize::from(violation > 1.0);
+            }
+        }
+    }
+    assert!(violating > 100);
+}
