@@ -1,0 +1,81 @@
+//! A problem as the verifier reads it: the gains and the settings, from which it derives all else itself.
+
+use noma_model::form::{Earnings, Form, Sharing};
+use noma_model::{Gains, Problem, Settings};
+use std::f64::consts::LN_2;
+
+/// The relative error that rounding may leave in a sum of floors. Powers that differ by less count as equal.
+pub(crate) const POWER_ROUNDING: f64 = 1e-12;
+/// A power in W that counts as infinite. No budget comes near it.
+pub(crate) const BEYOND_REACH: f64 = 1e100;
+/// The largest budget in W that a problem can have.
+const ANY_BUDGET: f64 = 1e30;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Cell<'a> {
+    pub(crate) problem: &'a Problem,
+    pub(crate) gains: &'a Gains,
+    pub(crate) settings: &'a Settings,
+    pub(crate) form: Form,
+    /// Ptot in W.
+    pub(crate) budget: f64,
+    /// Every minimum rate is raised to this, in bit/s.
+    common_rate: f64,
+}
+
+impl<'a> Cell<'a> {
+    pub(crate) fn new(problem: &'a Problem) -> Self {
+        let (gains, settings) = (problem.gains(), problem.settings());
+        let (form, budget) = (settings.objective.form(), settings.power_budget.get());
+        Self { problem, gains, settings, form, budget, common_rate: 0.0 }
+    }
+
+    /// The same cell, asked for the least power that it needs, whatever the budget.
+    pub(crate) fn for_least_power(self) -> Self {
+        Self { form: Form::Sum(Earnings::Saving), budget: ANY_BUDGET, ..self }
+    }
+
+    /// The same cell, in which every user needs at least `rate` bit/s.
+    pub(crate) fn with_common_rate(self, rate: f64) -> Self {
+        Self { common_rate: rate, ..self }
+    }
+
+    /// pc in W.
+    pub(crate) fn circuit_power(self) -> f64 {
+        self.settings.circuit_power.get()
+    }
+
+    pub(crate) fn affords(self, power: f64) -> bool {
+        power <= self.budget * (1.0 + POWER_ROUNDING)
+    }
+
+    /// The budget above `floor`. What is only rounding does not count: at a high gain it could be worth a lot.
+    pub(crate) fn spare(self, floor: f64) -> f64 {
+        (self.budget - floor * (1.0 + POWER_ROUNDING)).max(0.0)
+    }
+
+    /// Into how many slices a cluster of `size` users cuts its subchannel.
+    pub(crate) fn slices(self, size: usize) -> f64 {
+        match self.settings.access.sharing() {
+            Sharing::Superposed => 1.0,
+            Sharing::Sliced => size as f64,
+        }
+    }
+
+    /// w: the bit/s that one nat gives a user in a cluster of `size`. A user with an SINR of x has ln(1 + x) nats.
+    pub(crate) fn rate_per_nat(self, size: usize) -> f64 {
+        self.settings.bandwidth.get() / (self.gains.subchannels() as f64 * self.slices(size) * LN_2)
+    }
+
+    /// ρ: the minimum rate of `user` in nats, in a cluster of `size`.
+    pub(crate) fn least_nats(self, user: usize, size: usize) -> f64 {
+        let rates = &self.settings.min_rate;
+        rates.get(user).unwrap_or(&rates[0]).get().max(self.common_rate) / self.rate_per_nat(size)
+    }
+}
+
+/// (e^`nats` − 1)/`gain`: the power in W for so many nats without interference. No rate costs nothing, even at a
+/// gain of 0.
+pub(crate) fn power_for(nats: f64, gain: f64) -> f64 {
+    if nats == 0.0 { 0.0 } else { libm::expm1(nats) / gain }
+}

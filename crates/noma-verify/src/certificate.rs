@@ -1,0 +1,59 @@
+//! The evidence that comes with a result.
+
+use serde::{Deserialize, Serialize};
+
+/// Prices from which anyone can recompute a bound. docs/optimum.md gives the formulas.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Certificate {
+    /// λ, for each watt.
+    pub power_price: Option<f64>,
+    /// u, for a bound over all pairings.
+    pub user_prices: Option<Vec<f64>>,
+    /// Where these prices leave a gap, how the pairings are cut in two.
+    pub split: Option<Split>,
+    /// The parts, depth first: each split is followed by the part with its user on its subchannel, and then
+    /// by the part without.
+    pub branches: Vec<Branch>,
+    /// For `infeasible` over all pairings, the power in W that every pairing is proven to need.
+    pub least_power_w: Option<f64>,
+    /// Whether every pairing was tried. There are then no prices, and a check tries them all again.
+    pub enumerated: bool,
+}
+
+/// The prices of one part of the pairings.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Branch {
+    /// λ.
+    pub power_price: f64,
+    /// u.
+    pub user_prices: Vec<f64>,
+    /// How this part is cut further, if it is.
+    pub split: Option<Split>,
+}
+
+/// A cut of the pairings into those that have `user` on `subchannel` and those that do not.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Split {
+    /// The user.
+    pub user: usize,
+    /// The subchannel.
+    pub subchannel: usize,
+}
+
+impl Branch {
+    /// A part that is not cut further.
+    pub fn new(power_price: f64, user_prices: Vec<f64>) -> Self {
+        Self { power_price, user_prices, split: None }
+    }
+}
+
+impl Split {
+    /// The cut on this seat.
+    pub fn new(user: usize, subchannel: usize) -> Self {
+        Self { user, subchannel }
+    }
+}

@@ -1,0 +1,19 @@
+#![doc = include_str!("../README.md")]
+
+mod allocation;
+mod bisect;
+mod bound;
+mod cell;
+mod certificate;
+mod claims;
+mod cluster;
+mod enumerate;
+mod record;
+mod tree;
+mod undisturbed;
+mod verdict;
+
+pub use certificate::{Branch, Certificate, Split};
+pub use claims::{check, verify};
+pub use record::{Record, Scope, Status, Subchannel, UserCost, gap};
+pub use verdict::{Rejection, Verdict};

@@ -1,0 +1,196 @@
+//! A result as `noma solve --json` prints it.
+
+use crate::certificate::Certificate;
+use noma_model::{Allocation, Objective};
+use serde::{Deserialize, Serialize};
+
+/// What is known of a solution. Its [`Scope`] says what a proof covers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Status {
+    /// Proven best: within 1e-9 for fixed clusters, and 1e-6 over all pairings.
+    Optimal,
+    /// Keeps every constraint.
+    Feasible,
+    /// Proven impossible. Nothing is transmitted.
+    Infeasible,
+    /// This allocation breaks a constraint, though another might not.
+    NotFound,
+}
+
+impl Status {
+    /// The name in results.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Optimal => "optimal",
+            Self::Feasible => "feasible",
+            Self::Infeasible => "infeasible",
+            Self::NotFound => "not-found",
+        }
+    }
+
+    /// Whether the allocation keeps every constraint.
+    pub fn is_feasible(self) -> bool {
+        matches!(self, Self::Optimal | Self::Feasible)
+    }
+
+    /// Whether it states a proven result.
+    pub fn is_proven(self) -> bool {
+        matches!(self, Self::Optimal | Self::Infeasible)
+    }
+}
+
+/// What a status and a bound speak of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Scope {
+    /// Every choice of powers for the result's own clusters.
+    Clusters,
+    /// Every pairing, with every choice of powers.
+    AllPairings,
+}
+
+impl Scope {
+    /// The largest gap that counts as optimal. A search over pairings solves linear programmes, which are
+    /// less exact than the root search for given clusters.
+    pub fn tolerance(self) -> f64 {
+        match self {
+            Self::Clusters => 1e-9,
+            Self::AllPairings => 1e-6,
+        }
+    }
+
+    /// As in "optimal over all pairings".
+    pub fn in_words(self) -> &'static str {
+        match self {
+            Self::Clusters => "for these clusters",
+            Self::AllPairings => "over all pairings",
+        }
+    }
+}
+
+/// The distance between a value and its bound, as a share of the larger.
+pub fn gap(value: f64, bound: f64) -> f64 {
+    if value == bound { 0.0 } else { (bound - value).abs() / bound.abs().max(value.abs()) }
+}
+
+/// A solution with its rates, ready for any `serde` format. Units are SI, and indices count from 0.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Record {
+    /// What is known of it.
+    pub status: Status,
+    /// What `value` measures.
+    pub objective: Objective,
+    /// The objective in its SI unit, if anything is transmitted.
+    pub value: Option<f64>,
+    /// No allocation in the scope is better than this. For `min-power` that makes it a lower limit.
+    pub upper_bound: Option<f64>,
+    /// The [`gap`] between value and bound, if the allocation is feasible.
+    pub gap: Option<f64>,
+    /// Σp, if anything is transmitted.
+    pub total_power_w: Option<f64>,
+    /// The least budget in W that would do within the scope, if any would.
+    pub required_power_w: Option<f64>,
+    /// The allocation.
+    pub subchannels: Vec<Subchannel>,
+    /// The proof of `upper_bound`, or of infeasibility over all pairings.
+    pub certificate: Option<Certificate>,
+    /// The pairing's name.
+    pub pairing: Option<String>,
+    /// The power method's name.
+    pub power: Option<String>,
+    /// Where the clusters need more than the budget, the users who cost most.
+    pub costliest_users: Option<Vec<UserCost>>,
+    /// What the status and the bound speak of. A result of the first release has none: see
+    /// [`claimed_scope`](Self::claimed_scope).
+    pub scope: Option<Scope>,
+}
+
+impl Record {
+    /// A result that states only its allocation. Set the other fields as far as they apply.
+    pub fn new(status: Status, scope: Scope, objective: Objective, subchannels: Vec<Subchannel>) -> Self {
+        Self {
+            status,
+            objective,
+            value: None,
+            upper_bound: None,
+            gap: None,
+            total_power_w: None,
+            required_power_w: None,
+            subchannels,
+            certificate: None,
+            pairing: None,
+            power: None,
+            costliest_users: None,
+            scope: Some(scope),
+        }
+    }
+
+    /// `scope`, or where there is none, what the first release meant by its pairings' names and its prices.
+    pub fn claimed_scope(&self) -> Scope {
+        let has_user_prices = self.certificate.as_ref().is_some_and(|proof| proof.user_prices.is_some());
+        let implied =
+            if has_user_prices || self.names_a_search() { Scope::AllPairings } else { Scope::Clusters };
+        self.scope.unwrap_or(implied)
+    }
+
+    pub(crate) fn names_a_search(&self) -> bool {
+        matches!(self.pairing.as_deref(), Some("optimal" | "exhaustive"))
+    }
+
+    /// Whether its evidence is that every pairing was tried. The first release said so by the pairing's name.
+    pub(crate) fn is_enumerated(&self) -> bool {
+        match self.scope {
+            Some(_) => self.certificate.as_ref().is_some_and(|certificate| certificate.enumerated),
+            None => self.pairing.as_deref() == Some("exhaustive"),
+        }
+    }
+}
+
+/// One cluster, strongest user first.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Subchannel {
+    /// Its users.
+    pub users: Vec<usize>,
+    /// Their powers.
+    pub power_w: Vec<f64>,
+    /// Their rates.
+    pub rate_bps: Vec<f64>,
+}
+
+impl Subchannel {
+    /// Each cluster of `allocation`, given each user's rate.
+    pub fn list(allocation: &Allocation, rates: &[f64]) -> Vec<Self> {
+        let pick = |users: &[usize], values: &[f64]| {
+            users.iter().filter_map(|&user| values.get(user).copied()).collect()
+        };
+        (allocation.clusters().iter())
+            .map(|users| Self {
+                users: users.to_vec(),
+                power_w: pick(users, allocation.powers()),
+                rate_bps: pick(users, rates),
+            })
+            .collect()
+    }
+}
+
+/// The power that one user needs for its minimum rate, beside the others of its cluster.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct UserCost {
+    /// The user.
+    pub user: usize,
+    /// Its power; `None` if no power is enough.
+    pub power_w: Option<f64>,
+}
+
+impl UserCost {
+    /// A `power` in W that is not finite counts as beyond reach.
+    pub fn new(user: usize, power: f64) -> Self {
+        Self { user, power_w: Some(power).filter(|power| power.is_finite()) }
+    }
+}

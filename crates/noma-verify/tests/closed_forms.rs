@@ -1,0 +1,109 @@
+//! Results that are worked out by hand here, with no solver. The tests of noma-solve hold the verifier to that.
+
+use noma_model::{Access, Allocation, Clusters, Gains, Objective, Problem, Settings};
+use noma_verify::{Certificate, Record, Scope, Status, Subchannel, check, gap};
+use std::f64::consts::{E, LN_2};
+
+/// One nat gives a NOMA user 1 bit/s.
+fn problem(rows: &[&[f64]], change: impl FnOnce(&mut Settings)) -> Problem {
+    let mut settings = Settings::default();
+    settings.bandwidth = format!("{}", rows.len() as f64 * LN_2).parse().unwrap();
+    (settings.min_rate, settings.circuit_power) = (vec!["0".parse().unwrap()], "1 W".parse().unwrap());
+    change(&mut settings);
+    Problem::new(Gains::from_rows(rows).unwrap(), settings).unwrap()
+}
+
+/// The claim that `powers` are optimal for `lists`, which need `required` W.
+fn claim(problem: &Problem, lists: &[&[usize]], powers: &[f64], required: f64, price: f64) -> Record {
+    let allocation = Allocation::new(Clusters::new(problem.gains(), lists).unwrap(), powers.into()).unwrap();
+    let facts = problem.assess(&allocation).unwrap();
+    let subchannels = Subchannel::list(&allocation, &facts.rates);
+    let mut record = Record::new(Status::Optimal, Scope::Clusters, problem.settings().objective, subchannels);
+    (record.value, record.upper_bound, record.gap) = (Some(facts.value), Some(facts.value), Some(0.0));
+    (record.total_power_w, record.required_power_w) = (Some(facts.total_power), Some(required));
+    record.certificate.insert(Certificate::default()).power_price = Some(price);
+    record
+}
+
+/// The best powers pass, and those that are a thousandth off do not.
+#[track_caller]
+fn assert_best(problem: &Problem, lists: &[&[usize]], [best, worse]: [&[f64]; 2], required: f64, price: f64) {
+    let verdict = check(problem, &claim(problem, lists, best, required, price)).unwrap();
+    assert_eq!((verdict.status, verdict.scope), (Status::Optimal, Scope::Clusters));
+    assert!(check(problem, &claim(problem, lists, worse, required, price)).is_err());
+    assert!(check(problem, &claim(problem, lists, best, required * 1.001 + 1e-6, price)).is_err());
+}
+
+#[test]
+fn water_filling_has_the_level_one_over_the_price() {
+    let noma = problem(&[&[1.0, 0.1], &[0.1, 0.25]], |settings| settings.objective = Objective::SumRate);
+    assert_best(&noma, &[&[0], &[1]], [&[6.5, 3.5], &[6.49, 3.51]], 0.0, 1.0 / 7.5);
+    let ofdma = problem(&[&[0.5, 0.125]], |settings| {
+        (settings.objective, settings.access) = (Objective::SumRate, Access::Ofdma);
+    });
+    assert_best(&ofdma, &[&[0, 1]], [&[6.5, 3.5], &[6.49, 3.51]], 0.0, 0.5 / 7.5);
+}
+
+#[test]
+fn efficiency_peaks_where_the_tangent_meets_the_circuit_power() {
+    // ln(1 + p)/(1 + p) peaks at p = e − 1, with the value 1/e.
+    for (objective, price) in [(Objective::SumEe, 0.0), (Objective::GlobalEe, 1.0 / E)] {
+        let problem = problem(&[&[1.0]], |settings| settings.objective = objective);
+        assert_best(&problem, &[&[0]], [&[E - 1.0], &[E - 1.01]], 0.0, price);
+    }
+}
+
+#[test]
+fn floors_follow_from_the_rates() {
+    let at_an_sinr_of_one = |settings: &mut Settings| {
+        (settings.objective, settings.min_rate) =
+            (Objective::MinPower, vec![LN_2.to_string().parse().unwrap()]);
+    };
+    let three = problem(&[&[4.0, 2.0, 1.0]], at_an_sinr_of_one);
+    assert_best(&three, &[&[0, 1, 2]], [&[0.25, 0.75, 2.0], &[0.25, 0.75, 2.01]], 3.0, 0.0);
+
+    // p1 = 1/4 + p2/2 and p2 = 1/2 + p1.
+    let residual = problem(&[&[4.0, 2.0]], |settings| {
+        at_an_sinr_of_one(settings);
+        settings.sic_residual = 0.5;
+    });
+    let mut record = claim(&residual, &[&[0, 1]], &[1.0, 1.5], 2.5, 0.0);
+    (record.status, record.upper_bound, record.gap) = (Status::Feasible, Some(1.0), Some(gap(2.5, 1.0)));
+    assert_eq!(check(&residual, &record).unwrap().upper_bound, Some(1.0));
+    record.required_power_w = Some(2.49);
+    assert!(check(&residual, &record).is_err());
+}
+
+#[test]
+fn power_order_ends_in_halves() {
+    let ordered = problem(&[&[1.0, 0.2]], |settings| {
+        (settings.objective, settings.power_order) = (Objective::SumRate, true);
+    });
+    // S = ln(1 + p/2) + ln(1 + p/5) − ln(1 + p/10), and the price is its slope at 10 W.
+    assert_best(
+        &ordered,
+        &[&[0, 1]],
+        [&[5.0, 5.0], &[4.99, 5.01]],
+        0.0,
+        1.0 / 12.0 + 1.0 / 15.0 - 1.0 / 20.0,
+    );
+}
+
+#[test]
+fn the_scope_decides_what_must_be_shown() {
+    let problem = problem(&[&[1.0, 0.1], &[0.1, 1.0]], |settings| settings.objective = Objective::SumRate);
+    let over_all = |lists: &[&[usize]], price, evidence: fn(&mut Certificate)| {
+        let mut record = claim(&problem, lists, &[5.0, 5.0], 0.0, price);
+        assert_eq!(check(&problem, &record).unwrap().to_string(), "optimal for these clusters");
+        record.scope = Some(Scope::AllPairings);
+        record.certificate.iter_mut().for_each(evidence);
+        check(&problem, &record).map(|verdict| verdict.to_string())
+    };
+    let kinds: [fn(&mut Certificate); 2] =
+        [|own| own.enumerated = true, |own| own.user_prices = Some(vec![0.0; 2])];
+    for evidence in kinds {
+        assert_eq!(over_all(&[&[0], &[1]], 1.0 / 6.0, evidence).unwrap(), "optimal over all pairings");
+        assert!(over_all(&[&[1], &[0]], 1.0 / 15.0, evidence).is_err());
+    }
+    assert!(over_all(&[&[0], &[1]], 1.0 / 6.0, |_| ()).is_err());
+}
