@@ -159,12 +159,12 @@ pub(crate) fn verify(mut args: Problem, solution: &Path) -> Result<Exit> {
     }
     let (mut out, mut exit) = (Output::new(), Exit::Done);
     for (draw, (gains, record)) in file.draws.iter().zip(&records).enumerate() {
-        let outcome = noma_solve::verify(&request.problem(gains)?, record);
-        let is_verified = outcome.is_ok();
-        let words = outcome.unwrap_or_else(|rejection| rejection.to_string());
+        let outcome = noma_solve::check(&request.problem(gains)?, record);
+        let (is_verified, verdict) = (outcome.is_ok(), outcome.as_ref().ok().copied());
+        let words = outcome.map_or_else(|rejection| rejection.to_string(), |verdict| verdict.to_string());
         let place = if records.len() > 1 { format!("draw {draw}: ") } else { String::new() };
         if args.json {
-            writeln!(out, "{}", json!({"verified": is_verified, "reason": words}))?;
+            writeln!(out, "{}", json!({"verified": is_verified, "reason": words, "verdict": verdict}))?;
         } else if is_verified {
             writeln!(out, "{place}verified: {words}")?;
         }

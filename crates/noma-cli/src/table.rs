@@ -70,8 +70,7 @@ fn method(record: &Record) -> String {
 }
 
 pub(crate) fn solution(record: &Record, file: &GainFile, budget: f64) -> String {
-    let is_joint = matches!(record.pairing.as_deref(), Some("optimal" | "exhaustive"));
-    let scope = if is_joint { "over all pairings" } else { "for these clusters" };
+    let scope = record.claimed_scope().in_words();
     let meaning = match record.status {
         Status::Optimal => format!("proven best {scope}"),
         Status::Infeasible => format!("proven impossible {scope}"),

@@ -1,6 +1,6 @@
 //! The optimum by trying every pairing.
 
-use crate::{Certificate, Error, solution::Proof};
+use crate::{Certificate, Error, proof::Proof};
 use noma_model::{Clusters, Problem};
 use noma_pairing::for_each_pairing;
 
@@ -33,8 +33,10 @@ pub(crate) fn best(problem: &Problem) -> Result<(Clusters, Proof), Error> {
         bound = bound.max(objective.merit(optimum.bound));
         Ok(objective.merit(optimum.value))
     })?;
+    let mut certificate = Certificate::default();
+    certificate.enumerated = true;
     if bound > f64::NEG_INFINITY {
-        return Ok((clusters, Proof::Bound(bound, Certificate::default())));
+        return Ok((clusters, Proof::Bound(bound, certificate)));
     }
-    Ok((least_power(problem)?, Proof::Infeasible(Certificate::default())))
+    Ok((least_power(problem)?, Proof::Infeasible(Some(certificate))))
 }

@@ -4,19 +4,21 @@ mod exhaustive;
 mod joint;
 mod local;
 mod methods;
-mod record;
+mod proof;
 mod scheme;
 mod solution;
-mod verify;
+mod versions;
 
 pub use methods::{Methods, Pairing, Power};
 pub use noma_optim as optim;
 pub use noma_pairing as pairing;
 pub use noma_power as power;
-pub use record::{Record, Subchannel, UserCost};
+pub use noma_verify::{
+    Branch, Certificate, Record, Rejection, Scope, Split, Status, Subchannel, UserCost, Verdict, check,
+    verify,
+};
 pub use scheme::Scheme;
-pub use solution::{Branch, Certificate, Solution, Split, Status};
-pub use verify::{Rejection, verify};
+pub use solution::Solution;
 
 /// Why a scheme could not run.
 #[derive(Debug, thiserror::Error)]

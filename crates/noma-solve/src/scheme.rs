@@ -1,11 +1,12 @@
 //! A pairing followed by a power method.
 
 use crate::{
-    Certificate, Error, Pairing, Power, Solution, Status, exhaustive, joint, local,
+    Error, Pairing, Power, Solution, exhaustive, joint, local,
     methods::PairingKind,
-    solution::{CLUSTERS_TOLERANCE, PAIRINGS_TOLERANCE, Proof},
+    proof::{Conclusion, Proof},
 };
-use noma_model::{Access, Allocation, Clusters, Objective, Problem, Purpose, Settings, Stream};
+use noma_model::{Allocation, Clusters, Problem, Purpose, Settings, Stream};
+use noma_verify::{Scope, Status};
 
 /// A whole method of allocation.
 #[derive(Clone, Debug)]
@@ -34,31 +35,17 @@ impl Scheme {
         }?)
     }
 
-    /// Counts the releases that changed this scheme's results on problems of these settings and this size.
-    /// Stored trials of a lower version are computed again.
-    #[doc(hidden)]
-    pub fn numerical_version(&self, settings: &Settings, subchannels: usize, users: usize) -> u32 {
-        let is_search = matches!(self.pairing.kind, PairingKind::Optimal { .. });
-        let has_new_bound = settings.access == Access::Ofdma && settings.objective == Objective::GlobalEe;
-        let has_new_proofs = self.power.allocator().is_none()
-            && (users > (2 * subchannels).min(joint::MAX_PROVEN_USERS)
-                || (subchannels == 1 && settings.objective == Objective::MaxMinRate));
-        u32::from(is_search && (has_new_bound || has_new_proofs))
-    }
-
     /// Solves `problem`. Random choices depend only on `seed` and `trial`.
     pub fn solve(&self, problem: &Problem, seed: u64, trial: u64) -> Result<Solution, Error> {
         let mut solution = self.allocate(problem, seed, trial)?;
         solution.methods = Some([self.pairing.name().into(), self.power.name().into()]);
         // A search that ends infeasible, or minimises power, already stands at the least power.
         let clusters = solution.allocation.clusters();
-        if problem.affords(problem.required_power(clusters))
-            && problem.settings().objective != Objective::MinPower
-        {
+        if problem.affords(problem.required_power(clusters)) && !problem.form().is_least_power() {
             let cheapest = match self.pairing.kind {
                 PairingKind::Optimal { work_limit } => joint::least_power(problem, clusters, work_limit)?.0,
                 PairingKind::Exhaustive => exhaustive::least_power(problem)?,
-                _ => return Ok(solution),
+                PairingKind::Fixed(_) | PairingKind::Rule(_) => return Ok(solution),
             };
             solution.required_power = Some(problem.required_power(&cheapest));
         }
@@ -68,51 +55,43 @@ impl Scheme {
     /// As [`solve`](Self::solve), for sweeps: it names no methods, and spares the second search for the least
     /// budget over all pairings, so `required_power` is that of the solution's own clusters.
     pub fn allocate(&self, problem: &Problem, seed: u64, trial: u64) -> Result<Solution, Error> {
-        let (clusters, proof) = self.pair(problem, seed, trial)?;
+        let (clusters, of_pairings) = self.pair(problem, seed, trial)?;
         let required_power = Some(problem.required_power(&clusters)).filter(|power| power.is_finite());
-        let (mut upper_bound, mut certificate) = (None, None);
-        let (allocation, value, is_feasible) = match self.power.allocator() {
+        let objective = problem.settings().objective;
+        let (allocation, value, is_feasible, of_clusters) = match self.power.allocator() {
             Some(allocator) => {
                 let powers =
                     allocator.allocate(problem, &clusters, &mut Stream::new(seed, trial, Purpose::Power))?;
                 let allocation = Allocation::new(clusters, powers)?;
                 let assessment = problem.assess(&allocation)?;
-                (allocation, Some(assessment.value), assessment.is_feasible())
+                (allocation, Some(assessment.value), assessment.is_feasible(), Proof::Nothing)
             }
-            None => match noma_power::exact(problem, &clusters)? {
-                Some(optimum) => {
-                    upper_bound = Some(optimum.bound);
-                    certificate = Some(Certificate { power_price: optimum.price, ..Certificate::default() });
-                    (optimum.allocation, Some(optimum.value), optimum.is_feasible)
+            None => {
+                let optimum = noma_power::exact(problem, &clusters)?;
+                let proof = Proof::of_clusters(objective, optimum.as_ref());
+                match optimum {
+                    Some(optimum) => (optimum.allocation, Some(optimum.value), optimum.is_feasible, proof),
+                    None => {
+                        (Allocation::new(clusters, vec![0.0; problem.gains().users()])?, None, false, proof)
+                    }
                 }
-                None => (Allocation::new(clusters, vec![0.0; problem.gains().users()])?, None, false),
-            },
+            }
         };
-        let status = if is_feasible { Status::Feasible } else { Status::NotFound };
-        let mut solution =
-            Solution { status, allocation, value, upper_bound, required_power, certificate, methods: None };
-
-        // Only the exact method claims a proof, and for a search over pairings only that search's proof counts.
-        let is_exact = self.power.allocator().is_none();
-        let tolerance = if proof.is_some() { PAIRINGS_TOLERANCE } else { CLUSTERS_TOLERANCE };
-        match proof {
-            None if value.is_none() => solution.status = Status::Infeasible,
-            None => {}
-            Some(Proof::Infeasible(certificate)) if is_exact => {
-                (solution.status, solution.certificate) = (Status::Infeasible, Some(certificate));
-            }
-            Some(Proof::Bound(merit, certificate)) => {
-                let objective = problem.settings().objective;
-                let reached = value.filter(|_| is_feasible).map_or(merit, |value| objective.merit(value));
-                solution.upper_bound = Some(objective.merit(merit.max(reached)) + 0.0);
-                solution.certificate = Some(certificate);
-            }
-            Some(_) => (solution.upper_bound, solution.certificate) = (None, None),
-        }
-        if is_exact && solution.gap().is_some_and(|gap| gap <= tolerance) {
-            solution.status = Status::Optimal;
-        }
-        Ok(solution)
+        // After a search over pairings, only that search's proof counts.
+        let (scope, proof) =
+            of_pairings.map_or((Scope::Clusters, of_clusters), |proof| (Scope::AllPairings, proof));
+        let Conclusion { status, upper_bound, certificate } =
+            proof.conclude(scope, objective, value.filter(|_| is_feasible), self.power.allocator().is_none());
+        Ok(Solution {
+            status,
+            scope,
+            allocation,
+            value,
+            upper_bound,
+            required_power,
+            certificate,
+            methods: None,
+        })
     }
 
     /// The status and allocation if the power method were stopped after each of `iterations`, which rise.

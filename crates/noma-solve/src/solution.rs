@@ -1,90 +1,10 @@
-//! What a scheme returns, and how much of it is proven.
+//! What a scheme returns.
 
-use noma_model::Allocation;
-use serde::{Deserialize, Serialize};
+use crate::Error;
+use noma_model::{Allocation, Clusters, Problem};
+use noma_verify::{Certificate, Record, Scope, Status, Subchannel, UserCost, gap};
 
-/// A gap up to this is `optimal` for fixed clusters.
-pub(crate) const CLUSTERS_TOLERANCE: f64 = 1e-9;
-/// A gap up to this is `optimal` over all pairings.
-pub(crate) const PAIRINGS_TOLERANCE: f64 = 1e-6;
-
-/// What is known of a solution. Proofs cover all pairings for `optimal` and `exhaustive`, and otherwise the
-/// solution's own clusters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Status {
-    /// Proven best: within 1e-9 for fixed clusters, and 1e-6 over all pairings.
-    Optimal,
-    /// Keeps every constraint.
-    Feasible,
-    /// Proven impossible. Nothing is transmitted.
-    Infeasible,
-    /// This allocation breaks a constraint, though another might not.
-    NotFound,
-}
-
-impl Status {
-    /// The name in results.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Optimal => "optimal",
-            Self::Feasible => "feasible",
-            Self::Infeasible => "infeasible",
-            Self::NotFound => "not-found",
-        }
-    }
-
-    /// Whether the allocation keeps every constraint.
-    pub fn is_feasible(self) -> bool {
-        matches!(self, Self::Optimal | Self::Feasible)
-    }
-
-    /// Whether it states a proven result.
-    pub fn is_proven(self) -> bool {
-        matches!(self, Self::Optimal | Self::Infeasible)
-    }
-}
-
-/// Prices from which anyone can recompute a bound. docs/optimum.md gives the formulas.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-#[non_exhaustive]
-pub struct Certificate {
-    /// λ, for each watt.
-    pub power_price: Option<f64>,
-    /// u, for a bound over all pairings.
-    pub user_prices: Option<Vec<f64>>,
-    /// Where these prices leave a gap, how the pairings are cut in two.
-    pub split: Option<Split>,
-    /// The parts, depth first: each split is followed by the part with its user on its subchannel, and then
-    /// by the part without.
-    pub branches: Vec<Branch>,
-    /// For `infeasible` over all pairings, the power in W that every pairing is proven to need.
-    pub least_power_w: Option<f64>,
-}
-
-/// The prices of one part of the pairings.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Branch {
-    /// λ.
-    pub power_price: f64,
-    /// u.
-    pub user_prices: Vec<f64>,
-    /// How this part is cut further, if it is.
-    pub split: Option<Split>,
-}
-
-/// A cut of the pairings into those that have `user` on `subchannel` and those that do not.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Split {
-    /// The user.
-    pub user: usize,
-    /// The subchannel.
-    pub subchannel: usize,
-}
+const COSTLIEST_LISTED: usize = 5;
 
 /// A scheme's answer to a problem.
 #[derive(Clone, Debug, PartialEq)]
@@ -92,6 +12,8 @@ pub struct Split {
 pub struct Solution {
     /// What is known of it.
     pub status: Status,
+    /// What the status and the bound speak of: all pairings for `optimal` and `exhaustive`, else these clusters.
+    pub scope: Scope,
     /// What is transmitted: no power at all where the exact method has no feasible allocation.
     pub allocation: Allocation,
     /// The objective in its SI unit, if anything is transmitted.
@@ -111,16 +33,34 @@ impl Solution {
     pub fn gap(&self) -> Option<f64> {
         Some(gap(self.value?, self.upper_bound?)).filter(|_| self.status.is_feasible())
     }
+
+    /// This solution of `problem`, for printing or for [`verify`](crate::verify).
+    pub fn record(&self, problem: &Problem) -> Result<Record, Error> {
+        let (assessment, clusters) = (problem.assess(&self.allocation)?, self.allocation.clusters());
+        let subchannels = Subchannel::list(&self.allocation, &assessment.rates);
+        let mut record = Record::new(self.status, self.scope, problem.settings().objective, subchannels);
+        (record.value, record.upper_bound, record.gap) = (self.value, self.upper_bound, self.gap());
+        record.total_power_w = self.value.map(|_| assessment.total_power);
+        record.required_power_w = self.required_power;
+        record.certificate = self.certificate.clone();
+        [record.pairing, record.power] = self.methods.clone().map_or([None, None], |names| names.map(Some));
+        record.costliest_users =
+            (!problem.affords(problem.required_power(clusters))).then(|| costliest(problem, clusters));
+        Ok(record)
+    }
 }
 
-pub(crate) fn gap(value: f64, bound: f64) -> f64 {
-    if value == bound { 0.0 } else { (bound - value).abs() / bound.abs().max(value.abs()) }
-}
-
-/// What a search over all pairings has shown.
-pub(crate) enum Proof {
-    Nothing,
-    /// No allocation's merit is above this.
-    Bound(f64, Certificate),
-    Infeasible(Certificate),
+fn costliest(problem: &Problem, clusters: &Clusters) -> Vec<UserCost> {
+    let mut costs = Vec::new();
+    for (subchannel, users) in clusters.iter().enumerate() {
+        let floor = problem.floor(subchannel, users);
+        for (&user, (fixed, slope)) in users.iter().zip(problem.floor_terms(subchannel, users)) {
+            let power = if slope > 0.0 { fixed + slope * floor } else { fixed };
+            costs.push(UserCost::new(user, power));
+        }
+    }
+    costs.retain(|cost| cost.power_w != Some(0.0));
+    costs.sort_by(|a, b| b.power_w.unwrap_or(f64::MAX).total_cmp(&a.power_w.unwrap_or(f64::MAX)));
+    costs.truncate(COSTLIEST_LISTED);
+    costs
 }

@@ -18,6 +18,7 @@ fn promoted(problem: &Problem, solution: &Solution) -> Record {
     let value = problem.assess(&solution.allocation).unwrap().value;
     (record.status, record.value, record.upper_bound) = (Status::Optimal, Some(value), Some(value));
     (record.gap, record.pairing) = (Some(0.0), Some("optimal".into()));
+    record.scope = Some(Scope::AllPairings);
     record
 }
 
@@ -115,6 +116,9 @@ fn no_forgery_is_verified() {
             if (forged.value.unwrap() - best).abs() <= 2e-6 * best {
                 continue;
             }
+            let mut enumerated = forged.clone();
+            enumerated.certificate.get_or_insert_default().enumerated = true;
+            assert!(verify(&problem, &enumerated).is_err(), "{best} is best: {enumerated:?}\n{problem:?}");
             let lender = &solutions[stream.below(solutions.len())];
             for certificate in [solution, lender].iter().filter_map(|solution| solution.certificate.as_ref())
             {

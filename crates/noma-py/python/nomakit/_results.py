@@ -92,6 +92,8 @@ class Solution(_Allocated):
     total_power_w: float | None
     required_power_w: float | None
     """The least budget that would do."""
+    scope: str
+    """What the status and the bound speak of: "clusters" or "all-pairings"."""
     certificate: Fields | None
     pairing: str
     power: str

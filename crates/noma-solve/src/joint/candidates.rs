@@ -1,5 +1,4 @@
-//! The clusters that each subchannel may still get, and the bound that prices give on them. The search and
-//! the check of its certificate share these rules, and nothing else.
+//! The clusters that each subchannel may still get, and the bound that prices give on them.
 
 use super::least_power_alone;
 use crate::{Branch, Split};
@@ -21,12 +20,10 @@ pub(crate) fn charge([i, j]: Pair, user_prices: &[f64]) -> f64 {
     user_prices[usize::from(i)] + if i == j { 0.0 } else { user_prices[usize::from(j)] }
 }
 
-impl Split {
-    /// Whether `pair` may be on `subchannel` in the part where this split's user is `seated`, or is not.
-    pub(crate) fn allows(self, seated: bool, subchannel: usize, pair: Pair) -> bool {
-        let has_user = pair.iter().any(|&user| usize::from(user) == self.user);
-        if subchannel == self.subchannel { has_user == seated } else { !(has_user && seated) }
-    }
+/// Whether `pair` may be on `subchannel` in the part where the `split`'s user is `seated`, or is not.
+pub(crate) fn allows(split: Split, seated: bool, subchannel: usize, pair: Pair) -> bool {
+    let has_user = pair.iter().any(|&user| usize::from(user) == split.user);
+    if subchannel == split.subchannel { has_user == seated } else { !(has_user && seated) }
 }
 
 /// For each subchannel, its clusters, grouped by strong user.
@@ -68,7 +65,7 @@ impl Candidates {
     /// One of the two parts of `split`.
     pub(crate) fn part(&self, split: Split, seated: bool) -> Self {
         let keep = |(n, pairs): (usize, &Vec<Pair>)| {
-            pairs.iter().copied().filter(|&pair| split.allows(seated, n, pair)).collect()
+            pairs.iter().copied().filter(|&pair| allows(split, seated, n, pair)).collect()
         };
         Self(self.0.iter().enumerate().map(keep).collect())
     }
@@ -154,7 +151,7 @@ impl<'a> Bounder<'a> {
 }
 
 /// For each subchannel, the most of v − u_i − u_j.
-pub(crate) fn best_of_each(all: &Candidates, worths: &[Vec<f64>], prices: &Branch) -> Vec<f64> {
+fn best_of_each(all: &Candidates, worths: &[Vec<f64>], prices: &Branch) -> Vec<f64> {
     let best = |(pairs, worths): (&Vec<Pair>, &Vec<f64>)| {
         pairs
             .iter()

@@ -4,7 +4,7 @@
 //! A row may stay uncovered at a penalty, so the programme is always feasible and any basis can restart it.
 
 use super::{
-    candidates::{Pair, members},
+    candidates::{Pair, allows, members},
     simplex::{Basis, Entries},
 };
 use crate::{Branch, Split, local::Point};
@@ -13,6 +13,14 @@ use noma_power::priced;
 
 /// A reduced cost, in units of a subchannel's mean worth, that counts as 0.
 const TOLERANCE: f64 = 1e-9;
+/// By how much the rows' limits differ: above that tolerance, and far below the gap that counts as optimal.
+const UNEVENNESS: f64 = 2e-9;
+/// A column with a smaller share is in the basis only through that unevenness.
+const IN_USE: f64 = 1e-7;
+/// What rounding and unevenness together can leave in a variable that should be 0.
+const DRIFT: f64 = 1e-6;
+/// A smaller pivot is rounding, and would blow the inverse up.
+const LEAST_PIVOT: f64 = 1e-11;
 const MAX_PENALTY: f64 = 1e7;
 
 #[derive(Clone, Copy)]
@@ -57,10 +65,10 @@ impl<'a> Master<'a> {
         let mut limits = Vec::new();
         for count in [users, subchannels] {
             let shifts: Vec<f64> = (0..count).map(|_| 1.0 + stream.uniform()).collect();
-            let scale = 2e-9 * count as f64 / shifts.iter().sum::<f64>();
+            let scale = UNEVENNESS * count as f64 / shifts.iter().sum::<f64>();
             limits.extend(shifts.iter().map(|shift| 1.0 + shift * scale));
         }
-        limits.push(1.0 + 4e-9);
+        limits.push(1.0 + 2.0 * UNEVENNESS);
         let (basis, basic) = (Basis::slacks(&limits), (0..limits.len()).map(Variable::Slack).collect());
         Self {
             problem,
@@ -155,10 +163,10 @@ impl<'a> Master<'a> {
 
     /// Keeps to one part of `split`.
     pub(super) fn restrict(&mut self, split: Split, seated: bool) {
-        self.pool.retain(|column| split.allows(seated, column.subchannel, column.pair));
+        self.pool.retain(|column| allows(split, seated, column.subchannel, column.pair));
         for variable in &mut self.basic {
             match *variable {
-                Variable::Cluster(c) if !split.allows(seated, c.subchannel, c.pair) => {
+                Variable::Cluster(c) if !allows(split, seated, c.subchannel, c.pair) => {
                     *variable = Variable::Banned(c)
                 }
                 _ => {}
@@ -172,8 +180,11 @@ impl<'a> Master<'a> {
         for _ in 0..8 {
             let (price, before) = (self.power_price(), self.pool.len());
             let repriced = |(column, _): (Column, f64)| self.column(column.subchannel, column.pair, price);
-            let better: Vec<_> =
-                self.in_use(1e-7).filter_map(repriced).filter(|c| self.gain(c) > 10.0 * TOLERANCE).collect();
+            let better: Vec<_> = self
+                .in_use(IN_USE)
+                .filter_map(repriced)
+                .filter(|c| self.gain(c) > 10.0 * TOLERANCE)
+                .collect();
             self.pool.extend(better);
             if self.pool.len() == before {
                 break;
@@ -231,14 +242,14 @@ impl<'a> Master<'a> {
         for &variable in self.basic.iter().filter(|variable| !matches!(variable, Variable::Slack(_))) {
             let steps = basis.aim(self.entries(variable)).iter().map(|step| step.abs()).enumerate();
             let largest = steps
-                .filter(|&(place, step)| is_open[place] && step > 1e-11)
+                .filter(|&(place, step)| is_open[place] && step > LEAST_PIVOT)
                 .max_by(|a, b| a.1.total_cmp(&b.1));
             if let Some((place, _)) = largest {
                 basis.pivot(place, 0.0);
                 (basic[place], is_open[place]) = (variable, false);
             }
         }
-        if !basis.values.iter().all(|&value| value > -1e-6) {
+        if !basis.values.iter().all(|&value| value > -DRIFT) {
             (basis, basic) = (Basis::slacks(&self.limits), slacks());
         }
         (self.basis, self.basic, self.pivots_since_rebuild) = (basis, basic, 0);
@@ -247,7 +258,7 @@ impl<'a> Master<'a> {
     /// Raises the penalty if the solution pays it, and says whether it did.
     pub(super) fn raise_penalty(&mut self) -> bool {
         let pays = |(&variable, &value): (&Variable, &f64)| {
-            value > 1e-6 && !matches!(variable, Variable::Cluster(_)) && self.cost(variable) < 0.0
+            value > DRIFT && !matches!(variable, Variable::Cluster(_)) && self.cost(variable) < 0.0
         };
         let raises = self.penalty < MAX_PENALTY && self.basic.iter().zip(&self.basis.values).any(pays);
         self.penalty *= if raises { 16.0 } else { 1.0 };
@@ -292,6 +303,6 @@ impl<'a> Master<'a> {
             .iter()
             .map(|dual| (dual + large as f64 * shift + 2.0 * TOLERANCE) * self.unit)
             .collect();
-        (Branch { power_price: self.power_price(), user_prices, split: None }, to_beat)
+        (Branch::new(self.power_price(), user_prices), to_beat)
     }
 }

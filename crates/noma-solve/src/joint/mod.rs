@@ -3,7 +3,7 @@
 //! A local search finds good clusters. A linear programme over clusters then gives prices that bound all
 //! pairings, and the search branches where they leave a gap.
 
-pub(crate) mod candidates;
+mod candidates;
 mod master;
 mod search;
 mod simplex;
@@ -11,13 +11,15 @@ mod simplex;
 use crate::{
     Certificate, Error,
     local::{self, Point},
-    solution::Proof,
+    proof::Proof,
 };
 use noma_model::{Clusters, Problem, Purpose, Stream, Watts, form::Form};
 use noma_pairing::{Assignment, PairingRule, cheapest_seating};
 
 /// The table of clusters grows as M³, and takes 200 MB at this size.
 pub(crate) const MAX_PROVEN_USERS: usize = 400;
+/// A proof of infeasibility must reach this share past the budget: ten times the rounding that the model forgives.
+const PAST_THE_BUDGET: f64 = 1e-11;
 /// Stands for an infinite power in W where sums must stay finite.
 const BEYOND_REACH: f64 = 1e100;
 
@@ -68,10 +70,10 @@ pub(crate) fn optimal(problem: &Problem, work_limit: u64) -> Result<(Clusters, P
         if !problem.affords(problem.required_power(&cheapest)) {
             let proof = match proof {
                 Proof::Bound(merit, certificate) if !problem.affords(-merit) => {
-                    infeasible(-merit, certificate)
+                    Proof::over_budget(-merit, certificate)
                 }
                 _ => match undisturbed(problem)?.1 {
-                    least if !problem.affords(least) => infeasible(least, Certificate::default()),
+                    least if !problem.affords(least) => Proof::over_budget(least, Certificate::default()),
                     _ => Proof::Nothing,
                 },
             };
@@ -89,19 +91,14 @@ pub(crate) fn optimal(problem: &Problem, work_limit: u64) -> Result<(Clusters, P
     }
 }
 
-fn infeasible(least_power: f64, certificate: Certificate) -> Proof {
-    Proof::Infeasible(Certificate { least_power_w: Some(least_power), ..certificate })
-}
-
 /// One subchannel has one pairing, so the proof for its cluster covers all pairings.
 fn only_pairing(problem: &Problem) -> Result<(Clusters, Proof), Error> {
     let clusters = Clusters::from_assignment(problem.gains(), &vec![0; problem.gains().users()])?;
     let proof = match noma_power::exact(problem, &clusters)? {
-        Some(optimum) => Proof::Bound(
-            problem.settings().objective.merit(optimum.bound),
-            Certificate { power_price: optimum.price, ..Certificate::default() },
-        ),
-        None => infeasible(problem.required_power(&clusters).min(BEYOND_REACH), Certificate::default()),
+        None => {
+            Proof::over_budget(problem.required_power(&clusters).min(BEYOND_REACH), Certificate::default())
+        }
+        optimum => Proof::of_clusters(problem.settings().objective, optimum.as_ref()),
     };
     Ok((clusters, proof))
 }
@@ -122,7 +119,9 @@ pub(crate) fn least_power(
     }
     match (point.is_feasible, can_prove) {
         // While the best clusters are over budget, the proof has to reach past the budget, however close it is.
-        (true, true) => search::prove(&relaxed, point, -problem.budget() * (1.0 + 1e-11), work_limit),
+        (true, true) => {
+            search::prove(&relaxed, point, -problem.budget() * (1.0 + PAST_THE_BUDGET), work_limit)
+        }
         (true, false) => Ok((point.clusters, Proof::Nothing)),
         (false, _) => Ok((point.clusters, Proof::Bound(-least, Certificate::default()))),
     }

@@ -8,7 +8,7 @@ use super::{
 use crate::{
     Branch, Certificate, Error, Split,
     local::{self, Point},
-    solution::Proof,
+    proof::Proof,
 };
 use noma_model::{Clusters, Problem};
 use noma_pairing::cheapest_seating;
@@ -42,7 +42,15 @@ struct Search<'a> {
     proven: f64,
     /// Work done, in thousandths of a step.
     work: u64,
-    work_limit: u64,
+    stage: Stage,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Stage {
+    /// The first prices, which are always worked out in full.
+    Root,
+    /// The search ends when its work has reached this.
+    Branching { until: u64 },
 }
 
 /// The best clusters from the feasible `start` on, with a bound on all. While the best merit is below
@@ -59,7 +67,7 @@ pub(super) fn prove(
     for (subchannel, users) in start.clusters.iter().enumerate() {
         master.add(subchannel, [users[0] as u16, users[users.len() - 1] as u16], start.price);
     }
-    let prices = Branch { power_price: start.price, user_prices: vec![0.0; gains.users()], split: None };
+    let prices = Branch::new(start.price, vec![0.0; gains.users()]);
     let mut open = vec![Part { candidates: Candidates::all(gains), master, prices, bound: f64::INFINITY }];
     let mut search = Search {
         problem,
@@ -71,20 +79,15 @@ pub(super) fn prove(
         decisive,
         proven: f64::NEG_INFINITY,
         work: 0,
-        work_limit: u64::MAX,
+        stage: Stage::Root,
     };
     let mut branches = Vec::new();
     while let Some(part) = open.pop() {
         branches.push(search.visit(part, &mut open, work_limit)?);
     }
-    let Branch { power_price, user_prices, split } = branches.remove(0);
-    let certificate = Certificate {
-        power_price: Some(power_price),
-        user_prices: Some(user_prices),
-        split,
-        branches,
-        least_power_w: None,
-    };
+    let (root, mut certificate) = (branches.remove(0), Certificate::default());
+    (certificate.power_price, certificate.user_prices) = (Some(root.power_price), Some(root.user_prices));
+    (certificate.split, certificate.branches) = (root.split, branches);
     Ok((search.best.clusters, Proof::Bound(search.proven.max(search.best.merit), certificate)))
 }
 
@@ -94,6 +97,13 @@ impl<'a> Search<'a> {
         if self.best.merit < self.decisive { near.min(self.decisive) } else { near }
     }
 
+    fn has_work_left(&self) -> bool {
+        match self.stage {
+            Stage::Root => true,
+            Stage::Branching { until } => self.work < until,
+        }
+    }
+
     /// Closes `part` or adds its two halves to `open`, and returns its entry in the certificate.
     fn visit(
         &mut self,
@@ -101,7 +111,6 @@ impl<'a> Search<'a> {
         open: &mut Vec<Part<'a>>,
         work_limit: u64,
     ) -> Result<Branch, Error> {
-        let is_root = self.work_limit == u64::MAX;
         self.work += 5000;
         match part.candidates.left(self.problem.gains()) {
             Left::None => part.bound = f64::NEG_INFINITY,
@@ -111,14 +120,13 @@ impl<'a> Search<'a> {
                 part.bound = priced::clusters_bound(self.problem, &point.clusters, point.price);
                 self.offer(point);
             }
-            Left::Several if part.bound > self.cutoff() && self.work < self.work_limit => {
-                self.tighten(&mut part, is_root)?;
-                if is_root {
-                    // The limit is on branching: the first prices are always worked out in full.
-                    self.work_limit =
-                        self.work.saturating_add(work_limit.saturating_mul(1000)).min(u64::MAX - 1);
+            Left::Several if part.bound > self.cutoff() && self.has_work_left() => {
+                self.tighten(&mut part)?;
+                if self.stage == Stage::Root {
+                    self.stage =
+                        Stage::Branching { until: self.work.saturating_add(work_limit.saturating_mul(1000)) };
                 }
-                if part.bound > self.cutoff() && self.work < self.work_limit {
+                if part.bound > self.cutoff() && self.has_work_left() {
                     return Ok(self.branch(part, open));
                 }
             }
@@ -137,8 +145,8 @@ impl<'a> Search<'a> {
     }
 
     /// Lowers the part's bound by column generation, and tries the clusters nearest to the relaxed solution.
-    fn tighten(&mut self, part: &mut Part<'a>, is_root: bool) -> Result<(), Error> {
-        let gains = self.problem.gains();
+    fn tighten(&mut self, part: &mut Part<'a>) -> Result<(), Error> {
+        let (gains, is_root) = (self.problem.gains(), self.stage == Stage::Root);
         self.table_price = None;
         part.master.aim_at(&self.best);
         if is_root {
@@ -146,7 +154,7 @@ impl<'a> Search<'a> {
             self.generate(part, prices, &vec![f64::NEG_INFINITY; gains.subchannels()]);
         }
         for _ in 0..MAX_ROUNDS {
-            if part.bound <= self.cutoff() || self.work >= self.work_limit {
+            if part.bound <= self.cutoff() || !self.has_work_left() {
                 break;
             }
             self.work += (25 * gains.users().max(40) * (1 + part.master.solve())) as u64;
@@ -246,14 +254,16 @@ impl<'a> Search<'a> {
                 bound: part.bound,
             });
         }
-        Branch { split: Some(split), ..part.prices }
+        let mut prices = part.prices;
+        prices.split = Some(split);
+        prices
     }
 }
 
 /// The seat that the relaxation is least sure of, among those whose two parts both lose a candidate.
 fn choose_split(candidates: &Candidates, seats: &[f64]) -> Split {
     let users = seats.len() / candidates.0.len();
-    let mut choice = (f64::NEG_INFINITY, Split { user: 0, subchannel: 0 });
+    let mut choice = (f64::NEG_INFINITY, Split::new(0, 0));
     for (subchannel, pairs) in candidates.0.iter().enumerate() {
         let mut counts = vec![0; users];
         for &[i, j] in pairs {
@@ -264,7 +274,7 @@ fn choose_split(candidates: &Candidates, seats: &[f64]) -> Split {
             let seat = seats[subchannel * users + user];
             let doubt = seat.min(1.0 - seat) + 1e-3 * seat;
             if doubt > choice.0 {
-                choice = (doubt, Split { user, subchannel });
+                choice = (doubt, Split::new(user, subchannel));
             }
         }
     }

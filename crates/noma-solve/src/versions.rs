@@ -1,0 +1,31 @@
+//! The version of each method's numbers. A run computes stored trials of a lower version again.
+//!
+//! When a change alters what a method returns, add 1 here for the problems that it touches, and never take it
+//! away again. `optimal` and `exhaustive` call the exact method, so a change to that touches them too.
+
+use crate::joint::MAX_PROVEN_USERS;
+use crate::methods::{PairingKind, PowerKind};
+use crate::scheme::Scheme;
+use noma_model::{Access, Objective, Settings};
+
+impl Scheme {
+    /// The version of this scheme's results on problems of these settings and this size; 0 in the first release.
+    #[doc(hidden)]
+    pub fn numerical_version(&self, settings: &Settings, subchannels: usize, users: usize) -> u32 {
+        let of_power = match self.power.kind {
+            PowerKind::Exact | PowerKind::Swarm(_) | PowerKind::Rule(_) => 0,
+        };
+        let of_pairing = match self.pairing.kind {
+            PairingKind::Optimal { .. } => {
+                let has_mended_bound =
+                    settings.access == Access::Ofdma && settings.objective == Objective::GlobalEe;
+                let has_plain_proofs = matches!(self.power.kind, PowerKind::Exact)
+                    && (users > (2 * subchannels).min(MAX_PROVEN_USERS)
+                        || (subchannels == 1 && settings.objective == Objective::MaxMinRate));
+                u32::from(has_mended_bound || has_plain_proofs)
+            }
+            PairingKind::Exhaustive | PairingKind::Fixed(_) | PairingKind::Rule(_) => 0,
+        };
+        of_pairing + of_power
+    }
+}
