@@ -69,7 +69,7 @@ pub(crate) fn check(cell: Cell, certificate: &Certificate, limit: f64) -> Result
 fn least_power(cell: Cell) -> Result<f64, Rejection> {
     match cell.form {
         Form::Sum(_) => Ok(0.0),
-        Form::Ratio => Ok(undisturbed::least_power(cell)?.min(cell.budget)),
+        Form::Ratio => Ok(undisturbed::least_power(cell)?.min(most_power(cell))),
         Form::Lowest => Err(reject("prices cannot bound the lowest rate")),
     }
 }
