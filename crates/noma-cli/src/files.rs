@@ -61,7 +61,7 @@ pub(crate) fn export(folder: &Path, out: Option<&Path>) -> Result<()> {
         if damaged > 0 {
             say(format_args!(
                 "note: left out {}; run again to mend the folder",
-                counted(damaged as u64, "damaged chunk")
+                counted(damaged as u64, "damaged or outdated chunk")
             ));
         }
         Ok(())

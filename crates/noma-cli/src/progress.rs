@@ -93,7 +93,7 @@ impl Progress {
             Event::Outdated { scenario, scheme, .. } => {
                 self.meter = None;
                 say(format_args!(
-                    "{scenario}: the method of {scheme} has changed; its stored trials are renewed"
+                    "{scenario}: the stored trials of {scheme} are outdated, and are computed again"
                 ));
             }
             Event::Progress { done, .. } => self.meter.iter_mut().for_each(|meter| meter.show(done)),

@@ -47,6 +47,12 @@ impl<'a> Remedy<'a> {
 }
 
 impl Spelling {
+    /// The name of an argument, such as `--at`.
+    #[doc(hidden)]
+    pub fn key(self, key: &str) -> String {
+        Remedy { key, value: None }.spelled(self)
+    }
+
     /// This crate's messages name a setting between backticks, as `key` or `key=value`. This spells each.
     pub(crate) fn apply(self, mut message: &str) -> String {
         let mut spelled = String::new();

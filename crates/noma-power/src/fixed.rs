@@ -22,13 +22,16 @@ pub struct Ftpa {
 }
 
 impl Default for Ftpa {
-    /// A decay of 0.2.
+    /// With [`DEFAULT_DECAY`](Self::DEFAULT_DECAY).
     fn default() -> Self {
-        Self { decay: 0.2 }
+        Self { decay: Self::DEFAULT_DECAY }
     }
 }
 
 impl Ftpa {
+    /// The paper's decay.
+    pub const DEFAULT_DECAY: f64 = 0.2;
+
     /// With a `decay` from 0 (equal shares) to 1.
     pub fn new(decay: f64) -> Result<Self, Error> {
         let refusal = || Error::Declined(format!("FTPA's decay must lie between 0 and 1, not {decay}"));

@@ -12,14 +12,9 @@ pub(crate) fn invalid(error: impl ToString) -> PyErr {
     PyValueError::new_err(error.to_string())
 }
 
-/// `message` with the runner's two flags spelled as keywords.
-fn with_keywords(message: String) -> String {
-    message.replace("--at", "`at`").replace("(--out)", "(`out`)")
-}
-
 pub(crate) fn raise(error: impl Into<Error>) -> PyErr {
     let error = error.into();
-    let message = with_keywords(error.to_string());
+    let message = error.to_string();
     match error {
         Error::Method {
             cause:
@@ -28,11 +23,7 @@ pub(crate) fn raise(error: impl Into<Error>) -> PyErr {
             ..
         } => own.downcast().map_or_else(|_| PyRuntimeError::new_err(message), |own| *own),
         Error::Method { .. } => PyValueError::new_err(message),
-        Error::Setting { place, reason, .. }
-            if reason.starts_with("unknown key") && !place.contains(", line") =>
-        {
-            PyTypeError::new_err(message)
-        }
+        Error::Setting { is_unknown_argument: true, .. } => PyTypeError::new_err(message),
         Error::Storage { cause, .. } => std::io::Error::new(cause.kind(), message).into(),
         _ if error.is_bad_input() => PyValueError::new_err(message),
         Error::Busy(_) | Error::File(_) => PyOSError::new_err(message),

@@ -5,7 +5,7 @@ use crate::{
     custom::{Own, methods},
     errors::{interruptible, invalid, raise},
 };
-use noma_runner::{Error, Loader, Results, RunOptions};
+use noma_runner::{Error, Loader, Results, RunOptions, Spelling};
 use pyo3::{exceptions::PyMemoryError, prelude::*};
 use serde_json::{Value, json};
 use std::path::PathBuf;
@@ -18,7 +18,9 @@ fn text((path, text): &Text) -> PyResult<String> {
 }
 
 fn loader(own: Own, changes: &[(String, String)]) -> Loader {
-    changes.iter().fold(Loader::new(methods(own)), |loader, (key, value)| loader.set(key, value))
+    changes.iter().fold(Loader::new(methods(own)).spelled(Spelling::Keywords), |loader, (key, value)| {
+        loader.set(key, value)
+    })
 }
 
 /// The rows of summary.csv and of claims.csv.

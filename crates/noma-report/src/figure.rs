@@ -5,7 +5,7 @@ use crate::{
     panel::{self, HEIGHT, WIDTH},
     style::{self, SAMPLE_WIDTH},
 };
-use noma_runner::{Curve, Figure, Study};
+use noma_summary::{Curve, Figure, Study};
 
 const LINE: f64 = 15.0;
 

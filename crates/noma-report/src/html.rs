@@ -6,7 +6,8 @@ use crate::{
     panel::{self, HEIGHT, WIDTH},
     style::{SAMPLE_WIDTH, sample},
 };
-use noma_runner::{Figure, Judgement, Study, Summary, Verdict};
+use noma_runner::Summary;
+use noma_summary::{Figure, Judgement, Study, Verdict};
 
 const STYLE: &str = include_str!("report.css");
 

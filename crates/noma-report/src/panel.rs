@@ -5,7 +5,8 @@ use crate::{
     scale::Scale,
     style,
 };
-use noma_runner::{Axis, Curve, Estimate, Panel, prefix};
+use noma_runner::prefix;
+use noma_summary::{Axis, Curve, Estimate, Panel};
 use std::collections::BTreeSet;
 
 pub(crate) const WIDTH: f64 = 340.0;

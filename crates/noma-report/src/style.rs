@@ -1,7 +1,7 @@
 //! How a scheme is drawn. Marker and dash differ as well as colour, so that a figure survives greyscale.
 
 use crate::markup::path;
-use noma_runner::Curve;
+use noma_summary::Curve;
 
 /// Okabe and Ito's colours, which readers with colour blindness can tell apart, and three dark ones.
 const COLOURS: [&str; 9] =

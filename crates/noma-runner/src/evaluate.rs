@@ -1,8 +1,9 @@
 //! Scoring an allocation from outside.
 
-use crate::{Error, Request, input::best_method, request::each_draw};
+use crate::{Request, request::each_draw};
 use noma_io::Seating;
 use noma_model::{Allocation, Gains, Metric, Objective, Problem, Purpose, Stream, Violation};
+use noma_scenario::{Error, internal::best_method};
 use noma_solve::{Pairing, Status, Subchannel};
 use serde::Serialize;
 use serde_json::{Map, Value};
@@ -69,8 +70,8 @@ impl Request {
             let place = format!("the allocation for draw {draw}");
             let allocation =
                 allocations[draw as usize].on(gains).map_err(|error| Error::setting(&place, error))?;
-            score(&self.problem(gains)?, &allocation, self.seed, draw)
-                .map_err(|cause| Error::Method { place, cause })
+            score(&self.problem(gains)?, &allocation, self.options.seed, draw)
+                .map_err(|cause| Error::method(place, cause))
         })
     }
 }

@@ -1,29 +1,33 @@
 #![doc = include_str!("../README.md")]
 
 mod answers;
-mod error;
 mod evaluate;
-mod input;
-mod measure;
+mod export;
 mod parallel;
 mod request;
+mod results;
 mod run;
-mod scenario;
 mod shard;
 mod store;
 mod summary;
+mod tables;
+mod trial;
 
 pub use answers::Answers;
-pub use error::Error;
 pub use evaluate::{Evaluation, Reference};
-pub use input::{Key, Spelling, schema, search_settings};
-pub use measure::Measure;
+pub use export::export_trials;
 pub use noma_io as io;
 pub use noma_model as model;
+#[doc(hidden)]
+pub use noma_scenario::internal::prefix;
+pub use noma_scenario::{
+    Axis, Draws, Error, Key, Loader, Measure, Scenario, Spelling, schema, search_settings,
+};
 pub use noma_solve as solve;
+pub use noma_summary::{Curve, Estimate, Figure, Judgement, Panel, Row, Study, Verdict};
 pub use request::Request;
+pub use results::Results;
 pub use run::{Event, RunOptions, is_finished, run};
-pub use scenario::{Draws, Loader, Scenario};
 pub use shard::Shard;
-pub use store::{Results, export_trials, merge, reserve};
-pub use summary::{Axis, Curve, Estimate, Figure, Judgement, Panel, Row, Study, Summary, Verdict, prefix};
+pub use store::{merge, reserve};
+pub use summary::Summary;

@@ -1,73 +1,38 @@
 //! Solving given gains, with settings from flags or keywords.
 
-use crate::{
-    Error, Key, Spelling,
-    input::{
-        CellSettings, Field, Section, Table, best_method, check_scheme, positive, read_file_options,
-        read_scheme,
-    },
-    parallel,
-};
-use noma_io::ReadOptions;
-use noma_model::{Clusters, Gains, Problem};
-use noma_solve::{Methods, Pairing, Record, Scheme};
+use crate::parallel;
+use noma_io::{ReadOptions, Spelling};
+use noma_model::{Gains, Problem};
+use noma_scenario::{Error, Key, internal::Options};
+use noma_solve::{Methods, Record};
 use serde_json::Value;
 use std::ops::ControlFlow;
 
 /// The checked settings of `noma solve`, `evaluate` and `verify`, and of their Python twins.
 #[derive(Clone, Debug)]
 pub struct Request {
-    section: Section,
-    settings: CellSettings,
-    scheme: Scheme,
-    clusters: Option<Vec<Vec<usize>>>,
-    reading: ReadOptions,
-    pub(crate) seed: u64,
+    pub(crate) options: Options,
 }
 
 impl Request {
     /// Every setting that a request takes.
     pub fn keys() -> Vec<Key> {
-        Table::Request.keys()
+        Options::keys()
     }
 
     /// From names and values. Text such as `"40 dBm"` or `"0.1"` serves for any value.
     pub fn new(options: &[(String, Value)], spelling: Spelling, methods: &Methods) -> Result<Self, Error> {
-        let mut section = Section::of_request(Table::Request, options, spelling)?;
-        let settings = CellSettings::read(&mut section)?;
-        let clusters = section.convert("clusters", read_clusters)?;
-        let scheme = read_scheme(&mut section, methods, clusters.clone().map(Pairing::fixed))?;
-        let mut reading = read_file_options(&mut section, settings.bandwidth())?;
-        reading.subchannels = section.convert("subchannels", positive)?;
-        let seed = section.or("seed", 0)?;
-        section.finish()?;
-        Ok(Self { section, settings, scheme, clusters, reading, seed })
+        Ok(Self { options: Options::new(options, spelling, methods)? })
     }
 
     /// How to read this request's gains.
     pub fn read_options(&self) -> &ReadOptions {
-        &self.reading
+        &self.options.reading
     }
 
     /// The problem that these settings pose on `gains`.
     pub fn problem(&self, gains: &Gains) -> Result<Problem, Error> {
-        Problem::new(gains.clone(), self.settings.on(gains.subchannels(), &self.section)?)
-            .map_err(|error| Section::blame(&[&self.section], &error))
-    }
-
-    /// The scheme for gains of this shape. With no power method named, it is the best that applies.
-    fn scheme(&self, gains: &Gains) -> Result<Scheme, Error> {
-        let problem = self.problem(gains)?;
-        if let Some(clusters) = &self.clusters {
-            Clusters::new(gains, clusters).map_err(|error| self.section.error("clusters", error))?;
-        }
-        let (subchannels, users) = (gains.subchannels(), gains.users());
-        let scheme = match self.section.has("power") {
-            true => self.scheme.clone(),
-            false => best_method(self.scheme.pairing.clone(), problem.settings(), subchannels, users),
-        };
-        check_scheme(&self.section, &scheme, problem.settings(), (subchannels, users))?;
-        Ok(scheme)
+        self.options.problem(gains)
     }
 
     /// Solves each of `draws`, which have one shape, on `threads` threads or on all.
@@ -81,12 +46,13 @@ impl Request {
         take: &mut dyn FnMut(Vec<Record>) -> ControlFlow<()>,
     ) -> Result<(), Error> {
         let Some(first) = draws.first() else { return Ok(()) };
-        let scheme = self.scheme(first)?;
+        let scheme = self.options.scheme(first)?;
         each_draw(draws, threads, take, |draw, gains| {
             let problem = self.problem(gains)?;
-            let record =
-                scheme.solve(&problem, self.seed, draw).and_then(|solution| solution.record(&problem));
-            record.map_err(|cause| Error::Method { place: format!("draw {draw}"), cause })
+            let record = scheme
+                .solve(&problem, self.options.seed, draw)
+                .and_then(|solution| solution.record(&problem));
+            record.map_err(|cause| Error::method(format_args!("draw {draw}"), cause))
         })
     }
 }
@@ -103,12 +69,4 @@ pub(crate) fn each_draw<T: Send>(
         |draw, results| work(draw, &draws[draw as usize]).map(|result| results.push(result)),
         |results| take(results).continue_value().ok_or(Error::Stopped),
     )
-}
-
-fn read_clusters(value: &Value) -> Result<Vec<Vec<usize>>, String> {
-    let lists = match value {
-        Value::String(text) => text.split(['/', ';']).map(|list| Vec::read(&list.into())).collect(),
-        _ => Vec::read(value),
-    };
-    lists.map_err(|reason| format!("a user {reason}; list each subchannel's users, as in 1,6/5,7/2,3/0,4"))
 }

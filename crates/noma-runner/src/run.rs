@@ -3,7 +3,8 @@
 use crate::{
     Error, Scenario, Shard, parallel,
     shard::{lacking, total},
-    store::{Entry, Folder, MAX_RECORDS, Manifest, Record, Trials},
+    store::{Entry, Folder, MAX_RECORDS, Manifest, Trials},
+    trial::Work,
 };
 use std::{
     ops::{ControlFlow, Range},
@@ -42,7 +43,7 @@ pub enum Event<'a> {
         /// The damaged chunks that were found. Their trials are among the new ones.
         damaged: usize,
     },
-    /// A scheme's method has changed since its trials were stored, so its part of them is computed again.
+    /// A scheme's stored trials are from an older version of its method, or lack a metric, and are computed again.
     #[non_exhaustive]
     Outdated {
         /// The scenario's name.
@@ -68,40 +69,35 @@ pub fn run(
 ) -> Result<(), Error> {
     let threads = parallel::thread_count(options.threads)?;
     let entries: Vec<_> = scenarios.iter().map(|scenario| Entry::new(scenario, options.shard)).collect();
-    let mut opened = Folder::open(folder, &entries)?;
+    let _folder = Folder::open(folder, &entries)?;
     let mut tell = |event: Event<'_>| observer(event).continue_value().ok_or(Error::Stopped);
     for (scenario, entry) in scenarios.iter().zip(&entries) {
         let trials = Trials::new(folder, entry);
-        let [held, damaged] = trials.audit()?;
-        trials.tidy(&damaged)?;
-        let outdated = opened.outdated(entry);
-        if outdated.contains(&true) {
-            for (scheme, _) in entry.spec.scheme_names().iter().zip(&outdated).filter(|(_, is_old)| **is_old)
-            {
-                tell(Event::Outdated { scenario: scenario.name(), scheme })?;
-            }
-            for chunk in &held {
-                renew(scenario, &trials, chunk, &outdated, threads, &mut || {
-                    tell(Event::Progress { done: 0 })
-                })?;
-            }
-            opened.mark_current(folder, entry)?;
-        }
+        let audit = trials.audit()?;
+        trials.tidy(&audit.damaged)?;
+        renew(scenario, &trials, &audit.outdated, threads, &mut tell)?;
+        let mut held = [audit.sound, audit.outdated].concat();
+        held.sort_by_key(|chunk| chunk.start);
         let wanted = options.shard.ranges(entry.spec.trials);
         let todo = Todo::new(lacking(&wanted, &held));
         let (stored, new) = (total(&wanted) - todo.count, todo.count);
-        tell(Event::Start { scenario: scenario.name(), stored, new, damaged: damaged.len() })?;
+        tell(Event::Start { scenario: scenario.name(), stored, new, damaged: audit.damaged.len() })?;
 
         let now = Instant::now();
-        let mut writer =
-            Writer { trials, todo: &todo, stored: 0, records: Vec::new(), started: now, written: now };
-        let (pieces, all) = (scenario.pieces(), vec![true; outdated.len()]);
+        let mut writer = Writer {
+            trials: &trials,
+            todo: &todo,
+            stored: 0,
+            records: Vec::new(),
+            started: now,
+            written: now,
+        };
+        let work = Work { scenario, columns: &trials.columns, schemes: &vec![true; entry.spec.scheme.len()] };
+        let pieces = work.pieces();
         let outcome = parallel::in_order(
             todo.count * pieces,
             threads,
-            |job, records| {
-                scenario.compute(todo.rest(job / pieces).start, (job % pieces) as usize, &all, records)
-            },
+            |job, records| work.compute(todo.rest(job / pieces).start, job % pieces, records),
             |records| tell(Event::Progress { done: writer.push(records)? }),
         );
         writer.flush()?;
@@ -110,28 +106,38 @@ pub fn run(
     Ok(())
 }
 
-/// Computes the `outdated` schemes' records of one chunk again. Doing so twice does no harm, so a kill does none.
+/// Computes the outdated records of `chunks` again. Each chunk is replaced whole, so a kill loses nothing.
 fn renew(
     scenario: &Scenario,
     trials: &Trials,
-    chunk: &Range<u64>,
-    outdated: &[bool],
+    chunks: &[Range<u64>],
     threads: usize,
-    may_go_on: &mut dyn FnMut() -> Result<(), Error>,
+    tell: &mut dyn FnMut(Event<'_>) -> Result<(), Error>,
 ) -> Result<(), Error> {
-    let Some(mut records) = trials.read(chunk)? else { return Ok(()) };
-    let (pieces, mut slots) = (scenario.pieces(), records.iter_mut().zip(outdated.iter().cycle()));
-    parallel::in_order(
-        (chunk.end - chunk.start) * pieces,
-        threads,
-        |job, fresh| scenario.compute(chunk.start + job / pieces, (job % pieces) as usize, outdated, fresh),
-        |fresh| {
-            let renewed = fresh.into_iter().zip(&mut slots).filter(|(_, (_, is_old))| **is_old);
-            renewed.for_each(|(fresh, (slot, _))| *slot = fresh);
-            may_go_on()
-        },
-    )?;
-    trials.write(chunk.start, &records)
+    let (mut untold, width) =
+        (scenario.spec.scheme_names().into_iter().map(Some).collect::<Vec<_>>(), trials.columns.width());
+    for chunk in chunks {
+        let Some(mut stored) = trials.read(chunk)? else { continue };
+        for scheme in
+            untold.iter_mut().zip(&stored.outdated).filter_map(|(name, &is_old)| name.take_if(|_| is_old))
+        {
+            tell(Event::Outdated { scenario: scenario.name(), scheme: &scheme })?;
+        }
+        let work = Work { scenario, columns: &trials.columns, schemes: &stored.outdated };
+        let mut slots = stored.records.chunks_exact_mut(width).zip(stored.outdated.iter().cycle());
+        parallel::in_order(
+            (chunk.end - chunk.start) * work.pieces(),
+            threads,
+            |job, fresh| work.compute(chunk.start + job / work.pieces(), job % work.pieces(), fresh),
+            |fresh| {
+                let renewed = fresh.chunks_exact(width).zip(&mut slots).filter(|(_, (_, is_old))| **is_old);
+                renewed.for_each(|(fresh, (slot, _))| slot.copy_from_slice(fresh));
+                tell(Event::Progress { done: 0 })
+            },
+        )?;
+        trials.write(chunk.start, &stored.records)?;
+    }
+    Ok(())
 }
 
 /// Whether `folder` holds every trial of `scenarios` that belongs to `shard`, sound and from these settings.
@@ -141,9 +147,9 @@ pub fn is_finished(scenarios: &[Scenario], folder: &Path, shard: Shard) -> Resul
         let Some(stored) = manifest.entry(scenario.name()) else { return Ok(false) };
         let wanted = Entry::new(scenario, shard);
         if stored.differences(&wanted, ["", ""]).is_some()
-            || stored.older_than(&wanted).contains(&true)
+            || !stored.has_contents_of(&wanted)
             || stored.spec.trials != wanted.spec.trials
-            || !lacking(&shard.ranges(wanted.spec.trials), &Trials::new(folder, stored).audit()?[0])
+            || !lacking(&shard.ranges(wanted.spec.trials), &Trials::new(folder, stored).audit()?.sound)
                 .is_empty()
         {
             return Ok(false);
@@ -178,30 +184,30 @@ impl Todo {
 
 /// Gathers records, and stores their whole trials now and then.
 struct Writer<'a> {
-    trials: Trials,
+    trials: &'a Trials,
     todo: &'a Todo,
     stored: u64,
-    records: Vec<Record>,
+    records: Vec<f64>,
     started: Instant,
     written: Instant,
 }
 
 impl Writer<'_> {
     /// Returns the number of trials done so far.
-    fn push(&mut self, mut records: Vec<Record>) -> Result<u64, Error> {
+    fn push(&mut self, mut records: Vec<f64>) -> Result<u64, Error> {
         self.records.append(&mut records);
         let wait = (self.started.elapsed() / 8).clamp(FIRST_WAIT, LONGEST_WAIT);
-        if self.records.len() >= MAX_RECORDS || self.written.elapsed() >= wait {
+        if self.records.len() >= MAX_RECORDS * self.trials.columns.width() || self.written.elapsed() >= wait {
             self.flush()?;
         }
-        Ok(self.stored + (self.records.len() / self.trials.width) as u64)
+        Ok(self.stored + (self.records.len() / self.trials.width()) as u64)
     }
 
     fn flush(&mut self) -> Result<(), Error> {
-        while self.records.len() >= self.trials.width {
+        while self.records.len() >= self.trials.width() {
             let next = self.todo.rest(self.stored);
-            let count = ((self.records.len() / self.trials.width) as u64).min(next.end - next.start);
-            let length = count as usize * self.trials.width;
+            let count = ((self.records.len() / self.trials.width()) as u64).min(next.end - next.start);
+            let length = count as usize * self.trials.width();
             self.trials.write(next.start, &self.records[..length])?;
             self.records.drain(..length);
             (self.stored, self.written) = (self.stored + count, Instant::now());

@@ -56,7 +56,9 @@ fn trials_of_a_method_that_has_changed_are_renewed_and_never_mixed() {
     common::run(&load("4"), new.path(), 2, "0/1").unwrap();
     let refusal = noma_runner::merge(&[old.path(), new.path()], merged.path()).unwrap_err();
     assert!(refusal.to_string().contains("a method's version"), "{refusal}");
-    assert!(noma_runner::merge(&[new.path()], old.path()).is_err());
+    copy(&stored, merged.path());
+    noma_runner::merge(&[new.path()], merged.path()).unwrap();
+    assert_eq!(common::summary_csv(merged.path()), common::summary_csv(new.path()));
 
     let computed = [&old, &new].map(|folder| common::run(&load("6"), folder.path(), 2, "0/1").unwrap());
     assert_eq!((computed, proven(old.path())), ([2, 2], 1.0));

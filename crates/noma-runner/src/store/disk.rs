@@ -8,10 +8,10 @@ use std::{
 };
 
 /// Ends the name of a file that is still being written.
-pub(super) const UNFINISHED: &str = ".noma-part";
+pub(crate) const UNFINISHED: &str = ".noma-part";
 
 /// Makes `path` hold all that `fill` writes, or leaves it as it was.
-pub(super) fn write_with(
+pub(crate) fn write_with(
     path: &Path,
     fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<(), Error> {
@@ -31,12 +31,12 @@ pub(super) fn write_with(
     })
 }
 
-pub(super) fn write(path: &Path, bytes: &[u8]) -> Result<(), Error> {
+pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     write_with(path, |file| file.write_all(bytes))
 }
 
 /// A file's bytes, or `None` if there is no such file.
-pub(super) fn read(path: &Path) -> Result<Option<Vec<u8>>, Error> {
+pub(crate) fn read(path: &Path) -> Result<Option<Vec<u8>>, Error> {
     match fs::read(path) {
         Err(cause) if matches!(cause.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) => {
             Ok(None)
@@ -49,7 +49,7 @@ pub(super) fn read(path: &Path) -> Result<Option<Vec<u8>>, Error> {
 ///
 /// Some cluster file systems have no locks. There we go on without: files are written whole, and a trial's
 /// bytes are the same whoever writes them.
-pub(super) fn lock(folder: &Path, name: &str, waits: bool) -> Result<File, Error> {
+pub(crate) fn lock(folder: &Path, name: &str, waits: bool) -> Result<File, Error> {
     let path = folder.join(name);
     let file =
         fs::create_dir_all(folder).and_then(|()| File::options().create(true).append(true).open(&path));

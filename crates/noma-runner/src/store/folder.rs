@@ -1,7 +1,8 @@
 //! Opening a run folder for new trials.
 
 use super::{Entry, Manifest, Trials, disk};
-use crate::{Error, Scenario, Shard};
+use crate::shard::Shard;
+use noma_scenario::{Error, Scenario};
 use std::{collections::BTreeMap, fs::File, path::Path};
 
 /// What we write. A folder that has one of these, but no manifest, is someone else's.
@@ -10,7 +11,6 @@ const OURS: [&str; 6] = ["trials", "figures", "summary.csv", "claims.csv", "shar
 /// A run folder that this process alone may add trials to.
 pub(crate) struct Folder {
     _lock: File,
-    manifest: Manifest,
 }
 
 impl Folder {
@@ -18,22 +18,9 @@ impl Folder {
     pub(crate) fn open(path: &Path, entries: &[Entry]) -> Result<Self, Error> {
         // The first check keeps a refusal from leaving a lock file; the second is the one that counts.
         admit(path, entries)?;
-        let _lock = disk::lock(path, ".run.lock", false)?;
-        let mut manifest = admit(path, entries)?;
-        manifest.write(path)?;
-        Ok(Self { _lock, manifest })
-    }
-
-    /// For each scheme of `entry`, whether its stored trials are from an older version of its method.
-    pub(crate) fn outdated(&self, entry: &Entry) -> Vec<bool> {
-        self.manifest.entry(&entry.spec.name).unwrap_or(entry).older_than(entry)
-    }
-
-    /// Records that no stored trial of `entry` is outdated any more.
-    pub(crate) fn mark_current(&mut self, path: &Path, entry: &Entry) -> Result<(), Error> {
-        let stored = self.manifest.scenarios.iter_mut().filter(|stored| stored.spec.name == entry.spec.name);
-        stored.for_each(|stored| stored.method_versions.clone_from(&entry.method_versions));
-        self.manifest.write(path)
+        let folder = Self { _lock: disk::lock(path, ".run.lock", false)? };
+        admit(path, entries)?.write(path)?;
+        Ok(folder)
     }
 }
 
@@ -61,7 +48,6 @@ fn admit(path: &Path, entries: &[Entry]) -> Result<Manifest, Error> {
                 "two scenarios are named \"{name}\"; give each its own `name`"
             )));
         }
-        let mut admitted = entry.clone();
         if let Some(stored) = manifest.entry(name).cloned() {
             let has_trials = !Trials::new(path, &stored).listed()?.is_empty();
             let mut differences = stored.differences(entry, ["stored", "now"]);
@@ -71,20 +57,17 @@ fn admit(path: &Path, entries: &[Entry]) -> Result<Manifest, Error> {
             if let Some(differences) = differences.filter(|_| has_trials) {
                 return Err(Error::Folder(format!(
                     "{folder} holds trials of \"{name}\" from other settings, which are never mixed:{differences}\n\
-                     To go on, undo the change, choose another folder (--out), or give the scenario another name."
+                     To go on, undo the change, choose another folder, or give the scenario another name."
                 )));
             }
-            if has_trials {
-                if entry.older_than(&stored).contains(&true) {
-                    return Err(Error::Folder(format!(
-                        "{folder} holds trials of \"{name}\" from a later release; use that, or another folder"
-                    )));
-                }
-                admitted.method_versions = stored.method_versions;
+            if has_trials && stored.is_newer_than(entry) {
+                return Err(Error::Folder(format!(
+                    "{folder} holds trials of \"{name}\" from a later release; use that, or another folder"
+                )));
             }
             manifest.scenarios.retain(|other| other.spec.name != stored.spec.name);
         }
-        manifest.scenarios.push(admitted);
+        manifest.scenarios.push(entry.clone());
     }
     check_figure_names(&manifest)?;
     Ok(manifest)

@@ -1,7 +1,9 @@
 //! manifest.json: what a run folder holds.
 
-use super::disk;
-use crate::{Axis, Error, Scenario, Shard, scenario::Spec};
+use super::{chunk::Contents, disk};
+use crate::shard::Shard;
+use noma_model::Metric;
+use noma_scenario::{Axis, Error, Scenario, internal::Spec};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use std::{
@@ -9,7 +11,8 @@ use std::{
     path::Path,
 };
 
-const FORMAT_VERSION: u64 = 1;
+/// The format that is written. All up to it are read.
+const FORMAT_VERSION: u64 = 2;
 /// Raised by a change that alters the numbers of all methods, so that old and new trials are never mixed.
 const NUMERICAL_VERSION: u64 = 1;
 const FILE: &str = "manifest.json";
@@ -30,10 +33,9 @@ pub(crate) struct Entry {
     pub(crate) spec: Spec,
     pub(crate) axis: Option<Axis>,
     numerical_version: u64,
-    /// The version of each scheme's method, as the stored trials have it; empty if all are 0. It is no part of
-    /// the fingerprint, because a run brings older trials up to date.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub(super) method_versions: Vec<u32>,
+    /// It is no part of the fingerprint, because a run brings chunks of other contents up to date.
+    #[serde(flatten)]
+    pub(crate) contents: Contents,
     inputs: BTreeMap<String, String>,
     /// Ties each chunk to this entry.
     pub(super) fingerprint: String,
@@ -47,9 +49,10 @@ impl Entry {
             spec: scenario.spec.clone(),
             axis: scenario.axis.clone(),
             numerical_version: NUMERICAL_VERSION,
-            method_versions: Some(scenario.method_versions())
-                .filter(|versions| versions.iter().any(|&version| version > 0))
-                .unwrap_or_default(),
+            contents: Contents {
+                columns: scenario.metrics().iter().map(|metric| metric.name().into()).collect(),
+                method_versions: scenario.method_versions(),
+            },
             inputs: scenario.inputs.clone(),
             fingerprint: String::new(),
             shard: (shard != Shard::default()).then(|| shard.to_string()),
@@ -59,17 +62,29 @@ impl Entry {
         entry
     }
 
-    /// For each scheme, whether its numbers here are from an older version of its method than in `other`.
-    pub(crate) fn older_than(&self, other: &Self) -> Vec<bool> {
-        let version = |entry: &Self, scheme| entry.method_versions.get(scheme).copied().unwrap_or(0);
-        (0..self.spec.scheme.len()).map(|scheme| version(self, scheme) < version(other, scheme)).collect()
+    /// The metrics of its columns, if this release knows them all.
+    pub(crate) fn metrics(&self) -> Option<Vec<Metric>> {
+        let named = |name: &String| Metric::ALL.iter().copied().find(|metric| metric.name() == name);
+        self.contents.columns.iter().map(named).collect()
+    }
+
+    /// Whether one of its methods has a later version than in `other`.
+    pub(crate) fn is_newer_than(&self, other: &Self) -> bool {
+        (0..self.spec.scheme.len())
+            .any(|scheme| self.contents.version(scheme) > other.contents.version(scheme))
+    }
+
+    pub(crate) fn has_contents_of(&self, other: &Self) -> bool {
+        self.contents.columns == other.contents.columns
+            && !self.is_newer_than(other)
+            && !other.is_newer_than(self)
     }
 
     /// The schemes whose trials the first release may have called optimal though they are not.
     pub(crate) fn overclaimed(&self) -> Vec<String> {
         let is_affected = |(index, scheme): &(usize, &serde_json::Map<_, _>)| {
             let keys = [("pairing", "optimal"), ("access", "ofdma"), ("objective", "global-ee")];
-            self.method_versions.get(*index).is_none_or(|&version| version == 0)
+            self.contents.version(*index) == 0
                 && keys.iter().all(|(key, value)| scheme.get(*key).is_some_and(|own| own == value))
         };
         let names = self.spec.scheme_names();
@@ -132,9 +147,11 @@ impl Manifest {
         let unreadable =
             |error| refuse(format!("is damaged, or not ours ({error}); restore it, or use another folder"));
         let value: Value = serde_json::from_slice(&bytes).map_err(unreadable)?;
-        if let Some(version) = value["format_version"].as_u64().filter(|&version| version != FORMAT_VERSION) {
+        if let Some(version) =
+            value["format_version"].as_u64().filter(|version| !(1..=FORMAT_VERSION).contains(version))
+        {
             return Err(refuse(format!(
-                "has format version {version}, not {FORMAT_VERSION}; upgrade nomakit"
+                "has format version {version}, but this release reads up to {FORMAT_VERSION}; upgrade nomakit"
             )));
         }
         let manifest: Self = serde_json::from_value(value).map_err(unreadable)?;
@@ -144,6 +161,9 @@ impl Manifest {
         };
         if !manifest.scenarios.iter().all(is_whole) {
             return Err(refuse("is damaged: a scenario lacks its schemes or its points".into()));
+        }
+        if manifest.scenarios.iter().any(|entry| entry.metrics().is_none()) {
+            return Err(refuse("names a column that this release does not know; upgrade nomakit".into()));
         }
         Ok(Some(manifest))
     }
@@ -155,7 +175,7 @@ impl Manifest {
     }
 
     pub(super) fn write(&mut self, folder: &Path) -> Result<(), Error> {
-        self.product_version = env!("CARGO_PKG_VERSION").into();
+        (self.format_version, self.product_version) = (FORMAT_VERSION, env!("CARGO_PKG_VERSION").into());
         self.scenarios.sort_by(|a, b| a.spec.name.cmp(&b.spec.name));
         disk::write_with(&folder.join(FILE), |file| {
             serde_json::to_writer_pretty(&mut *file, self)?;

@@ -33,24 +33,24 @@ pub fn merge(shards: &[impl AsRef<Path>], out: &Path) -> Result<(), Error> {
         whole.shard = None;
         entries.push(whole);
     }
-    let folder = Folder::open(out, &entries)?;
-    if let Some(entry) = entries.iter().find(|entry| folder.outdated(entry).contains(&true)) {
-        let (out, name) = (out.display(), &entry.spec.name);
-        return Err(Error::Folder(format!(
-            "{out} holds trials of \"{name}\" from an older release than the shards; merge into another folder, \
-             or run the scenario in this one to bring them up to date"
-        )));
-    }
+    let _folder = Folder::open(out, &entries)?;
     for (entry, chunks) in entries.iter().zip(chunks) {
         let joined = Trials::new(out, entry);
-        let [held, damaged] = joined.audit()?;
-        joined.tidy(&damaged)?;
-        for (trials, shard) in chunks {
-            if held.binary_search_by_key(&(trials.start, trials.end), |held| (held.start, held.end)).is_err()
+        let audit = joined.audit()?;
+        joined.tidy(&audit.damaged)?;
+        for (trials, shard) in &chunks {
+            if audit
+                .sound
+                .binary_search_by_key(&(trials.start, trials.end), |held| (held.start, held.end))
+                .is_err()
             {
-                link(&Trials::new(shards[shard], entry).path(&trials), &joined.path(&trials))?;
+                link(&Trials::new(shards[*shard], entry).path(trials), &joined.path(trials))?;
             }
         }
+        // The shards have brought these trials in their present version.
+        let mut superseded = audit.outdated;
+        superseded.retain(|old| old.end <= entry.spec.trials && chunks.iter().all(|(new, _)| new != old));
+        joined.tidy(&superseded)?;
     }
     Ok(())
 }
@@ -69,8 +69,9 @@ fn difference(first: &Manifest, other: &Manifest) -> Option<String> {
     first.scenarios.iter().zip(&other.scenarios).find_map(|(first, other)| {
         let (here, there) = (other.spec.trials, first.spec.trials);
         let trials = (here != there).then(|| format!("\n  trials: {here} here, {there} there"));
-        let releases = (first.method_versions != other.method_versions)
-            .then(|| "\n  a method's version; run the older shard again to bring it up to date".into());
+        let releases = (!first.has_contents_of(other)).then(|| {
+            "\n  a method's version, or the columns; run the older shard again to bring it up to date".into()
+        });
         other.differences(first, ["here", "there"]).or(trials).or(releases)
     })
 }
@@ -83,7 +84,7 @@ fn cover(shards: &[&Path], entries: &[&Entry]) -> Result<Vec<Held>, Error> {
     };
     let mut chunks: Vec<Held> = Vec::new();
     for (index, (shard, entry)) in shards.iter().zip(entries).enumerate() {
-        let [sound, _] = Trials::new(shard, entry).audit()?;
+        let sound = Trials::new(shard, entry).audit()?.sound;
         chunks.extend(sound.into_iter().filter(|trials| trials.start < wanted).map(|trials| (trials, index)));
     }
     chunks.sort_by_key(|(trials, _)| trials.start);
@@ -121,7 +122,7 @@ fn cover(shards: &[&Path], entries: &[&Entry]) -> Result<Vec<Held>, Error> {
     )))
 }
 
-/// Chunks never change, so a second name serves as well as a copy, and takes no room.
+/// A chunk is only ever replaced, never changed, so a second name serves as well as a copy, and takes no room.
 fn link(from: &Path, to: &Path) -> Result<(), Error> {
     fs::create_dir_all(to.parent().unwrap_or(to))
         .and_then(|()| fs::hard_link(from, to))

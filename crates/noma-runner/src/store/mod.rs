@@ -1,17 +1,14 @@
 //! The run folder. docs/runs.md describes its format.
 
 mod chunk;
-mod disk;
-mod export;
+pub(crate) mod disk;
 mod folder;
 mod manifest;
 mod merge;
-mod results;
+mod trials;
 
-pub(crate) use chunk::{MAX_RECORDS, Record, Trials};
-pub use export::export_trials;
 pub(crate) use folder::Folder;
 pub use folder::reserve;
 pub(crate) use manifest::{Entry, Manifest};
 pub use merge::merge;
-pub use results::Results;
+pub(crate) use trials::{MAX_RECORDS, Trials};

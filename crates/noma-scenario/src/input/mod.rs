@@ -1,0 +1,18 @@
+//! Keys and values, whether they come from a scenario file, from flags or from Python keywords.
+
+mod key;
+mod keys;
+mod method;
+mod problem;
+mod schema;
+mod section;
+mod value;
+
+pub use key::Key;
+pub(crate) use keys::Table;
+pub use method::{best_method, search_settings};
+pub(crate) use method::{check_scheme, read_scheme};
+pub(crate) use problem::{CellSettings, positive, read_cell, read_conventions, read_file_options, read_size};
+pub use schema::schema;
+pub(crate) use section::{Place, Section};
+pub(crate) use value::{Field, Kind, PerHertz, check_units};

@@ -1,0 +1,28 @@
+#![doc = include_str!("../README.md")]
+
+mod axis;
+mod error;
+mod input;
+mod measure;
+mod options;
+mod scenario;
+mod spec;
+mod words;
+
+pub use axis::Axis;
+pub use error::Error;
+pub use input::{Key, schema, search_settings};
+pub use measure::Measure;
+pub use noma_io::Spelling;
+pub use scenario::{Draws, Loader, Scenario};
+
+/// What noma-summary and noma-runner need. It is no part of the stable interface.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::axis::prefix;
+    pub use crate::input::best_method;
+    pub use crate::options::Options;
+    pub use crate::scenario::{Method, Point};
+    pub use crate::spec::{Claim, Plot, Relation, Spec, SweepSpec, file_stem};
+    pub use noma_solve::Status;
+}

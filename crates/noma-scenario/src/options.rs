@@ -1,0 +1,72 @@
+//! The settings for solving given gains, from flags or keywords.
+
+use crate::Error;
+use crate::input::{
+    CellSettings, Field, Key, Section, Table, best_method, check_scheme, positive, read_file_options,
+    read_scheme,
+};
+use noma_io::{ReadOptions, Spelling};
+use noma_model::{Clusters, Gains, Problem};
+use noma_solve::{Methods, Pairing, Scheme};
+use serde_json::Value;
+
+/// What noma-runner's `Request` is made of.
+#[doc(hidden)]
+#[derive(Clone, Debug)]
+pub struct Options {
+    section: Section,
+    settings: CellSettings,
+    scheme: Scheme,
+    clusters: Option<Vec<Vec<usize>>>,
+    pub reading: ReadOptions,
+    pub seed: u64,
+}
+
+impl Options {
+    /// Every setting that a request takes.
+    pub fn keys() -> Vec<Key> {
+        Table::Request.keys().to_vec()
+    }
+
+    /// From names and values. Text such as `"40 dBm"` or `"0.1"` serves for any value.
+    pub fn new(options: &[(String, Value)], spelling: Spelling, methods: &Methods) -> Result<Self, Error> {
+        let mut section = Section::of_request(Table::Request, options, spelling)?;
+        let settings = CellSettings::read(&mut section)?;
+        let clusters = section.convert("clusters", read_clusters)?;
+        let scheme = read_scheme(&mut section, methods, clusters.clone().map(Pairing::fixed))?;
+        let mut reading = read_file_options(&mut section, settings.bandwidth())?;
+        reading.subchannels = section.convert("subchannels", positive)?;
+        let seed = section.get("seed")?;
+        section.finish()?;
+        Ok(Self { section, settings, scheme, clusters, reading, seed })
+    }
+
+    /// The problem that these settings pose on `gains`.
+    pub fn problem(&self, gains: &Gains) -> Result<Problem, Error> {
+        Problem::new(gains.clone(), self.settings.on(gains.subchannels(), &self.section)?)
+            .map_err(|error| Section::blame(&[&self.section], &error))
+    }
+
+    /// The scheme for gains of this shape. With no power method named, it is the best that applies.
+    pub fn scheme(&self, gains: &Gains) -> Result<Scheme, Error> {
+        let problem = self.problem(gains)?;
+        if let Some(clusters) = &self.clusters {
+            Clusters::new(gains, clusters).map_err(|error| self.section.error("clusters", error))?;
+        }
+        let (subchannels, users) = (gains.subchannels(), gains.users());
+        let scheme = match self.section.has("power") {
+            true => self.scheme.clone(),
+            false => best_method(self.scheme.pairing.clone(), problem.settings(), subchannels, users),
+        };
+        check_scheme(&self.section, &scheme, problem.settings(), (subchannels, users))?;
+        Ok(scheme)
+    }
+}
+
+fn read_clusters(value: &Value) -> Result<Vec<Vec<usize>>, String> {
+    let lists = match value {
+        Value::String(text) => text.split(['/', ';']).map(|list| Vec::read(&list.into())).collect(),
+        _ => Vec::read(value),
+    };
+    lists.map_err(|reason| format!("a user {reason}; list each subchannel's users, as in 1,6/5,7/2,3/0,4"))
+}

@@ -1,0 +1,108 @@
+//! A scenario once it is checked, and its channel draws.
+
+use super::point::{Method, Point, Source};
+use crate::{Axis, spec::Spec};
+use noma_model::{Gains, Metric};
+use serde_json::Value;
+use std::{collections::BTreeMap, path::PathBuf};
+
+/// A checked scenario, from a [`Loader`](crate::Loader).
+#[derive(Clone, Debug)]
+pub struct Scenario {
+    #[doc(hidden)]
+    pub spec: Spec,
+    #[doc(hidden)]
+    pub axis: Option<Axis>,
+    /// A hash of each file, and the revision of each outside method.
+    #[doc(hidden)]
+    pub inputs: BTreeMap<String, String>,
+    #[doc(hidden)]
+    pub points: Vec<Point>,
+    /// In a sweep over iterations there is one point, which yields them all.
+    #[doc(hidden)]
+    pub iterations: Option<Vec<usize>>,
+    pub(super) notes: Vec<String>,
+    pub(super) descriptions: Vec<String>,
+    pub(super) base: PathBuf,
+}
+
+impl Scenario {
+    /// Its name in results.
+    pub fn name(&self) -> &str {
+        &self.spec.name
+    }
+
+    /// What was assumed in reading its files, and what looks like a slip.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// For each file of gains, a line on what was understood: its shape, and what its values were taken for.
+    pub fn descriptions(&self) -> &[String] {
+        &self.descriptions
+    }
+
+    /// A scenario file that gives the same run from any folder, with every default filled in.
+    pub fn to_toml(&self) -> String {
+        let mut spec = self.spec.clone();
+        let schemes = spec.scheme.iter_mut().filter_map(|scheme| scheme.get_mut("allocations"));
+        for files in schemes.chain(spec.channel.get_mut("file")) {
+            let files = if let Value::Array(files) = files { files } else { std::slice::from_mut(files) };
+            for file in files {
+                let path = self.base.join(file.as_str().unwrap_or(""));
+                *file = std::path::absolute(&path).unwrap_or(path).to_string_lossy().into();
+            }
+        }
+        spec.to_toml()
+    }
+}
+
+/// The very gains that a run of a scenario uses at one point.
+#[derive(Clone, Debug)]
+pub struct Draws {
+    pub(super) source: Source,
+    pub(super) size: (usize, usize),
+    pub(super) seed: u64,
+    pub(super) trials: u64,
+}
+
+impl Draws {
+    /// Their number, the subchannels and the users.
+    pub fn shape(&self) -> (u64, usize, usize) {
+        (self.trials, self.size.0, self.size.1)
+    }
+
+    /// Whether writing these draws over a file that holds `others` loses nothing.
+    pub fn supersede(&self, others: &[Gains]) -> bool {
+        let can_be_drawn_again =
+            matches!(self.source, Source::Drawn(_)) || others.len() as u64 <= self.trials;
+        can_be_drawn_again
+            && (0..self.trials).zip(others).all(|(trial, gains)| self.get(trial).as_ref() == Ok(gains))
+    }
+
+    /// The gains of one trial.
+    pub fn get(&self, trial: u64) -> Result<Gains, noma_model::Error> {
+        if trial >= self.trials {
+            return Err(noma_model::Error::Gains(format!("there is no trial {trial} among {}", self.trials)));
+        }
+        self.source.gains(self.seed, trial)
+    }
+}
+
+#[doc(hidden)]
+impl Scenario {
+    /// For each scheme, the version of its method's numbers.
+    pub fn method_versions(&self) -> Vec<u32> {
+        let version = |point: &Point, scheme: usize| match &point.schemes[scheme] {
+            (settings, Method::Ours(ours)) => ours.numerical_version(settings, point.size.0, point.size.1),
+            (_, Method::Outside(_)) => 0,
+        };
+        let highest = |scheme| self.points.iter().map(|point| version(point, scheme)).max();
+        (0..self.spec.scheme.len()).filter_map(highest).collect()
+    }
+
+    /// The metrics that a run records.
+    pub fn metrics(&self) -> Vec<Metric> {
+        Metric::ALL.to_vec()
+    }
+}

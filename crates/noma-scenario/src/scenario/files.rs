@@ -1,0 +1,139 @@
+//! What a scenario's numbers depend on besides its text: files, and the code of users' own methods.
+
+use crate::{Error, input::Section, spec::identity};
+use noma_io::{ReadOptions, Seating, Shape};
+use noma_model::Gains;
+use noma_solve::Scheme;
+use std::{
+    collections::BTreeMap,
+    path::{Path, PathBuf},
+    sync::Arc,
+};
+use xxhash_rust::xxh3::Xxh3;
+
+/// A scheme's index, its file, and the subchannels and users that it was read for.
+type AllocationsId = (usize, PathBuf, (usize, usize));
+
+#[derive(Default)]
+pub(super) struct Files {
+    /// The folder that relative paths start from.
+    base: PathBuf,
+    points: usize,
+    /// The sweep point that is being read.
+    pub(super) point: usize,
+    gains: Option<(PathBuf, ReadOptions, Arc<Vec<Gains>>)>,
+    allocations: BTreeMap<AllocationsId, Arc<Vec<Seating>>>,
+    /// A hash of each input, by what it is.
+    pub(super) inputs: BTreeMap<String, String>,
+    /// The file with the fewest draws, and their number.
+    pub(super) shortest: Option<(u64, PathBuf)>,
+    pub(super) notes: Vec<String>,
+    /// What was understood of each file of gains.
+    pub(super) descriptions: Vec<String>,
+}
+
+impl Files {
+    pub(super) fn new(base: &Path, points: usize) -> Self {
+        Self { base: base.into(), points, ..Self::default() }
+    }
+
+    /// This point's file, and its [`identity`].
+    fn path(&self, section: &mut Section, key: &str) -> Result<(PathBuf, PathBuf), Error> {
+        let paths: Vec<String> = section.or(key, Vec::new())?;
+        let found = |path: &String| Ok((self.base.join(path), identity(path)));
+        match &paths[..] {
+            [only] => found(only),
+            _ if paths.len() == self.points => found(&paths[self.point]),
+            _ => {
+                let (files, points) = (paths.len(), self.points);
+                Err(section.error(
+                    key,
+                    format_args!("lists {files} files; give one, or one for each of {points} points"),
+                ))
+            }
+        }
+    }
+
+    /// Takes note of a file. Its `values` are hashed, not its bytes, so that saving it again changes nothing.
+    /// The hash does not say which points use the file: `Spec::shared_files` does.
+    fn register(&mut self, what: String, path: &Path, draws: usize, values: impl Iterator<Item = u64>) {
+        let mut hash = Xxh3::new();
+        let chain = self.inputs.entry(what).or_default();
+        hash.update(chain.as_bytes());
+        values.for_each(|value| hash.update(&value.to_le_bytes()));
+        *chain = format!("{:016x}", hash.digest());
+        if self.shortest.as_ref().is_none_or(|shortest| (draws as u64) < shortest.0) {
+            self.shortest = Some((draws as u64, path.into()));
+        }
+    }
+
+    pub(super) fn gains(
+        &mut self,
+        channel: &mut Section,
+        options: ReadOptions,
+    ) -> Result<Arc<Vec<Gains>>, Error> {
+        let (path, id) = self.path(channel, "file")?;
+        if let Some((.., draws)) = self.gains.as_ref().filter(|last| last.0 == id && last.1 == options) {
+            return Ok(draws.clone());
+        }
+        let file = noma_io::read_gains(&path, &options).map_err(|error| channel.error("file", error))?;
+        let values = file.draws.iter().flat_map(Gains::as_slice).map(|gain| gain.to_bits());
+        self.register("channel.file".into(), &path, file.draws.len(), values);
+        self.notes.extend(file.notes.iter().map(|note| format!("{}: {note}", path.display())));
+        let description = format!("{}: {}", path.display(), file.description);
+        if self.descriptions.last() != Some(&description) {
+            self.descriptions.push(description);
+        }
+        let draws = match self.gains.take() {
+            Some((.., same)) if *same == file.draws => same,
+            _ => Arc::new(file.draws),
+        };
+        self.gains = Some((id, options, draws.clone()));
+        Ok(draws)
+    }
+
+    pub(super) fn allocations(
+        &mut self,
+        scheme: &mut Section,
+        index: usize,
+        (subchannels, users): (usize, usize),
+    ) -> Result<Arc<Vec<Seating>>, Error> {
+        let (path, id) = self.path(scheme, "allocations")?;
+        let id = (index, id, (subchannels, users));
+        if let Some(draws) = self.allocations.get(&id) {
+            return Ok(draws.clone());
+        }
+        let file = noma_io::read_allocations(&path, Shape::new(subchannels, users));
+        let file = file.map_err(|error| scheme.error("allocations", error))?;
+        // Whether an allocation is well formed does not depend on the gains.
+        let check = || -> Result<Vec<u64>, noma_model::Error> {
+            let (flat, mut values) =
+                (Gains::new(subchannels, users, vec![1.0; subchannels * users])?, Vec::new());
+            for seating in &file.draws {
+                let allocation = seating.on(&flat)?;
+                for cluster in allocation.clusters().iter() {
+                    values.extend(cluster.iter().map(|&user| user as u64).chain([u64::MAX]));
+                }
+                values.extend(allocation.powers().iter().map(|power| power.to_bits()));
+            }
+            Ok(values)
+        };
+        let values = check().map_err(|error| scheme.error("allocations", error))?;
+        self.register(
+            format!("scheme {}: allocations", index + 1),
+            &path,
+            file.draws.len(),
+            values.into_iter(),
+        );
+        self.notes.extend(file.notes.iter().map(|note| format!("{}: {note}", path.display())));
+        Ok(self.allocations.entry(id).or_insert(Arc::new(file.draws)).clone())
+    }
+
+    pub(super) fn revise(&mut self, index: usize, scheme: &Scheme) {
+        for (what, revision) in [("pairing", scheme.pairing.revision()), ("power", scheme.power.revision())] {
+            if !revision.is_empty() {
+                self.inputs.insert(format!("scheme {}: revision of its {what}", index + 1), revision.into());
+            }
+        }
+    }
+}

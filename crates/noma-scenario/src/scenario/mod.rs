@@ -1,0 +1,13 @@
+//! Scenarios: a cell, a sweep, and the schemes that compete in it.
+
+mod checked;
+mod document;
+mod files;
+mod loader;
+mod point;
+mod sweep;
+mod views;
+
+pub use checked::{Draws, Scenario};
+pub use loader::Loader;
+pub use point::{Method, Point};

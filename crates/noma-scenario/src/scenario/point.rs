@@ -1,0 +1,124 @@
+//! One point of a sweep, ready to compute.
+
+use super::{document::Document, files::Files};
+use crate::{
+    Error,
+    input::{
+        CellSettings, Place, Section, Table, check_scheme, positive, read_cell, read_conventions,
+        read_file_options, read_scheme, read_size,
+    },
+};
+use noma_io::Seating;
+use noma_model::{Decibels, Gains, Settings, channel::Cell};
+use noma_solve::{Methods, Scheme};
+use std::sync::Arc;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Source {
+    Drawn(Cell),
+    Replayed(Arc<Vec<Gains>>),
+}
+
+impl Source {
+    pub(super) fn gains(&self, seed: u64, trial: u64) -> Result<Gains, noma_model::Error> {
+        match self {
+            Self::Drawn(cell) => cell.draw(seed, trial),
+            // Loading has checked that every file reaches the last trial.
+            Self::Replayed(draws) => Ok(draws[trial as usize].clone()),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+#[doc(hidden)]
+pub enum Method {
+    Ours(Box<Scheme>),
+    Outside(Arc<Vec<Seating>>),
+}
+
+#[derive(Clone, Debug)]
+#[doc(hidden)]
+pub struct Point {
+    pub(super) source: Source,
+    /// The subchannels and the users.
+    pub size: (usize, usize),
+    pub schemes: Vec<(Settings, Method)>,
+}
+
+impl Point {
+    /// Reads the cell, the channel and the schemes of `document`, in which the swept key is already set.
+    pub(super) fn read(
+        document: &mut Document,
+        snr: Option<(Decibels, &Place)>,
+        methods: &Methods,
+        files: &mut Files,
+    ) -> Result<Self, Error> {
+        let Document { cell, channel, schemes, .. } = document;
+        let (open, mut budget) = (CellSettings::read(cell)?, None);
+        let bandwidth = open.bandwidth();
+        let (source, size) = if channel.has("file") {
+            if let Some((_, place)) = snr {
+                let reason = "a file of gains has no cell edge to set an SNR at; sweep cell.power_budget";
+                return Err(place.error(Table::Sweep, "parameter", reason));
+            }
+            let mut options = read_file_options(channel, bandwidth)?;
+            options.subchannels = cell.convert("subchannels", positive)?;
+            let draws = files.gains(channel, options)?;
+            let held = (draws[0].subchannels(), draws[0].users());
+            let size = read_size(cell, Some(held.0), Some(held.1))?;
+            if size != held {
+                let ((n, m), (cell_n, cell_m)) = (held, size);
+                let reason =
+                    format!("holds {m} users on {n} subchannels, but the cell has {cell_m} on {cell_n}");
+                return Err(channel.error("file", reason));
+            }
+            (Source::Replayed(draws), size)
+        } else {
+            let (model, size) = read_cell(channel, cell, bandwidth)?;
+            let drawn = model.cell(size.0, size.1, bandwidth);
+            let drawn = drawn.map_err(|error| Section::blame(&[channel], &error))?;
+            if let Some((snr, place)) = snr {
+                let reaching = model.budget_for_snr(snr, bandwidth);
+                budget = Some(reaching.map_err(|error| place.error(Table::Sweep, "values", error))?);
+                cell.filled.shift_remove("power_budget");
+            }
+            (Source::Drawn(drawn), size)
+        };
+        let mut settings = open.on(size.0, cell)?;
+        settings.power_budget = budget.unwrap_or(settings.power_budget);
+        cell.finish()?;
+        channel.finish()?;
+
+        let read = |(index, section): (usize, &mut Section)| {
+            // The name comes first in the stored form, though its default is known last.
+            section.or("name", String::new())?;
+            let mut settings = settings.clone();
+            read_conventions(section, &mut settings)?;
+            settings.check(size.0, size.1).map_err(|error| Section::blame(&[section, cell], &error))?;
+            let (method, name) = if section.has("allocations") {
+                (Method::Outside(files.allocations(section, index, size)?), "outside".into())
+            } else {
+                let scheme = read_scheme(section, methods, None)?;
+                check_scheme(section, &scheme, &settings, size)?;
+                files.revise(index, &scheme);
+                let prefix = if settings.access == Default::default() {
+                    String::new()
+                } else {
+                    format!("{}-", settings.access.name())
+                };
+                let name = format!("{prefix}{}-{}", scheme.pairing.name(), scheme.power.name());
+                (Method::Ours(scheme.into()), name)
+            };
+            section.or::<String>("name", name)?;
+            section.or("reference", false)?;
+            section.finish()?;
+            Ok((settings, method))
+        };
+        let schemes = schemes.iter_mut().enumerate().map(read).collect::<Result<_, Error>>()?;
+        Ok(Self { source, size, schemes })
+    }
+
+    pub fn gains(&self, seed: u64, trial: u64) -> Result<Gains, noma_model::Error> {
+        self.source.gains(seed, trial)
+    }
+}

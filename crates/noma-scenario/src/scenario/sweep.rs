@@ -1,0 +1,169 @@
+//! The swept key and its values.
+
+use super::document::{Document, Target};
+use crate::{
+    Axis, Error,
+    axis::rounded,
+    input::{Field, Kind, PerHertz, Place, Table, check_units},
+    spec::SweepSpec,
+    words::normal,
+};
+use serde_json::Value;
+
+const MAX_POINTS: usize = 10_000;
+
+pub(super) enum Parameter {
+    Key(Target),
+    /// The mean SNR at the cell's edge, reached through the power budget.
+    Snr,
+    /// How far the swarms have got.
+    Iteration,
+}
+
+pub(super) struct Sweep {
+    pub(super) parameter: Parameter,
+    pub(super) kind: Kind,
+    pub(super) spec: SweepSpec,
+    pub(super) axis: Axis,
+    /// Where the parameter is given, and where its values are.
+    pub(super) places: [Place; 2],
+}
+
+impl Sweep {
+    pub(super) fn read(document: &Document) -> Result<Option<Self>, Error> {
+        let Some(mut section) = document.sweep.clone() else { return Ok(None) };
+        let path: String = (section.optional("parameter")?).ok_or_else(|| {
+            section.error("parameter", "is missing; name what varies, such as \"cell.users\"")
+        })?;
+        let places = ["parameter", "values"].map(|key| section.place_of(key).clone());
+        let (parameter, kind, path, label) =
+            match normal(&path).trim_start_matches("cell.").trim_start_matches("channel.") {
+                "snr" => (Parameter::Snr, Kind::Ratio, "snr".into(), "SNR at the cell edge"),
+                "iteration" => (Parameter::Iteration, Kind::Count, "iteration".into(), "Iteration"),
+                _ => {
+                    let target = document.target(&path, &places[0]).map_err(|error| match error {
+                        Error::Setting { reason, .. } => {
+                            section.error("parameter", format_args!("{path}: {reason}"))
+                        }
+                        other => other,
+                    })?;
+                    if target.table == Table::Top {
+                        return Err(
+                            section.error("parameter", "must be a key of [cell], [channel] or [[scheme]]")
+                        );
+                    }
+                    (Parameter::Key(target.clone()), target.key.kind, target.path(), target.key.label)
+                }
+            };
+        let not_numeric =
+            format!("{path} is not numeric; to compare choices, write a scheme or a scenario for each");
+        let unit = section.or("unit", String::new())?;
+        let written = format!("{unit} {}", section.or("values", Value::Null)?);
+        let is_per_hertz = kind == Kind::Rate && PerHertz::is_unit_of(&written);
+        let kind = if is_per_hertz { Kind::SpectralEfficiency } else { kind };
+        let axis_unit = kind.unit().ok_or_else(|| section.error("parameter", not_numeric))?;
+        let (values, x) = (section.convert("values", |values: &Value| points(values, &unit, kind))?)
+            .ok_or_else(|| section.error("values", "is missing; list them, as in [8, 16, 24]"))?;
+        if matches!(parameter, Parameter::Iteration) && !x.is_sorted() {
+            return Err(section.error("values", "iterations must rise"));
+        }
+        let axis = Axis { parameter: path.clone(), label: label.into(), unit: axis_unit.into(), x };
+        Ok(Some(Self { parameter, kind, spec: SweepSpec { parameter: path, values }, axis, places }))
+    }
+}
+
+/// A place on the axis of a sweep of this `kind`. A bare number is in the axis's own unit.
+pub(super) fn on_axis(value: &Value, kind: Kind) -> Result<f64, String> {
+    f64::read(value).or_else(|_| Ok(kind.locate(value)?.1))
+}
+
+/// Each point's stored value, and its x.
+fn points(values: &Value, unit: &str, kind: Kind) -> Result<(Vec<Value>, Vec<f64>), String> {
+    let with_unit = |value: &Value, unit: &str| match f64::read(value) {
+        Ok(number) if !unit.is_empty() => format!("{number} {unit}").into(),
+        _ => value.clone(),
+    };
+    let values = match values {
+        Value::Object(range) => {
+            let part = |names: &[&str]| names.iter().find_map(|&name| range.get(name));
+            match [part(&["from", "start"]), part(&["step"]), part(&["to", "stop", "end"])] {
+                [Some(from), Some(step), Some(to)] if range.len() == 3 => {
+                    expand([from, step, to].map(|part| with_unit(part, unit)), kind)?
+                }
+                _ => return Err("a range has three keys, as in { from = 4, to = 40, step = 4 }".into()),
+            }
+        }
+        Value::String(range) if range.contains(':') => {
+            let parts: Vec<&str> = range.split(':').collect();
+            let (from, step, to) = match parts[..] {
+                [from, to] => (from, "1", to),
+                [from, step, to] => (from, step, to),
+                _ => return Err("a range is written \"from:step:to unit\", as in \"20:2:46 dBm\"".into()),
+            };
+            let unit = Some(split_unit(&to.into())?.1).filter(|own| !own.is_empty()).unwrap_or(unit.into());
+            expand([from, step, to].map(|part| with_unit(&part.into(), &unit)), kind)?
+        }
+        _ => {
+            let values: Vec<_> =
+                Vec::<Value>::read(values)?.iter().map(|value| with_unit(value, unit)).collect();
+            // Elsewhere a bare rate is in bit/s.
+            if kind == Kind::SpectralEfficiency {
+                check_units(&values)?;
+            }
+            values
+        }
+    };
+    if values.len() > MAX_POINTS {
+        return Err(format!("{} points are more than the limit of {MAX_POINTS}", values.len()));
+    }
+    let (values, x): (Vec<_>, Vec<f64>) =
+        values.iter().map(|value| kind.locate(value)).collect::<Result<_, _>>()?;
+    let mut sorted = x.clone();
+    sorted.sort_by(f64::total_cmp);
+    match sorted.windows(2).find(|pair| pair[0] == pair[1]) {
+        Some(pair) => Err(format!("{} is listed twice", pair[0])),
+        None => Ok((values, x)),
+    }
+}
+
+/// A value's number, and its unit in lower case.
+fn split_unit(value: &Value) -> Result<(f64, String), String> {
+    let text = String::read(value)?.to_lowercase();
+    let number = text.trim().trim_end_matches(|c: char| c.is_alphabetic() || c == '/');
+    Ok((f64::read(&number.into())?, text.trim()[number.len()..].into()))
+}
+
+/// The values from `from` to `to`, both included.
+fn expand([from, step, to]: [Value; 3], kind: Kind) -> Result<Vec<Value>, String> {
+    let (from, step, to, unit) = if matches!(kind, Kind::Power | Kind::Density) {
+        // Even steps in dBm and even steps in W are different sweeps, so the unit decides.
+        let ((from, unit), (step, step_unit), (to, to_unit)) =
+            (split_unit(&from)?, split_unit(&step)?, split_unit(&to)?);
+        let step_fits =
+            step_unit.is_empty() || step_unit == unit || (step_unit == "db" && unit.starts_with("db"));
+        if unit != to_unit || !step_fits {
+            return Err("write a range's ends and its step in one unit".into());
+        }
+        (from, step, to, unit)
+    } else {
+        if kind.unit().is_some_and(|unit| !matches!(unit, "" | "dB")) {
+            check_units(&[from.clone(), step.clone(), to.clone()])?;
+        }
+        let (size, step_unit) = split_unit(&step)?;
+        let step = size.signum() * on_axis(&format!("{} {step_unit}", size.abs()).into(), kind)?;
+        (on_axis(&from, kind)?, step, on_axis(&to, kind)?, String::new())
+    };
+    let steps = (to - from) / step + 1e-9;
+    if step == 0.0 || steps < 0.0 {
+        return Err(format!("steps of {step} never lead from {from} to {to}"));
+    }
+    if steps >= MAX_POINTS as f64 {
+        return Err(format!("the range has more than the limit of {MAX_POINTS} points"));
+    }
+    let value = |index| {
+        let number = from + step * index as f64;
+        let number = if number.abs() < 1e-9 * step.abs() { 0.0 } else { rounded(number) };
+        format!("{number} {unit}").trim().into()
+    };
+    Ok((0..=steps as usize).map(value).collect())
+}

@@ -1,0 +1,209 @@
+//! A scenario with its defaults filled in: the form that a run folder keeps.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Component, Path, PathBuf};
+
+/// Its keys are those of a scenario file, so it can be written as one.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[doc(hidden)]
+pub struct Spec {
+    pub name: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub title: Option<String>,
+    pub seed: u64,
+    pub trials: u64,
+    pub cell: Map<String, Value>,
+    pub channel: Map<String, Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sweep: Option<SweepSpec>,
+    pub scheme: Vec<Map<String, Value>>,
+    pub plot: Vec<Plot>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub claim: Vec<Claim>,
+}
+
+/// A sweep as it is stored.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[doc(hidden)]
+pub struct SweepSpec {
+    pub parameter: String,
+    pub values: Vec<Value>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+#[doc(hidden)]
+pub struct Plot {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub title: Option<String>,
+    pub metric: Vec<String>,
+    pub schemes: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub log: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub relative_to: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[doc(hidden)]
+pub enum Relation {
+    Above,
+    Below,
+    Rising,
+    Falling,
+    #[serde(rename = "peak at")]
+    PeakAt,
+    #[serde(rename = "feasible at")]
+    FeasibleAt,
+    #[serde(rename = "infeasible at")]
+    InfeasibleAt,
+}
+use Relation::{Above, Below, Falling, FeasibleAt, InfeasibleAt, PeakAt, Rising};
+
+impl Relation {
+    pub(crate) const ALL: [Self; 7] = [Above, Below, Rising, Falling, PeakAt, FeasibleAt, InfeasibleAt];
+    pub const NAMES: [&str; 7] =
+        ["above", "below", "rising", "falling", "peak at", "feasible at", "infeasible at"];
+
+    pub fn name(self) -> &'static str {
+        Self::NAMES[self as usize]
+    }
+}
+
+/// Places on the sweep are in the unit of its axis.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[doc(hidden)]
+pub struct Claim {
+    pub text: String,
+    pub scheme: Vec<String>,
+    pub relation: Relation,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub metric: Option<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub than: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub at: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub from: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub to: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub within: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub share: Option<f64>,
+}
+
+/// What makes two paths of a scenario the same file. It goes by their text, so that a manifest can tell too.
+pub(crate) fn identity(path: &str) -> PathBuf {
+    Path::new(path).components().filter(|part| *part != Component::CurDir).collect()
+}
+
+impl Spec {
+    pub fn scheme_names(&self) -> Vec<String> {
+        self.scheme
+            .iter()
+            .map(|scheme| scheme.get("name").and_then(Value::as_str).unwrap_or("").into())
+            .collect()
+    }
+
+    pub fn points(&self) -> usize {
+        self.sweep.as_ref().map_or(1, |sweep| sweep.values.len())
+    }
+
+    /// In a sweep over iterations, a swarm that stops before the last point: its index, and its iterations.
+    pub fn short_swarm(&self) -> Option<(usize, u64)> {
+        let sweep = self.sweep.as_ref().filter(|sweep| sweep.parameter == "iteration")?;
+        let last = sweep.values.last()?.as_u64()?;
+        let iterations = self.scheme.iter().map(|scheme| scheme.get("iterations")?.as_u64());
+        iterations.enumerate().find_map(|(index, own)| Some((index, own.filter(|&own| own < last)?)))
+    }
+
+    /// Each plot's file name without its extension. It depends on no other scenario, so it never changes hands.
+    pub fn figure_stems(&self) -> Vec<String> {
+        let mut taken = BTreeSet::new();
+        let unique = |plot: &Plot| {
+            let stem = file_stem(plot.name.as_ref().unwrap_or(&self.name));
+            let mut stems =
+                std::iter::once(stem.clone()).chain((2..).map(|number| format!("{stem}-{number}")));
+            stems.find(|stem| taken.insert(stem.to_lowercase())).unwrap_or_default()
+        };
+        self.plot.iter().map(unique).collect()
+    }
+
+    pub fn to_toml(&self) -> String {
+        // Only a null, which a scenario never holds, has no form in TOML.
+        toml::to_string(self).unwrap_or_default()
+    }
+
+    /// Every setting that decides a trial's numbers. Files count by their content, not by their path.
+    pub fn decisive(&self) -> BTreeMap<String, String> {
+        let mut all = BTreeMap::from([("seed".into(), self.seed.to_string())]);
+        let schemes =
+            self.scheme.iter().zip(1..).map(|(scheme, number)| (format!("scheme {number}: "), scheme));
+        for (prefix, table) in
+            [("cell.".into(), &self.cell), ("channel.".into(), &self.channel)].into_iter().chain(schemes)
+        {
+            let counts = |key: &str| !matches!(key, "name" | "reference" | "file" | "allocations");
+            let entries = table.iter().filter(|(key, _)| counts(key));
+            all.extend(entries.map(|(key, value)| (format!("{prefix}{key}"), value.to_string())));
+        }
+        all.insert("number of schemes".into(), self.scheme.len().to_string());
+        if let Some(sweep) = &self.sweep {
+            all.insert("sweep.parameter".into(), sweep.parameter.clone());
+            all.insert("sweep.values".into(), Value::from(sweep.values.clone()).to_string());
+        }
+        all
+    }
+
+    /// For each key that names files, the points (from 1) that reuse the file of an earlier point. A file is
+    /// hashed when it is opened, so the hashes decide a run's numbers only together with this.
+    pub fn shared_files(&self) -> BTreeMap<String, String> {
+        let files = |value: &Value| -> Vec<_> {
+            let at = |point: usize| identity(value.get(point).unwrap_or(value).as_str().unwrap_or(""));
+            (0..self.points()).map(at).collect()
+        };
+        let mut all = BTreeMap::new();
+        let mut add = |key: String, reused: Vec<String>| {
+            all.extend(
+                (!reused.is_empty()).then(|| (format!("{key}, points with one file"), reused.join(", "))),
+            );
+        };
+        // Gains are kept only from one point to the next, and allocations throughout.
+        if let Some(files) = self.channel.get("file").map(files) {
+            let again = (1..files.len()).filter(|&point| files[point] == files[point - 1]);
+            add("channel.file".into(), again.map(|point| format!("{point} and {}", point + 1)).collect());
+        }
+        for (scheme, number) in self.scheme.iter().zip(1..) {
+            let (mut firsts, mut reused) = (BTreeMap::new(), Vec::new());
+            for (file, point) in scheme.get("allocations").into_iter().flat_map(files).zip(1..) {
+                let first: usize = *firsts.entry(file).or_insert(point);
+                reused.extend((first != point).then(|| format!("{first} and {point}")));
+            }
+            add(format!("scheme {number}: allocations"), reused);
+        }
+        all
+    }
+}
+
+/// `name` as a file name that is safe on every system, and differs for different names.
+#[doc(hidden)]
+pub fn file_stem(name: &str) -> String {
+    let is_safe = |c: char| c.is_alphanumeric() || " _-+.".contains(c);
+    let kept: String = name.chars().map(|c| if is_safe(c) { c } else { '-' }).take(48).collect();
+    let kept = kept.replace("..", "-");
+    let kept = kept.trim_matches([' ', '.', '-', '+']);
+    let device =
+        kept.split('.').next().unwrap_or("").trim_end_matches(|c: char| c.is_ascii_digit()).to_lowercase();
+    if kept == name
+        && !name.is_empty()
+        && !["con", "prn", "aux", "nul", "com", "lpt"].contains(&device.as_str())
+    {
+        return name.into();
+    }
+    format!("{}_{:08x}", kept.replace('.', "-"), xxhash_rust::xxh3::xxh3_64(name.as_bytes()) >> 32)
+}

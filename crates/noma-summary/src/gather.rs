@@ -1,0 +1,149 @@
+//! One pass over a scenario's stored trials, in their order, so that the sums never depend on who computed what.
+
+use crate::claims::Inquiry;
+use crate::columns::{Column, Columns};
+use crate::stats::{ALPHA, Moments, Paired, Quantiles};
+use crate::study::{Curve, Estimate, Figure, Panel, Study};
+use noma_scenario::internal::{Plot, Spec, Status};
+use noma_scenario::{Axis, Measure, Scenario};
+use std::collections::BTreeMap;
+
+/// Takes a scenario's trials in turn, and keeps only their sums. A *cell* is one scheme at one point.
+pub struct Gatherer<'a> {
+    spec: &'a Spec,
+    axis: Option<&'a Axis>,
+    columns: &'a Columns,
+    schemes: Vec<String>,
+    trials: u64,
+    /// For each cell, those of each column.
+    moments: Vec<Vec<Moments>>,
+    /// For each cell, whether it ever sent nothing.
+    was_silent: Vec<bool>,
+    /// For each base scheme and column, every cell against the base at its point.
+    shares: BTreeMap<(usize, Column), Vec<Paired>>,
+    inquiries: Vec<Inquiry<'a>>,
+}
+
+impl<'a> Gatherer<'a> {
+    /// For trials of `scenario` whose records have `columns`.
+    pub fn new(scenario: &'a Scenario, columns: &'a Columns) -> Self {
+        Self::of_stored(&scenario.spec, scenario.axis.as_ref(), columns)
+    }
+
+    #[doc(hidden)]
+    pub fn of_stored(spec: &'a Spec, axis: Option<&'a Axis>, columns: &'a Columns) -> Self {
+        let (schemes, cells) = (spec.scheme_names(), spec.points() * spec.scheme.len());
+        let mut gatherer = Self {
+            spec,
+            axis,
+            columns,
+            trials: 0,
+            moments: vec![vec![Moments::default(); columns.width()]; cells],
+            was_silent: vec![false; cells],
+            shares: BTreeMap::new(),
+            inquiries: spec.claim.iter().map(|claim| Inquiry::new(claim, &schemes, axis, columns)).collect(),
+            schemes,
+        };
+        for plot in &spec.plot {
+            let Some(base) = gatherer.base_of(plot) else { continue };
+            for (_, column) in gatherer.measures_of(plot) {
+                gatherer.shares.insert((base, column), vec![Paired::default(); cells]);
+            }
+        }
+        gatherer
+    }
+
+    fn index_of(&self, name: &String) -> Option<usize> {
+        self.schemes.iter().position(|scheme| scheme == name)
+    }
+
+    fn base_of(&self, plot: &Plot) -> Option<usize> {
+        self.index_of(plot.relative_to.as_ref()?)
+    }
+
+    fn measures_of(&self, plot: &Plot) -> Vec<(Measure, Column)> {
+        let measures = plot.metric.iter().filter_map(|name| Measure::named(name).ok());
+        measures.filter_map(|measure| Some((measure, self.columns.find(measure)?))).collect()
+    }
+
+    /// Takes in one trial: the records of each point's schemes in turn. Says whether it had just that many
+    /// numbers; if not, it is left out.
+    pub fn add(&mut self, trial: &[f64]) -> bool {
+        let (width, schemes) = (self.columns.width(), self.schemes.len());
+        if trial.len() != width * self.moments.len() {
+            return false;
+        }
+        self.trials += 1;
+        let record = |cell: usize| &trial[cell * width..][..width];
+        for (cell, moments) in self.moments.iter_mut().enumerate() {
+            self.was_silent[cell] |= Columns::status(record(cell)) == Status::Infeasible;
+            moments.iter_mut().enumerate().for_each(|(at, moments)| moments.add(Column(at).of(record(cell))));
+        }
+        self.inquiries.iter_mut().for_each(|inquiry| inquiry.add(record));
+        for (&(base, column), pairs) in &mut self.shares {
+            for (cell, pair) in pairs.iter_mut().enumerate() {
+                pair.add(column.of(record(cell)), column.of(record(cell - cell % schemes + base)));
+            }
+        }
+        true
+    }
+
+    /// What the trials so far say.
+    pub fn finish(self) -> Study {
+        let (spec, quantiles) = (self.spec, Quantiles::new(ALPHA, self.trials));
+        let estimates = |moments: &Vec<Moments>| {
+            self.columns
+                .measures()
+                .map(|(measure, at)| (measure, moments[at.0].estimate(measure, quantiles)))
+                .collect()
+        };
+        let figure = |(plot, file_stem): (&Plot, String)| Figure {
+            file_stem,
+            title: plot.title.clone(),
+            panels: self
+                .measures_of(plot)
+                .into_iter()
+                .map(|shown| self.panel(plot, shown, quantiles))
+                .collect(),
+        };
+        let judge = |inquiry: &Inquiry| inquiry.judge(&self.moments, &self.was_silent, self.trials);
+        Study {
+            name: spec.name.clone(),
+            title: spec.title.clone(),
+            trials: self.trials,
+            trials_wanted: spec.trials,
+            axis: self.axis.cloned(),
+            figures: spec.plot.iter().zip(spec.figure_stems()).map(figure).collect(),
+            judgements: self.inquiries.iter().map(judge).collect(),
+            settings: spec.to_toml(),
+            estimates: self.moments.iter().filter(|_| self.trials > 0).map(estimates).collect(),
+            schemes: self.schemes,
+        }
+    }
+
+    fn panel(&self, plot: &Plot, (measure, column): (Measure, Column), quantiles: Quantiles) -> Panel {
+        let (schemes, shares) =
+            (self.schemes.len(), self.base_of(plot).and_then(|base| self.shares.get(&(base, column))));
+        let estimate = |cell: usize| -> Option<Estimate> {
+            match shares {
+                Some(pairs) => pairs[cell].ratio(quantiles.student),
+                None => (self.trials > 0).then(|| self.moments[cell][column.0].estimate(measure, quantiles)),
+            }
+        };
+        let curve = |scheme: usize| Curve {
+            scheme: self.schemes[scheme].clone(),
+            index: scheme,
+            is_reference: self.spec.scheme[scheme].get("reference") == Some(&true.into()),
+            estimates: (0..self.spec.points()).map(|point| estimate(point * schemes + scheme)).collect(),
+        };
+        let is_shown_silent =
+            |cell: usize| self.was_silent[cell] && plot.schemes.contains(&self.schemes[cell % schemes]);
+        Panel {
+            measure,
+            relative_to: plot.relative_to.clone(),
+            is_log: plot.log.unwrap_or(measure.is_error_rate() && shares.is_none()),
+            counts_silence: measure.is_swayed_by_silence() && (0..self.moments.len()).any(is_shown_silent),
+            curves: plot.schemes.iter().filter_map(|name| self.index_of(name)).map(curve).collect(),
+        }
+    }
+}

@@ -1,0 +1,14 @@
+#![doc = include_str!("../README.md")]
+
+mod claims;
+mod columns;
+mod gather;
+mod row;
+mod stats;
+mod study;
+
+pub use columns::Columns;
+pub use gather::Gatherer;
+pub use noma_scenario::{Axis, Measure};
+pub use row::Row;
+pub use study::{Curve, Estimate, Figure, Judgement, Panel, Study, Verdict};

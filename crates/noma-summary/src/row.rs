@@ -1,0 +1,77 @@
+//! A study as rows of a table.
+
+use crate::study::{Estimate, Study};
+use noma_scenario::Measure;
+use serde::Serialize;
+
+/// One line of summary.csv.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Row<'a> {
+    /// The scenario's name.
+    pub scenario: &'a str,
+    /// The scheme's name.
+    pub scheme: &'a str,
+    /// The swept key; empty without a sweep.
+    pub parameter: &'a str,
+    /// Its value.
+    pub x: Option<f64>,
+    /// The unit of `x`.
+    pub unit: &'a str,
+    /// What is measured.
+    pub metric: &'a str,
+    /// Its mean, in SI.
+    pub mean: f64,
+    /// The lower end of its 95% interval, which one trial alone may not give.
+    pub ci_low: Option<f64>,
+    /// The upper end.
+    pub ci_high: Option<f64>,
+    /// The number of trials behind it.
+    pub trials: u64,
+}
+
+impl Study {
+    fn row<'a>(&'a self, scheme: &'a str, point: usize, measure: Measure, estimate: Estimate) -> Row<'a> {
+        let axis = self.axis.as_ref();
+        let (ci_low, ci_high) = estimate.interval.unzip();
+        Row {
+            scenario: &self.name,
+            scheme,
+            parameter: axis.map_or("", |axis| &axis.parameter),
+            x: axis.and_then(|axis| axis.x.get(point).copied()),
+            unit: axis.map_or("", |axis| &axis.unit),
+            metric: measure.name(),
+            mean: estimate.mean,
+            ci_low,
+            ci_high,
+            trials: self.trials,
+        }
+    }
+
+    /// Its lines of summary.csv.
+    pub fn rows(&self) -> Vec<Row<'_>> {
+        let mut rows = Vec::new();
+        for (index, scheme) in self.schemes.iter().enumerate() {
+            for (point, cell) in self.estimates.iter().skip(index).step_by(self.schemes.len()).enumerate() {
+                rows.extend(cell.iter().map(|&(measure, mean)| self.row(scheme, point, measure, mean)));
+            }
+        }
+        rows
+    }
+
+    /// Its lines of shares.csv, each with the scheme that it is a share of.
+    #[doc(hidden)]
+    pub fn shares(&self) -> Vec<(Row<'_>, &str)> {
+        let mut rows = Vec::new();
+        for panel in self.figures.iter().flat_map(|figure| &figure.panels) {
+            let Some(base) = panel.relative_to.as_deref() else { continue };
+            for curve in &panel.curves {
+                let row = |(point, share): (usize, &Option<_>)| {
+                    Some((self.row(&curve.scheme, point, panel.measure, (*share)?), base))
+                };
+                rows.extend(curve.estimates.iter().enumerate().filter_map(row));
+            }
+        }
+        rows
+    }
+}

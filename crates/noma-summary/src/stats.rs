@@ -1,0 +1,222 @@
+//! Means and their 95% intervals, gathered in one pass.
+
+use crate::study::Estimate;
+use noma_scenario::Measure;
+use std::f64::consts::{FRAC_2_PI, SQRT_2};
+
+pub(crate) const ALPHA: f64 = 0.05;
+/// Paired values this close, relatively, differ only by rounding.
+const TIE: f64 = 1e-9;
+/// Six differences of one sign are the fewest that a sign test at 5% can call real.
+const FEWEST_DIFFERENCES: u64 = 6;
+
+/// Welford's running mean and squared deviation. The reported mean is a plain sum over the count, so that a
+/// share such as 3 of 10 reads 0.3.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Moments {
+    count: f64,
+    sum: f64,
+    /// What rounding has taken from the sum (Kahan).
+    lost: f64,
+    center: f64,
+    squares: f64,
+}
+
+impl Moments {
+    pub(crate) fn add(&mut self, value: f64) {
+        self.count += 1.0;
+        let (before, term) = (self.sum, value + self.lost);
+        self.sum += term;
+        self.lost = term - (self.sum - before);
+        let step = value - self.center;
+        self.center += step / self.count;
+        self.squares += step * (value - self.center);
+    }
+
+    pub(crate) fn mean(&self) -> f64 {
+        if self.squares == 0.0 { self.center } else { self.sum / self.count }
+    }
+
+    /// The variance of the mean.
+    fn spread(&self) -> f64 {
+        self.squares / (self.count * (self.count - 1.0))
+    }
+
+    /// The mean with its interval. `quantiles` must be those of this count.
+    pub(crate) fn estimate(&self, measure: Measure, quantiles: Quantiles) -> Estimate {
+        let mean = self.mean();
+        let is_at_an_end = mean <= 0.0 || mean >= 1.0;
+        let interval = if measure.is_binary() || (measure.is_error_rate() && is_at_an_end) {
+            Some(wilson(mean, self.count, quantiles.normal))
+        } else if self.count < 2.0 {
+            None
+        } else if measure.is_error_rate() && self.spread() > 0.0 {
+            // As many coin tosses as would give this spread: Korn and Graubard's effective sample size.
+            Some(wilson(mean, mean * (1.0 - mean) / self.spread(), quantiles.student))
+        } else {
+            let half = quantiles.student * self.spread().sqrt();
+            let most = if measure.unit().is_empty() { 1.0 } else { f64::MAX };
+            Some(((mean - half).max(0.0), (mean + half).min(most)))
+        };
+        Estimate { mean, interval: interval.map(|(low, high)| (low.min(mean), high.max(mean))) }
+    }
+}
+
+/// Wilson's score interval for a `share` of `count` tosses. It stays open where no event was seen.
+pub(crate) fn wilson(share: f64, count: f64, quantile: f64) -> (f64, f64) {
+    let pull = quantile * quantile / count;
+    let far = |p: f64| p + pull / 2.0 + (pull * (p * (1.0 - p) + pull / 4.0)).sqrt();
+    // The product of the two ends is p²/(1 + pull), which gives the lower one without cancellation.
+    let low = if share > 0.0 { share * (share / far(share)) } else { 0.0 };
+    (low, if share >= 1.0 { 1.0 } else { (far(share) / (1.0 + pull)).min(1.0) })
+}
+
+/// Two series over the same trials: their difference, and the second as a base.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Paired {
+    pub(crate) difference: Moments,
+    base: Moments,
+    products: f64,
+    untied: u64,
+}
+
+impl Paired {
+    pub(crate) fn add(&mut self, value: f64, base: f64) {
+        let is_tie = (value - base).abs() <= TIE * value.abs().max(base.abs());
+        let difference = if is_tie { 0.0 } else { value - base };
+        self.untied += u64::from(!is_tie);
+        let step = difference - self.difference.center;
+        self.difference.add(difference);
+        self.base.add(base);
+        self.products += step * (base - self.base.center);
+    }
+
+    /// The interval of the mean difference at this `quantile`.
+    pub(crate) fn interval(&self, quantile: f64) -> Option<(f64, f64)> {
+        let half = quantile * self.difference.spread().sqrt();
+        (self.difference.count > 1.0).then(|| (self.difference.mean() - half, self.difference.mean() + half))
+    }
+
+    /// The sign of the mean difference where its interval excludes 0, else 0. A handful of events among ties
+    /// shows nothing, whatever their t value.
+    pub(crate) fn sign(&self, quantile: f64) -> i8 {
+        let all_differ = self.untied as f64 == self.difference.count && self.difference.squares > 0.0;
+        match self.interval(quantile).filter(|_| self.untied >= FEWEST_DIFFERENCES || all_differ) {
+            Some((low, high)) => i8::from(low > 0.0) - i8::from(high < 0.0),
+            None => 0,
+        }
+    }
+
+    /// The ratio of the two means, with its interval by the delta method.
+    pub(crate) fn ratio(&self, quantile: f64) -> Option<Estimate> {
+        let (count, base) = (self.base.count, self.base.mean());
+        let excess = Some(self.difference.mean() / base).filter(|excess| excess.is_finite())?;
+        let squares =
+            self.difference.squares - 2.0 * excess * self.products + excess * excess * self.base.squares;
+        let half = quantile * (squares.max(0.0) / (count * (count - 1.0))).sqrt() / base;
+        let mean = (1.0 + excess).max(0.0);
+        Some(Estimate { mean, interval: half.is_finite().then(|| ((mean - half).max(0.0), mean + half)) })
+    }
+}
+
+/// How many standard errors a two-sided interval spans each way.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Quantiles {
+    pub(crate) normal: f64,
+    pub(crate) student: f64,
+}
+
+impl Quantiles {
+    /// For `count` trials, and a chance `alpha` of missing.
+    pub(crate) fn new(alpha: f64, count: u64) -> Self {
+        let z = invert(|z| libm::erfc(z / SQRT_2), alpha);
+        let student = match count.saturating_sub(1) {
+            0 => f64::INFINITY,
+            freedom @ 1..=1000 => invert(|t| student_tails(t, freedom), alpha),
+            // Fisher's expansion, Abramowitz and Stegun 26.7.5.
+            freedom => {
+                let (n, s) = (freedom as f64, z * z);
+                let third = (((3.0 * s + 19.0) * s + 17.0) * s - 15.0) / 384.0;
+                z * (1.0 + ((s + 1.0) / 4.0 + (((5.0 * s + 16.0) * s + 3.0) / 96.0 + third / n) / n) / n)
+            }
+        };
+        Self { normal: z, student }
+    }
+}
+
+/// Where the falling function `tails` reaches `alpha`.
+fn invert(tails: impl Fn(f64) -> f64, alpha: f64) -> f64 {
+    let (mut low, mut high) = (1e-3, 1e12_f64);
+    for _ in 0..64 {
+        let middle = (low * high).sqrt();
+        *(if tails(middle) > alpha { &mut low } else { &mut high }) = middle;
+    }
+    high
+}
+
+/// P(|T| > t), by the finite series of Abramowitz and Stegun 26.7.3 and 26.7.4.
+fn student_tails(t: f64, freedom: u64) -> f64 {
+    let angle = libm::atan(t / (freedom as f64).sqrt());
+    let (sine, cosine) = libm::sincos(angle);
+    let is_odd = freedom % 2 == 1;
+    let (mut term, mut sum) = (if is_odd { cosine } else { 1.0 }, 0.0);
+    for power in (freedom % 2..freedom - 1).step_by(2) {
+        sum += term;
+        term *= cosine * cosine * (power + 1) as f64 / (power + 2) as f64;
+    }
+    1.0 - if is_odd { FRAC_2_PI * (angle + sine * sum) } else { sine * sum }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use noma_model::{Purpose, Stream};
+
+    #[test]
+    fn quantiles_match_the_printed_tables() {
+        let table =
+            [(1, 12.706205), (2, 4.302653), (5, 2.570582), (19, 2.093024), (120, 1.979930), (2000, 1.961151)];
+        for (freedom, printed) in table {
+            assert!((Quantiles::new(0.05, freedom + 1).student - printed).abs() < 1e-6, "{freedom}");
+        }
+        assert!((Quantiles::new(0.001, 11).student - 4.586894).abs() < 1e-6);
+        assert!((Quantiles::new(0.05, 9).normal - 1.959964).abs() < 1e-6);
+    }
+
+    #[test]
+    fn wilson_matches_newcombes_examples() {
+        for (events, count, low, high) in
+            [(81., 263., 0.2553, 0.3662), (0., 20., 0.0, 0.1611), (1., 29., 0.0061, 0.1718)]
+        {
+            let interval = wilson(events / count, count, 1.959964);
+            assert!((interval.0 - low).abs() < 5e-5 && (interval.1 - high).abs() < 5e-5, "{interval:?}");
+        }
+    }
+
+    #[test]
+    fn intervals_cover_the_truth_95_times_in_100() {
+        let quantiles = Quantiles::new(ALPHA, 200);
+        let mut hits = [0; 3];
+        for run in 0..2000 {
+            let mut stream = Stream::new(7, run, Purpose::Fading);
+            let (mut plain, mut rare, mut paired) =
+                (Moments::default(), Moments::default(), Paired::default());
+            for _ in 0..200 {
+                let base = 1.0 + stream.uniform();
+                plain.add(base);
+                rare.add((0..10).filter(|_| stream.uniform() < 0.002).count() as f64 / 10.0);
+                paired.add(base * stream.uniform(), base);
+            }
+            let estimates = [
+                (plain.estimate(Measure::named("ee").unwrap(), quantiles), 1.5),
+                (rare.estimate(Measure::named("outage").unwrap(), quantiles), 0.002),
+                (paired.ratio(quantiles.student).unwrap(), 0.5),
+            ];
+            for (hits, (estimate, truth)) in hits.iter_mut().zip(estimates) {
+                let (low, high) = estimate.interval.unwrap();
+                *hits += usize::from(low <= truth && truth <= high);
+            }
+        }
+        assert!(hits.iter().all(|hits| (1865..1950).contains(hits)), "{hits:?}");
+    }
+}

@@ -1,0 +1,136 @@
+//! What one scenario's trials say: means with intervals, the curves of each figure, and verdicts.
+
+use noma_scenario::{Axis, Measure};
+use serde::Serialize;
+
+/// The results of one scenario.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Study {
+    /// Its name.
+    pub name: String,
+    /// Its heading.
+    pub title: Option<String>,
+    /// The trials that are summarised.
+    pub trials: u64,
+    /// The trials that were asked for.
+    pub trials_wanted: u64,
+    /// What is swept.
+    pub axis: Option<Axis>,
+    /// One for each plot.
+    pub figures: Vec<Figure>,
+    /// One for each claim.
+    pub judgements: Vec<Judgement>,
+    /// The scenario as TOML, with its defaults filled in.
+    pub settings: String,
+    pub(crate) schemes: Vec<String>,
+    /// Every measure of each point's schemes in turn; empty without trials.
+    pub(crate) estimates: Vec<Vec<(Measure, Estimate)>>,
+}
+
+/// One plot's data.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Figure {
+    /// A safe file name without an extension, unlike any other in the summary.
+    pub file_stem: String,
+    /// Its caption.
+    pub title: Option<String>,
+    /// One for each metric.
+    pub panels: Vec<Panel>,
+}
+
+/// One metric of several schemes.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Panel {
+    /// What is shown.
+    pub measure: Measure,
+    /// If set, each mean is a share of this scheme's.
+    pub relative_to: Option<String>,
+    /// Whether its axis is logarithmic.
+    pub is_log: bool,
+    /// Whether its means are coloured by infeasible trials, in which a scheme sent nothing.
+    pub counts_silence: bool,
+    /// One for each scheme.
+    pub curves: Vec<Curve>,
+}
+
+/// One scheme along the sweep.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Curve {
+    /// The scheme's name.
+    pub scheme: String,
+    /// Its place among the scenario's schemes.
+    pub index: usize,
+    /// Whether it is drawn behind the others.
+    pub is_reference: bool,
+    /// One for each point, where there is one.
+    pub estimates: Vec<Option<Estimate>>,
+}
+
+/// A mean over trials.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The mean.
+    pub mean: f64,
+    /// Its 95% interval, which one trial alone may not give.
+    pub interval: Option<(f64, f64)>,
+}
+
+/// A claim with its verdict.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Judgement {
+    /// The claim in words.
+    pub claim: String,
+    /// What it states.
+    pub relation: &'static str,
+    /// What it measures.
+    pub metric: &'static str,
+    /// What the trials say.
+    pub verdict: Verdict,
+    /// The numbers that decide it.
+    pub evidence: String,
+}
+
+/// What the trials say of a claim.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Verdict {
+    /// They support it.
+    Holds,
+    /// They contradict it.
+    Fails,
+    /// They cannot tell.
+    Inconclusive,
+}
+
+impl Verdict {
+    pub(crate) fn of(holds: bool, fails: bool) -> Self {
+        match (holds, fails) {
+            (_, true) => Self::Fails,
+            (true, false) => Self::Holds,
+            (false, false) => Self::Inconclusive,
+        }
+    }
+
+    /// The word in results.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Holds => "holds",
+            Self::Fails => "fails",
+            Self::Inconclusive => "inconclusive",
+        }
+    }
+}
+
+impl Study {
+    /// Whether some of its trials are not yet stored.
+    pub fn is_partial(&self) -> bool {
+        self.trials < self.trials_wanted
+    }
+}
