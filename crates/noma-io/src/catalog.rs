@@ -4,7 +4,7 @@ use crate::array::Array;
 use crate::error::{Fault, Result, refuse};
 use crate::names::{dimensions, listed, quoted};
 use crate::options::Reading;
-use crate::{inspect, limits};
+use crate::{limits, listing};
 
 /// A numeric variable, with what its format needs to load it.
 struct Variable<T> {
@@ -64,10 +64,10 @@ impl<T> Catalog<T> {
         if let Some(listing) = &mut reading.listing {
             for Variable { name, shape, source } in self.numeric {
                 let loaded = limits::value_count(&shape).and_then(|_| load(source));
-                listing.push(inspect::line(&name, &shape, loaded.ok().as_ref()));
+                listing.push(listing::line(&name, &shape, loaded.ok().as_ref()));
             }
             listing.extend(self.others.iter().map(|name| [quoted(name), "no numbers".into(), String::new()]));
-            return inspect::listed();
+            return listing::listed();
         }
         let Variable { name, shape, source } = self.numeric.swap_remove(self.choose(reading)?);
         let part = (!name.is_empty()).then(|| format!("variable {}", quoted(&name)));

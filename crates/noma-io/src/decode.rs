@@ -1,16 +1,7 @@
 //! The one place where bytes become text.
 
 use crate::error::{Fault, Result, refuse};
-use crate::{Error, source};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use std::path::Path;
-
-/// Reads a text file of at most `limit_bytes`, without its byte-order mark. It may be UTF-8, or UTF-16 with
-/// or without a mark; bytes that are neither are taken as Windows-1252. Line ends stay as they are.
-pub fn read_text(path: &Path, limit_bytes: u64) -> Result<String, Error> {
-    let (text, _) = decode(source::read_bytes(path, limit_bytes)?).map_err(|fault| fault.in_file(path))?;
-    Ok(text)
-}
 
 /// The text, and whether its code page was a guess.
 pub(crate) fn decode(mut bytes: Vec<u8>) -> Result<(String, bool)> {

@@ -1,6 +1,6 @@
 //! What can be wrong with a file, and where.
 
-use crate::Spelling;
+use crate::spelling::{Remedy, Spelling};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
@@ -38,6 +38,8 @@ pub enum Error {
         column: Option<u32>,
         /// What is wrong, and what would be right.
         reason: String,
+        /// The settings that `reason` offers, for a front that wants to offer them in its own way.
+        remedies: Vec<Remedy>,
     },
     /// The content is past one of the stated limits.
     #[error("{location}: {reason}")]
@@ -138,11 +140,11 @@ impl Fault {
             column.map(|at| format!("column {at}")),
         ];
         let location = steps.into_iter().flatten().collect::<Vec<_>>().join(", ");
-        let reason = self.spelling.apply(&self.reason);
+        let (reason, remedies) = self.spelling.apply(&self.reason);
         if self.too_large {
             return Error::TooLarge { location, reason };
         }
-        Error::Content { location, line, column, reason }
+        Error::Content { location, line, column, reason, remedies }
     }
 }
 

@@ -77,7 +77,10 @@ pub(crate) fn read_array(content: Content, reading: &mut Reading) -> Result<Arra
         Content::Npy(bytes) => npy::read(&bytes),
         Content::Npz(bytes) => npy::read_archive(Archive::open(&bytes)?, reading),
         Content::Mat(bytes) => mat::read(&bytes, reading),
-        Content::Hdf5(bytes) => hdf5::read(bytes, reading),
+        Content::Hdf5(bytes) => match hdf5::read(bytes, reading)? {
+            array if array.frame.labels[1].is_some() => table::read_frame(&array, reading),
+            array => Ok(array),
+        },
         Content::Xlsx(bytes) => table::read_workbook(&bytes, reading),
         Content::Text(text) => text::read(&text, reading),
     }

@@ -10,8 +10,10 @@ mod error;
 mod gains;
 mod inspect;
 mod limits;
+mod listing;
 mod meaning;
 mod names;
+mod number;
 mod options;
 mod source;
 mod spelling;
@@ -21,12 +23,12 @@ mod write;
 
 pub use allocation::{AllocationFile, Seating, Shape, allocations_from_json, read_allocations};
 pub use array::Values;
-pub use decode::read_text;
 pub use error::Error;
 pub use gains::{GainFile, gains_from_array, read_gains};
 pub use inspect::inspect;
 pub use options::{Key, ReadOptions};
-pub use spelling::Spelling;
+pub use source::read_text;
+pub use spelling::{Remedy, Spelling};
 pub use write::write_gains;
 #[doc(hidden)]
-pub use write::{Answer, AnswerFile, csv_field};
+pub use write::{Answer, AnswerFile, WholeFile, csv_field};

@@ -106,14 +106,37 @@ pub(crate) fn says_decibels(text: &str) -> bool {
     })
 }
 
+/// Whether one of the words of `name` is in the space-separated `list`.
+pub(crate) fn has_word(name: &str, list: &str) -> bool {
+    words(name).iter().any(|word| is_among(word, list))
+}
+
+/// Whether `cell` shows that its line is a sentence.
+pub(crate) fn is_small_word(cell: &str) -> bool {
+    is_among(&cell.to_lowercase(), "of the for per in on at and with matrix")
+}
+
+pub(crate) fn says_real_part(name: &str) -> bool {
+    has_word(name, "re real")
+}
+
+pub(crate) fn says_imaginary_part(name: &str) -> bool {
+    has_word(name, "im imag imaginary")
+}
+
+pub(crate) fn says_gain(name: &str) -> bool {
+    has_word(name, "gain gains cnr snr h g")
+}
+
 /// Whether a name says that its values are a loss, as `path_loss` and `PL` do.
 pub(crate) fn says_loss(name: &str) -> bool {
-    let has = |list| words(name).iter().any(|word| is_among(word, list));
-    has("loss losses pathloss pathlosses pl attenuation") && !has("gain gains cnr snr h with without no")
+    has_word(name, "loss losses pathloss pathlosses pl attenuation")
+        && !says_gain(name)
+        && !has_word(name, "with without no")
 }
 
 pub(crate) fn says_amplitude(name: &str) -> bool {
-    words(name).iter().any(|word| is_among(word, "amplitude magnitude"))
+    has_word(name, "amplitude magnitude")
 }
 
 /// A label without its digits, which is the same for `SC1` and `SC12`; none if it has no digit.
@@ -166,4 +189,17 @@ pub(crate) fn dimensions(shape: &[usize]) -> String {
 /// `3 users`, or `1 user`.
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// Without spaces around it, nor the invisible marks that editors and exports leave.
+#[inline]
+pub(crate) fn trim(text: &str) -> &str {
+    if text.as_bytes().first().is_some_and(u8::is_ascii_graphic)
+        && text.as_bytes().last().is_some_and(u8::is_ascii_graphic)
+    {
+        return text;
+    }
+    text.trim_matches(|letter: char| {
+        letter.is_whitespace() || matches!(letter, '\0' | '\u{1a}' | '\u{feff}' | '\u{200b}')
+    })
 }

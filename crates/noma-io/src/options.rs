@@ -1,6 +1,6 @@
 //! What a user can say about a gain file.
 
-use crate::{Error, Spelling, inspect::Listing, names::quoted};
+use crate::{Error, Spelling, names::quoted};
 use noma_model::{Decibels, Hertz, Settings, Watts, WattsPerHertz, channel::Channel};
 
 /// What the numbers are.
@@ -237,6 +237,9 @@ fn same_word(known: &str, typed: &str) -> bool {
     known.replace('_', "-").eq_ignore_ascii_case(&typed.trim().replace('_', "-"))
 }
 
+/// For each array or column: its name, its size and its range.
+pub(crate) type Listing = Vec<[String; 3]>;
+
 /// One reading of one file: what the user said, and what we have to say back.
 #[derive(Clone)]
 pub(crate) struct Reading<'a> {
@@ -261,7 +264,7 @@ impl<'a> Reading<'a> {
     }
 
     pub(crate) fn note(&mut self, note: impl Into<String>) {
-        self.notes.push(self.options.spelling.apply(&note.into()));
+        self.notes.push(self.options.spelling.apply(&note.into()).0);
     }
 
     /// The name given by `--variable`, once: a name that chose a sheet does not also choose a column.
@@ -282,5 +285,13 @@ impl<'a> Reading<'a> {
             [line] => self.note(format!("skipped line {line}: {what}")),
             _ => self.note(format!("skipped lines {}: {what}", crate::names::listed(lines))),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_message_can_name_every_key() {
+        assert!(super::ReadOptions::KEYS.iter().all(|key| crate::spelling::KEYS.contains(&key.name)));
     }
 }

@@ -24,7 +24,7 @@ const FOREIGN: [(&[u8], &str, &str); 5] = [
     (b"\x80\x05\x95", "a Python pickle", "write the array with numpy.save"),
 ];
 
-pub(crate) fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, Error> {
+fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, Error> {
     let failed = |cause| Error::Read { path: path.to_owned(), cause };
     let too_large =
         || Fault::too_large(format!("the file is larger than the limit of {limit} bytes")).in_file(path);
@@ -38,6 +38,13 @@ pub(crate) fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, Error> {
     // A pipe tells no size beforehand.
     file.take(limit.saturating_add(1)).read_to_end(&mut bytes).map_err(failed)?;
     if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
+}
+
+/// Reads a text file of at most `limit_bytes`, without its byte-order mark. It may be UTF-8, or UTF-16 with
+/// or without a mark; bytes that are neither are taken as Windows-1252. Line ends stay as they are.
+pub fn read_text(path: &Path, limit_bytes: u64) -> Result<String, Error> {
+    let (text, _) = decode::decode(read_bytes(path, limit_bytes)?).map_err(|fault| fault.in_file(path))?;
+    Ok(text)
 }
 
 pub(crate) fn open(path: &Path, reading: &mut Reading) -> Result<Content, Error> {

@@ -1,6 +1,4 @@
-//! How a message names a setting, in the words of the front that the user has before them.
-
-use crate::ReadOptions;
+//! The settings that a message offers as a way out, in the words of the front that the user has before them.
 
 /// How messages name a setting.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -15,34 +13,37 @@ pub enum Spelling {
     Scenario,
 }
 
-/// A setting that a message offers as a way out: its key, and perhaps a value for it.
-#[derive(Clone, Copy)]
-struct Remedy<'a> {
-    key: &'a str,
-    value: Option<&'a str>,
+/// A setting that would change how a file is read.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Remedy {
+    /// Its key, in snake case.
+    pub key: &'static str,
+    /// A value for it, in capitals where the user has to fill one in.
+    pub value: Option<String>,
 }
 
-impl<'a> Remedy<'a> {
-    /// From `key` or `key=value`, if that is a key for reading gains.
-    fn parse(text: &'a str) -> Option<Self> {
-        let (key, value) = text.split_once('=').map_or((text, None), |(key, value)| (key, Some(value)));
-        let keys = ReadOptions::KEYS.iter().map(|known| known.name);
-        keys.chain(["subchannels", "noise_power"]).any(|known| known == key).then_some(Self { key, value })
-    }
+/// What a message may name.
+pub(crate) const KEYS: [&str; 11] = [
+    "gains",
+    "layout",
+    "variable",
+    "draw_axis",
+    "decimal",
+    "header",
+    "row_labels",
+    "axes",
+    "columns",
+    "subchannels",
+    "noise_power",
+];
 
-    fn spelled(self, spelling: Spelling) -> String {
-        let Self { key, value } = self;
-        let is_count = key == "subchannels";
-        let literal = |value: &str| if is_count { value.to_owned() } else { format!("\"{value}\"") };
-        let table = if is_count { "cell" } else { "channel" };
-        match (spelling, value) {
-            (Spelling::Flags, None) => format!("--{}", key.replace('_', "-")),
-            (Spelling::Flags, Some(value)) => format!("--{} {value}", key.replace('_', "-")),
-            (Spelling::Keywords, None) => format!("`{key}`"),
-            (Spelling::Keywords, Some(value)) => format!("{key}={}", literal(value)),
-            (Spelling::Scenario, None) => format!("{table}.{key}"),
-            (Spelling::Scenario, Some(value)) => format!("{table}.{key} = {}", literal(value)),
-        }
+impl Remedy {
+    /// From `key` or `key=value`.
+    fn parse(text: &str) -> Option<Self> {
+        let (key, value) =
+            text.split_once('=').map_or((text, None), |(key, value)| (key, Some(value.into())));
+        Some(Self { key: KEYS.into_iter().find(|&known| known == key)?, value })
     }
 }
 
@@ -50,18 +51,34 @@ impl Spelling {
     /// The name of an argument, such as `--at`.
     #[doc(hidden)]
     pub fn key(self, key: &str) -> String {
-        Remedy { key, value: None }.spelled(self)
+        match self {
+            Self::Flags => format!("--{}", key.replace('_', "-")),
+            Self::Keywords => format!("`{key}`"),
+            Self::Scenario => format!("{}.{key}", if key == "subchannels" { "cell" } else { "channel" }),
+        }
     }
 
-    /// This crate's messages name a setting between backticks, as `key` or `key=value`. This spells each.
-    pub(crate) fn apply(self, mut message: &str) -> String {
-        let mut spelled = String::new();
-        while let Some((before, rest)) = message.split_once('`') {
-            spelled.push_str(before);
-            let remedy = rest.split_once('`').and_then(|(inner, after)| Some((Remedy::parse(inner)?, after)));
-            spelled.push_str(&remedy.map_or("`".into(), |(remedy, _)| remedy.spelled(self)));
-            message = remedy.map_or(rest, |(_, after)| after);
+    fn remedy(self, Remedy { key, value }: &Remedy) -> String {
+        let Some(value) = value else { return self.key(key) };
+        let literal = if *key == "subchannels" { value.clone() } else { format!("\"{value}\"") };
+        match self {
+            Self::Flags => format!("{} {value}", self.key(key)),
+            Self::Keywords => format!("{key}={literal}"),
+            Self::Scenario => format!("{} = {literal}", self.key(key)),
         }
-        spelled + message
+    }
+
+    /// This crate's messages hold each remedy between backticks, as `key` or `key=value`. Gives the text with those
+    /// spelled out, and the remedies themselves.
+    pub(crate) fn apply(self, mut message: &str) -> (String, Vec<Remedy>) {
+        let (mut text, mut remedies) = (String::new(), Vec::new());
+        while let Some((before, rest)) = message.split_once('`') {
+            let found = rest.split_once('`').and_then(|(inner, after)| Some((Remedy::parse(inner)?, after)));
+            text += before;
+            text += &found.as_ref().map_or("`".into(), |(remedy, _)| self.remedy(remedy));
+            message = found.as_ref().map_or(rest, |(_, after)| after);
+            remedies.extend(found.map(|(remedy, _)| remedy));
+        }
+        (text + message, remedies)
     }
 }

@@ -202,6 +202,13 @@ fn each_front_has_its_spelling() {
 }
 
 #[test]
+fn an_error_carries_its_remedies() {
+    let Err(Error::Content { remedies, .. }) = read("1,250;3,500", "") else { panic!() };
+    let offered: Vec<_> = remedies.iter().map(|remedy| (remedy.key, remedy.value.as_deref())).collect();
+    assert_eq!(offered, [("decimal", Some("point")), ("decimal", Some("comma"))]);
+}
+
+#[test]
 fn inspect_lists_what_is_there_and_says_how_it_reads() {
     let look = |name, settings| inspect(&fixture(name), &options(settings)).unwrap();
     let two = look("two.npz", "");

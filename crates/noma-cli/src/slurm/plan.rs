@@ -10,9 +10,13 @@ use std::{
 
 /// `word` as one word of a POSIX shell.
 pub(super) fn quote(word: &str) -> String {
-    let is_plain =
-        !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "%+,-./:=_".contains(c));
-    if is_plain { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+    // shlex would quote these three too, which mean nothing to a shell in an argument, and are in every option.
+    let bare = word.replace(['=', ',', '%'], "-");
+    match shlex::try_quote(&bare) {
+        Ok(quoted) if quoted == bare => word.into(),
+        // Only a NUL cannot be quoted, and no argument or path holds one.
+        _ => shlex::try_quote(word).unwrap_or_default().into(),
+    }
 }
 
 fn unicode(path: &Path) -> Result<&str> {

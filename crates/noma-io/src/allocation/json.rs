@@ -4,8 +4,8 @@ use super::seat::Seats;
 use crate::error::{Fault, Place, Result, refuse};
 use crate::limits;
 use crate::names::quoted;
+use crate::names::trim;
 use crate::table::Keys;
-use crate::text::trim;
 use serde_json::Value;
 use std::borrow::Cow;
 

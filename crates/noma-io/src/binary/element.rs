@@ -26,7 +26,7 @@ impl Element {
         Ok(match (kind, size) {
             (Kind::Float, 8) => bits().map(f64::from_bits).collect(),
             (Kind::Float, 4) => bits().map(|bits| f32::from_bits(bits as u32).into()).collect(),
-            (Kind::Float, 2) => bits().map(half).collect(),
+            (Kind::Float, 2) => bits().map(|bits| half::f16::from_bits(bits as u16).to_f64()).collect(),
             (Kind::Float, 12 | 16) if !big_endian => {
                 // A long double is Intel's 80 bits with padding, or IEEE's 128 bits; only the values tell
                 // which.
@@ -59,17 +59,6 @@ pub(super) fn unsigned(bytes: &[u8], big_endian: bool) -> u64 {
         (_, false) => bytes.iter().rev().fold(0, append),
         (_, true) => bytes.iter().fold(0, append),
     }
-}
-
-fn half(bits: u64) -> f64 {
-    let (exponent, fraction) = ((bits >> 10 & 0x1f) as i32, (bits & 0x3ff) as f64);
-    let magnitude = match exponent {
-        0 => libm::scalbn(fraction, -24),
-        31 if fraction == 0.0 => f64::INFINITY,
-        31 => f64::NAN,
-        _ => libm::scalbn(1024.0 + fraction, exponent - 25),
-    };
-    if bits >> 15 == 1 { -magnitude } else { magnitude }
 }
 
 fn extended(item: &[u8]) -> Option<f64> {

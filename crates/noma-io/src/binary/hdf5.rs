@@ -5,9 +5,9 @@ use super::guarded;
 use crate::array::{Array, Axes, Frame, Numbers};
 use crate::catalog::{self, Catalog};
 use crate::error::{Fault, Result, refuse};
+use crate::limits;
 use crate::names::printable;
 use crate::options::{DrawAxis, Reading};
-use crate::{limits, table};
 use hdf5_pure::{AttrValue, Dataset, Datatype, DatatypeByteOrder, File, Group, Layout};
 
 /// Deflate shrinks by about 1,032 to 1 at best, so a larger array cannot be in the file.
@@ -51,13 +51,12 @@ pub(crate) fn read(mut bytes: Vec<u8>, reading: &mut Reading) -> Result<Array> {
     drop_soft_links(&mut bytes);
     // HDF5's own tools write run/H or /run/H for our run.H.
     let wanted = reading.respell_variable(|name| name.trim_start_matches('/').replace('/', "."));
-    let array = guarded(|| {
+    guarded(|| {
         let file = File::from_bytes(bytes).map_err(unreadable)?;
         let mut walk = Walk { catalog: Catalog::new(), wanted, groups: 0 };
         walk.list(&file.root(), "", is_matlab)?;
         walk.catalog.read(reading, |numeric| numeric?.load(most_bytes))
-    })?;
-    if array.frame.labels[1].is_some() { table::read_frame(&array, reading) } else { Ok(array) }
+    })
 }
 
 /// Takes soft links out of the symbol table nodes of old-style groups, which the library cannot list with them.

@@ -5,8 +5,8 @@ use super::labels::{self, Verdict};
 use super::row::{Kind, Row};
 use crate::error::{Place, Result, refuse};
 use crate::names::{self, Role, quoted};
+use crate::number;
 use crate::options::Reading;
-use crate::text::number;
 
 pub(super) struct Columns {
     /// At least one.

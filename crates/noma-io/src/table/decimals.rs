@@ -5,8 +5,8 @@ use crate::array::{Number, Numbers};
 use crate::error::{Place, Result, refuse};
 use crate::limits;
 use crate::names::quoted;
+use crate::number;
 use crate::options::{Mark, Reading};
-use crate::text::number;
 
 pub(crate) struct Decimals {
     numbers: Numbers,

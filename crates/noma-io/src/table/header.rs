@@ -108,7 +108,7 @@ impl<'a> Matrix<'a> {
             |row: &&Row| labels::distinct(row.cells().filter(|name| !name.is_empty())).is_some();
         // Split at spaces, a title may have just as many words as there are columns.
         let is_title_word =
-            |cell: &str| names::is_among(&cell.to_lowercase(), "gain gains matrix of the for per in");
+            |cell: &str| names::is_among(&cell.to_lowercase(), "gain gains") || names::is_small_word(cell);
         let is_title =
             |row: &Row| row.is_comment || (self.is_split_at_spaces && row.cells().skip(1).any(is_title_word));
         Ok(above().filter(|row| !is_title(row)).filter(is_distinct).find_map(fitted))

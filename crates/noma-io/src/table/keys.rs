@@ -5,7 +5,7 @@ use crate::array::Number;
 use crate::error::{Place, Result, refuse};
 use crate::limits;
 use crate::names::{self, Role, printable, quoted};
-use crate::text::number;
+use crate::number;
 use std::collections::HashMap;
 
 const ROLES: [Role; 3] = [Role::Draw, Role::Subchannel, Role::User];

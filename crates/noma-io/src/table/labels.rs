@@ -3,8 +3,8 @@
 use super::row::{Kind, Row};
 use crate::error::{Place, Result, refuse};
 use crate::names::{self, Role, printable};
+use crate::number;
 use crate::options::{Layout, Reading};
-use crate::text::number;
 use std::collections::HashSet;
 
 /// What to make of a first row or column of numbers.

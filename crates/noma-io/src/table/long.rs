@@ -5,9 +5,9 @@ use super::picked::Picks;
 use super::{Decimals, Keys, Members, Records, Row, labels, quantities};
 use crate::array::{Array, Axes, Frame};
 use crate::error::{Fault, Place, Result, refuse};
-use crate::names::{self, Role, is_among, listed, quoted};
+use crate::names::{self, Role, listed, quoted};
+use crate::number;
 use crate::options::Reading;
-use crate::text::number;
 
 /// Whether `row` names two of the three axes.
 pub(super) fn is_header(row: &Row) -> bool {
@@ -71,13 +71,13 @@ impl Source {
             };
             return Ok(Picks { columns: vec![at], is_complex: false });
         }
-        let named = |list: &str| -> Vec<usize> {
-            let has_word =
-                |at: &usize| names::words(header.cell(*at)).iter().any(|word| is_among(word, list));
-            free.iter().copied().filter(has_word).collect()
+        let named = |says: fn(&str) -> bool| -> Vec<usize> {
+            free.iter().copied().filter(|&at| says(header.cell(at))).collect()
         };
-        let (real, imaginary) = (named("re real"), named("im imag imaginary"));
-        let mut gains = named("gain gains cnr snr h g value amplitude magnitude");
+        let (real, imaginary) = (named(names::says_real_part), named(names::says_imaginary_part));
+        let mut gains = named(|name| {
+            names::says_gain(name) || names::says_amplitude(name) || names::has_word(name, "value")
+        });
         gains.retain(|at| !real.contains(at) && !imaginary.contains(at));
         let used = match (&gains[..], &real[..], &imaginary[..], free) {
             ([], &[real], &[imaginary], _) => vec![real, imaginary],

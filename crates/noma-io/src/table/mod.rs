@@ -25,9 +25,9 @@ pub(crate) use workbook::read_sheet;
 
 use crate::array::Array;
 use crate::error::Result;
-use crate::inspect;
+use crate::listing;
+use crate::number::NO_VALUE;
 use crate::options::Reading;
-use crate::text::number::NO_VALUE;
 use picked::Picks;
 use row::Kind;
 use std::cell::Cell;
@@ -35,7 +35,7 @@ use std::cell::Cell;
 /// Reads gains from a matrix, or from a long table if the columns are named like one.
 pub(crate) fn read(rows: &mut dyn Rows, reading: &mut Reading) -> Result<Array> {
     if let Some(listing) = &mut reading.listing {
-        return survey::list(rows, "", listing).and(inspect::listed());
+        return survey::list(rows, "", listing).and(listing::listed());
     }
     if !reading.options.columns.is_empty() {
         return read_columns(rows, reading);
@@ -80,7 +80,7 @@ pub(crate) fn read_frame(array: &Array, reading: &mut Reading) -> Result<Array> 
 pub(crate) fn read_workbook(bytes: &[u8], reading: &mut Reading) -> Result<Array> {
     if let Some(listing) = &mut reading.listing {
         let list = |name: &str, rows: &mut dyn Rows| survey::list(rows, &format!("{name}, "), listing);
-        return workbook::each_sheet(bytes, list).and(inspect::listed());
+        return workbook::each_sheet(bytes, list).and(listing::listed());
     }
     let names = &reading.options.columns;
     // A sheet of settings, with one number to a row, is no rival to a matrix.

@@ -5,7 +5,7 @@ use super::{Decimals, Records, Row, labels};
 use crate::array::{Array, Axes, Frame};
 use crate::error::{Fault, Place, Result, refuse};
 use crate::limits;
-use crate::names::{self, Role, is_among, listed, quoted};
+use crate::names::{self, Role, listed, quoted};
 use crate::options::{AxisRole, DrawAxis, Reading};
 
 /// The columns of `header` that are called `name`: exactly, or failing that in another letter case.
@@ -59,8 +59,8 @@ impl Picks {
                 }
             }
         }
-        let says = |at: usize, list| names::words(header.cell(at)).iter().any(|word| is_among(word, list));
-        let (is_real, is_imaginary) = (|at| says(at, "re real"), |at| says(at, "im imag imaginary"));
+        let is_real = |at| names::says_real_part(header.cell(at));
+        let is_imaginary = |at| names::says_imaginary_part(header.cell(at));
         let is_complex = columns.iter().any(|&at| is_imaginary(at));
         let is_pair =
             |pair: &[usize]| matches!(*pair, [real, imaginary] if is_real(real) && is_imaginary(imaginary));

@@ -13,8 +13,6 @@ const OTHERS: &str = "power rsrp rssi sinr cqi noise distance dist radius range 
                       longitude height angle azimuth phase speed velocity time timestamp frequency freq bandwidth \
                       alpha beta coefficient weight rate throughput capacity efficiency ee ber outage class \
                       target a d p r re im real imag imaginary";
-/// They show that a line is a sentence.
-const SMALL_WORDS: &str = "of the for per in on at and with matrix";
 
 /// The quantities that a column's name speaks of. A single letter counts only at its start: `p1`, but not `UE P`.
 fn quantities(name: &str) -> BTreeSet<&'static str> {
@@ -50,7 +48,7 @@ fn is_mixed_header(row: &Row) -> bool {
     let names: Vec<_> = row.cells().collect();
     let is_named = |name: &&&str| !quantities(name).is_empty();
     row.count(Kind::Text) == names.len()
-        && !names.iter().any(|name| is_among(&name.to_lowercase(), SMALL_WORDS))
+        && !names.iter().any(|name| names::is_small_word(name))
         && names
             .iter()
             .flat_map(|name| quantities(name))

@@ -3,7 +3,7 @@
 use crate::array::Number;
 use crate::error::{Place, Result};
 use crate::limits;
-use crate::text::number;
+use crate::number;
 
 /// As a delimiter: any run of spaces and tabs.
 pub(crate) const SPACES: u8 = b' ';

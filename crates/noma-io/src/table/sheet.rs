@@ -3,7 +3,7 @@
 use super::{Row, Rows};
 use crate::error::{Fault, Result};
 use crate::limits;
-use crate::text::{number::NO_VALUE, trim};
+use crate::{names::trim, number::NO_VALUE};
 use calamine::{Cell, DataRef, XlsxCellFormulaMetadataRecord as Stored, XlsxError};
 use std::collections::BTreeMap;
 

@@ -2,9 +2,10 @@
 
 use super::row::{Kind, Row, Rows};
 use crate::error::Result;
-use crate::inspect::{Listing, Span};
+use crate::listing::Span;
 use crate::names::{counted, quoted};
-use crate::text::number;
+use crate::number;
+use crate::options::Listing;
 
 /// Adds a line for each column of `rows`, whose name follows `prefix`.
 pub(super) fn list(rows: &mut dyn Rows, prefix: &str, listing: &mut Listing) -> Result<()> {

@@ -10,8 +10,8 @@ use crate::array::{Array, Axes, Frame};
 use crate::error::{Place, Result, refuse};
 use crate::limits;
 use crate::names::{self, Role, quoted};
+use crate::number;
 use crate::options::{DrawAxis, Reading};
-use crate::text::number;
 
 /// `start` holds the rows that have been taken from `source` already.
 pub(super) fn read(start: Vec<Row>, source: &mut dyn Rows, reading: &mut Reading) -> Result<Array> {

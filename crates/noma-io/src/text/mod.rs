@@ -3,15 +3,15 @@
 mod brackets;
 mod delimited;
 mod display;
-pub(crate) mod number;
 mod octave;
 
 pub(crate) use delimited::Delimited;
 
 use crate::array::{Array, Number, Numbers};
 use crate::error::{Fault, Place, Result, refuse};
+use crate::names::trim;
 use crate::options::{Mark, Reading};
-use crate::{limits, table};
+use crate::{limits, number, table};
 
 /// How many lines are looked at to tell the kind of a text.
 const SAMPLE_LINES: usize = 200;
@@ -67,19 +67,6 @@ impl<'a> Iterator for Lines<'a> {
         self.number = self.number.saturating_add(1);
         Some((self.number, line))
     }
-}
-
-/// Without spaces around it, nor the invisible marks that editors and exports leave.
-#[inline]
-pub(crate) fn trim(text: &str) -> &str {
-    if text.as_bytes().first().is_some_and(u8::is_ascii_graphic)
-        && text.as_bytes().last().is_some_and(u8::is_ascii_graphic)
-    {
-        return text;
-    }
-    text.trim_matches(|letter: char| {
-        letter.is_whitespace() || matches!(letter, '\0' | '\u{1a}' | '\u{feff}' | '\u{200b}')
-    })
 }
 
 /// A line of MATLAB or Python without its comment, its prompt or a Markdown fence.

@@ -1,11 +1,11 @@
 //! The answers for a stack of draws, as one table or as arrays. docs/command.md describes the files.
 
-use super::{Partial, csv_field};
+use super::{WholeFile, csv_field};
 use crate::binary::{Variable, mat, npy};
 use crate::error::Fault;
 use crate::{Error, GainFile, Shape};
 use std::fs::File;
-use std::io::{self, BufWriter, Read, Write};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 const OF_DRAW: [&str; 5] = ["value", "upper_bound", "gap", "total_power_w", "required_power_w"];
@@ -63,7 +63,7 @@ impl AnswerFile {
         }
         let folder = path.parent().unwrap_or(path);
         std::fs::create_dir_all(folder)
-            .and_then(|()| Partial::create(path))
+            .and_then(|()| WholeFile::create(path))
             .map_err(|cause| file.failed(cause))?;
         Ok(file)
     }
@@ -100,14 +100,13 @@ impl AnswerFile {
             return Err(Fault::new("the answers are for other gains").in_file(&self.path));
         }
         let write = || {
-            let (partial, file) = Partial::create(&self.path)?;
-            let mut out = BufWriter::with_capacity(1 << 16, file);
+            let mut file = WholeFile::create(&self.path)?;
             match self.format {
-                Format::Csv => self.write_table(&mut out),
-                Format::Npz => npy::write_archive(&mut out, MARKER, &self.variables()),
-                Format::Mat => mat::write(&mut out, MARKER, &self.variables()),
+                Format::Csv => self.write_table(file.out()),
+                Format::Npz => npy::write_archive(file.out(), MARKER, &self.variables()),
+                Format::Mat => mat::write(file.out(), MARKER, &self.variables()),
             }?;
-            partial.finish(out, &self.path)
+            file.finish()
         };
         write().map_err(|cause| self.failed(cause))
     }

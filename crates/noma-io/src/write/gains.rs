@@ -1,11 +1,11 @@
 //! Writes draws for other programs to load.
 
-use super::Partial;
+use super::WholeFile;
 use crate::binary::{mat, npy};
 use crate::error::{Fault, Result, refuse};
 use crate::{Error, limits};
 use noma_model::Gains;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::path::Path;
 
 #[derive(Clone, Copy)]
@@ -71,17 +71,16 @@ pub fn write_gains(
     let shape = [limits::size(draws), subchannels, users];
     let format = check_size(shape).and_then(|()| Format::of(path)).map_err(|fault| fault.in_file(path))?;
     let failed = |cause| Error::Write { path: path.to_owned(), cause };
-    let (partial, file) = Partial::create(path).map_err(failed)?;
-    let mut out = BufWriter::with_capacity(1 << 16, file);
-    out.write_all(&format.header(shape)).map_err(failed)?;
+    let mut file = WholeFile::create(path).map_err(failed)?;
+    file.out().write_all(&format.header(shape)).map_err(failed)?;
     for index in 0..draws {
         let gains = draw(index)?;
         if (gains.subchannels(), gains.users()) != (subchannels, users) {
             return Err(Fault::new(format!("draw {index} is not {subchannels} × {users}")).in_file(path));
         }
-        format.write(&mut out, index, &gains).map_err(failed)?;
+        format.write(file.out(), index, &gains).map_err(failed)?;
     }
-    partial.finish(out, path).map_err(failed)
+    file.finish().map_err(failed)
 }
 
 fn check_size(shape: [usize; 3]) -> Result<()> {

@@ -7,40 +7,43 @@ pub use answers::{Answer, AnswerFile};
 pub use gains::write_gains;
 
 use std::borrow::Cow;
-use std::fs::{self, File};
-use std::io::{self, BufWriter};
-use std::path::{Path, PathBuf};
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+use tempfile::NamedTempFile;
 
-/// A file beside the target, which is removed unless it has taken the target's place.
-struct Partial(PathBuf);
+/// A file that a kill or a full disk cannot tear. It is written beside its target, and takes the target's place only
+/// when it is finished. Dropped before that, it leaves nothing.
+#[doc(hidden)]
+pub struct WholeFile<'a> {
+    out: BufWriter<NamedTempFile<File>>,
+    target: &'a Path,
+}
 
-impl Partial {
-    fn create(target: &Path) -> io::Result<(Self, File)> {
+impl<'a> WholeFile<'a> {
+    /// Ends the name of a file that is still being written.
+    pub const UNFINISHED: &'static str = ".noma-part";
+
+    pub fn create(target: &'a Path) -> io::Result<Self> {
         if target.is_dir() {
             return Err(io::ErrorKind::IsADirectory.into());
         }
-        let mut attempt = 0;
-        loop {
-            let path = target.with_file_name(format!(".noma-{}-{attempt}.partial", std::process::id()));
-            match File::create_new(&path) {
-                Err(error) if error.kind() == io::ErrorKind::AlreadyExists && attempt < 1000 => attempt += 1,
-                created => return created.map(|file| (Self(path), file)),
-            }
-        }
+        // tempfile's own way to open it would let nobody else read the result.
+        let open = |path: &Path| File::create_new(path);
+        let file = tempfile::Builder::new()
+            .suffix(Self::UNFINISHED)
+            .make_in(target.parent().unwrap_or(target), open)?;
+        Ok(Self { out: BufWriter::with_capacity(1 << 16, file), target })
     }
 
-    fn finish(mut self, out: BufWriter<File>, target: &Path) -> io::Result<()> {
-        out.into_inner()?.sync_all()?;
-        fs::rename(&self.0, target)?;
-        self.0.clear();
-        Ok(())
+    pub fn out(&mut self) -> &mut (impl Write + io::Seek) {
+        &mut self.out
     }
-}
 
-impl Drop for Partial {
-    fn drop(&mut self) {
-        // The error that brought us here is the one to report.
-        _ = fs::remove_file(&self.0);
+    pub fn finish(self) -> io::Result<()> {
+        let file = self.out.into_inner()?;
+        file.as_file().sync_data()?;
+        Ok(file.persist(self.target).map(drop)?)
     }
 }
 

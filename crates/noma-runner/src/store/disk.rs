@@ -1,34 +1,25 @@
 //! Writes that a kill or a full disk cannot tear, and locks that a kill cannot leave behind.
 
 use crate::Error;
+use noma_io::WholeFile;
 use std::{
     fs::{self, File, TryLockError},
-    io::{self, BufWriter, Write},
+    io::{self, Write},
     path::Path,
 };
-
-/// Ends the name of a file that is still being written.
-pub(crate) const UNFINISHED: &str = ".noma-part";
 
 /// Makes `path` hold all that `fill` writes, or leaves it as it was.
 pub(crate) fn write_with(
     path: &Path,
     fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<(), Error> {
-    let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let part = path.with_file_name(format!(".{name}.{}{UNFINISHED}", std::process::id()));
     let write = || {
         fs::create_dir_all(path.parent().unwrap_or(path))?;
-        let mut writer = BufWriter::new(File::create(&part)?);
-        fill(&mut writer)?;
-        writer.into_inner()?.sync_data()?;
-        fs::rename(&part, path)
+        let mut file = WholeFile::create(path)?;
+        fill(file.out())?;
+        file.finish()
     };
-    write().map_err(|cause| {
-        // The first failure is the one to report.
-        let _ = fs::remove_file(&part);
-        Error::storage("write", path)(cause)
-    })
+    write().map_err(Error::storage("write", path))
 }
 
 pub(crate) fn write(path: &Path, bytes: &[u8]) -> Result<(), Error> {

@@ -120,7 +120,8 @@ impl Trials {
 
     /// Removes `unwanted` chunks, and what a killed run left half written. The caller holds the run's lock.
     pub(crate) fn tidy(&self, unwanted: &[Range<u64>]) -> Result<(), Error> {
-        let unfinished = self.file_names()?.into_iter().filter(|name| name.ends_with(disk::UNFINISHED));
+        let unfinished =
+            self.file_names()?.into_iter().filter(|name| name.ends_with(noma_io::WholeFile::UNFINISHED));
         for path in unfinished
             .map(|name| self.folder.join(name))
             .chain(unwanted.iter().map(|trials| self.path(trials)))
