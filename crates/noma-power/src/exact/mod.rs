@@ -7,6 +7,7 @@ mod curve;
 mod efficiency;
 pub mod priced;
 mod table;
+mod worth;
 
 use crate::Error;
 use bracket::Bracket;

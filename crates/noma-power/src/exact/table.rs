@@ -1,8 +1,8 @@
-//! The worths of many pairs at once: the vector form of [`priced::worth`] for plain NOMA.
+//! The worths of many pairs at once: the vector form of [`worth`] for plain NOMA.
 
 use super::{
     efficiency::{FIRST_STEP, MAX_ROUNDS, next_step},
-    priced,
+    worth::worth,
 };
 use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
 use noma_model::{
@@ -60,7 +60,7 @@ impl<'a> PairTable<'a> {
         }
         worths.extend(pairs.iter().map(|pair| {
             let users = pair.map(usize::from);
-            priced::worth(self.problem, subchannel, &users[..1 + usize::from(pair[0] != pair[1])], price)
+            worth(self.problem, subchannel, &users[..1 + usize::from(pair[0] != pair[1])], price)
         }));
     }
 }
