@@ -15,7 +15,11 @@ Usage: cargo xtask TASK
                               the paper's figures and claims, in results/report.html
   test                        the Rust tests, then the Python tests and the tutorials
   lint                        rustfmt, clippy, rustdoc, ruff and mypy
+  semver                      the crates' interfaces against the first release's; installs cargo-semver-checks
   bench [--python] [--quick]  our speed beside argmin's, and beside that of the Python peers";
+
+const FIRST_RELEASE: &str = "4df74c2";
+const RELEASED_CRATES: &str = "cli io model optim pairing power report runner simd solve";
 
 fn main() -> ExitCode {
     let arguments: Vec<OsString> = env::args_os().skip(1).collect();
@@ -23,6 +27,7 @@ fn main() -> ExitCode {
         Some(("reproduce", rest)) => return reproduce(rest),
         Some(("test", [])) => test(),
         Some(("lint", [])) => lint(),
+        Some(("semver", [])) => semver(),
         Some(("bench", rest)) => bench(rest),
         None | Some(("help" | "--help" | "-h", _)) => {
             println!("{HELP}");
@@ -147,6 +152,15 @@ fn lint() -> Result<()> {
     run(&mut environment.python("-m ruff format --check ."))?;
     run(&mut environment
         .python("-m mypy --strict --ignore-missing-imports crates/noma-py/python xtask/peers .ci/browser.py"))
+}
+
+/// Building the tool takes longer than all other checks together, so CI leaves this one out.
+fn semver() -> Result<()> {
+    if !cargo("semver-checks --version").output().is_ok_and(|output| output.status.success()) {
+        run(&mut cargo("install --locked --debug cargo-semver-checks"))?;
+    }
+    let mut command = cargo(&format!("semver-checks --release-type minor --baseline-rev {FIRST_RELEASE}"));
+    run(command.args(RELEASED_CRATES.split(' ').map(|name| format!("--package=noma-{name}"))))
 }
 
 fn bench(arguments: &[OsString]) -> Result<()> {
