@@ -103,7 +103,8 @@ fn simulated_ber(gains: &[f64], powers: &[f64], symbols: usize) -> f64 {
         let bits: Vec<[bool; 2]> = powers.iter().map(|_| rng.random()).collect();
         let sent: Complex = bits.iter().enumerate().map(|(user, &bits)| point(bits, user)).sum();
         for (user, gain) in gains.iter().enumerate() {
-            let h = Complex::from_polar(gain.sqrt(), rng.random_range(0.0..std::f64::consts::TAU));
+            let phase = rng.random_range(0.0..std::f64::consts::TAU);
+            let h = Complex::new(phase.cos(), phase.sin()) * gain.sqrt();
             let noise = Complex::new(rng.sample(StandardNormal), rng.sample(StandardNormal)) / 2f64.sqrt();
             let mut left = (h * sent + noise) / h;
             for &other in &order {
