@@ -178,3 +178,13 @@ fn clusters_of_any_size_are_infeasible_if_they_are_so_without_interference() {
         }
     }
 }
+
+#[test]
+fn an_enumerated_ratio_verifies_when_the_budget_dwarfs_the_power_spent() {
+    let mut settings = Settings::default();
+    (settings.objective, settings.circuit_power) = (Objective::GlobalEe, "0 W".parse().unwrap());
+    settings.power_budget = "46 dBm".parse().unwrap();
+    let gains = Gains::from_rows(&[[7.3e4, 3.6e5, 3.7e5, 3.3e3], [7.6e4, 4.3e5, 5.6e3, 6.4e4]]).unwrap();
+    let found = solve(&Problem::new(gains, settings).unwrap(), Pairing::exhaustive(), Power::exact());
+    assert_eq!(found.status, Status::Optimal);
+}

@@ -2,6 +2,7 @@
 //!
 //! A bound is a *merit*: the objective, signed so that more is better.
 
+use crate::allocation::ROUNDING;
 use crate::bisect::last_where;
 use crate::cell::Cell;
 use crate::cluster::{self, Choice};
@@ -68,7 +69,8 @@ pub(crate) fn of_clusters(cell: Cell, clusters: &Clusters, price: f64) -> f64 {
 }
 
 /// The price that does best at showing that `clusters` have no merit above `limit`: the lowest at which they keep
-/// within the budget, and for a ratio no lower than `limit`.
+/// within the budget, and for a ratio nearly `limit`. At `limit` itself, a large budget would leave the answer to
+/// rounding.
 pub(crate) fn best_price(cell: Cell, clusters: &Clusters, limit: f64) -> f64 {
     let spare = cell.spare(cluster::floors(cell, clusters));
     let overspends =
@@ -76,7 +78,7 @@ pub(crate) fn best_price(cell: Cell, clusters: &Clusters, limit: f64) -> f64 {
     let within_budget = if overspends(0.0) { last_where(MAX_PRICE, overspends).next_up() } else { 0.0 };
     match cell.form {
         Form::Sum(_) | Form::Lowest => within_budget,
-        Form::Ratio => within_budget.max(limit),
+        Form::Ratio => within_budget.max(limit * (1.0 - ROUNDING / 2.0)),
     }
 }
 
