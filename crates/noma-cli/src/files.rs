@@ -58,6 +58,7 @@ fn create(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Resul
 pub(crate) fn export(folder: &Path, out: Option<&Path>) -> Result<()> {
     let write = |out: &mut dyn Write| {
         let damaged = noma_runner::export_trials(folder, out)?;
+        crate::say_notes(&noma_runner::Summary::of(folder)?.notes);
         if damaged > 0 {
             say(format_args!(
                 "note: left out {}; run again to mend the folder",

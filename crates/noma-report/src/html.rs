@@ -25,10 +25,11 @@ pub(crate) fn page(summary: &Summary) -> String {
         })
         .collect();
     let sections: String = studies().map(|(index, study)| section(index, study)).collect();
-    let warning = match summary.studies.iter().any(Study::is_partial) {
-        true => "<p class=\"partial\">This report is partial: some trials are not yet stored.</p>\n",
-        false => "",
-    };
+    let is_partial = summary.studies.iter().any(Study::is_partial);
+    let partial = is_partial.then_some("This report is partial: some trials are not yet stored.");
+    let warnings = partial.into_iter().chain(summary.notes.iter().map(String::as_str));
+    let warning: String =
+        warnings.map(|text| format!("<p class=\"partial\">{}</p>\n", escape(text))).collect();
     let version = escape(&summary.product_version);
     format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\

@@ -79,8 +79,15 @@ pub fn run(
         let mut held = [audit.sound, audit.outdated].concat();
         held.sort_by_key(|chunk| chunk.start);
         let wanted = options.shard.ranges(entry.spec.trials);
-        let todo = Todo::new(lacking(&wanted, &held));
-        let (stored, new) = (total(&wanted) - todo.count, todo.count);
+        let mut missing = lacking(&wanted, &held);
+        let stored = total(&wanted) - total(&missing);
+        // Damaged trials are mended even where this run does not ask for them, or they would vanish unnoticed.
+        held.extend(wanted);
+        held.sort_by_key(|chunk| chunk.start);
+        missing.extend(lacking(&audit.damaged, &held));
+        missing.sort_by_key(|range| range.start);
+        let todo = Todo::new(missing);
+        let new = todo.count;
         tell(Event::Start { scenario: scenario.name(), stored, new, damaged: audit.damaged.len() })?;
 
         let now = Instant::now();

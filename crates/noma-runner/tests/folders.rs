@@ -233,3 +233,23 @@ fn a_new_key_counts_only_where_it_is_not_the_default() {
     let refusal = run(&study(&[("scheme.walls", "rebound")]), folder.path(), 2, "0/1").unwrap_err();
     assert!(refusal.to_string().contains("walls"));
 }
+
+#[test]
+fn a_damaged_chunk_beyond_a_lowered_count_of_trials_is_mended_too() {
+    let with = |trials| {
+        common::parse(&format!("trials = {trials}\n[cell]\nusers = 4\n[[scheme]]\npairing = 'ssa'")).unwrap()
+    };
+    let folder = tempfile::tempdir().unwrap();
+    let export = || {
+        let mut text = Vec::new();
+        noma_runner::export_trials(folder.path(), &mut text).unwrap();
+        text
+    };
+    run(&with(9), folder.path(), 1, "0/1").unwrap();
+    let whole = export();
+    for chunk in std::fs::read_dir(folder.path().join("trials/study")).unwrap() {
+        std::fs::write(chunk.unwrap().path(), "torn").unwrap();
+    }
+    assert_eq!(run(&with(2), folder.path(), 1, "0/1").unwrap(), 9);
+    assert_eq!(export(), whole);
+}

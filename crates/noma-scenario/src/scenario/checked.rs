@@ -97,8 +97,9 @@ impl Scenario {
             (settings, Method::Ours(ours)) => ours.numerical_version(settings, point.size.0, point.size.1),
             (_, Method::Outside(_)) => 0,
         };
-        let highest = |scheme| self.points.iter().map(|point| version(point, scheme)).max();
-        (0..self.spec.scheme.len()).filter_map(highest).collect()
+        // A sum rises with any one point's version, which the highest need not.
+        let total = |scheme| self.points.iter().map(|point| version(point, scheme)).sum();
+        (0..self.spec.scheme.len()).map(total).collect()
     }
 
     /// The metrics that a run records.
