@@ -36,6 +36,16 @@ pub enum Violation {
         /// The pair's subchannel.
         subchannel: usize,
     },
+    /// A subchannel has more power than its own budget allows.
+    #[non_exhaustive]
+    SubchannelBudget {
+        /// The subchannel.
+        subchannel: usize,
+        /// Its power in W.
+        power_w: f64,
+        /// Its budget in W.
+        subchannel_budget_w: f64,
+    },
 }
 
 impl fmt::Display for Violation {
@@ -50,6 +60,12 @@ impl fmt::Display for Violation {
             Self::PowerOrder { subchannel } => {
                 write!(f, "the strong user of subchannel {subchannel} has more than half its power")
             }
+            Self::SubchannelBudget { subchannel, power_w, subchannel_budget_w } => {
+                write!(
+                    f,
+                    "subchannel {subchannel} has {power_w} W, over its budget of {subchannel_budget_w} W"
+                )
+            }
         }
     }
 }
@@ -58,11 +74,13 @@ impl fmt::Display for Violation {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Assessment {
-    /// Each user's rate in bit/s.
+    /// Each user's rate in bit/s, over all its seats.
     pub rates: Vec<f64>,
+    /// The rate in bit/s of each of [`Clusters::seats`](crate::Clusters::seats).
+    pub seat_rates: Vec<f64>,
     /// Σp in W.
     pub total_power: f64,
-    /// The problem's objective, in its SI unit.
+    /// The problem's objective with its weights, in its SI unit.
     pub value: f64,
     /// Every broken constraint.
     pub violations: Vec<Violation>,
@@ -113,50 +131,88 @@ impl Problem {
 
     /// Scores `allocation` and lists the constraints that it breaks.
     pub fn assess(&self, allocation: &Allocation) -> Result<Assessment, Error> {
-        self.check(allocation.clusters())?;
-        let mut rates = vec![0.0; self.gains().users()];
-        let mut violations = Vec::new();
-        let (mut total_power, mut sum_rate, mut sum_ee) = (0.0, 0.0, 0.0);
-        let mut powers = Vec::new();
-        for (subchannel, users) in allocation.clusters().iter().enumerate() {
-            powers.clear();
-            powers.extend(users.iter().map(|&user| allocation.powers()[user]));
-            let (power, mut cluster_rate) = (powers.iter().sum::<f64>(), 0.0);
-            for (&user, rate) in users.iter().zip(self.cluster_rates(subchannel, users, &powers)) {
-                rates[user] = rate;
-                cluster_rate += rate;
-                if rate < self.min_rate(user) * (1.0 - FEASIBILITY_TOLERANCE) {
-                    violations.push(Violation::MinRate {
-                        user,
-                        rate_bps: rate,
-                        min_rate_bps: self.min_rate(user),
-                    });
-                }
-            }
-            if self.is_power_ordered()
-                && users.len() == 2
-                && powers[0] > 0.5 * power * (1.0 + FEASIBILITY_TOLERANCE)
-            {
-                violations.push(Violation::PowerOrder { subchannel });
+        let clusters = allocation.clusters();
+        self.check(clusters)?;
+        let mut seat_rates = Vec::with_capacity(clusters.seats().len());
+        let (mut total_power, mut plain, mut weighted) = (0.0, Sums::default(), Sums::default());
+        for (subchannel, (users, powers)) in allocation.iter().enumerate() {
+            let (power, mut rate, mut weighted_rate) = (powers.iter().sum::<f64>(), 0.0, 0.0);
+            for (&user, own) in users.iter().zip(self.cluster_rates(subchannel, users, powers)) {
+                seat_rates.push(own);
+                rate += own;
+                weighted_rate += self.weight(user) * own;
             }
             total_power += power;
-            sum_rate += cluster_rate;
-            sum_ee += ratio(cluster_rate, power + self.circuit_power());
+            plain.add(rate, power + self.circuit_power());
+            weighted.add(weighted_rate, power + self.circuit_power());
         }
-        if total_power > self.budget() * (1.0 + FEASIBILITY_TOLERANCE) {
-            violations
-                .push(Violation::PowerBudget { total_power_w: total_power, power_budget_w: self.budget() });
-        }
-        let global_ee =
-            ratio(sum_rate, total_power + self.gains().subchannels() as f64 * self.circuit_power());
+        let rates = clusters.totals(&seat_rates);
+        let spent = total_power + self.gains().subchannels() as f64 * self.circuit_power();
         let min_rate = rates.iter().copied().fold(f64::INFINITY, f64::min);
         let value = match self.settings().objective {
-            Objective::SumEe => sum_ee,
-            Objective::GlobalEe => global_ee,
-            Objective::SumRate => sum_rate,
+            Objective::SumEe => weighted.efficiency,
+            Objective::GlobalEe => ratio(weighted.rate, spent),
+            Objective::SumRate => weighted.rate,
             Objective::MinPower => total_power,
             Objective::MaxMinRate => min_rate,
         };
-        Ok(Assessment { rates, total_power, value, violations, sum_ee, global_ee, sum_rate, min_rate })
+        Ok(Assessment {
+            violations: self.violations(allocation, &rates, total_power),
+            rates,
+            seat_rates,
+            total_power,
+            value,
+            sum_ee: plain.efficiency,
+            global_ee: ratio(plain.rate, spent),
+            sum_rate: plain.rate,
+            min_rate,
+        })
+    }
+
+    /// Subchannel by subchannel; then the users who have no seat or several; then the budget.
+    fn violations(&self, allocation: &Allocation, rates: &[f64], total_power: f64) -> Vec<Violation> {
+        let (mut violations, counts) = (Vec::new(), allocation.clusters().seat_counts());
+        let is_over = |power: f64, limit: f64| power > limit * (1.0 + FEASIBILITY_TOLERANCE);
+        let shortfall = |user: usize| {
+            let (rate_bps, min_rate_bps) = (rates[user], self.min_rate(user));
+            let is_short = rate_bps < min_rate_bps * (1.0 - FEASIBILITY_TOLERANCE);
+            is_short.then_some(Violation::MinRate { user, rate_bps, min_rate_bps })
+        };
+        for (subchannel, (users, powers)) in allocation.iter().enumerate() {
+            violations.extend(users.iter().copied().filter(|&user| counts[user] == 1).filter_map(shortfall));
+            let power_w = powers.iter().sum::<f64>();
+            if self.is_power_ordered() && users.len() == 2 && is_over(powers[0], 0.5 * power_w) {
+                violations.push(Violation::PowerOrder { subchannel });
+            }
+            if let Some(budget) =
+                self.settings().subchannel_budget.filter(|budget| is_over(power_w, budget.0))
+            {
+                violations.push(Violation::SubchannelBudget {
+                    subchannel,
+                    power_w,
+                    subchannel_budget_w: budget.0,
+                });
+            }
+        }
+        violations.extend((0..rates.len()).filter(|&user| counts[user] != 1).filter_map(shortfall));
+        if is_over(total_power, self.budget()) {
+            violations
+                .push(Violation::PowerBudget { total_power_w: total_power, power_budget_w: self.budget() });
+        }
+        violations
+    }
+}
+
+/// Σ R_n, and Σ R_n/(p_n + pc).
+#[derive(Default)]
+struct Sums {
+    rate: f64,
+    efficiency: f64,
+}
+
+impl Sums {
+    fn add(&mut self, rate: f64, spent: f64) {
+        self.rate += rate;
+        self.efficiency += ratio(rate, spent);
     }
 }

@@ -18,27 +18,39 @@ fn q(x: f64) -> f64 {
     0.5 * libm::erfc(x * FRAC_1_SQRT_2)
 }
 
+/// A user's rate is the mean over its seats that have power, and ½ if it has none.
 pub(crate) fn sum_over_users(problem: &Problem, allocation: &Allocation, symbols: &mut Stream) -> f64 {
-    let powers = allocation.powers();
-    let mut sum = 0.0;
-    for (gains, users) in problem.gains().rows().zip(allocation.clusters().iter()) {
+    let clusters = allocation.clusters();
+    let mut sum = 0.5 * clusters.seat_counts().iter().filter(|&&count| count == 0).count() as f64;
+    let in_use = (problem.limits().seats > 1).then(|| {
+        clusters
+            .totals(&allocation.seat_powers().iter().map(|&power| f64::from(power > 0.0)).collect::<Vec<_>>())
+    });
+    let share = |user: usize, power: f64| match &in_use {
+        Some(in_use) if in_use[user] > 0.0 => f64::from(power > 0.0) / in_use[user],
+        _ => 1.0 / f64::from(clusters.seat_counts()[user]),
+    };
+    for (gains, (users, powers)) in problem.gains().rows().zip(allocation.iter()) {
         match problem.sharing() {
             Sharing::Sliced => {
-                let alone = |&user: &usize| q((users.len() as f64 * powers[user] * gains[user]).sqrt());
-                sum += users.iter().map(alone).sum::<f64>();
+                let alone = |(&user, &power): (&usize, &f64)| {
+                    share(user, power) * q((users.len() as f64 * power * gains[user]).sqrt())
+                };
+                sum += users.iter().zip(powers).map(alone).sum::<f64>();
             }
             Sharing::Superposed => {
                 // Of equal powers the weaker user's is detected first, as the rates assume.
-                let mut order: SmallVec<[usize; 8]> = users.iter().rev().copied().collect();
+                let mut order: SmallVec<[usize; 8]> = (0..users.len()).rev().collect();
                 order.sort_by(|&a, &b| powers[b].total_cmp(&powers[a]));
-                for (own, &user) in order.iter().enumerate() {
+                for (own, &rank) in order.iter().enumerate() {
                     let levels: SmallVec<[f64; 8]> =
-                        order.iter().map(|&j| (powers[j] * gains[user]).sqrt()).collect();
-                    sum += match levels[..] {
-                        [a, b] => of_pair(a, b, own),
-                        _ if levels.len() <= LARGEST_ENUMERATED => enumerated(&levels, own),
-                        _ => simulated(&levels, own, symbols),
-                    };
+                        order.iter().map(|&j| (powers[j] * gains[users[rank]]).sqrt()).collect();
+                    sum += share(users[rank], powers[rank])
+                        * match levels[..] {
+                            [a, b] => of_pair(a, b, own),
+                            _ if levels.len() <= LARGEST_ENUMERATED => enumerated(&levels, own),
+                            _ => simulated(&levels, own, symbols),
+                        };
                 }
             }
         }

@@ -1,54 +1,61 @@
 //! Who shares which subchannel, and with how much power.
 
-use crate::{Error, Gains};
+use crate::{Error, Gains, Limits, Problem};
 
-/// Each user on exactly one subchannel, in clusters whose sizes differ by at most one.
+/// Each subchannel's users. A *seat* is one user on one subchannel; seats count cluster after cluster, each
+/// strongest first.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Clusters {
-    /// Cluster after cluster, each strongest first.
+    /// The user of each seat.
     members: Vec<usize>,
     /// Where each cluster starts, and where the last ends.
     starts: Vec<usize>,
+    /// How many seats each user has.
+    seat_counts: Vec<u32>,
+}
+
+impl Problem {
+    /// Clusters within this problem's limits, from each subchannel's users in any order. Indices count from 0.
+    pub fn clusters(&self, lists: &[impl AsRef<[usize]>]) -> Result<Clusters, Error> {
+        Clusters::within(self.gains(), self.limits(), lists)
+    }
 }
 
 impl Clusters {
-    /// From each subchannel's users, in any order. Indices count from 0.
+    /// From each subchannel's users, in any order. Indices count from 0. Each user must be on exactly one
+    /// subchannel, and the sizes may differ by at most one; [`Problem::clusters`] follows a problem's own limits.
     pub fn new(gains: &Gains, lists: &[impl AsRef<[usize]>]) -> Result<Self, Error> {
+        let (smallest, largest) = gains.cluster_sizes();
+        Self::within(gains, Limits { smallest, largest, seats: 1, is_free: false }, lists)
+    }
+
+    #[doc(hidden)]
+    pub fn within(gains: &Gains, limits: Limits, lists: &[impl AsRef<[usize]>]) -> Result<Self, Error> {
         let (subchannels, users) = (gains.subchannels(), gains.users());
         let fail = |reason: String| Err(Error::Allocation(reason));
         if lists.len() != subchannels {
             return fail(format!("{} clusters were given for {subchannels} subchannels", lists.len()));
         }
-        let mut placed = vec![false; users];
-        let mut clusters =
-            Self { members: Vec::with_capacity(users), starts: Vec::with_capacity(subchannels + 1) };
+        let (mut members, mut starts) = (Vec::with_capacity(users), Vec::with_capacity(subchannels + 1));
+        let mut seat_counts = vec![0; users];
         for (subchannel, list) in lists.iter().enumerate() {
-            let start = clusters.members.len();
-            clusters.starts.push(start);
+            let start = members.len();
+            starts.push(start);
             for &user in list.as_ref() {
-                match placed.get_mut(user) {
-                    None => {
-                        return fail(format!("there is no user {user}: users count from 0 to {}", users - 1));
-                    }
-                    Some(true) => return fail(format!("user {user} is placed twice")),
-                    Some(flag) => *flag = true,
-                }
-                clusters.members.push(user);
+                let Some(count) = seat_counts.get_mut(user) else {
+                    return fail(format!("there is no user {user}: users count from 0 to {}", users - 1));
+                };
+                *count += 1;
+                members.push(user);
             }
-            gains.sort_strongest_first(subchannel, &mut clusters.members[start..]);
+            gains.sort_strongest_first(subchannel, &mut members[start..]);
+            if let Some(twice) = members[start..].windows(2).find(|pair| pair[0] == pair[1]) {
+                return fail(format!("user {} is placed twice on subchannel {subchannel}", twice[0]));
+            }
         }
-        clusters.starts.push(clusters.members.len());
-        if let Some(user) = placed.iter().position(|&flag| !flag) {
-            return fail(format!("user {user} has no subchannel"));
-        }
-        let (small, large) = gains.cluster_sizes();
-        if let Some(at) = lists.iter().position(|list| !(small..=large).contains(&list.as_ref().len())) {
-            let size = lists[at].as_ref().len();
-            return fail(format!(
-                "subchannel {at} has {size} users, but cluster sizes may differ by at most one"
-            ));
-        }
-        Ok(clusters)
+        starts.push(members.len());
+        let clusters = Self { members, starts, seat_counts };
+        limits.check(&clusters).map(|()| clusters)
     }
 
     /// From each user's subchannel.
@@ -70,7 +77,33 @@ impl Clusters {
 
     /// M.
     pub fn users(&self) -> usize {
-        self.members.len()
+        self.seat_counts.len()
+    }
+
+    /// The user of each seat.
+    pub fn seats(&self) -> &[usize] {
+        &self.members
+    }
+
+    /// How many seats each user has.
+    #[doc(hidden)]
+    pub fn seat_counts(&self) -> &[u32] {
+        &self.seat_counts
+    }
+
+    /// Cuts `values`, one for each seat, into those of each subchannel.
+    #[doc(hidden)]
+    #[inline]
+    pub fn cut<'a, T>(&'a self, values: &'a [T]) -> impl ExactSizeIterator<Item = &'a [T]> + Clone {
+        self.starts.windows(2).map(|span| values.get(span[0]..span[1]).unwrap_or(&[]))
+    }
+
+    /// Each user's sum of `values`, one for each seat.
+    #[doc(hidden)]
+    pub fn totals(&self, values: &[f64]) -> Vec<f64> {
+        let mut totals = vec![0.0; self.users()];
+        self.members.iter().zip(values).for_each(|(&user, value)| totals[user] += value);
+        totals
     }
 
     /// Each subchannel's users, strongest first.
@@ -85,27 +118,65 @@ impl Clusters {
     }
 }
 
-/// Clusters with a power for each user. It may break constraints: see [`Problem::assess`](crate::Problem::assess).
+/// Clusters with a power for each seat. It may break constraints: see [`Problem::assess`].
 #[derive(Clone, Debug, PartialEq)]
 pub struct Allocation {
     clusters: Clusters,
+    seat_powers: Vec<f64>,
+    /// Each user's total.
     powers: Vec<f64>,
 }
 
 impl Allocation {
-    /// `powers[m]` is user m's power in W.
+    /// `powers[m]` is user m's power in W. No user may have several seats: for that, see
+    /// [`from_seats`](Self::from_seats).
     pub fn new(clusters: Clusters, powers: Vec<f64>) -> Result<Self, Error> {
+        let fail = |reason: String| Err(Error::Allocation(reason));
         if powers.len() != clusters.users() {
-            let (given, users) = (powers.len(), clusters.users());
-            return Err(Error::Allocation(format!("{given} powers were given for {users} users")));
+            return fail(format!("{} powers were given for {} users", powers.len(), clusters.users()));
         }
-        if let Some(user) = powers.iter().position(|power| !(0.0..=1e40).contains(power)) {
-            let power = powers[user];
+        for (user, (&count, &power)) in clusters.seat_counts.iter().zip(&powers).enumerate() {
+            match count {
+                0 if power != 0.0 => return fail(format!("user {user} has power, but no subchannel")),
+                0 | 1 => check_power(user, power)?,
+                _ => {
+                    return fail(format!("user {user} has {count} subchannels, so it needs a power on each"));
+                }
+            }
+        }
+        let seat_powers = clusters.members.iter().map(|&user| powers[user]).collect();
+        Ok(Self { clusters, seat_powers, powers })
+    }
+
+    /// From the power in W of each of [`Clusters::seats`].
+    pub fn from_seats(clusters: Clusters, seat_powers: Vec<f64>) -> Result<Self, Error> {
+        if seat_powers.len() != clusters.members.len() {
+            let (given, seats) = (seat_powers.len(), clusters.members.len());
+            return Err(Error::Allocation(format!("{given} powers were given for {seats} seats")));
+        }
+        clusters.members.iter().zip(&seat_powers).try_for_each(|(&user, &power)| check_power(user, power))?;
+        Ok(Self { powers: clusters.totals(&seat_powers), clusters, seat_powers })
+    }
+
+    /// From the power in W of every user on every subchannel, one subchannel after another. It must be 0 where
+    /// the user has no seat.
+    pub fn from_matrix(clusters: Clusters, powers: &[f64]) -> Result<Self, Error> {
+        let (subchannels, users) = (clusters.subchannels(), clusters.users());
+        if powers.len() != subchannels * users {
             return Err(Error::Allocation(format!(
-                "user {user} has the power {power:?}; it must lie from 0 to 1e40 W"
+                "{} powers do not fill {subchannels} × {users}",
+                powers.len()
             )));
         }
-        Ok(Self { clusters, powers })
+        let mut seat_powers = Vec::with_capacity(clusters.members.len());
+        for (subchannel, (seated, row)) in clusters.iter().zip(powers.chunks_exact(users)).enumerate() {
+            if let Some(user) = (0..users).find(|user| row[*user] != 0.0 && !seated.contains(user)) {
+                let reason = format!("user {user} has power on subchannel {subchannel}, but no seat there");
+                return Err(Error::Allocation(reason));
+            }
+            seat_powers.extend(seated.iter().map(|&user| row[user]));
+        }
+        Self::from_seats(clusters, seat_powers)
     }
 
     /// Who shares which subchannel.
@@ -113,8 +184,29 @@ impl Allocation {
         &self.clusters
     }
 
-    /// Each user's power in W.
+    /// Each user's power in W, over all its seats.
     pub fn powers(&self) -> &[f64] {
         &self.powers
+    }
+
+    /// The power in W of each of [`Clusters::seats`].
+    pub fn seat_powers(&self) -> &[f64] {
+        &self.seat_powers
+    }
+
+    /// Each subchannel's users and their powers.
+    #[doc(hidden)]
+    #[inline]
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (&[usize], &[f64])> {
+        self.clusters.iter().zip(self.clusters.cut(&self.seat_powers))
+    }
+}
+
+fn check_power(user: usize, power: f64) -> Result<(), Error> {
+    match (0.0..=1e40).contains(&power) {
+        true => Ok(()),
+        false => Err(Error::Allocation(format!(
+            "user {user} has the power {power:?}; it must lie from 0 to 1e40 W"
+        ))),
     }
 }

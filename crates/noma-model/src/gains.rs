@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 /// The most users that one problem may have.
 pub const MAX_USERS: usize = 4096;
+const MAX_SUBCHANNELS: usize = 65_536;
 const MAX_GAIN: f64 = 1e40;
 /// Smaller gains count as 0: they carry nothing, and their reciprocals would overflow in products.
 const MIN_GAIN: f64 = 1e-60;
@@ -18,9 +19,16 @@ pub struct Gains {
 }
 
 impl Gains {
-    /// From `subchannels × users` values in 1/W, one subchannel after another.
-    pub fn new(subchannels: usize, users: usize, mut values: Vec<f64>) -> Result<Self, Error> {
+    /// From `subchannels × users` values in 1/W, one subchannel after another. More subchannels than users are
+    /// refused, because that is mostly a transposed matrix: see [`of_any_shape`](Self::of_any_shape).
+    pub fn new(subchannels: usize, users: usize, values: Vec<f64>) -> Result<Self, Error> {
         Self::check_shape(subchannels, users)?;
+        Self::of_any_shape(subchannels, users, values)
+    }
+
+    /// As [`new`](Self::new), but there may be more subchannels than users.
+    pub fn of_any_shape(subchannels: usize, users: usize, mut values: Vec<f64>) -> Result<Self, Error> {
+        Self::check_size(subchannels, users)?;
         if values.len() != subchannels * users {
             let count = values.len();
             return Err(Error::Gains(format!("{count} gains do not fill {subchannels} × {users}")));
@@ -50,12 +58,24 @@ impl Gains {
 
     /// Checks that 1 ≤ `subchannels` ≤ `users` ≤ [`MAX_USERS`].
     pub fn check_shape(subchannels: usize, users: usize) -> Result<(), Error> {
+        if users > 0 && subchannels > users {
+            let reason =
+                format!("{subchannels} subchannels need at least as many users, but there are {users}");
+            return Err(Error::Gains(reason));
+        }
+        Self::check_size(subchannels, users)
+    }
+
+    /// Checks a shape for [`of_any_shape`](Self::of_any_shape).
+    #[doc(hidden)]
+    pub fn check_size(subchannels: usize, users: usize) -> Result<(), Error> {
         Err(Error::Gains(if subchannels == 0 || users == 0 {
             "at least one subchannel and one user are needed".into()
-        } else if subchannels > users {
-            format!("{subchannels} subchannels need at least as many users, but there are {users}")
         } else if users > MAX_USERS {
             format!("{users} users are more than the limit of {MAX_USERS}")
+        } else if subchannels > MAX_SUBCHANNELS.min(MAX_USERS * MAX_USERS / users) {
+            let most = MAX_SUBCHANNELS.min(MAX_USERS * MAX_USERS / users);
+            format!("{subchannels} subchannels are more than the limit of {most} for {users} users")
         } else {
             return Ok(());
         }))
@@ -73,7 +93,7 @@ impl Gains {
         self.columns.nrows()
     }
 
-    /// The sizes of the smallest and the largest cluster, which differ by at most one.
+    /// The sizes of the smallest and the largest cluster in the paper's cell, which differ by at most one.
     pub fn cluster_sizes(&self) -> (usize, usize) {
         (self.users() / self.subchannels(), self.users().div_ceil(self.subchannels()))
     }

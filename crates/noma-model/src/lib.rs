@@ -9,6 +9,7 @@ mod floor;
 #[doc(hidden)]
 pub mod form;
 mod gains;
+mod limits;
 mod metrics;
 mod problem;
 mod random;
@@ -19,8 +20,11 @@ pub use assess::{Assessment, FEASIBILITY_TOLERANCE, Violation};
 pub use clusters::{Allocation, Clusters};
 pub use error::Error;
 pub use gains::{Gains, MAX_USERS};
+pub use limits::Feature;
 pub use metrics::{Metric, Metrics};
 pub use problem::Problem;
 pub use random::{Purpose, Stream};
 pub use settings::{Access, Objective, Settings};
 pub use units::{BitsPerSecond, Decibels, Hertz, Meters, Watts, WattsPerHertz};
+#[doc(hidden)]
+pub use {floor::Seat, limits::Limits};

@@ -28,10 +28,15 @@ pub enum Metric {
     Outage,
     /// The users' mean bit error rate with uncoded Gray QPSK.
     Ber,
+    /// The objective with its weights, in its SI unit, feasible or not. All other metrics are unweighted.
+    Value,
+    /// How far the value may be from the best in its scope, as a share: 0 for proven infeasibility, and 1 for a
+    /// result without a bound. A bare allocation has no bound.
+    Gap,
 }
 
 impl Metric {
-    /// Every metric.
+    /// The metrics that a run records unless it asks for others.
     pub const ALL: &[Self] = &[
         Self::Ee,
         Self::EeQos,
@@ -45,6 +50,12 @@ impl Metric {
         Self::Outage,
         Self::Ber,
     ];
+
+    /// Every metric.
+    #[doc(hidden)]
+    pub fn known() -> impl Iterator<Item = Self> + Clone {
+        Self::ALL.iter().copied().chain([Self::Value, Self::Gap])
+    }
 
     /// The name in files and results.
     pub fn name(self) -> &'static str {
@@ -60,10 +71,13 @@ impl Metric {
             Self::JainUser => "jain_user",
             Self::Outage => "outage",
             Self::Ber => "ber",
+            Self::Value => "value",
+            Self::Gap => "gap",
         }
     }
 
-    /// Its name on an axis, and its SI unit, which is empty for a number from 0 to 1.
+    /// Its name on an axis, and its SI unit, which is empty for a number from 0 to 1. That of `value` is
+    /// only a stand-in for the objective's.
     #[doc(hidden)]
     pub fn label_and_unit(self) -> (&'static str, &'static str) {
         match self {
@@ -78,6 +92,8 @@ impl Metric {
             Self::JainUser => ("Jain's index over users", ""),
             Self::Outage => ("Outage probability", ""),
             Self::Ber => ("Bit error rate", ""),
+            Self::Value => ("Objective", "SI"),
+            Self::Gap => ("Gap to the bound", ""),
         }
     }
 
@@ -96,12 +112,18 @@ impl Metric {
 
 /// Every [`Metric`] of one allocation.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Metrics([f64; Metric::ALL.len()]);
+pub struct Metrics([f64; Metric::Gap as usize + 1]);
 
 impl Metrics {
     /// One metric's value.
     pub fn get(&self, metric: Metric) -> f64 {
         self.0[metric as usize]
+    }
+
+    #[doc(hidden)]
+    pub fn with_gap(mut self, gap: f64) -> Self {
+        self.0[Metric::Gap as usize] = gap;
+        self
     }
 }
 
@@ -117,12 +139,11 @@ impl Problem {
     /// NOMA clusters of more than six users.
     pub fn metrics(&self, allocation: &Allocation, symbols: &mut Stream) -> Result<Metrics, Error> {
         let assessment = self.assess(allocation)?;
-        let Assessment { rates, violations, .. } = &assessment;
+        let Assessment { rates, seat_rates, violations, .. } = &assessment;
         let users = rates.len() as f64;
         let feasible = f64::from(assessment.is_feasible());
         let short = violations.iter().filter(|broken| matches!(broken, Violation::MinRate { .. })).count();
-        let cluster_rates =
-            allocation.clusters().iter().map(|users| users.iter().map(|&user| rates[user]).sum());
+        let cluster_rates = allocation.clusters().cut(seat_rates).map(|rates| rates.iter().sum());
         Ok(Metrics([
             assessment.sum_ee,
             assessment.sum_ee * feasible,
@@ -135,6 +156,8 @@ impl Problem {
             jain(rates.iter().copied()),
             short as f64 / users,
             ber::sum_over_users(self, allocation, symbols) / users,
+            assessment.value,
+            1.0,
         ]))
     }
 }

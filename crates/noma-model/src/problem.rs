@@ -1,7 +1,7 @@
 //! One allocation problem: gains and settings that fit each other.
 
 use crate::{
-    Access, BitsPerSecond, Clusters, Error, Gains, Objective, Settings, Watts,
+    Access, BitsPerSecond, Clusters, Error, Gains, Limits, Objective, Settings, Watts,
     form::{Form, Sharing},
 };
 use std::f64::consts::LN_2;
@@ -13,7 +13,8 @@ pub struct Problem {
     settings: Settings,
     /// For each entry of `min_rate`, the SINR that reaches it in a small and in a large cluster.
     least_sinr: Vec<[f64; 2]>,
-    cluster_sizes: [usize; 2],
+    limits: Limits,
+    has_equal_weights: bool,
 }
 
 impl Problem {
@@ -24,8 +25,10 @@ impl Problem {
     }
 
     fn derive(gains: Gains, settings: Settings) -> Self {
-        let (small, large) = gains.cluster_sizes();
-        let mut problem = Self { gains, settings, least_sinr: Vec::new(), cluster_sizes: [small, large] };
+        let limits = settings.limits(gains.subchannels(), gains.users());
+        let (small, large) = (limits.smallest.max(1), limits.largest);
+        let has_equal_weights = settings.has_equal_weights();
+        let mut problem = Self { gains, settings, least_sinr: Vec::new(), limits, has_equal_weights };
         let sinr = |rate, size| problem.sinr_for(rate, size);
         problem.least_sinr =
             problem.settings.min_rate.iter().map(|r| [sinr(r.0, small), sinr(r.0, large)]).collect();
@@ -37,6 +40,7 @@ impl Problem {
         let mut problem = self.clone();
         problem.settings.objective = Objective::MinPower;
         problem.settings.power_budget = Watts(budget.0.max(1e-30));
+        (problem.settings.weights, problem.has_equal_weights) = (Vec::new(), true);
         problem
     }
 
@@ -52,6 +56,15 @@ impl Problem {
         let mut settings = self.settings.clone();
         settings.min_rate.iter_mut().for_each(|least| *least = BitsPerSecond(least.0.max(rate)));
         Self::derive(self.gains.clone(), settings)
+    }
+
+    /// The same problem with no minimum rates.
+    #[doc(hidden)]
+    pub fn without_min_rates(&self) -> Self {
+        Self::derive(
+            self.gains.clone(),
+            Settings { min_rate: vec![BitsPerSecond(0.0)], ..self.settings.clone() },
+        )
     }
 
     /// H.
@@ -70,6 +83,37 @@ impl Problem {
     #[inline]
     pub fn budget(&self) -> f64 {
         self.settings.power_budget.0
+    }
+
+    /// The most power in W that one subchannel can have, by its own budget or by Ptot.
+    #[inline]
+    pub fn subchannel_budget(&self) -> f64 {
+        self.settings.subchannel_budget.map_or(self.budget(), |own| own.0.min(self.budget()))
+    }
+
+    /// w of `user`.
+    #[inline]
+    pub fn weight(&self, user: usize) -> f64 {
+        self.settings.weights.get(user).copied().unwrap_or(1.0)
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn has_equal_weights(&self) -> bool {
+        self.has_equal_weights
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn limits(&self) -> Limits {
+        self.limits
+    }
+
+    /// Whether every feasible allocation gives `user` a seat.
+    #[doc(hidden)]
+    #[inline]
+    pub fn needs_seat(&self, user: usize) -> bool {
+        !self.limits.is_free || self.min_rate(user) > 0.0
     }
 
     /// pc in W.
@@ -110,7 +154,7 @@ impl Problem {
 
     #[inline]
     fn is_superposed(&self) -> bool {
-        self.settings.access.has_cancellation() && self.gains.users() > self.gains.subchannels()
+        self.settings.access.has_cancellation() && self.limits.largest > 1
     }
 
     /// Into how many slices a cluster of `size` users cuts its subchannel: 1 under NOMA, `size` under OFDMA.
@@ -118,7 +162,7 @@ impl Problem {
     pub fn slices(&self, size: usize) -> f64 {
         match self.sharing() {
             Sharing::Superposed => 1.0,
-            Sharing::Sliced => size as f64,
+            Sharing::Sliced => size.max(1) as f64,
         }
     }
 
@@ -139,25 +183,25 @@ impl Problem {
     #[inline]
     pub fn least_sinr(&self, user: usize, size: usize) -> f64 {
         let [in_small, in_large] = *self.least_sinr.get(user).unwrap_or(&self.least_sinr[0]);
-        match self.cluster_sizes {
-            [small, _] if size == small => in_small,
-            [_, large] if size == large => in_large,
+        match self.slices(size) {
+            slices if slices == self.slices(self.limits.smallest) => in_small,
+            slices if slices == self.slices(self.limits.largest) => in_large,
             _ => self.sinr_for(self.min_rate(user), size),
         }
     }
 
     /// The SINR that gives `rate` bit/s in a cluster of `size` users.
-    fn sinr_for(&self, rate: f64, size: usize) -> f64 {
+    pub(crate) fn sinr_for(&self, rate: f64, size: usize) -> f64 {
         libm::expm1(rate / self.rate_per_nat(size))
     }
 
-    /// Checks that `clusters` were built for these gains.
+    /// Checks that `clusters` were built for these gains, and keep the limits.
     pub fn check(&self, clusters: &Clusters) -> Result<(), Error> {
         let in_order = |(gains, users): (&[f64], &[usize])| users.is_sorted_by(|&a, &b| gains[a] >= gains[b]);
         if (clusters.subchannels(), clusters.users()) == (self.gains.subchannels(), self.gains.users())
             && self.gains.rows().zip(clusters.iter()).all(in_order)
         {
-            return Ok(());
+            return self.limits.check(clusters);
         }
         Err(Error::Allocation("the clusters were built for another gain matrix".into()))
     }

@@ -19,6 +19,8 @@ pub enum Purpose {
     Power = 5,
     /// Symbols and noise, where a bit error rate is simulated.
     Symbols = 6,
+    /// The users' weights, where they are drawn.
+    Weights = 7,
 }
 
 /// A ChaCha8 stream.

@@ -1,7 +1,7 @@
 //! Everything that defines a problem, apart from its gains.
 
 use crate::{
-    BitsPerSecond, Error, Hertz, Watts,
+    BitsPerSecond, Error, Gains, Hertz, Watts,
     error::require,
     form::{Earnings, Form, Sharing},
     units::from_db,
@@ -119,6 +119,15 @@ pub struct Settings {
     pub power_order: bool,
     /// ε, from 0 to 1: the share of a cancelled signal's power that remains. No effect under OFDMA.
     pub sic_residual: f64,
+    /// w: what each user's rate counts for in `sum-ee`, `global-ee` and `sum-rate`. If empty, all are 1.
+    pub weights: Vec<f64>,
+    /// K: a subchannel holds 0 to K users. If it is not set and D is 1, every user has exactly one subchannel, and
+    /// cluster sizes differ by at most one. If it is not set and D is above 1, it is 2.
+    pub max_users_per_subchannel: Option<usize>,
+    /// D: the most subchannels of one user; `usize::MAX` for any number. A minimum rate is for the user's total.
+    pub max_subchannels_per_user: usize,
+    /// The most power on one subchannel.
+    pub subchannel_budget: Option<Watts>,
 }
 
 impl Default for Settings {
@@ -132,6 +141,10 @@ impl Default for Settings {
             access: Access::Noma,
             power_order: false,
             sic_residual: 0.0,
+            weights: Vec::new(),
+            max_users_per_subchannel: None,
+            max_subchannels_per_user: 1,
+            subchannel_budget: None,
         }
     }
 }
@@ -139,7 +152,16 @@ impl Default for Settings {
 impl Settings {
     /// Checks that these settings make a problem with so many subchannels and users.
     pub fn check(&self, subchannels: usize, users: usize) -> Result<(), Error> {
-        crate::Gains::check_shape(subchannels, users)?;
+        match self.users_per_subchannel() {
+            Some(_) => Gains::check_size(subchannels, users),
+            None => Gains::check_shape(subchannels, users),
+        }?;
+        require(self.max_users_per_subchannel != Some(0), "max_users_per_subchannel", "must be at least 1")?;
+        require(self.max_subchannels_per_user > 0, "max_subchannels_per_user", "must be at least 1, or any")?;
+        let is_positive = self.subchannel_budget.is_none_or(|budget| budget.0 >= 1e-30);
+        require(is_positive, "subchannel_budget", "must be above 0 W (at least 1e-30 W)")?;
+        self.check_weights(users)?;
+        let limits = self.limits(subchannels, users);
         require(self.power_budget.0 >= 1e-30, "power_budget", "must be above 0 W (at least 1e-30 W)")?;
         let rates = self.min_rate.len();
         require(
@@ -148,12 +170,18 @@ impl Settings {
             format_args!("has {rates} values; give one, or one for each of the {users} users"),
         )?;
         require((0.0..=1.0).contains(&self.sic_residual), "sic_residual", "must lie between 0 and 1")?;
-        require(
-            !(self.power_order && self.access.has_cancellation() && users > 2 * subchannels),
-            "power_order",
-            format_args!(
+        if self.power_order && self.access.has_cancellation() {
+            let larger = format_args!(
                 "is defined for pairs, but {users} users on {subchannels} subchannels form larger clusters"
-            ),
+            );
+            require(limits.largest <= 2, "power_order", larger)?;
+            let needs = "is the paper's rule for users of equal weight on one subchannel each; leave it out";
+            require(limits.seats == 1 && self.has_equal_weights(), "power_order", needs)?;
+        }
+        require(
+            self.objective != Objective::SumEe || limits.seats == 1 || self.circuit_power.0 >= 1e-30,
+            "circuit_power",
+            "must be above 0 W when a user may have several subchannels: efficiency would rise as the power falls",
         )?;
         let is_ratio = match self.objective.form() {
             Form::Sum(Earnings::Efficiency) | Form::Ratio => true,
@@ -163,6 +191,45 @@ impl Settings {
             !is_ratio || self.circuit_power.0 >= 1e-30 || self.min_rate.iter().all(|rate| rate.0 >= 1e-3),
             "circuit_power",
             "must be above 0 W when a minimum rate is 0: efficiency would rise for ever as the power falls",
+        )
+    }
+
+    pub(crate) fn has_equal_weights(&self) -> bool {
+        self.weights.windows(2).all(|pair| pair[0] == pair[1])
+    }
+
+    fn check_weights(&self, users: usize) -> Result<(), Error> {
+        let (weights, count) = (&self.weights, self.weights.len());
+        if count == 0 {
+            return Ok(());
+        }
+        require(
+            count == users,
+            "weights",
+            format_args!("has {count} values; give one for each of the {users} users"),
+        )?;
+        for (user, weight) in weights.iter().enumerate() {
+            let reason = format_args!(
+                "user {user} has {weight:?}, but a weight must be finite and not negative, up to 1e30"
+            );
+            require((0.0..=1e30).contains(weight), "weights", reason)?;
+        }
+        require(
+            weights.iter().any(|&weight| weight >= 1e-30),
+            "weights",
+            "are all zero; one must be at least 1e-30",
+        )?;
+        let counts_rates = match self.objective.form() {
+            Form::Sum(Earnings::Efficiency | Earnings::Rate) | Form::Ratio => true,
+            Form::Sum(Earnings::Saving) | Form::Lowest => false,
+        };
+        require(
+            counts_rates || weights.iter().all(|&weight| weight == 1.0),
+            "weights",
+            format_args!(
+                "have no meaning for {}; leave them out, or choose sum-rate, sum-ee or global-ee",
+                self.objective.name()
+            ),
         )
     }
 }

@@ -152,3 +152,62 @@ fn floors_are_right_for_cluster_sizes_that_the_cell_does_not_have() {
         assert!((problem.floor(0, &[0, 1, 2, 3][..size]) / (sinr / 8.0) - 1.0).abs() < 1e-14);
     }
 }
+
+fn open_problem(change: impl FnOnce(&mut Settings)) -> Result<Problem, Error> {
+    let mut settings = Settings::default();
+    (settings.bandwidth, settings.objective) = ("3 Hz".parse().unwrap(), Objective::SumRate);
+    (settings.weights, settings.max_subchannels_per_user) = (vec![1.0, 3.0], usize::MAX);
+    settings.min_rate = vec!["2.5 bit/s".parse().unwrap()];
+    change(&mut settings);
+    Problem::new(Gains::of_any_shape(3, 2, vec![3.0, 1.0, 1.0, 0.5, 9.0, 9.0]).unwrap(), settings)
+}
+
+#[test]
+fn a_user_with_several_seats_has_the_sum_of_their_rates() {
+    let problem = open_problem(|settings| settings.subchannel_budget = Some("2 W".parse().unwrap())).unwrap();
+    let clusters = problem.clusters(&[vec![1, 0], vec![0], vec![]]).unwrap();
+    // The SINRs are 3 and 1 on the first subchannel, and 1 on the second.
+    let allocation = Allocation::from_matrix(clusters.clone(), &[1.0, 2.0, 1.0, 0.0, 0.0, 0.0]).unwrap();
+    let found = problem.assess(&allocation).unwrap();
+    let expected = [3.0, 1.0, 3.0 + 3.0 * 1.0, 4.0];
+    let sum_rate =
+        problem.metrics(&allocation, &mut Stream::new(0, 0, Purpose::Symbols)).unwrap().get(Metric::SumRate);
+    for (found, expected) in [found.rates[0], found.rates[1], found.value, sum_rate].into_iter().zip(expected)
+    {
+        assert!((found - expected).abs() < 1e-12, "{found} is not {expected}");
+    }
+    assert!(matches!(
+        found.violations[..],
+        [Violation::MinRate { user: 1, .. }, Violation::SubchannelBudget { subchannel: 0, .. }]
+    ));
+    assert_eq!(allocation.powers(), [2.0, 2.0]);
+    assert!(Allocation::new(clusters.clone(), vec![1.0, 1.0]).is_err());
+    assert!(Allocation::from_matrix(clusters, &[1.0; 6]).is_err());
+}
+
+#[test]
+fn bad_weights_and_limits_are_refused_by_name() {
+    type Change<'a> = &'a dyn Fn(&mut Settings);
+    let changes: [(&str, Change); 10] = [
+        ("weights", &|s| s.weights = vec![1.0, -1.0]),
+        ("weights", &|s| s.weights = vec![1.0, f64::NAN]),
+        ("weights", &|s| s.weights = vec![0.0, 0.0]),
+        ("weights", &|s| s.weights = vec![1.0]),
+        ("weights", &|s| s.objective = Objective::MinPower),
+        ("weights", &|s| s.objective = Objective::MaxMinRate),
+        ("max_users_per_subchannel", &|s| s.max_users_per_subchannel = Some(0)),
+        ("max_subchannels_per_user", &|s| {
+            (s.max_users_per_subchannel, s.max_subchannels_per_user) = (Some(1), 0)
+        }),
+        ("subchannel_budget", &|s| s.subchannel_budget = Some("0 W".parse().unwrap())),
+        ("power_order", &|s| s.power_order = true),
+    ];
+    for (key, change) in changes {
+        assert!(open_problem(change).unwrap_err().to_string().starts_with(key), "{key}");
+    }
+    let problem =
+        open_problem(|s| (s.max_users_per_subchannel, s.max_subchannels_per_user) = (Some(1), 2)).unwrap();
+    for lists in [[&[0, 0][..], &[], &[]], [&[0, 1], &[], &[]], [&[0], &[0], &[0]]] {
+        assert!(problem.clusters(&lists).is_err(), "{lists:?}");
+    }
+}

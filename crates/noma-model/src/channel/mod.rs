@@ -79,7 +79,7 @@ impl Channel {
 
     /// Checks the channel, and readies it for drawing `subchannels × users` gains over `bandwidth`.
     pub fn cell(&self, subchannels: usize, users: usize, bandwidth: Hertz) -> Result<Cell, Error> {
-        Gains::check_shape(subchannels, users)?;
+        Gains::check_size(subchannels, users)?;
         if self.distances.is_empty() {
             let reason = format_args!("must not exceed the radius of {}", self.radius);
             require(self.min_distance <= self.radius, "min_distance", reason)?;
@@ -110,17 +110,25 @@ pub struct Cell {
 }
 
 impl Cell {
+    /// Each user's distance from the base station in one trial.
+    pub fn distances(&self, seed: u64, trial: u64) -> impl Iterator<Item = Meters> {
+        let channel = &self.channel;
+        let mut placement = Stream::new(seed, trial, Purpose::Placement);
+        let (inner, outer) =
+            (channel.min_distance.0 * channel.min_distance.0, channel.radius.0 * channel.radius.0);
+        (0..self.users).map(move |user| {
+            let anywhere = || Meters((inner + placement.uniform() * (outer - inner)).sqrt());
+            channel.distances.get(user).copied().unwrap_or_else(anywhere)
+        })
+    }
+
     /// The gains of one trial, which depend on nothing but this cell, `seed` and `trial`.
     pub fn draw(&self, seed: u64, trial: u64) -> Result<Gains, Error> {
         let channel = &self.channel;
-        let mut placement = Stream::new(seed, trial, Purpose::Placement);
         let mut shadowing = Stream::new(seed, trial, Purpose::Shadowing);
-        let (inner, outer) =
-            (channel.min_distance.0 * channel.min_distance.0, channel.radius.0 * channel.radius.0);
-        let means: Vec<f64> = (0..self.users)
-            .map(|user| {
-                let anywhere = || Meters((inner + placement.uniform() * (outer - inner)).sqrt());
-                let mut loss = channel.loss(channel.distances.get(user).copied().unwrap_or_else(anywhere)).0;
+        let means: Vec<f64> = (self.distances(seed, trial))
+            .map(|distance| {
+                let mut loss = channel.loss(distance).0;
                 if channel.shadowing.0 > 0.0 {
                     loss += channel.shadowing.0 * shadowing.sample(StandardNormal);
                 }
@@ -129,6 +137,6 @@ impl Cell {
             .collect();
         let mut values = means.repeat(self.subchannels);
         channel.fading.apply(&mut values, &mut Stream::new(seed, trial, Purpose::Fading));
-        Gains::new(self.subchannels, self.users, values)
+        Gains::of_any_shape(self.subchannels, self.users, values)
     }
 }

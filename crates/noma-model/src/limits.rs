@@ -1,0 +1,112 @@
+//! How many users a subchannel may hold, and how many subchannels a user may have.
+
+use crate::{Clusters, Error, Settings};
+
+/// A part of a problem that a method written for the paper's cell cannot know about. A method is handed such a
+/// problem only if it says that it supports each of its features.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Feature {
+    /// The users' rates have weights.
+    Weights,
+    /// A subchannel holds 0 to K users, and a user has 0 to D subchannels.
+    FreeSeats,
+    /// Each subchannel has a budget of its own.
+    SubchannelBudget,
+}
+
+impl Feature {
+    /// As in "it cannot take weights".
+    #[doc(hidden)]
+    pub fn in_words(self) -> &'static str {
+        match self {
+            Self::Weights => "weights",
+            Self::FreeSeats => "free cluster sizes or several subchannels for a user",
+            Self::SubchannelBudget => "a budget for each subchannel",
+        }
+    }
+}
+
+/// The rules of seating in a cell of a given size. A *seat* is one user on one subchannel.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limits {
+    /// The fewest users on a subchannel.
+    pub smallest: usize,
+    /// The most: K, or all users if they are fewer.
+    pub largest: usize,
+    /// The most seats of one user: D, or all subchannels if they are fewer.
+    pub seats: usize,
+    /// If not, this is the paper's cell: each user has one seat, and cluster sizes differ by at most one.
+    pub is_free: bool,
+}
+
+impl Settings {
+    /// K where it is set or implied.
+    pub(crate) fn users_per_subchannel(&self) -> Option<usize> {
+        self.max_users_per_subchannel.or((self.max_subchannels_per_user > 1).then_some(2))
+    }
+
+    #[doc(hidden)]
+    pub fn limits(&self, subchannels: usize, users: usize) -> Limits {
+        let (subchannels, seats) = (subchannels.max(1), self.max_subchannels_per_user.min(subchannels));
+        match self.users_per_subchannel() {
+            Some(most) => Limits { smallest: 0, largest: most.min(users), seats, is_free: true },
+            None => Limits {
+                smallest: users / subchannels,
+                largest: users.div_ceil(subchannels),
+                seats,
+                is_free: false,
+            },
+        }
+    }
+
+    /// What these settings have beyond the paper's cell.
+    pub fn features(&self) -> impl Iterator<Item = Feature> {
+        let all = [
+            (Feature::Weights, self.weights.iter().any(|&weight| weight != 1.0)),
+            (Feature::FreeSeats, self.users_per_subchannel().is_some()),
+            (Feature::SubchannelBudget, self.subchannel_budget.is_some()),
+        ];
+        all.into_iter().filter_map(|(feature, is_used)| is_used.then_some(feature))
+    }
+}
+
+impl Limits {
+    pub(crate) fn check(self, clusters: &Clusters) -> Result<(), Error> {
+        let fail = |reason: String| Err(Error::Allocation(reason));
+        let advice = match self.is_free {
+            true => "",
+            false => " unless the limits on users per subchannel or on subchannels per user are set",
+        };
+        for (user, &count) in clusters.seat_counts().iter().enumerate() {
+            match count as usize {
+                0 if !self.is_free => {
+                    return fail(format!("user {user} has no subchannel, but needs one{advice}"));
+                }
+                count if count > self.seats && self.seats == 1 => {
+                    return fail(format!(
+                        "user {user} is placed twice, but the limit on subchannels per user is 1"
+                    ));
+                }
+                count if count > self.seats => {
+                    return fail(format!(
+                        "user {user} has {count} subchannels, but the limit is {}",
+                        self.seats
+                    ));
+                }
+                _ => {}
+            }
+        }
+        let sizes = self.smallest..=self.largest;
+        match clusters.iter().map(<[usize]>::len).enumerate().find(|(_, size)| !sizes.contains(size)) {
+            Some((at, size)) if self.is_free => {
+                fail(format!("subchannel {at} has {size} users, but the limit is {}", self.largest))
+            }
+            Some((at, size)) => fail(format!(
+                "subchannel {at} has {size} users, but cluster sizes may differ by at most one{advice}"
+            )),
+            None => Ok(()),
+        }
+    }
+}
