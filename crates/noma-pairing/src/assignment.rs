@@ -1,7 +1,7 @@
 //! Pairing by two linear assignments.
 
 use crate::{Error, PairingRule, cheapest_assignment, cheapest_seating};
-use noma_model::{Clusters, Problem, Stream};
+use noma_model::{Clusters, Feature, Problem, Stream};
 
 /// Picks each subchannel's strong user by the highest Σ log H, which earns the rate, and then places the
 /// rest by the lowest Σ 1/H, which their minimum rates cost.
@@ -21,5 +21,9 @@ impl PairingRule for Assignment {
         let mut clusters: Vec<Vec<usize>> = strong.into_iter().map(|user| vec![user]).collect();
         rest.into_iter().zip(seats).for_each(|(user, subchannel)| clusters[subchannel].push(user));
         Ok(Clusters::new(gains, &clusters)?)
+    }
+
+    fn supports(&self, feature: Feature) -> bool {
+        crate::has_even_clusters(feature)
     }
 }

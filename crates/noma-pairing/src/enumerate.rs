@@ -1,10 +1,12 @@
 //! Every way to place the users: (2N)!/2^N for pairs.
 
 use crate::Error;
-use noma_model::{Clusters, Gains};
+use noma_model::{Clusters, Gains, Limits, Problem, Settings};
 
 /// Lets through 10 users in pairs (113,400 pairings) and 12 in threes, but not 12 in pairs (7.5 million).
 const MAX_PAIRINGS: f64 = 400_000.0;
+/// Keeps the recursion shallow where cluster sizes are free.
+const MAX_FREE_SEATS: usize = 256;
 
 /// Checks that so many subchannels and users have at most 400,000 pairings.
 pub fn check_enumerable(subchannels: usize, users: usize) -> Result<(), Error> {
@@ -25,37 +27,85 @@ pub fn check_enumerable(subchannels: usize, users: usize) -> Result<(), Error> {
     )))
 }
 
+/// Checks that a problem of these settings and this size has few enough seatings to try.
+pub fn check_seatings(settings: &Settings, subchannels: usize, users: usize) -> Result<(), Error> {
+    let limits = settings.limits(subchannels, users);
+    if !limits.is_free {
+        return check_enumerable(subchannels, users);
+    }
+    // Each count leaves out the other side's limit, so either is enough.
+    let subsets = |all: usize, most: usize| {
+        (0..most)
+            .fold((1.0, 1.0), |(sum, last), size| {
+                let next = last * (all - size) as f64 / (size + 1) as f64;
+                (sum + next, next)
+            })
+            .0
+    };
+    let by_subchannel = libm::pow(subsets(users, limits.largest), subchannels as f64);
+    let by_user = libm::pow(subsets(subchannels, limits.seats), users as f64);
+    if by_subchannel.min(by_user) <= MAX_PAIRINGS && subchannels * users <= MAX_FREE_SEATS {
+        return Ok(());
+    }
+    Err(Error::TooMany(format!(
+        "{users} users on {subchannels} subchannels may have more seatings than the {MAX_PAIRINGS} that `exhaustive` \
+         tries; use the pairing `optimal`"
+    )))
+}
+
 /// Shows `visit` every pairing, if [`check_enumerable`] allows.
 pub fn for_each_pairing(gains: &Gains, mut visit: impl FnMut(Clusters)) -> Result<(), Error> {
     check_enumerable(gains.subchannels(), gains.users())?;
-    if gains.subchannels() == 1 {
+    enumerate(gains, Settings::default().limits(gains.subchannels(), gains.users()), &mut visit)
+}
+
+/// Shows `visit` all clusters within the limits of `problem`, if [`check_seatings`] allows.
+pub fn for_each_seating(problem: &Problem, mut visit: impl FnMut(Clusters)) -> Result<(), Error> {
+    check_seatings(problem.settings(), problem.gains().subchannels(), problem.gains().users())?;
+    enumerate(problem.gains(), problem.limits(), &mut visit)
+}
+
+fn enumerate(gains: &Gains, limits: Limits, visit: &mut dyn FnMut(Clusters)) -> Result<(), Error> {
+    if gains.subchannels() == 1 && !limits.is_free {
         // The one case that passes the check with more users than a thread's stack should recurse over.
         visit(Clusters::from_assignment(gains, &vec![0; gains.users()])?);
         return Ok(());
     }
-    place(gains, 0, &mut vec![Vec::new(); gains.subchannels()], &mut visit)
+    Walk { gains, limits, lists: vec![Vec::new(); gains.subchannels()], visit }.place(0, 0, 0)
 }
 
-fn place(
-    gains: &Gains,
-    user: usize,
-    lists: &mut [Vec<usize>],
-    visit: &mut dyn FnMut(Clusters),
-) -> Result<(), Error> {
-    let (small, large) = gains.cluster_sizes();
-    if lists.iter().map(|list| small.saturating_sub(list.len())).sum::<usize>() > gains.users() - user {
-        return Ok(());
-    }
-    if user == gains.users() {
-        visit(Clusters::new(gains, lists)?);
-        return Ok(());
-    }
-    for subchannel in 0..lists.len() {
-        if lists[subchannel].len() < large {
-            lists[subchannel].push(user);
-            place(gains, user + 1, lists, visit)?;
-            lists[subchannel].pop();
+struct Walk<'a> {
+    gains: &'a Gains,
+    limits: Limits,
+    lists: Vec<Vec<usize>>,
+    visit: &'a mut dyn FnMut(Clusters),
+}
+
+impl Walk<'_> {
+    /// Tries all further seats from the subchannel `first` on for `user`, who has `held` so far, and all seats for the
+    /// users after it.
+    fn place(&mut self, user: usize, first: usize, held: usize) -> Result<(), Error> {
+        let (limits, users) = (self.limits, self.gains.users());
+        if held == 0
+            && self.lists.iter().map(|list| limits.smallest.saturating_sub(list.len())).sum::<usize>()
+                > users - user
+        {
+            return Ok(());
         }
+        if user == users {
+            (self.visit)(Clusters::within(self.gains, limits, &self.lists)?);
+            return Ok(());
+        }
+        if held > 0 || limits.is_free {
+            self.place(user + 1, 0, 0)?;
+        }
+        for subchannel in (first..self.lists.len()).filter(|_| held < limits.seats) {
+            if self.lists[subchannel].len() < limits.largest {
+                self.lists[subchannel].push(user);
+                self.place(user, subchannel + 1, held + 1)?;
+                self.lists[subchannel].pop();
+            }
+        }
+        Ok(())
     }
-    Ok(())
 }

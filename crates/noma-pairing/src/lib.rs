@@ -2,21 +2,29 @@
 
 mod assignment;
 mod enumerate;
+mod greedy;
 mod linear;
 mod near_far;
+mod order;
 mod random;
 mod somsa;
 mod ssa;
 
 pub use assignment::Assignment;
 pub use enumerate::{check_enumerable, for_each_pairing};
+pub use greedy::Greedy;
 pub use linear::{cheapest_assignment, cheapest_seating};
 pub use near_far::NearFar;
 pub use random::Random;
 pub use somsa::Somsa;
 pub use ssa::Ssa;
+#[doc(hidden)]
+pub use {
+    enumerate::{check_seatings, for_each_seating},
+    order::seat_in_order,
+};
 
-use noma_model::{Clusters, Problem, Stream};
+use noma_model::{Clusters, Feature, Problem, Stream};
 
 /// Why no clusters were made.
 #[derive(Debug, thiserror::Error)]
@@ -28,6 +36,9 @@ pub enum Error {
     /// There are too many pairings to try.
     #[error("{0}")]
     TooMany(String),
+    /// The rule does not apply to this problem.
+    #[error("{0}")]
+    Declined(String),
     /// A rule from another crate failed.
     #[error(transparent)]
     Custom(Box<dyn std::error::Error + Send + Sync>),
@@ -37,6 +48,17 @@ pub enum Error {
 pub trait PairingRule: Send + Sync {
     /// The clusters for `problem`. Take all randomness from `stream`, so that results repeat.
     fn pair(&self, problem: &Problem, stream: &mut Stream) -> Result<Clusters, Error>;
+
+    /// Whether a scheme may hand it problems with `feature`. By default it gets only the paper's cell.
+    /// [`Problem::clusters`] builds clusters within the limits of any problem.
+    fn supports(&self, _feature: Feature) -> bool {
+        false
+    }
+}
+
+/// What a rule supports if it gives every user one seat, in clusters whose sizes differ by at most one.
+fn has_even_clusters(feature: Feature) -> bool {
+    matches!(feature, Feature::Weights | Feature::SubchannelBudget)
 }
 
 /// What a cluster is worth on a subchannel; more is better. Every function of the same shape is one.

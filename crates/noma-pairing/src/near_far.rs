@@ -1,7 +1,7 @@
 //! The textbook rule: the nearest user with the farthest.
 
 use crate::{ClusterWorth, Error, PairingRule, cheapest_assignment};
-use noma_model::{Clusters, Problem, Stream};
+use noma_model::{Clusters, Feature, Problem, Stream};
 use std::collections::VecDeque;
 
 /// Ranks the users by mean gain and pairs the first with the last. Larger clusters go on taking from the two
@@ -30,5 +30,9 @@ impl<W: ClusterWorth> PairingRule for NearFar<W> {
         });
         let clusters: Vec<_> = group_of.into_iter().map(|group| &groups[group]).collect();
         Ok(Clusters::new(gains, &clusters)?)
+    }
+
+    fn supports(&self, feature: Feature) -> bool {
+        crate::has_even_clusters(feature)
     }
 }

@@ -1,9 +1,10 @@
 //! Random clusters.
 
-use crate::{Error, PairingRule};
-use noma_model::{Clusters, Problem, Stream};
+use crate::{Error, PairingRule, seat_in_order};
+use noma_model::{Clusters, Feature, Problem, Stream};
 
-/// Deals a uniform permutation of the users to the subchannels.
+/// Deals a uniform permutation of the users to the subchannels. Where cluster sizes are free, it fills seats in a
+/// random order as far as the limits allow, with those of the users who need one first.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Random;
 
@@ -14,9 +15,18 @@ impl PairingRule for Random {
             (1..items.len()).for_each(|last| items.swap(last, stream.below(last + 1)));
             items
         };
+        if problem.limits().is_free {
+            let seats = shuffled((0..gains.as_slice().len()).collect());
+            let seats = seats.iter().map(|seat| (seat / gains.users(), seat % gains.users()));
+            return Ok(seat_in_order(problem, seats.clone(), seats)?);
+        }
         // Shuffling the subchannels too makes it random which of them get the larger clusters.
         let subchannels = shuffled((0..gains.subchannels()).collect());
         let seats = shuffled(subchannels.into_iter().cycle().take(gains.users()).collect());
         Ok(Clusters::from_assignment(gains, &seats)?)
+    }
+
+    fn supports(&self, _: Feature) -> bool {
+        true
     }
 }

@@ -1,7 +1,7 @@
 //! Two-sided matching of users and subchannels, the paper's SOMSA baseline.
 
 use crate::{ClusterWorth, Error, PairingRule};
-use noma_model::{Clusters, Problem, Stream};
+use noma_model::{Clusters, Feature, Problem, Stream};
 use std::collections::VecDeque;
 
 /// A free user proposes to its best subchannel not yet tried. An overfull subchannel keeps the cluster of
@@ -43,6 +43,10 @@ impl<W: ClusterWorth> PairingRule for Somsa<W> {
             }
         }
         Ok(Clusters::new(gains, &clusters)?)
+    }
+
+    fn supports(&self, feature: Feature) -> bool {
+        crate::has_even_clusters(feature)
     }
 }
 

@@ -1,7 +1,7 @@
 //! The greedy subchannel assignment of Cui et al. (2022), Algorithm 1.
 
 use crate::{Error, PairingRule};
-use noma_model::{Clusters, Problem, Stream};
+use noma_model::{Clusters, Feature, Problem, Stream};
 
 /// Orders the subchannels by their lowest gain, once. In that order each takes its best free user, round
 /// after round. Ties go to the lower index.
@@ -25,5 +25,9 @@ impl PairingRule for Ssa {
             subchannel_of[free.remove(best)] = subchannel;
         }
         Ok(Clusters::from_assignment(gains, &subchannel_of)?)
+    }
+
+    fn supports(&self, feature: Feature) -> bool {
+        crate::has_even_clusters(feature)
     }
 }
