@@ -44,6 +44,12 @@ impl Problem {
         problem
     }
 
+    /// The problem of needing the least power, whatever the budget.
+    #[doc(hidden)]
+    pub fn for_least_power(&self) -> Self {
+        self.least_power_within(Watts(1e30))
+    }
+
     /// The same problem with perfect cancellation.
     pub fn without_residual(&self) -> Self {
         let mut problem = self.clone();

@@ -1,20 +1,27 @@
-//! Rules that spend the whole budget, whatever the objective and the minimum rates.
+//! Rules that spend the whole budget, whatever the objective and the minimum rates. A subchannel's own budget
+//! cuts its part, and what is cut stays unspent.
 
-use crate::{Allocator, Error};
-use noma_model::{Clusters, Problem, Stream};
+use crate::{Allocator, Error, listed};
+use noma_model::{Clusters, Feature, Problem, Stream};
 
-/// Ptot/M for each user.
+/// The same power for each seat: Ptot/M in the paper's cell.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Equal;
 
 impl Allocator for Equal {
-    fn allocate(&self, problem: &Problem, _: &Clusters, _: &mut Stream) -> Result<Vec<f64>, Error> {
-        let users = problem.gains().users();
-        Ok(vec![problem.budget() / users as f64; users])
+    fn allocate(&self, problem: &Problem, clusters: &Clusters, _: &mut Stream) -> Result<Vec<f64>, Error> {
+        let even = problem.budget() / clusters.seats().len() as f64;
+        let own =
+            |size: usize| std::iter::repeat_n(even.min(problem.subchannel_budget() / size as f64), size);
+        Ok(listed(problem, clusters, &clusters.iter().map(<[usize]>::len).flat_map(own).collect::<Vec<_>>()))
+    }
+
+    fn supports(&self, _: Feature) -> bool {
+        true
     }
 }
 
-/// Fractional transmit power allocation, the paper's EPA-FTPA: Ptot/N for each subchannel, shared in
+/// Fractional transmit power allocation, the paper's EPA-FTPA: the same power for each subchannel in use, shared in
 /// proportion to H^(−decay).
 #[derive(Clone, Copy, Debug)]
 pub struct Ftpa {
@@ -38,14 +45,19 @@ impl Ftpa {
         (0.0..=1.0).contains(&decay).then_some(Self { decay }).ok_or_else(refusal)
     }
 
-    /// The powers in W of `users` (strongest first) on `subchannel`.
+    /// The powers in W of `users` (strongest first) on `subchannel`, if every subchannel is in use.
     pub fn share(self, problem: &Problem, subchannel: usize, users: &[usize]) -> Vec<f64> {
+        self.share_among(problem.gains().subchannels(), problem, subchannel, users)
+    }
+
+    fn share_among(self, in_use: usize, problem: &Problem, subchannel: usize, users: &[usize]) -> Vec<f64> {
         let gains = users.iter().map(|&user| problem.gains().get(subchannel, user));
         // Relative to the weakest gain the weights stay finite, and reach their limit where it is 0.
         let weakest = gains.clone().fold(f64::MAX, f64::min);
         let weight = |gain: f64| if gain == weakest { 1.0 } else { libm::pow(weakest / gain, self.decay) };
         let mut powers: Vec<f64> = gains.map(weight).collect();
-        let scale = problem.budget() / problem.gains().subchannels() as f64 / powers.iter().sum::<f64>();
+        let scale =
+            (problem.budget() / in_use as f64).min(problem.subchannel_budget()) / powers.iter().sum::<f64>();
         powers.iter_mut().for_each(|power| *power *= scale);
         powers
     }
@@ -54,13 +66,12 @@ impl Ftpa {
 impl Allocator for Ftpa {
     fn allocate(&self, problem: &Problem, clusters: &Clusters, _: &mut Stream) -> Result<Vec<f64>, Error> {
         problem.check(clusters)?;
-        let mut powers = vec![0.0; clusters.users()];
-        for (subchannel, users) in clusters.iter().enumerate() {
-            users
-                .iter()
-                .zip(self.share(problem, subchannel, users))
-                .for_each(|(&user, power)| powers[user] = power);
-        }
-        Ok(powers)
+        let in_use = clusters.iter().filter(|users| !users.is_empty()).count();
+        let share = |(subchannel, users)| self.share_among(in_use, problem, subchannel, users);
+        Ok(listed(problem, clusters, &clusters.iter().enumerate().flat_map(share).collect::<Vec<_>>()))
+    }
+
+    fn supports(&self, _: Feature) -> bool {
+        true
     }
 }

@@ -8,7 +8,7 @@ pub use exact::{Optimum, check_exact, exact, priced};
 pub use fixed::{Equal, Ftpa};
 pub use swarm::{Coding, Swarm};
 
-use noma_model::{Clusters, Problem, Settings, Stream};
+use noma_model::{Allocation, Clusters, Feature, Problem, Settings, Stream};
 
 /// Why no powers were found.
 #[derive(Debug, thiserror::Error)]
@@ -30,7 +30,8 @@ pub enum Error {
 
 /// A way to share power among fixed clusters. The model, not the allocator, judges what is feasible.
 pub trait Allocator: Send + Sync {
-    /// Each user's power in W. Take all randomness from `stream`, so that results repeat.
+    /// Each user's power in W. Where a user may have several subchannels, it is instead the power of every user on
+    /// every subchannel, one subchannel after another. Take all randomness from `stream`, so that results repeat.
     fn allocate(
         &self,
         problem: &Problem,
@@ -54,4 +55,32 @@ pub trait Allocator: Send + Sync {
     fn check(&self, _settings: &Settings, _subchannels: usize, _users: usize) -> Result<(), Error> {
         Ok(())
     }
+
+    /// Whether a scheme may hand it problems with `feature`. By default it gets only the paper's cell.
+    fn supports(&self, _feature: Feature) -> bool {
+        false
+    }
+}
+
+/// What [`Allocator::allocate`] returns for these powers of the seats.
+fn listed(problem: &Problem, clusters: &Clusters, seat_powers: &[f64]) -> Vec<f64> {
+    if problem.limits().seats == 1 {
+        return clusters.totals(seat_powers);
+    }
+    let mut matrix = vec![0.0; clusters.subchannels() * clusters.users()];
+    for (row, (users, powers)) in
+        matrix.chunks_exact_mut(clusters.users()).zip(clusters.iter().zip(clusters.cut(seat_powers)))
+    {
+        users.iter().zip(powers).for_each(|(&user, &power)| row[user] = power);
+    }
+    matrix
+}
+
+/// The allocation for what [`Allocator::allocate`] has returned.
+#[doc(hidden)]
+pub fn allocation(problem: &Problem, clusters: Clusters, powers: Vec<f64>) -> Result<Allocation, Error> {
+    Ok(match problem.limits().is_free && powers.len() == clusters.subchannels() * clusters.users() {
+        true => Allocation::from_matrix(clusters, &powers),
+        false => Allocation::new(clusters, powers),
+    }?)
 }

@@ -1,19 +1,23 @@
-//! S, the best sum rate of one cluster, as a concave function of the *extra* power t above its floor.
+//! S, the best weighted rate of one cluster, as a concave function of the *extra* power t above its floor.
 //! Counting from the floor keeps t accurate when the floor is decades larger.
 
 use super::{
     bracket::Bracket,
+    channels::{self, Channel},
     efficiency::{FIRST_STEP, MAX_ROUNDS, next_step},
 };
-use libm::log1p;
+use libm::{expm1, log1p};
 use noma_model::{
-    Clusters, Problem,
+    Clusters, Problem, Seat,
     form::{Earnings, Sharing},
 };
 use smallvec::{SmallVec, smallvec};
 
 /// Convergence is quadratic, so a round that gains less than this share leaves nothing that a double can show.
 const CONVERGED: f64 = 1e-12;
+
+/// Stands for a circuit power of 0, so that a silent subchannel does not divide 0 by 0.
+pub(super) const LEAST_CIRCUIT_POWER: f64 = 1e-100;
 
 /// From `start` on, S = rate + weight·ln(1 + slope·(t − start)).
 #[derive(Clone, Copy)]
@@ -36,69 +40,65 @@ struct Halves {
 pub(super) struct Curve {
     /// p_min.
     pub(super) floor: f64,
-    /// One under NOMA. Under OFDMA, one more for each user that the water level has reached.
+    earnings: Earnings,
+    circuit_power: f64,
+    /// One for each of the cluster's channels, from where the water level reaches it.
     pieces: SmallVec<[Piece; 2]>,
     halves: Option<Halves>,
 }
 
-/// The water level at which an OFDMA user starts to get more than its floor.
-fn level(problem: &Problem, subchannel: usize, user: usize, size: usize) -> f64 {
-    (1.0 + problem.least_sinr(user, size)) / (size as f64 * problem.gains().get(subchannel, user))
+/// Whether all power above the floor goes to the strongest user, which is so under NOMA with equal weights.
+fn favours_strongest(problem: &Problem, seats: &[Seat]) -> bool {
+    match problem.sharing() {
+        Sharing::Superposed => !seats.is_empty() && seats.iter().all(|seat| seat.weight == seats[0].weight),
+        Sharing::Sliced => false,
+    }
 }
 
 impl Curve {
-    pub(super) fn of_each(problem: &Problem, clusters: &Clusters) -> Vec<Self> {
-        clusters.iter().enumerate().map(|(subchannel, users)| Self::new(problem, subchannel, users)).collect()
+    /// `seats` are all those of `clusters`.
+    pub(super) fn of_each(problem: &Problem, clusters: &Clusters, seats: &[Seat]) -> Vec<Self> {
+        clusters.cut(seats).map(|seats| Self::new(problem, seats, problem.form().earnings())).collect()
     }
 
-    /// The curve of `users`, strongest first and at least one. It has a meaning only if the floor is finite.
-    pub(super) fn new(problem: &Problem, subchannel: usize, users: &[usize]) -> Self {
-        let (floor, size) = (problem.floor(subchannel, users), users.len());
-        let rate = users.iter().map(|&user| problem.min_rate(user)).sum();
-        let weight = problem.rate_per_nat(size);
-        let mut curve =
-            Self { floor, pieces: smallvec![Piece { start: 0.0, rate, weight, slope: 0.0 }], halves: None };
-        match problem.sharing() {
-            Sharing::Superposed => curve.superpose(problem, subchannel, users),
-            Sharing::Sliced => {
-                curve.fill_water(users.iter().map(|&user| level(problem, subchannel, user, size)).collect())
-            }
+    /// The curve of `seats`, strongest first. It has a meaning only if the floor is finite.
+    pub(super) fn new(problem: &Problem, seats: &[Seat], earnings: Earnings) -> Self {
+        let floor = problem.floor_of(seats.iter().copied());
+        let rate = seats.iter().map(|seat| seat.weight * seat.rate).sum::<f64>() + 0.0;
+        let first = Piece { start: 0.0, rate, weight: problem.rate_per_nat(seats.len()), slope: 0.0 };
+        let circuit_power = problem.circuit_power().max(LEAST_CIRCUIT_POWER);
+        let mut curve = Self { floor, earnings, circuit_power, pieces: smallvec![first], halves: None };
+        match favours_strongest(problem, seats) {
+            true => curve.superpose(problem, seats),
+            false => curve.fill_water(&channels::of(problem, seats)),
         }
         curve
     }
 
     /// All but the strongest user stay at their minimum rates, so it gains t/Π_(j>1) γ_j.
-    fn superpose(&mut self, problem: &Problem, subchannel: usize, users: &[usize]) {
-        let (floor, size, weight) = (self.floor, users.len(), self.pieces[0].weight);
-        let gain = |user| problem.gains().get(subchannel, user);
-        let growth: f64 = users.iter().map(|&user| 1.0 + problem.least_sinr(user, size)).product();
-        self.pieces[0].slope = gain(users[0]) / growth;
-        if let (true, &[strong, weak]) = (problem.is_power_ordered(), users) {
-            let sinr = problem.least_sinr(weak, size);
-            if sinr < 1.0 {
-                let crossing = if sinr > 0.0 { 2.0 * sinr / (gain(weak) * (1.0 - sinr)) } else { 0.0 };
-                let start = (crossing - floor).max(0.0);
-                self.halves = Some(Halves { start, weight, strong: gain(strong), weak: gain(weak) });
-            }
+    fn superpose(&mut self, problem: &Problem, seats: &[Seat]) {
+        let (floor, weight) = (self.floor, self.pieces[0].weight * seats[0].weight);
+        let growth: f64 = seats.iter().map(|seat| 1.0 + seat.sinr).product();
+        (self.pieces[0].weight, self.pieces[0].slope) = (weight, seats[0].gain / growth);
+        if let (true, &[strong, Seat { gain, sinr, .. }]) = (problem.is_power_ordered(), seats)
+            && sinr < 1.0
+        {
+            let crossing = if sinr > 0.0 { 2.0 * sinr / (gain * (1.0 - sinr)) } else { 0.0 };
+            let start = (crossing - floor).max(0.0);
+            self.halves = Some(Halves { start, weight, strong: strong.gain, weak: gain });
         }
     }
 
-    fn fill_water(&mut self, mut levels: SmallVec<[f64; 2]>) {
-        levels.retain(|level| level.is_finite());
-        levels.sort_unstable_by(f64::total_cmp);
-        let Some(lowest) = levels.first() else { return };
-        let unit = self.pieces[0].weight;
-        self.pieces[0].slope = 1.0 / lowest;
-        for (below, step) in levels.windows(2).enumerate() {
-            let (last, served) = (self.pieces[below], (below + 1) as f64);
-            let start = last.start + served * (step[1] - step[0]);
-            let rate = last.rate + last.weight * log1p((step[1] - step[0]) / step[0]);
-            self.pieces.push(Piece {
-                start,
-                rate,
-                weight: unit * (served + 1.0),
-                slope: 1.0 / ((served + 1.0) * step[1]),
-            });
+    fn fill_water(&mut self, channels: &[Channel]) {
+        let Some(lowest) = channels.first() else { return };
+        let (unit, mut served) = (self.pieces[0].weight, lowest.weight);
+        (self.pieces[0].weight, self.pieces[0].slope) = (unit * served, 1.0 / lowest.cost);
+        for (below, step) in channels.windows(2).enumerate() {
+            let (last, low, high) = (self.pieces[below], step[0].level(), step[1].level());
+            let start = last.start + served * (high - low);
+            let rate = last.rate + last.weight * log1p((high - low) / low);
+            served += step[1].weight;
+            self.pieces.push(Piece { start, rate, weight: unit * served, slope: 1.0 / (served * high) });
         }
     }
 
@@ -118,19 +118,19 @@ impl Curve {
     }
 
     /// f(t): what this subchannel adds to the objective, before power is paid for.
-    pub(super) fn earnings(&self, problem: &Problem, extra: f64) -> f64 {
-        match problem.form().earnings() {
-            Earnings::Efficiency => self.rate(extra) / (self.floor + extra + problem.circuit_power()),
+    pub(super) fn earnings(&self, extra: f64) -> f64 {
+        match self.earnings {
+            Earnings::Efficiency => self.rate(extra) / (self.floor + extra + self.circuit_power),
             Earnings::Rate => self.rate(extra),
             Earnings::Saving => -(self.floor + extra),
         }
     }
 
     /// f′(t), from S′(t).
-    fn margin(&self, problem: &Problem, extra: f64, rate_slope: f64) -> f64 {
-        match problem.form().earnings() {
+    fn margin(&self, extra: f64, rate_slope: f64) -> f64 {
+        match self.earnings {
             Earnings::Efficiency => {
-                (rate_slope - self.earnings(problem, extra)) / (self.floor + extra + problem.circuit_power())
+                (rate_slope - self.earnings(extra)) / (self.floor + extra + self.circuit_power)
             }
             Earnings::Rate => rate_slope,
             Earnings::Saving => -1.0,
@@ -138,22 +138,22 @@ impl Curve {
     }
 
     /// f′(0): from this price up, the subchannel stays at its floor.
-    pub(super) fn first_margin(&self, problem: &Problem) -> f64 {
+    pub(super) fn first_margin(&self) -> f64 {
         let on_piece = self.pieces[0].weight * self.pieces[0].slope;
-        self.margin(problem, 0.0, self.halves_at(0.0).map_or(on_piece, |halves| halves.slope(self.floor)))
+        self.margin(0.0, self.halves_at(0.0).map_or(on_piece, |halves| halves.slope(self.floor)))
     }
 
-    /// The t that maximises f(t) − price·t, with floor + t within the budget.
+    /// The t that maximises f(t) − price·t, with floor + t within the subchannel's budget.
     pub(super) fn respond(&self, problem: &Problem, price: f64) -> f64 {
-        let cap = (problem.budget() - self.floor).max(0.0);
+        let cap = (problem.subchannel_budget() - self.floor).max(0.0);
         let last_end = self.halves.map_or(cap, |halves| halves.start.min(cap));
         // f − price·t has one peak, so the first piece that does not rise to its end holds it.
         for (index, piece) in self.pieces.iter().enumerate().filter(|(_, piece)| piece.start < last_end) {
             let width =
                 self.pieces.get(index + 1).map_or(last_end, |next| next.start.min(last_end)) - piece.start;
-            let step = match problem.form().earnings() {
+            let step = match self.earnings {
                 Earnings::Efficiency => {
-                    piece.most_efficient(self.floor + piece.start + problem.circuit_power(), price, width)
+                    piece.most_efficient(self.floor + piece.start + self.circuit_power, price, width)
                 }
                 Earnings::Rate => piece.most_profitable(price, width),
                 Earnings::Saving => return 0.0,
@@ -163,7 +163,7 @@ impl Curve {
             }
         }
         let Some(halves) = self.halves_at(last_end) else { return cap };
-        let profit = |extra| self.margin(problem, extra, halves.slope(self.floor + extra)) - price;
+        let profit = |extra| self.margin(extra, halves.slope(self.floor + extra)) - price;
         let (first, last) = (profit(last_end), profit(cap));
         if first <= 0.0 || last >= 0.0 {
             return if first <= 0.0 { last_end } else { cap };
@@ -175,56 +175,55 @@ impl Curve {
         bracket.low
     }
 
-    /// Writes to `powers`, by user, how the cluster reaches S(`extra`).
-    pub(super) fn split(
-        &self,
-        problem: &Problem,
-        subchannel: usize,
-        users: &[usize],
-        extra: f64,
-        powers: &mut [f64],
-    ) {
-        let size = users.len();
-        if self.halves_at(extra).is_some() {
-            users.iter().for_each(|&user| powers[user] = 0.5 * (self.floor + extra));
-            return;
-        }
-        users
-            .iter()
-            .zip(problem.floor_terms(subchannel, users))
-            .for_each(|(&user, (floor, _))| powers[user] = floor);
-        match problem.sharing() {
-            Sharing::Superposed => {
-                // Each weaker user needs γ − 1 times what the stronger ones gained, to hold its rate.
-                let mut left = extra;
-                for &user in users[1..].iter().rev() {
-                    let sinr = problem.least_sinr(user, size);
-                    left /= 1.0 + sinr;
-                    powers[user] += sinr * left;
-                }
-                powers[users[0]] += left;
-            }
-            Sharing::Sliced => self.split_by_level(problem, subchannel, users, extra, powers),
-        }
+    /// The nats that each of `seats` has above its minimum at S(`extra`). There must be no `power_order`.
+    pub(super) fn extra_nats(&self, problem: &Problem, seats: &[Seat], extra: f64) -> SmallVec<[f64; 4]> {
+        let (mut by_seat, index) = (smallvec![0.0; seats.len()], self.piece_at(extra));
+        let last = log1p(self.pieces[index].slope * (extra - self.pieces[index].start));
+        let channels = channels::of(problem, seats);
+        let Some(top) = channels.get(index) else { return by_seat };
+        let carried = |channel: &Channel| last + log1p((top.level() - channel.level()) / channel.level());
+        let nats: SmallVec<[f64; 4]> = channels[..=index].iter().map(carried).collect();
+        channels::hand_out(problem, &channels, &nats, |rank, nats| by_seat[rank] = nats);
+        by_seat
     }
 
-    /// Adds to `powers` what water-filling gives each user of `extra`.
-    fn split_by_level(
-        &self,
-        problem: &Problem,
-        subchannel: usize,
-        users: &[usize],
-        extra: f64,
-        powers: &mut [f64],
-    ) {
-        let size = users.len();
-        let mut levels: Vec<_> =
-            users.iter().map(|&user| (level(problem, subchannel, user, size), user)).collect();
-        levels.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let index = self.piece_at(extra);
-        let (surface, rise) = (levels[index].0, (extra - self.pieces[index].start) / (index + 1) as f64);
-        for &(level, user) in levels[..=index].iter().filter(|_| surface.is_finite()) {
-            powers[user] += (surface - level) + rise;
+    /// Appends to `powers` those with which `seats` reach S(`extra`).
+    pub(super) fn split(&self, problem: &Problem, seats: &[Seat], extra: f64, powers: &mut Vec<f64>) {
+        if self.halves_at(extra).is_some() {
+            return powers.extend([0.5 * (self.floor + extra); 2]);
+        }
+        let first = powers.len();
+        powers.extend(problem.floor_terms_of(seats.iter().copied()).map(|(floor, _)| floor));
+        let powers = &mut powers[first..];
+        match problem.sharing() {
+            Sharing::Superposed if favours_strongest(problem, seats) => {
+                // Each weaker user needs γ − 1 times what the stronger ones gained, to hold its rate.
+                let mut left = extra;
+                for rank in (1..seats.len()).rev() {
+                    left /= 1.0 + seats[rank].sinr;
+                    powers[rank] += seats[rank].sinr * left;
+                }
+                powers[0] += left;
+            }
+            Sharing::Superposed => {
+                let mut stronger = 0.0;
+                for ((seat, nats), power) in
+                    seats.iter().zip(self.extra_nats(problem, seats, extra)).zip(powers)
+                {
+                    let sinr = seat.sinr + (1.0 + seat.sinr) * expm1(nats);
+                    *power = if sinr > 0.0 { sinr * (1.0 / seat.gain + stronger) } else { 0.0 };
+                    stronger += *power;
+                }
+            }
+            Sharing::Sliced => {
+                let (channels, index) = (channels::of(problem, seats), self.piece_at(extra));
+                let Some(reached) = channels.get(..=index) else { return };
+                let served: f64 = reached.iter().map(|channel| channel.weight).sum();
+                let (surface, rise) = (reached[index].level(), (extra - self.pieces[index].start) / served);
+                for channel in reached {
+                    powers[channel.rank] += channel.weight * ((surface - channel.level()) + rise);
+                }
+            }
         }
     }
 }

@@ -1,11 +1,16 @@
 //! The exact optimum for fixed clusters under perfect cancellation. docs/optimum.md derives it.
 //!
-//! Each subchannel first gets its floor. What is left of the budget goes to the subchannels at one price.
+//! Each subchannel first gets its floor. What is left of the budget goes to the subchannels at one price. Where
+//! a user has several seats, `split` first finds how much of its minimum rate each of them carries.
 
 mod bracket;
+mod channels;
 mod curve;
 mod efficiency;
+mod master;
 pub mod priced;
+mod simplex;
+mod split;
 mod table;
 mod worth;
 
@@ -40,11 +45,17 @@ pub struct Optimum {
     pub bound: f64,
     /// λ, from which [`priced::clusters_bound`] gives `bound`. `max-min-rate` needs none.
     pub price: Option<f64>,
+    /// μ, where minimum rates are split among seats. `bound` then comes from them too.
+    #[doc(hidden)]
+    pub rate_prices: Vec<f64>,
 }
 
 /// Checks that [`exact`] applies to a problem of these settings and this size.
 pub fn check_exact(settings: &Settings, subchannels: usize, users: usize) -> Result<(), Error> {
-    if settings.sic_residual > 0.0 && settings.access.has_cancellation() && users > subchannels {
+    if settings.sic_residual > 0.0
+        && settings.access.has_cancellation()
+        && settings.limits(subchannels, users).largest > 1
+    {
         return Err(Error::Declined(
             "`exact` needs perfect cancellation: with a residual above 0 the best sum rate is no longer concave \
              in the power, so nothing can be proven; use the power method `mpso-tuned`"
@@ -54,46 +65,61 @@ pub fn check_exact(settings: &Settings, subchannels: usize, users: usize) -> Res
     Ok(())
 }
 
-/// The optimum for `clusters`, or `None` if their floors exceed the budget, which proves them infeasible.
+/// The optimum for `clusters`, or `None` if they are proven infeasible. Under `sum-ee`, where a user with a minimum
+/// rate has several seats, it is only a good allocation, and `bound` says how good.
 pub fn exact(problem: &Problem, clusters: &Clusters) -> Result<Option<Optimum>, Error> {
     check_exact(problem.settings(), problem.gains().subchannels(), problem.gains().users())?;
     problem.check(clusters)?;
-    let mut curves = Curve::of_each(problem, clusters);
+    let is_split = match problem.form() {
+        Form::Sum(_) | Form::Ratio => problem.splits_rates(clusters),
+        Form::Lowest => clusters.seat_counts().iter().any(|&count| count > 1),
+    };
+    match is_split {
+        _ if problem.limits().is_free && problem.left_out(clusters) > 0 => Ok(None),
+        true => split::optimum(problem, clusters),
+        false => with_shares(problem, clusters, &[]),
+    }
+}
+
+/// The optimum if each seat carries its one of `shares` of its user's minimum rate.
+fn with_shares(problem: &Problem, clusters: &Clusters, shares: &[f64]) -> Result<Option<Optimum>, Error> {
+    let mut seats = problem.all_seats(clusters, shares);
+    let mut curves = Curve::of_each(problem, clusters, &seats);
     let required: f64 = curves.iter().map(|curve| curve.floor).sum();
     if !problem.affords(required) {
         return Ok(None);
     }
     let spare = (problem.budget() - required).max(0.0);
     let nothing = vec![0.0; curves.len()];
-    let (mut raised, mut rate_bound) = (None, 0.0);
+    let mut rate_bound = None;
     let (extras, price) = match problem.form() {
         Form::Sum(Earnings::Efficiency | Earnings::Rate) => spend(problem, &curves, spare, 0.0),
         Form::Sum(Earnings::Saving) => (nothing, 0.0),
         Form::Ratio => dinkelbach(problem, &curves, required, spare),
         Form::Lowest => {
-            let (rate, beyond) = highest_common_rate(problem, clusters, required);
-            curves = Curve::of_each(raised.insert(problem.with_rates_at_least(rate)), clusters);
-            rate_bound = beyond;
+            let (rate, beyond) = highest_common_rate(problem, clusters, shares, required);
+            seats = problem.with_rates_at_least(rate).all_seats(clusters, shares);
+            (curves, rate_bound) = (Curve::of_each(problem, clusters, &seats), Some(beyond));
             (nothing, 0.0)
         }
     };
 
-    let mut powers = vec![0.0; clusters.users()];
-    for (subchannel, (users, curve)) in clusters.iter().zip(&curves).enumerate() {
-        curve.split(raised.as_ref().unwrap_or(problem), subchannel, users, extras[subchannel], &mut powers);
+    let mut powers = Vec::with_capacity(seats.len());
+    for ((seats, curve), extra) in clusters.cut(&seats).zip(&curves).zip(extras) {
+        curve.split(problem, seats, extra, &mut powers);
     }
-    let allocation = Allocation::new(clusters.clone(), powers)?;
+    let allocation = Allocation::from_seats(clusters.clone(), powers)?;
     let assessment = problem.assess(&allocation)?;
     let (value, is_feasible) = (assessment.value, assessment.is_feasible());
-    let price = raised.is_none().then_some(price);
     let objective = problem.settings().objective;
-    let bound = price.map_or(rate_bound, |price| priced::curves_bound(problem, &curves, price));
+    let bound = rate_bound.unwrap_or_else(|| priced::curves_bound(problem, &curves, price));
     Ok(Some(Optimum {
         allocation,
         value,
         is_feasible,
         bound: objective.merit(bound.max(objective.merit(value))),
-        price,
+        price: rate_bound.is_none().then_some(price),
+        rate_prices: Vec::new(),
     }))
 }
 
@@ -106,7 +132,7 @@ fn spend(problem: &Problem, curves: &[Curve], spare: f64, least_price: f64) -> (
     if excess(&too_much) <= 0.0 {
         return (too_much, least_price);
     }
-    let prohibitive = curves.iter().map(|curve| curve.first_margin(problem)).fold(least_price, f64::max);
+    let prohibitive = curves.iter().map(Curve::first_margin).fold(least_price, f64::max);
     let mut enough = vec![0.0; curves.len()];
     let mut bracket = Bracket::new((least_price, excess(&too_much)), (prohibitive, -spare));
     while let Some(price) = bracket.next() {
@@ -152,21 +178,28 @@ fn dinkelbach(problem: &Problem, curves: &[Curve], required: f64, spare: f64) ->
 }
 
 /// The highest rate that all users can have at once, and one just above it that they cannot.
-fn highest_common_rate(problem: &Problem, clusters: &Clusters, required: f64) -> (f64, f64) {
+fn highest_common_rate(problem: &Problem, clusters: &Clusters, shares: &[f64], required: f64) -> (f64, f64) {
     let budget = problem.budget().max(required);
-    let (mut given, mut alone) = (f64::MAX, f64::MAX);
+    let mut alone = vec![0.0; clusters.users()];
     for (gains, users) in problem.gains().rows().zip(clusters.iter()) {
         for &user in users {
             let nats = libm::log1p(problem.slices(users.len()) * gains[user] * budget);
-            alone = alone.min(problem.rate_per_nat(users.len()) * nats * (1.0 + MARGIN));
-            given = given.min(problem.min_rate(user));
+            alone[user] += problem.rate_per_nat(users.len()) * nats * (1.0 + MARGIN);
         }
     }
-    let unspent = |rate| budget - problem.with_rates_at_least(rate).required_power(clusters);
+    let alone = alone.into_iter().fold(f64::MAX, f64::min);
+    let given = (0..clusters.users()).map(|user| problem.min_rate(user)).fold(f64::MAX, f64::min);
+    let unspent = |rate| budget - floors(&problem.with_rates_at_least(rate), clusters, shares);
     let mut bracket = Bracket::new((given, budget - required), (alone.max(given), unspent(alone)));
     while let Some(rate) = bracket.next() {
         // A rate that spends the budget exactly is within reach.
         bracket.narrow(rate, unspent(rate).next_up());
     }
     (bracket.low, bracket.high)
+}
+
+/// Σ p_min, if each seat carries its one of `shares` of its user's minimum rate.
+fn floors(problem: &Problem, clusters: &Clusters, shares: &[f64]) -> f64 {
+    let seats = problem.all_seats(clusters, shares);
+    clusters.cut(&seats).map(|seats| problem.floor_of(seats.iter().copied())).sum()
 }

@@ -6,10 +6,7 @@
 
 use super::layout::{Cluster, Layout, Seat};
 use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
-use noma_model::{
-    Clusters,
-    form::{Earnings, Form},
-};
+use noma_model::form::{Earnings, Form};
 use noma_optim::{BatchProblem, Evaluation};
 use noma_simd::{Fused, LANES, begin_ln, begin_ln_of_ratio, finish_ln};
 
@@ -24,8 +21,10 @@ pub(super) struct Fitness<'a> {
     level: Level,
     /// One cluster's powers.
     powers: Vec<Lanes>,
-    /// One for each user.
+    /// One for each seat.
     rates: Vec<BegunRate>,
+    /// Each user's rate, if the layout has `min_totals`.
+    totals: Vec<Lanes>,
 }
 
 /// A rate whose logarithm is half done.
@@ -41,17 +40,19 @@ impl<'a> Fitness<'a> {
     pub(super) fn new(layout: &'a Layout) -> Self {
         let largest = layout.clusters.iter().map(|cluster| cluster.size).max().unwrap_or(0);
         let rates = vec![BegunRate::default(); layout.seats.len()];
-        Self { layout, level: noma_simd::level(), powers: vec![[0.0; LANES]; largest], rates }
+        let totals = vec![[0.0; LANES]; layout.min_totals.len()];
+        Self { layout, level: noma_simd::level(), powers: vec![[0.0; LANES]; largest], rates, totals }
     }
 
     /// Each variant is a function of its own, which compiles much faster than one that holds them all.
     #[inline(never)]
     fn variant<const PLAIN: bool, const CODED: bool>(&mut self, x: &[Lanes]) -> [Evaluation; LANES] {
         let (layout, powers, rates) = (self.layout, &mut self.powers[..], &mut self.rates[..]);
+        let totals = &mut self.totals[..];
         dispatch!(self.level, simd => {
             // A local array can stay in registers.
             let mut pair = [[0.0; LANES]; 2];
-            score::<_, PLAIN, CODED>(simd, layout, x, if PLAIN { &mut pair } else { powers }, rates)
+            score::<_, PLAIN, CODED>(simd, layout, x, if PLAIN { &mut pair } else { powers }, rates, totals)
         })
     }
 }
@@ -67,8 +68,8 @@ impl BatchProblem for Fitness<'_> {
     }
 }
 
-/// Each user's power in W at `position`.
-pub(super) fn powers(layout: &Layout, clusters: &Clusters, position: &[f64]) -> Vec<f64> {
+/// Each seat's power in W at `position`.
+pub(super) fn powers(layout: &Layout, position: &[f64]) -> Vec<f64> {
     let x: Vec<Lanes> = position.iter().map(|&x| [x; LANES]).collect();
     let mut by_seat = vec![[0.0; LANES]; layout.seats.len()];
     dispatch!(noma_simd::level(), simd => {
@@ -82,10 +83,8 @@ pub(super) fn powers(layout: &Layout, clusters: &Clusters, position: &[f64]) -> 
             first += cluster.size;
         }
     });
-    let mut powers = vec![0.0; clusters.users()];
     // Adding 0 turns −0, whose occurrence differs between instruction sets, into 0.
-    clusters.iter().flatten().zip(by_seat).for_each(|(&user, power)| powers[user] = power[0] + 0.0);
-    powers
+    by_seat.iter().map(|power| power[0] + 0.0).collect()
 }
 
 /// Under the feasible coding, the watts for each unit of a subchannel's coordinate. The share of the spare
@@ -118,6 +117,9 @@ fn decode<S: Simd, const PLAIN: bool, const CODED: bool>(
     let mut total = surplus;
     if CODED {
         surplus *= scale;
+        if !PLAIN {
+            surplus = surplus.min(cluster.room);
+        }
         total = surplus + cluster.floor;
         if !PLAIN {
             surplus = surplus * cluster.surplus_slope + cluster.surplus;
@@ -154,6 +156,7 @@ fn score<S: Simd, const PLAIN: bool, const CODED: bool>(
     x: &[Lanes],
     powers: &mut [Lanes],
     rates: &mut [BegunRate],
+    totals: &mut [Lanes],
 ) -> [Evaluation; LANES] {
     let load = f64x8::load_array_ref;
     let (zero, one) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, 1.0));
@@ -162,6 +165,7 @@ fn score<S: Simd, const PLAIN: bool, const CODED: bool>(
     let (mut earned, mut spent, mut shortfall, mut lowest) = (zero, zero, zero, zero + f64::MAX);
     // Where only a pair's sum rate counts, one logarithm of (1 + SINR_1)·(1 + SINR_2) gives it.
     let is_merged = PLAIN && CODED;
+    let has_totals = !PLAIN && !totals.is_empty();
 
     // A cluster's logarithms are begun a few turns before they are finished. So nothing waits for a division,
     // and the divider works while the series are summed.
@@ -214,7 +218,12 @@ fn score<S: Simd, const PLAIN: bool, const CODED: bool>(
         for rank in usize::from(is_merged)..size {
             let [s, whole] = &rates[rank].logarithm;
             let own = finish_ln([load(simd, s), load(simd, whole)]);
-            nats += own;
+            nats += if PLAIN { own } else { own * seats[rank].weight };
+            if has_totals {
+                let total = &mut totals[seats[rank].user];
+                own.fused(cluster.rate_per_nat, load(simd, total)).store_array(total);
+                continue;
+            }
             if !CODED {
                 let short = (-own + seats[rank].min_nats).max(zero);
                 missing = short.fused(short, missing);
@@ -227,8 +236,14 @@ fn score<S: Simd, const PLAIN: bool, const CODED: bool>(
         shortfall = missing.fused(cluster.rate_per_nat * cluster.rate_per_nat, shortfall);
     }
 
+    for (total, &least) in totals.iter_mut().zip(&layout.min_totals).filter(|_| has_totals) {
+        let rate = load(simd, &std::mem::take(total));
+        let short = (-rate + least).max(zero);
+        (shortfall, lowest) = (short.fused(short, shortfall), lowest.min(rate));
+    }
+
     let cost = match form {
-        Form::Ratio => -earned / (spent + layout.circuit_power * layout.clusters.len() as f64),
+        Form::Ratio => -earned / (spent + layout.all_circuits),
         Form::Sum(Earnings::Saving) => spent,
         Form::Lowest => -lowest,
         Form::Sum(Earnings::Efficiency | Earnings::Rate) => -earned,

@@ -3,9 +3,10 @@
 //! A cluster has one coordinate for each of its users. The first sets the subchannel's power P, whose
 //! *surplus* over the users' floors is then handed up from the weakest user: coordinate i is the share that
 //! rank i passes on to the stronger ones. Under the direct coding the floors are 0, so a pair's coordinates are
-//! the paper's p and α.
+//! the paper's p and α. An empty subchannel has no coordinates.
 
 use super::{Coding, Swarm};
+use crate::priced::least_power;
 use noma_model::{
     Clusters, FEASIBILITY_TOLERANCE, Problem,
     form::{Earnings, Form, Sharing},
@@ -18,6 +19,8 @@ const TOLERANCE: f64 = 0.5 * FEASIBILITY_TOLERANCE;
 const AMPLE_BUDGET: f64 = 4.0;
 
 pub(super) struct Seat {
+    pub(super) user: usize,
+    pub(super) weight: f64,
     /// H, times the number of slices under OFDMA.
     pub(super) gain: f64,
     /// Rmin as a value of ln(1 + SINR).
@@ -34,6 +37,8 @@ pub(super) struct Cluster {
     pub(super) rate_per_nat: f64,
     /// p_min.
     pub(super) floor: f64,
+    /// By how much P may exceed that, within the subchannel's own budget.
+    pub(super) room: f64,
     /// The surplus is `surplus + surplus_slope·(P − p_min)`.
     pub(super) surplus: f64,
     pub(super) surplus_slope: f64,
@@ -51,17 +56,26 @@ pub(super) struct Layout {
     pub(super) spare: Option<f64>,
     pub(super) budget: f64,
     pub(super) circuit_power: f64,
+    /// N·pc.
+    pub(super) all_circuits: f64,
+    /// Where a user may have no seat or several: each user's minimum rate in bit/s, for the sum over its seats.
+    pub(super) min_totals: Vec<f64>,
     pub(super) form: Form,
     pub(super) residual: f64,
     /// Whether the stronger users' signals disturb the weaker ones.
     pub(super) has_interference: bool,
-    /// Whether this is the paper's case: NOMA pairs, `sum-ee`, perfect cancellation and no `power_order`.
+    /// Whether this is the paper's case: NOMA pairs, `sum-ee`, perfect cancellation no `power_order`, and nothing
+    /// of the open cell.
     pub(super) is_plain: bool,
 }
 
 impl Layout {
     pub(super) fn new(problem: &Problem, clusters: &Clusters, swarm: &Swarm) -> Self {
-        let required = problem.required_power(clusters);
+        let shares = (swarm.coding == Coding::Feasible).then(|| least_power(problem, clusters).shares);
+        let seats = problem.all_seats(clusters, &shares.unwrap_or_default());
+        let floors = clusters.cut(&seats).map(|seats| problem.floor_of(seats.iter().copied()));
+        let required = if problem.left_out(clusters) > 0 { f64::INFINITY } else { floors.sum() };
+        let users = (0..clusters.users()).filter(|_| problem.limits().is_free);
         let is_coded = swarm.coding == Coding::Feasible && problem.affords(required);
         let has_interference = match problem.sharing() {
             Sharing::Superposed => true,
@@ -75,19 +89,25 @@ impl Layout {
             budget: problem.budget() * (1.0 + TOLERANCE),
             // Above 0, so that a silent subchannel does not divide 0 by 0.
             circuit_power: problem.circuit_power().max(1e-100),
+            all_circuits: problem.circuit_power().max(1e-100) * clusters.subchannels() as f64,
+            min_totals: users.map(|user| problem.min_rate(user) * (1.0 - TOLERANCE)).collect(),
             form: problem.form(),
             residual: problem.residual(),
             has_interference,
             is_plain: problem.gains().cluster_sizes() == (2, 2)
+                && problem.settings().features().next().is_none()
                 && has_interference
                 && problem.form() == Form::Sum(Earnings::Efficiency)
                 && problem.residual() == 0.0
                 && !problem.is_power_ordered(),
         };
-        let most_power = problem.budget() * (swarm.power_range / clusters.subchannels() as f64).min(1.0);
-        for (subchannel, users) in clusters.iter().enumerate() {
+        let in_use = clusters.iter().filter(|users| !users.is_empty()).count();
+        let most_power = (problem.budget() * (swarm.power_range / in_use as f64).min(1.0))
+            .min(problem.subchannel_budget());
+        for (users, seats) in clusters.iter().zip(clusters.cut(&seats)).filter(|(users, _)| !users.is_empty())
+        {
             let is_ordered = problem.is_power_ordered() && users.len() == 2;
-            layout.add(problem, subchannel, users, is_ordered);
+            layout.add(problem, users, seats, is_ordered);
             layout.ranges.push((0.0, if is_coded { 1.0 } else { most_power }));
             layout.ranges.resize(layout.seats.len(), (0.0, if is_ordered && !is_coded { 0.5 } else { 1.0 }));
         }
@@ -96,28 +116,34 @@ impl Layout {
         // more where the best powers are a tiny part of the budget.
         let is_ample =
             problem.budget() > AMPLE_BUDGET * problem.circuit_power() * clusters.subchannels() as f64;
-        layout.ranges.extend((is_coded && (is_ample || !layout.is_plain)).then_some((0.0, 1.0)));
+        layout
+            .ranges
+            .extend((in_use == 0 || is_coded && (is_ample || !layout.is_plain)).then_some((0.0, 1.0)));
         layout
     }
 
-    fn add(&mut self, problem: &Problem, subchannel: usize, users: &[usize], is_ordered: bool) {
+    fn add(&mut self, problem: &Problem, users: &[usize], seats: &[noma_model::Seat], is_ordered: bool) {
         let (size, rate_per_nat) = (users.len(), problem.rate_per_nat(users.len()));
         let (mut sum, mut surplus_slope) = (0.0, 1.0);
-        for (rank, (floor, floor_slope)) in problem.floor_terms(subchannel, users).enumerate() {
+        for (rank, (floor, floor_slope)) in problem.floor_terms_of(seats.iter().copied()).enumerate() {
             (sum, surplus_slope) = (sum + floor, surplus_slope - floor_slope);
-            let sinr = if self.has_interference { problem.least_sinr(users[rank], size) } else { 0.0 };
+            let sinr = if self.has_interference { seats[rank].sinr } else { 0.0 };
             let residual = if rank + 1 == size { 0.0 } else { problem.residual() };
             self.seats.push(Seat {
-                gain: problem.slices(size) * problem.gains().get(subchannel, users[rank]),
-                min_nats: problem.min_rate(users[rank]) / rate_per_nat * (1.0 - TOLERANCE),
+                user: users[rank],
+                weight: seats[rank].weight,
+                gain: problem.slices(size) * seats[rank].gain,
+                min_nats: seats[rank].rate / rate_per_nat * (1.0 - TOLERANCE),
                 floor,
                 floor_slope,
                 // The margin covers the rounding of what the user keeps, when that is a tiny share.
                 passes: (1.0 + sinr * residual) / (1.0 + sinr) * (1.0 - 4.0 * f64::EPSILON),
             });
         }
-        let floor = problem.floor(subchannel, users);
+        let floor = problem.floor_of(seats.iter().copied());
+        let room =
+            problem.settings().subchannel_budget.map_or(f64::INFINITY, |own| (own.get() - floor).max(0.0));
         let surplus = if is_ordered { (floor * surplus_slope - sum).max(0.0) } else { 0.0 };
-        self.clusters.push(Cluster { size, rate_per_nat, floor, surplus, surplus_slope, is_ordered });
+        self.clusters.push(Cluster { size, rate_per_nat, floor, room, surplus, surplus_slope, is_ordered });
     }
 }

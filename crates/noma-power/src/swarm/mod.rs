@@ -5,10 +5,10 @@ mod layout;
 #[cfg(test)]
 mod plain;
 
-use crate::{Allocator, Error};
+use crate::{Allocator, Error, listed};
 use fitness::Fitness;
 use layout::Layout;
-use noma_model::{Clusters, Problem, Settings, Stream};
+use noma_model::{Clusters, Feature, Problem, Settings, Stream};
 use noma_optim::{Outcome, Progress, Walls, minimize_batched};
 use std::ops::ControlFlow;
 
@@ -20,7 +20,8 @@ pub enum Coding {
     Direct,
     /// Each subchannel gets its floor plus a share of the spare budget, and each split runs between the two
     /// values at which a rate touches its minimum. Every point is feasible. Where the clusters are infeasible
-    /// there is no such point, and `Direct` is used.
+    /// there is no such point, and `Direct` is used. A user with several seats has its minimum rate split among
+    /// them as for the least power.
     Feasible,
 }
 
@@ -97,7 +98,7 @@ impl Allocator for Swarm {
     ) -> Result<Vec<f64>, Error> {
         let layout = self.layout(problem, clusters)?;
         let outcome = self.run(&layout, stream, |_| ())?;
-        Ok(fitness::powers(&layout, clusters, &outcome.position))
+        Ok(listed(problem, clusters, &fitness::powers(&layout, &outcome.position)))
     }
 
     fn trace(
@@ -111,17 +112,26 @@ impl Allocator for Swarm {
         let mut trace = Vec::new();
         let outcome = self.run(&layout, stream, |progress| {
             while iterations.get(trace.len()).is_some_and(|&wanted| wanted <= progress.iteration) {
-                trace.push(fitness::powers(&layout, clusters, progress.position));
+                trace.push(listed(problem, clusters, &fitness::powers(&layout, progress.position)));
             }
         })?;
-        trace.resize(iterations.len(), fitness::powers(&layout, clusters, &outcome.position));
+        trace.resize(
+            iterations.len(),
+            listed(problem, clusters, &fitness::powers(&layout, &outcome.position)),
+        );
         Ok(trace)
     }
 
-    fn check(&self, _: &Settings, _: usize, users: usize) -> Result<(), Error> {
+    fn check(&self, settings: &Settings, subchannels: usize, users: usize) -> Result<(), Error> {
         if !(self.power_range > 0.0 && self.power_range.is_finite()) {
             return Err(Error::Declined("power_range: must be a finite number above 0".into()));
         }
-        Ok(self.search.check(users + 1)?)
+        let limits = settings.limits(subchannels, users);
+        let seats = users.saturating_mul(limits.seats).min(subchannels.saturating_mul(limits.largest));
+        Ok(self.search.check(seats.saturating_add(1))?)
+    }
+
+    fn supports(&self, _: Feature) -> bool {
+        true
     }
 }

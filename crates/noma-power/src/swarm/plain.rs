@@ -4,20 +4,21 @@ use super::{Coding, Swarm, fitness, layout::Layout};
 use noma_model::{Access, Allocation, Clusters, Gains, Objective, Problem, Purpose, Settings, Stream};
 use noma_optim::BatchProblem;
 
-/// Each user's power under the direct coding. A cluster's first coordinate is its power. From the weakest user
+/// Each seat's power under the direct coding. A cluster's first coordinate is its power. From the weakest user
 /// up, each passes the share that its coordinate gives on to the stronger ones, and keeps the rest.
 fn direct_powers(clusters: &Clusters, mut position: &[f64]) -> Vec<f64> {
-    let mut powers = vec![0.0; clusters.users()];
-    for users in clusters.iter() {
-        let mut left = position[0];
+    let mut all = Vec::new();
+    for users in clusters.iter().filter(|users| !users.is_empty()) {
+        let (mut left, mut powers) = (position[0], vec![0.0; users.len()]);
         for rank in (1..users.len()).rev() {
-            powers[users[rank]] = left * (1.0 - position[rank]);
+            powers[rank] = left * (1.0 - position[rank]);
             left *= position[rank];
         }
-        powers[users[0]] = left;
+        powers[0] = left;
+        all.extend(powers);
         position = &position[users.len()..];
     }
-    powers
+    all
 }
 
 /// The cost, which is the objective signed so that less is better, and φ = max(Σp − Ptot, 0)² + Σ max(Rmin − R, 0)².
@@ -29,7 +30,7 @@ fn cost_and_violation(problem: &Problem, allocation: &Allocation) -> (f64, f64) 
     (-problem.settings().objective.merit(assessment.value), violation)
 }
 
-/// Every combination of objective, access, residual, power order and cluster sizes.
+/// Every combination of objective, access, residual, power order and cluster sizes, also in the open cell.
 fn problems(stream: &mut Stream) -> Vec<Problem> {
     let mut problems = Vec::new();
     for (subchannels, users) in [(1, 1), (1, 2), (5, 10), (3, 5), (2, 7)] {
@@ -44,7 +45,13 @@ fn problems(stream: &mut Stream) -> Vec<Problem> {
                     (0..users).map(|user| format!("{} kbit/s", 200 * user).parse().unwrap()).collect();
                 let gains =
                     (0..subchannels * users).map(|_| 10f64.powf(1.0 + 3.0 * stream.uniform())).collect();
-                problems.extend(Problem::new(Gains::new(subchannels, users, gains).unwrap(), settings));
+                let gains = Gains::new(subchannels, users, gains).unwrap();
+                problems.extend(Problem::new(gains.clone(), settings.clone()));
+                settings.subchannel_budget = Some("1.5 W".parse().unwrap());
+                (settings.max_users_per_subchannel, settings.max_subchannels_per_user) = (Some(users), 2);
+                problems.extend(Problem::new(gains.clone(), settings.clone()));
+                settings.weights = (0..users).map(|_| stream.uniform()).collect();
+                problems.extend(Problem::new(gains, settings));
             }
         }
     }
@@ -57,7 +64,14 @@ fn the_kernel_computes_the_formula() {
     for problem in problems(&mut stream) {
         let gains = problem.gains();
         let in_turn: Vec<_> = (0..gains.users()).map(|user| user % gains.subchannels()).collect();
-        let clusters = Clusters::from_assignment(gains, &in_turn).unwrap();
+        let mut lists = Clusters::from_assignment(gains, &in_turn).unwrap().to_lists();
+        if problem.limits().seats > 1 {
+            // The last subchannel's users move to the first, whose own users also join the second.
+            let (first, last) = (lists[0].clone(), std::mem::take(&mut lists[gains.subchannels() - 1]));
+            lists[0].extend(last);
+            lists[1].extend(first);
+        }
+        let clusters = problem.clusters(&lists).unwrap();
         for coding in [Coding::Direct, Coding::Feasible] {
             let layout =
                 Layout::new(&problem, &clusters, &Swarm { coding, power_range: 2.0, ..Swarm::pso() });
@@ -70,9 +84,9 @@ fn the_kernel_computes_the_formula() {
                 let position: Vec<f64> = particles.iter().map(|coordinate| coordinate[lane]).collect();
                 let powers = match layout.spare {
                     None => direct_powers(&clusters, &position),
-                    Some(_) => fitness::powers(&layout, &clusters, &position),
+                    Some(_) => fitness::powers(&layout, &position),
                 };
-                let allocation = Allocation::new(clusters.clone(), powers).unwrap();
+                let allocation = Allocation::from_seats(clusters.clone(), powers).unwrap();
                 let (cost, violation) = cost_and_violation(&problem, &allocation);
                 let (own_cost, own_violation) = score.parts();
                 assert!(
