@@ -2,7 +2,7 @@
 
 use crate::record::{Record, gap};
 use crate::verdict::{Rejection, reject, require};
-use noma_model::{Allocation, Clusters, Problem};
+use noma_model::{Allocation, Problem};
 
 /// The relative difference that recomputing a number may make.
 pub(crate) const ROUNDING: f64 = 1e-9;
@@ -27,20 +27,25 @@ fn same(what: &str, stated: Option<f64>, actual: Option<f64>) -> Result<(), Reje
 /// Checks the powers, the rates, the value and the constraints.
 pub(crate) fn check(problem: &Problem, record: &Record) -> Result<Allocation, Rejection> {
     let lists: Vec<_> = record.subchannels.iter().map(|subchannel| &subchannel.users).collect();
-    let clusters = Clusters::new(problem.gains(), &lists).map_err(reject)?;
-    let (mut powers, mut rates) = (vec![0.0; clusters.users()], vec![0.0; clusters.users()]);
-    for (index, subchannel) in record.subchannels.iter().enumerate() {
-        let size = subchannel.users.len();
-        let is_complete = subchannel.power_w.len() == size && subchannel.rate_bps.len() == size;
+    let clusters = problem.clusters(&lists).map_err(reject)?;
+    let (mut powers, mut rates) = (Vec::new(), Vec::new());
+    for (index, (stated, users)) in record.subchannels.iter().zip(clusters.iter()).enumerate() {
+        let is_complete = stated.power_w.len() == users.len() && stated.rate_bps.len() == users.len();
         require(is_complete, format_args!("subchannel {index} needs one power and one rate for each user"))?;
-        for (rank, &user) in subchannel.users.iter().enumerate() {
-            (powers[user], rates[user]) = (subchannel.power_w[rank], subchannel.rate_bps[rank]);
+        for rank in users.iter().filter_map(|user| stated.users.iter().position(|own| own == user)) {
+            powers.push(stated.power_w[rank]);
+            rates.push(stated.rate_bps[rank]);
         }
     }
-    let allocation = Allocation::new(clusters, powers).map_err(reject)?;
+    let allocation = Allocation::from_seats(clusters, powers).map_err(reject)?;
     let actual = problem.assess(&allocation).map_err(reject)?;
-    for (user, (&stated, &actual)) in rates.iter().zip(&actual.rates).enumerate() {
+    for ((user, &stated), &actual) in allocation.clusters().seats().iter().zip(&rates).zip(&actual.seat_rates)
+    {
         same(&format!("the rate of user {user}"), Some(stated), Some(actual))?;
+    }
+    for (user, &actual) in actual.rates.iter().enumerate() {
+        let stated = record.user_rate_bps.as_ref().map_or(Some(actual), |rates| rates.get(user).copied());
+        same(&format!("user_rate_bps of user {user}"), stated, Some(actual))?;
     }
     let transmits = record.value.is_some() || record.status.is_feasible() || actual.total_power > 0.0;
     same("value", record.value, transmits.then_some(actual.value))?;

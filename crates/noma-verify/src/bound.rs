@@ -1,14 +1,15 @@
-//! From a price λ on power to a bound: formulas (1) and (2) of docs/optimum.md.
+//! From prices to a bound: formulas (1) to (3) of docs/optimum.md.
 //!
 //! A bound is a *merit*: the objective, signed so that more is better.
 
 use crate::allocation::ROUNDING;
 use crate::bisect::last_where;
-use crate::cell::Cell;
+use crate::cell::{Cell, POWER_ROUNDING};
 use crate::cluster::{self, Choice};
-use crate::verdict::{Rejection, reject};
+use crate::undisturbed;
+use crate::verdict::{Rejection, reject, require};
 use noma_model::Clusters;
-use noma_model::form::Form;
+use noma_model::form::{Earnings, Form, Sharing};
 
 /// No price is higher, which keeps its products with powers finite.
 pub(crate) const MAX_PRICE: f64 = 1e100;
@@ -16,6 +17,16 @@ pub(crate) const MAX_PRICE: f64 = 1e100;
 pub(crate) fn checked_price(price: Option<f64>) -> Result<f64, Rejection> {
     let is_valid = |price: &f64| (0.0..MAX_PRICE).contains(price);
     price.filter(is_valid).ok_or_else(|| reject("the certificate needs a power_price of 0 or more"))
+}
+
+/// Checks the prices on rates: none, or one for each user.
+pub(crate) fn check_rate_prices(cell: Cell, prices: &[f64]) -> Result<(), Rejection> {
+    let is_valid = |price: &f64| (0.0..MAX_PRICE).contains(price);
+    let fit = prices.is_empty() || (prices.len() == cell.gains.users() && prices.iter().all(is_valid));
+    require(fit, "the certificate needs one of rate_prices for each user, from 0 to 1e100")?;
+    // With them an efficiency has several peaks, and bisection finds only one.
+    let is_concave = cell.form.earnings() != Earnings::Efficiency || prices.iter().all(|&price| price == 0.0);
+    require(is_concave, "rate_prices cannot bound a sum of efficiencies")
 }
 
 /// Allocations that spend from `least_power` to `least_power + spare`, and earn at most `earnings` plus `price`
@@ -45,6 +56,86 @@ impl Line {
     }
 }
 
+/// Formula (3) at some prices, but for each subchannel's term.
+pub(crate) struct Dual<'a> {
+    cell: Cell<'a>,
+    price: f64,
+    /// A power that every allocation spends. Only the bound on a ratio gains from it.
+    least_power: f64,
+    /// What the users pay for their seats, less what their minimum rates are paid, and a margin for rounding.
+    base: f64,
+}
+
+impl<'a> Dual<'a> {
+    pub(crate) fn new(cell: Cell<'a>, price: f64, user_prices: &[f64], least_power: f64) -> Self {
+        // A price above 0 counts for the most seats that its user may have, and one below 0 for the fewest.
+        let seats = |user, price: f64| {
+            if price > 0.0 { cell.most_seats() as f64 } else { f64::from(cell.needs_seat(user)) }
+        };
+        let for_seats = user_prices.iter().enumerate().map(|(user, &price)| price * seats(user, price));
+        let for_rates = cell
+            .rate_prices
+            .unwrap_or(&[])
+            .iter()
+            .enumerate()
+            .map(|(user, price)| -price * cell.min_rate(user));
+        let terms: Vec<f64> = for_seats.chain(for_rates).collect();
+        let (least_power, power) = match cell.form {
+            Form::Sum(_) | Form::Lowest => (0.0, cell.budget),
+            // At more power the ratio's denominator has grown in step.
+            Form::Ratio => (least_power.min(most_power(cell)), least_power.min(most_power(cell))),
+        };
+        // Without the margin, prices so large that the worths drown in them could seem to prove anything. Each
+        // subchannel's term has a few roundings, each at most ε times the largest part.
+        let size = terms.iter().map(|term| term.abs()).sum::<f64>() + price * power;
+        let margin = 4.0 * f64::EPSILON * size * cell.gains.subchannels() as f64;
+        Self { cell, price, least_power, base: terms.iter().sum::<f64>() + margin }
+    }
+
+    /// The bound, if the subchannels' worths, less their users' prices, add up to `worths`.
+    pub(crate) fn bound(&self, worths: f64) -> f64 {
+        let Self { cell, price, least_power, base } = *self;
+        let earnings = base + worths + price * least_power;
+        Line { least_power, spare: most_power(cell) - least_power, earnings, price }.bound(cell)
+    }
+}
+
+/// The budget. For a ratio its rounding does not count, as in [`Cell::spare`]: the allocations that need all of it
+/// have only their minimum rates, and so one value.
+fn most_power(cell: Cell) -> f64 {
+    match cell.form {
+        Form::Sum(_) | Form::Lowest => cell.budget,
+        Form::Ratio => cell.budget * (1.0 - POWER_ROUNDING),
+    }
+}
+
+/// The bound for `lists` of users, strongest first, who need carry no rate and are paid `rate_prices` for it.
+pub(crate) fn with_rate_prices<'a>(
+    cell: Cell<'a>,
+    lists: impl Iterator<Item = impl AsRef<[usize]>>,
+    price: f64,
+    rate_prices: &'a [f64],
+) -> Result<f64, Rejection> {
+    check_rate_prices(cell, rate_prices)?;
+    let cell = cell.with_rate_prices(rate_prices);
+    let choices =
+        lists.enumerate().filter_map(|(n, users)| cluster::best_choice(cell, n, users.as_ref(), price));
+    let worths = choices.map(|choice| choice.worth(price)).sum();
+    Ok(Dual::new(cell, price, &[], undisturbed::on_best_subchannels(cell)).bound(worths))
+}
+
+/// A bound on all seatings that needs no search: every user may be on every subchannel, with no minimum rate. NOMA
+/// then reaches all rates that any other sharing does.
+pub(crate) fn without_limits(mut cell: Cell, price: f64) -> Result<f64, Rejection> {
+    cell.sharing = Sharing::Superposed;
+    let everyone = |subchannel| {
+        let mut users: Vec<usize> = (0..cell.gains.users()).collect();
+        cell.gains.sort_strongest_first(subchannel, &mut users);
+        users
+    };
+    with_rate_prices(cell, (0..cell.gains.subchannels()).map(everyone), price, &[])
+}
+
 /// The bound for one pairing, from each cluster's best choice at `price`; minus infinity if it is infeasible.
 pub(crate) fn of_choices(cell: Cell, choices: impl Iterator<Item = Option<Choice>>, price: f64) -> f64 {
     let (mut least_power, mut earnings) = (0.0, 0.0);
@@ -63,16 +154,19 @@ fn choices(cell: Cell, clusters: &Clusters, price: f64) -> impl Iterator<Item = 
     clusters.iter().enumerate().map(move |(n, users)| cluster::best_choice(cell, n, users, price))
 }
 
-/// The bound for `clusters` at `price`.
+/// The bound at `price` for `clusters`, which must split no rate.
 pub(crate) fn of_clusters(cell: Cell, clusters: &Clusters, price: f64) -> f64 {
-    of_choices(cell, choices(cell, clusters, price), price)
+    match cluster::leaves_out(cell, clusters) {
+        true => f64::NEG_INFINITY,
+        false => of_choices(cell, choices(cell, clusters, price), price),
+    }
 }
 
 /// The price that does best at showing that `clusters` have no merit above `limit`: the lowest at which they keep
 /// within the budget, and for a ratio nearly `limit`. At `limit` itself, a large budget would leave the answer to
 /// rounding.
 pub(crate) fn best_price(cell: Cell, clusters: &Clusters, limit: f64) -> f64 {
-    let spare = cell.spare(cluster::floors(cell, clusters));
+    let spare = cell.spare(choices(cell, clusters, 0.0).flatten().map(|choice| choice.floor).sum());
     let overspends =
         |price| choices(cell, clusters, price).flatten().map(|choice| choice.extra).sum::<f64>() > spare;
     let within_budget = if overspends(0.0) { last_where(MAX_PRICE, overspends).next_up() } else { 0.0 };
@@ -82,12 +176,16 @@ pub(crate) fn best_price(cell: Cell, clusters: &Clusters, limit: f64) -> f64 {
     }
 }
 
-/// Whether `clusters` cannot give every user `rate` bit/s, because the floors at that rate are over the budget.
+/// The cell in which every user needs more than `rate` bit/s. Users with a gain of 0 can have a rate of 0, but no more.
+pub(crate) fn above_rate(cell: Cell, rate: f64) -> Cell {
+    cell.with_common_rate(rate.max(1e-200))
+}
+
+/// Whether `clusters`, which give no user several seats, cannot give every user `rate` bit/s, because the floors at
+/// that rate are over the budget.
 pub(crate) fn caps_common_rate(cell: Cell, clusters: &Clusters, rate: f64) -> bool {
-    // Users with a gain of 0 can have a rate of 0, but no more.
-    let rate = rate.max(1e-200);
-    let needed = cluster::floors(cell.with_common_rate(rate), clusters);
+    let needed = cluster::required_power(above_rate(cell, rate), clusters);
     // Where only rounding tells the two apart, the model's own rounding decides.
-    let by_the_model = || cell.problem.without_residual().with_rates_at_least(rate).required_power(clusters);
+    let by_the_model = || cell.problem.with_rates_at_least(rate.max(1e-200)).required_power(clusters);
     !cell.affords(needed) || (cell.spare(needed) == 0.0 && by_the_model() > cell.budget)
 }

@@ -21,13 +21,36 @@ pub(crate) struct Cell<'a> {
     pub(crate) budget: f64,
     /// Every minimum rate is raised to this, in bit/s.
     common_rate: f64,
+    pub(crate) sharing: Sharing,
+    /// μ, if seats need carry no rate and are paid for what they do carry. One that is left out is 0.
+    pub(crate) rate_prices: Option<&'a [f64]>,
+}
+
+/// One user on one subchannel.
+#[derive(Clone, Copy)]
+pub(crate) struct Seat {
+    /// H in 1/W.
+    pub(crate) gain: f64,
+    /// What a bit/s of it is worth.
+    pub(crate) weight: f64,
+    /// ρ: the nats that it must carry.
+    pub(crate) nats: f64,
 }
 
 impl<'a> Cell<'a> {
     pub(crate) fn new(problem: &'a Problem) -> Self {
         let (gains, settings) = (problem.gains(), problem.settings());
         let (form, budget) = (settings.objective.form(), settings.power_budget.get());
-        Self { problem, gains, settings, form, budget, common_rate: 0.0 }
+        Self {
+            problem,
+            gains,
+            settings,
+            form,
+            budget,
+            common_rate: 0.0,
+            sharing: settings.access.sharing(),
+            rate_prices: None,
+        }
     }
 
     /// The same cell, asked for the least power that it needs, whatever the budget.
@@ -38,6 +61,58 @@ impl<'a> Cell<'a> {
     /// The same cell, in which every user needs at least `rate` bit/s.
     pub(crate) fn with_common_rate(self, rate: f64) -> Self {
         Self { common_rate: rate, ..self }
+    }
+
+    /// The same cell, with `prices` on rates in place of floors.
+    pub(crate) fn with_rate_prices(self, prices: &'a [f64]) -> Self {
+        Self { rate_prices: Some(prices), ..self }
+    }
+
+    /// Whether a subchannel holds 0 to K users. If not, each user has one seat, and sizes differ by at most one.
+    pub(crate) fn has_free_sizes(self) -> bool {
+        self.settings.max_users_per_subchannel.is_some() || self.settings.max_subchannels_per_user > 1
+    }
+
+    /// The fewest and the most users on a subchannel.
+    pub(crate) fn sizes(self) -> (usize, usize) {
+        match self.has_free_sizes() {
+            true => (0, self.settings.max_users_per_subchannel.unwrap_or(2).min(self.gains.users())),
+            false => self.gains.cluster_sizes(),
+        }
+    }
+
+    /// D: the most seats of one user.
+    pub(crate) fn most_seats(self) -> usize {
+        self.settings.max_subchannels_per_user.min(self.gains.subchannels())
+    }
+
+    pub(crate) fn needs_seat(self, user: usize) -> bool {
+        !self.has_free_sizes() || self.min_rate(user) > 0.0
+    }
+
+    /// Rmin in bit/s.
+    pub(crate) fn min_rate(self, user: usize) -> f64 {
+        let rates = &self.settings.min_rate;
+        rates.get(user).unwrap_or(&rates[0]).get().max(self.common_rate)
+    }
+
+    /// The seat of `user` on `subchannel`, in a cluster of `size`.
+    pub(crate) fn seat(self, subchannel: usize, user: usize, size: usize) -> Seat {
+        let own = if self.form.is_least_power() {
+            0.0
+        } else {
+            self.settings.weights.get(user).copied().unwrap_or(1.0)
+        };
+        let gain = self.gains.get(subchannel, user);
+        match self.rate_prices {
+            Some(prices) => Seat { gain, weight: own + prices.get(user).unwrap_or(&0.0), nats: 0.0 },
+            None => Seat { gain, weight: own, nats: self.least_nats(user, size) },
+        }
+    }
+
+    /// The most power on one subchannel by its own budget, in W.
+    pub(crate) fn subchannel_budget(self) -> f64 {
+        self.settings.subchannel_budget.map_or(f64::INFINITY, |budget| budget.get())
     }
 
     /// pc in W.
@@ -56,7 +131,7 @@ impl<'a> Cell<'a> {
 
     /// Into how many slices a cluster of `size` users cuts its subchannel.
     pub(crate) fn slices(self, size: usize) -> f64 {
-        match self.settings.access.sharing() {
+        match self.sharing {
             Sharing::Superposed => 1.0,
             Sharing::Sliced => size as f64,
         }
@@ -69,8 +144,7 @@ impl<'a> Cell<'a> {
 
     /// ρ: the minimum rate of `user` in nats, in a cluster of `size`.
     pub(crate) fn least_nats(self, user: usize, size: usize) -> f64 {
-        let rates = &self.settings.min_rate;
-        rates.get(user).unwrap_or(&rates[0]).get().max(self.common_rate) / self.rate_per_nat(size)
+        self.min_rate(user) / self.rate_per_nat(size)
     }
 }
 

@@ -11,6 +11,9 @@ pub struct Certificate {
     pub power_price: Option<f64>,
     /// u, for a bound over all pairings.
     pub user_prices: Option<Vec<f64>>,
+    /// μ, for each bit/s of each user, where a minimum rate can be split among several seats. If it is empty, all are 0.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub rate_prices: Vec<f64>,
     /// Where these prices leave a gap, how the pairings are cut in two.
     pub split: Option<Split>,
     /// The parts, depth first: each split is followed by the part with its user on its subchannel, and then
@@ -30,6 +33,9 @@ pub struct Branch {
     pub power_price: f64,
     /// u.
     pub user_prices: Vec<f64>,
+    /// μ, for each bit/s of each user, where a minimum rate can be split among several seats. If it is empty, all are 0.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub rate_prices: Vec<f64>,
     /// How this part is cut further, if it is.
     pub split: Option<Split>,
 }
@@ -47,7 +53,7 @@ pub struct Split {
 impl Branch {
     /// A part that is not cut further.
     pub fn new(power_price: f64, user_prices: Vec<f64>) -> Self {
-        Self { power_price, user_prices, split: None }
+        Self { power_price, user_prices, rate_prices: Vec::new(), split: None }
     }
 }
 

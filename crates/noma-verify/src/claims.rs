@@ -23,10 +23,11 @@ enum Evidence {
     UserPrices,
     /// Every pairing is tried.
     Enumeration,
-    /// There is only what holds without any: the power of undisturbed users.
+    /// There is only what holds without any: the power of undisturbed users, and the cell without its limits.
     Nothing,
 }
 
+#[derive(Clone, Copy)]
 struct Claims<'a> {
     cell: Cell<'a>,
     record: &'a Record,
@@ -37,8 +38,8 @@ struct Claims<'a> {
 
 /// Checks all that `record` states about `problem`, and says what then holds.
 ///
-/// One number is only checked to be plausible: the `required_power_w` of a feasible solution over all
-/// pairings, which the certificate does not cover.
+/// One number is only checked to be plausible: `required_power_w` over all pairings, or where a minimum rate is split
+/// among seats, which the certificate does not cover.
 pub fn check(problem: &Problem, record: &Record) -> Result<Verdict, Rejection> {
     let (stated, asked) = (record.objective.name(), problem.settings().objective.name());
     require(stated == asked, format_args!("the solution is for {stated}, not for {asked}"))?;
@@ -46,23 +47,27 @@ pub fn check(problem: &Problem, record: &Record) -> Result<Verdict, Rejection> {
 
     let (scope, no_certificate) = (record.claimed_scope(), Certificate::default());
     let certificate = record.certificate.as_ref().unwrap_or(&no_certificate);
+    let cell = Cell::new(problem);
     let evidence = match scope {
         // A reader would take that name for a claim on all pairings.
         Scope::Clusters if record.names_a_search() => {
             return Err(reject("the pairing's name promises all pairings, but the scope is these clusters"));
         }
         Scope::Clusters => Evidence::OwnClusters,
+        Scope::AllPairings if problem.gains().subchannels() == 1 && !cell.has_free_sizes() => {
+            Evidence::OwnClusters
+        }
         Scope::AllPairings if certificate.user_prices.is_some() && !record.is_enumerated() => {
             Evidence::UserPrices
         }
-        Scope::AllPairings if problem.gains().subchannels() == 1 => Evidence::OwnClusters,
         Scope::AllPairings if record.is_enumerated() => Evidence::Enumeration,
         Scope::AllPairings => Evidence::Nothing,
     };
-    let claims =
-        Claims { cell: Cell::new(problem), record, certificate, clusters: allocation.clusters(), evidence };
+    let claims = Claims { cell, record, certificate, clusters: allocation.clusters(), evidence };
 
-    let required = cluster::required_power(claims.cell, claims.clusters);
+    let has_floors =
+        !cluster::splits_rates(cell, claims.clusters) || cluster::leaves_out(cell, claims.clusters);
+    let required = has_floors.then(|| cluster::required_power(cell, claims.clusters));
     claims.check_required_power(required)?;
     match record.status {
         Status::Infeasible => claims.check_infeasible(required),
@@ -77,27 +82,58 @@ pub fn verify(problem: &Problem, record: &Record) -> Result<String, Rejection> {
 }
 
 impl Claims<'_> {
-    /// `required` is the least budget for the result's own clusters.
-    fn check_required_power(&self, required: f64) -> Result<(), Rejection> {
-        let stated = self.record.required_power_w;
-        let tolerance = if self.cell.settings.sic_residual > 0.0 { RESIDUAL_ROUNDING } else { ROUNDING };
-        if self.evidence == Evidence::OwnClusters || !self.cell.affords(required * (1.0 - tolerance)) {
-            let actual = Some(required).filter(|power| power.is_finite());
-            return allocation::near("required_power_w", stated, actual, tolerance);
-        }
-        let plausible =
-            undisturbed::least_power(self.cell)? * (1.0 - ROUNDING)..=required * (1.0 + tolerance);
+    /// `required` is the least budget for the result's own clusters, if their floors give it.
+    fn check_required_power(&self, required: Option<f64>) -> Result<(), Rejection> {
+        let (cell, stated) = (self.cell, self.record.required_power_w);
+        let tolerance = if cell.settings.sic_residual > 0.0 { RESIDUAL_ROUNDING } else { ROUNDING };
+        let most = match required {
+            Some(required)
+                if self.evidence == Evidence::OwnClusters || !cell.affords(required * (1.0 - tolerance)) =>
+            {
+                let actual = Some(required).filter(|power| power.is_finite());
+                return allocation::near("required_power_w", stated, actual, tolerance);
+            }
+            Some(required) => required * (1.0 + tolerance),
+            None if self.record.status.is_feasible() && !cluster::has_residual(cell) => {
+                self.record.total_power_w.unwrap_or(0.0) * (1.0 + RESIDUAL_ROUNDING)
+            }
+            None => f64::INFINITY,
+        };
+        let plausible = undisturbed::on_best_subchannels(cell) * (1.0 - ROUNDING)..=most;
         require(
-            stated.is_some_and(|stated| plausible.contains(&stated)),
+            plausible.contains(&stated.unwrap_or(f64::INFINITY)),
             "required_power_w cannot be the least budget",
         )
     }
 
-    fn check_infeasible(&self, required: f64) -> Result<(), Rejection> {
-        let Self { cell, record, certificate, .. } = *self;
-        // The model forgives one rounding of the budget, and half of one is left for ours.
-        let just_over = cell.budget * (1.0 + POWER_ROUNDING / 2.0);
-        require(required > just_over, format_args!("these clusters are feasible: they need {required:?} W"))?;
+    /// A power in W that the result's own clusters need in `cell`, by the prices on rates.
+    fn least_power_by_prices(&self, cell: Cell) -> Result<f64, Rejection> {
+        match cluster::leaves_out(cell, self.clusters) {
+            true => Ok(f64::INFINITY),
+            false => Ok(-bound::with_rate_prices(
+                cell.for_least_power(),
+                self.clusters.iter(),
+                0.0,
+                &self.certificate.rate_prices,
+            )?),
+        }
+    }
+
+    /// A power that is proven to be over the budget. The model forgives one rounding, and half of one is left for ours.
+    fn just_over(&self) -> f64 {
+        self.cell.budget * (1.0 + POWER_ROUNDING / 2.0)
+    }
+
+    fn check_infeasible(&self, floors: Option<f64>) -> Result<(), Rejection> {
+        let (Self { cell, record, certificate, .. }, just_over) = (*self, self.just_over());
+        let required = match floors {
+            None if self.evidence == Evidence::OwnClusters => self.least_power_by_prices(cell)?,
+            floors => floors.unwrap_or(f64::INFINITY),
+        };
+        require(
+            required > just_over,
+            format_args!("these clusters are not shown to need more than {required:?} W"),
+        )?;
         require(record.upper_bound.is_none() && record.gap.is_none(), "an infeasible problem has no bound")?;
         // What every pairing is said to need. Rounding is forgiven only as far as the budget.
         let at_least = |power: f64| (power * (1.0 - ROUNDING)).max(just_over);
@@ -138,30 +174,57 @@ impl Claims<'_> {
         require(is_close, format_args!("the status is optimal, but the gap is {left:.2e}"))
     }
 
-    /// Checks that no allocation in the scope has a merit above `limit`. It takes cancellation to be perfect,
-    /// which is safe because a residual only lowers rates.
+    /// Checks that no allocation in the scope has a merit above `limit`.
     fn check_nothing_beats(&self, limit: f64) -> Result<(), Rejection> {
         let Self { cell, certificate, clusters, .. } = *self;
-        let is_least_power = cell.form.is_least_power();
+        let price = || bound::checked_price(certificate.power_price);
+        let cell = if cell.form.is_least_power() && self.evidence == Evidence::UserPrices {
+            cell.for_least_power()
+        } else {
+            cell
+        };
         match self.evidence {
-            Evidence::OwnClusters => match cell.form {
-                Form::Lowest => require(
-                    bound::caps_common_rate(cell, clusters, limit),
-                    "every user can have a higher rate than upper_bound",
-                ),
-                Form::Sum(_) | Form::Ratio => {
-                    let price = match self.record.is_enumerated() {
-                        true => bound::best_price(cell, clusters, limit),
-                        false => bound::checked_price(certificate.power_price)?,
-                    };
-                    require_bound(bound::of_clusters(cell, clusters, price), limit)
+            _ if cell.form == Form::Lowest => self.check_common_rate(limit),
+            Evidence::OwnClusters if cluster::splits_rates(cell, clusters) => {
+                match cell.form.is_least_power() {
+                    true => require_bound(-self.least_power_by_prices(cell)?, limit),
+                    false => require_bound(
+                        bound::with_rate_prices(cell, clusters.iter(), price()?, &certificate.rate_prices)?,
+                        limit,
+                    ),
                 }
-            },
-            Evidence::UserPrices if is_least_power => tree::check(cell.for_least_power(), certificate, limit),
+            }
+            Evidence::OwnClusters => {
+                let price = if self.record.is_enumerated() {
+                    bound::best_price(cell, clusters, limit)
+                } else {
+                    price()?
+                };
+                require_bound(bound::of_clusters(cell, clusters, price), limit)
+            }
             Evidence::UserPrices => tree::check(cell, certificate, limit),
             Evidence::Enumeration => enumerate::check(cell, limit),
-            Evidence::Nothing if is_least_power => require_bound(-undisturbed::least_power(cell)?, limit),
-            Evidence::Nothing => Err(reject("the certificate has no user_prices")),
+            Evidence::Nothing if cell.form.is_least_power() => {
+                require_bound(-undisturbed::least_power(cell)?, limit)
+            }
+            Evidence::Nothing => require_bound(bound::without_limits(cell, price()?)?, limit),
         }
+    }
+
+    /// Checks that giving every user more than `limit` bit/s takes more than the budget.
+    fn check_common_rate(&self, limit: f64) -> Result<(), Rejection> {
+        let (raised, just_over) = (bound::above_rate(self.cell, limit), self.just_over());
+        let is_capped = match self.evidence {
+            Evidence::OwnClusters if cluster::splits_rates(raised, self.clusters) => {
+                self.least_power_by_prices(raised)? > just_over
+            }
+            Evidence::OwnClusters => bound::caps_common_rate(self.cell, self.clusters, limit),
+            Evidence::UserPrices => {
+                return tree::check(raised.for_least_power(), self.certificate, -just_over);
+            }
+            Evidence::Enumeration => return enumerate::check(self.cell, limit),
+            Evidence::Nothing => undisturbed::least_power(raised)? > just_over,
+        };
+        require(is_capped, "every user may have a higher rate than upper_bound")
     }
 }

@@ -10,38 +10,48 @@ use std::collections::HashMap;
 
 /// As many as `exhaustive` tries.
 const MAX_PAIRINGS: usize = 400_000;
-/// More users than this have more pairings than that, on any two or more subchannels.
-const MAX_USERS: usize = 24;
+/// Keeps the recursion shallow. Where each user has one seat, a larger cell has more pairings than that anyway.
+const MAX_SEATS: usize = 256;
 
 type Visit<'a> = &'a mut dyn FnMut(&Clusters) -> Result<(), Rejection>;
 
 /// Shows `visit` every pairing, until it rejects one.
 pub(crate) fn each_pairing(cell: Cell, visit: Visit) -> Result<(), Rejection> {
     let (too_many, mut count) = ("there are too many pairings to try them all", 0);
-    require(cell.gains.users() <= MAX_USERS, too_many)?;
+    require(cell.gains.as_slice().len() <= MAX_SEATS, too_many)?;
     seat(cell, 0, &mut vec![Vec::new(); cell.gains.subchannels()], &mut |clusters| {
         count += 1;
-        require(count <= MAX_PAIRINGS, too_many).and_then(|()| visit(clusters))
+        require(count <= MAX_PAIRINGS, too_many)?;
+        let splits = cluster::splits_rates(
+            if cell.form == Form::Lowest { bound::above_rate(cell, 0.0) } else { cell },
+            clusters,
+        );
+        require(!splits, "a minimum rate that is split among seats needs prices")?;
+        visit(clusters)
     })
 }
 
-/// Tries each subchannel for `user`, and for each of those all seats for the users after it.
-fn seat(cell: Cell, user: usize, lists: &mut [Vec<usize>], visit: Visit) -> Result<(), Rejection> {
-    let ((small, large), left) = (cell.gains.cluster_sizes(), cell.gains.users() - user);
-    if lists.iter().map(|list| small.saturating_sub(list.len())).sum::<usize>() > left {
-        return Ok(());
-    }
-    if left == 0 {
-        return visit(&Clusters::new(cell.gains, lists).map_err(reject)?);
-    }
-    for subchannel in 0..lists.len() {
-        if lists[subchannel].len() < large {
-            lists[subchannel].push(user);
-            seat(cell, user + 1, lists, visit)?;
-            lists[subchannel].pop();
+/// Tries the seats from number `next` on, each taken and each left empty. They count user by user.
+fn seat(cell: Cell, next: usize, lists: &mut [Vec<usize>], visit: Visit) -> Result<(), Rejection> {
+    let ((small, large), user, subchannel) = (cell.sizes(), next / lists.len(), next % lists.len());
+    let held = |user| lists.iter().filter(|list| list.contains(&user)).count();
+    if subchannel == 0 {
+        let lacking = lists.iter().map(|list| small.saturating_sub(list.len())).sum::<usize>();
+        if lacking > cell.gains.users() - user
+            || (user > 0 && cell.needs_seat(user - 1) && held(user - 1) == 0)
+        {
+            return Ok(());
+        }
+        if user == cell.gains.users() {
+            return visit(&cell.problem.clusters(lists).map_err(reject)?);
         }
     }
-    Ok(())
+    if lists[subchannel].len() < large && held(user) < cell.most_seats() {
+        lists[subchannel].push(user);
+        seat(cell, next + 1, lists, visit)?;
+        lists[subchannel].pop();
+    }
+    seat(cell, next + 1, lists, visit)
 }
 
 /// Checks that no pairing has a merit above `limit`.

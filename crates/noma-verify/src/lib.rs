@@ -3,11 +3,13 @@
 mod allocation;
 mod bisect;
 mod bound;
+mod candidates;
 mod cell;
 mod certificate;
 mod claims;
 mod cluster;
 mod enumerate;
+mod first_release;
 mod record;
 mod tree;
 mod undisturbed;

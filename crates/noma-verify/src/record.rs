@@ -107,6 +107,8 @@ pub struct Record {
     /// What the status and the bound speak of. A result of the first release has none: see
     /// [`claimed_scope`](Self::claimed_scope).
     pub scope: Option<Scope>,
+    /// Each user's rate, over all its seats. A result of the first release has none.
+    pub user_rate_bps: Option<Vec<f64>>,
 }
 
 impl Record {
@@ -126,6 +128,7 @@ impl Record {
             power: None,
             costliest_users: None,
             scope: Some(scope),
+            user_rate_bps: None,
         }
     }
 
@@ -163,18 +166,20 @@ pub struct Subchannel {
 }
 
 impl Subchannel {
-    /// Each cluster of `allocation`, given each user's rate.
-    pub fn list(allocation: &Allocation, rates: &[f64]) -> Vec<Self> {
-        let pick = |users: &[usize], values: &[f64]| {
-            users.iter().filter_map(|&user| values.get(user).copied()).collect()
+    /// Each cluster of `allocation`, given each seat's rate.
+    pub fn of_seats(allocation: &Allocation, rates: &[f64]) -> Vec<Self> {
+        let cluster = |((users, powers), rates): ((&[usize], &[f64]), &[f64])| Self {
+            users: users.to_vec(),
+            power_w: powers.to_vec(),
+            rate_bps: rates.to_vec(),
         };
-        (allocation.clusters().iter())
-            .map(|users| Self {
-                users: users.to_vec(),
-                power_w: pick(users, allocation.powers()),
-                rate_bps: pick(users, rates),
-            })
-            .collect()
+        allocation.iter().zip(allocation.clusters().cut(rates)).map(cluster).collect()
+    }
+
+    /// The same, given each user's rate, where no user has several seats.
+    pub fn list(allocation: &Allocation, rates: &[f64]) -> Vec<Self> {
+        let by_seat = allocation.clusters().seats().iter().filter_map(|&user| rates.get(user).copied());
+        Self::of_seats(allocation, &by_seat.collect::<Vec<_>>())
     }
 }
 

@@ -105,5 +105,7 @@ fn the_scope_decides_what_must_be_shown() {
         assert_eq!(over_all(&[&[0], &[1]], 1.0 / 6.0, evidence).unwrap(), "optimal over all pairings");
         assert!(over_all(&[&[1], &[0]], 1.0 / 15.0, evidence).is_err());
     }
-    assert!(over_all(&[&[0], &[1]], 1.0 / 6.0, |_| ()).is_err());
+    // Without user prices there is only the bound of the cell without limits, which the first pairing meets.
+    assert!(over_all(&[&[0], &[1]], 1.0 / 6.0, |_| ()).is_ok());
+    assert!(over_all(&[&[1], &[0]], 1.0 / 15.0, |_| ()).is_err());
 }

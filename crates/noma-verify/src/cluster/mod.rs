@@ -1,15 +1,17 @@
 //! What one cluster can do: its floor, and its worth at a price on power. See "Fixed clusters" in docs/optimum.md.
 //!
 //! The solver asks what rate a given power buys, and solves for its best power in closed form. Here the question
-//! is turned round. The cluster's best allocations form a path, along which one user's rate rises by θ nats from
-//! its minimum. Rate and power are explicit in θ, and bisection finds where going on stops paying.
+//! is turned round. The cluster's best allocations form a path, along which the first rate to gain rises by θ
+//! nats. Rate and power are explicit in θ, and bisection finds where going on stops paying.
 
 mod noma;
 mod ofdma;
 mod path;
 
+pub(crate) use noma::hull;
+
 use crate::bisect::last_where;
-use crate::cell::{BEYOND_REACH, Cell};
+use crate::cell::{BEYOND_REACH, Cell, POWER_ROUNDING, Seat};
 use noma_model::Clusters;
 use noma_model::form::{Earnings, Sharing};
 use path::{Path, Point};
@@ -24,7 +26,7 @@ pub(crate) struct Choice {
     pub(crate) floor: f64,
     /// p − p_min in W. It is kept apart so that it stays exact beside a much larger floor.
     pub(crate) extra: f64,
-    /// f(p).
+    /// f(p), with what the prices on rates pay.
     pub(crate) earnings: f64,
 }
 
@@ -37,45 +39,93 @@ impl Choice {
 
 /// Lets `use_path` see the path of `users`, strongest first, on `subchannel`, under perfect cancellation.
 fn with_path<T>(cell: Cell, subchannel: usize, users: &[usize], use_path: impl FnOnce(&dyn Path) -> T) -> T {
-    match cell.settings.access.sharing() {
-        Sharing::Superposed => use_path(&noma::Superposed::new(cell, subchannel, users)),
-        Sharing::Sliced => use_path(&ofdma::Sliced::new(cell, subchannel, users)),
+    let seats: Vec<Seat> = users.iter().map(|&user| cell.seat(subchannel, user, users.len())).collect();
+    let rate_per_nat = cell.rate_per_nat(users.len().max(1));
+    match cell.sharing {
+        Sharing::Superposed if noma::is_ordered(cell, users) => use_path(&noma::Ordered {
+            rate_per_nat,
+            seats: [seats[0], seats[1]],
+            free: noma::channels(rate_per_nat, &seats),
+        }),
+        Sharing::Superposed => use_path(&noma::channels(rate_per_nat, &seats)),
+        Sharing::Sliced => use_path(&ofdma::channels(rate_per_nat, &seats)),
     }
 }
 
-/// The sum of the floors in W under perfect cancellation. A residual can only raise it.
-pub(crate) fn floors(cell: Cell, clusters: &Clusters) -> f64 {
-    clusters.iter().enumerate().map(|(n, users)| with_path(cell, n, users, |path| path.floor())).sum()
+/// Whether cancellation leaves a residual, and seats have floors that it can raise.
+pub(crate) fn has_residual(cell: Cell) -> bool {
+    match cell.sharing {
+        Sharing::Superposed => cell.settings.sic_residual > 0.0 && cell.rate_prices.is_none(),
+        Sharing::Sliced => false,
+    }
 }
 
-/// The least budget in W with which `clusters` are feasible, residual included; infinite if none is enough.
+/// `floor`, or infinity if the subchannel can never have so much.
+fn within_reach(cell: Cell, floor: f64) -> f64 {
+    if floor < BEYOND_REACH && floor <= cell.subchannel_budget() * (1.0 + POWER_ROUNDING) {
+        floor
+    } else {
+        f64::INFINITY
+    }
+}
+
+/// p_min in W, residual included.
+fn floor(cell: Cell, subchannel: usize, users: &[usize]) -> f64 {
+    match has_residual(cell) {
+        true => within_reach(cell, noma::floor_with_residual(cell, subchannel, users)),
+        false => within_reach(cell, with_path(cell, subchannel, users, |path| path.floor())),
+    }
+}
+
+/// Whether a minimum rate can be split among several seats of `clusters`. The seats then have no floors.
+pub(crate) fn splits_rates(cell: Cell, clusters: &Clusters) -> bool {
+    let mut seen = vec![false; clusters.users()];
+    clusters
+        .iter()
+        .flatten()
+        .any(|&user| std::mem::replace(&mut seen[user], true) && cell.min_rate(user) > 0.0)
+}
+
+/// Whether a user with a minimum rate has no seat with a gain in `clusters`.
+pub(crate) fn leaves_out(cell: Cell, clusters: &Clusters) -> bool {
+    let mut is_reached = vec![false; clusters.users()];
+    for (gains, users) in cell.gains.rows().zip(clusters.iter()) {
+        users.iter().for_each(|&user| is_reached[user] |= gains[user] > 0.0);
+    }
+    (0..clusters.users()).any(|user| !is_reached[user] && cell.min_rate(user) > 0.0)
+}
+
+/// The least budget in W with which `clusters` are feasible; infinite if none is enough. They must split no rate.
 pub(crate) fn required_power(cell: Cell, clusters: &Clusters) -> f64 {
-    let floor = |(subchannel, users)| match cell.settings.access.sharing() {
-        Sharing::Superposed if cell.settings.sic_residual > 0.0 => {
-            noma::floor_with_residual(cell, subchannel, users)
-        }
-        Sharing::Superposed | Sharing::Sliced => with_path(cell, subchannel, users, |path| path.floor()),
-    };
-    let within_reach = |floor: f64| if floor < BEYOND_REACH { floor } else { f64::INFINITY };
-    clusters.iter().enumerate().map(floor).map(within_reach).sum()
+    match leaves_out(cell, clusters) {
+        true => f64::INFINITY,
+        false => clusters.iter().enumerate().map(|(subchannel, users)| floor(cell, subchannel, users)).sum(),
+    }
 }
 
-/// The p from p_min to Ptot that maximises f(p) − `price`·p, or `None` if p_min is over the budget.
+/// The p from p_min to the budget that maximises f(p) − `price`·p, or `None` if p_min is over the budget. A residual
+/// counts only where f is the floor itself. Elsewhere, leaving it out can only raise f.
 pub(crate) fn best_choice(cell: Cell, subchannel: usize, users: &[usize], price: f64) -> Option<Choice> {
+    if cell.form.is_least_power() && cell.rate_prices.is_none() {
+        let floor = floor(cell, subchannel, users);
+        return cell.affords(floor).then_some(Choice { floor, extra: 0.0, earnings: -floor });
+    }
     with_path(cell, subchannel, users, |path| {
-        let floor = Some(path.floor()).filter(|&floor| cell.affords(floor))?;
+        let floor = Some(within_reach(cell, path.floor())).filter(|&floor| cell.affords(floor))?;
+        let room =
+            cell.spare(floor).min((cell.subchannel_budget() - floor * (1.0 + POWER_ROUNDING)).max(0.0));
         // f, and whether one more bit/s adds more to f than its power costs.
         let judge = |Point { rate, extra, watts_per_bit }: Point| match cell.form.earnings() {
             Earnings::Efficiency => {
-                let spent = floor + extra + cell.circuit_power();
+                let spent = (floor + extra + cell.circuit_power()).max(f64::MIN_POSITIVE);
                 (rate / spent, (1.0 - watts_per_bit * rate / spent) / spent > price * watts_per_bit)
             }
             Earnings::Rate => (rate, 1.0 > price * watts_per_bit),
-            Earnings::Saving => (-(floor + extra), false),
+            Earnings::Saving => (rate - (floor + extra), 1.0 > (1.0 + price) * watts_per_bit),
         };
         let pays = |nats| {
             let point = path.at(nats);
-            point.extra <= cell.spare(floor) && judge(point).1
+            point.extra <= room && judge(point).1
         };
         // f − price·p has one peak, so going on pays up to there and never again.
         let best = path.at(if pays(0.0) { last_where(MOST_NATS, pays) } else { 0.0 });

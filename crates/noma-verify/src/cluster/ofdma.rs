@@ -1,53 +1,12 @@
-//! An OFDMA cluster of k users. The nats x_i take the power p = Σ_i (e^(x_i) − 1)/(k·H_i).
-//!
-//! One more nat for user i costs e^(x_i)/(k·H_i). So the user who is cheapest at its minimum rises first, and each
-//! other joins in once that cost has reached its own.
+//! An OFDMA cluster of k users. The nats x_i take the power p = Σ_i (e^(x_i) − 1)/(k·H_i), so each user is a channel.
 
-use super::path::{Path, Point};
-use crate::cell::{Cell, power_for};
-use libm::{exp, expm1, log};
+use super::path::Channels;
+use crate::cell::{Seat, power_for};
 
-pub(super) struct Sliced {
-    rate_per_nat: f64,
-    /// Σ ρ_i.
-    least_nats: f64,
-    floor: f64,
-    /// What one more nat costs the cheapest user, at its minimum.
-    lowest_cost: f64,
-    /// For each user with a gain: that cost, and by how many nats it lags the cheapest.
-    users: Vec<(f64, f64)>,
-}
-
-impl Sliced {
-    pub(super) fn new(cell: Cell, subchannel: usize, users: &[usize]) -> Self {
-        let size = users.len();
-        let of = |&user: &usize| {
-            (cell.least_nats(user, size), cell.slices(size) * cell.gains.get(subchannel, user))
-        };
-        let costs = users.iter().map(of).map(|(nats, gain)| exp(nats) / gain).filter(|cost| cost.is_finite());
-        let lowest_cost = costs.clone().fold(f64::INFINITY, f64::min);
-        Self {
-            rate_per_nat: cell.rate_per_nat(size),
-            least_nats: users.iter().map(of).map(|(nats, _)| nats).sum(),
-            floor: users.iter().map(of).map(|(nats, gain)| power_for(nats, gain)).sum(),
-            lowest_cost,
-            users: costs.map(|cost| (cost, log(cost / lowest_cost))).collect(),
-        }
-    }
-}
-
-impl Path for Sliced {
-    fn floor(&self) -> f64 {
-        self.floor
-    }
-
-    fn at(&self, nats: f64) -> Point {
-        let (mut all_nats, mut extra) = (self.least_nats, 0.0);
-        for &(cost, lag) in self.users.iter().filter(|(_, lag)| nats > *lag) {
-            all_nats += nats - lag;
-            extra += cost * expm1(nats - lag);
-        }
-        let w = self.rate_per_nat;
-        Point { rate: w * all_nats, extra, watts_per_bit: self.lowest_cost * exp(nats) / w }
-    }
+pub(super) fn channels(rate_per_nat: f64, seats: &[Seat]) -> Channels {
+    let size = seats.len() as f64;
+    let floor = seats.iter().map(|seat| power_for(seat.nats, size * seat.gain)).sum();
+    let channels: Vec<_> =
+        seats.iter().map(|seat| (libm::exp(seat.nats) / (size * seat.gain), seat.weight)).collect();
+    Channels::new(rate_per_nat, seats.iter().map(|seat| seat.weight * seat.nats).sum(), floor, &channels)
 }
