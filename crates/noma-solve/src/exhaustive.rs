@@ -1,18 +1,33 @@
 //! The optimum by trying every pairing.
 
 use crate::{Certificate, Error, proof::Proof};
-use noma_model::{Clusters, Problem};
-use noma_pairing::for_each_pairing;
+use noma_model::{Clusters, Problem, Settings, form::Form};
+use noma_pairing::for_each_seating;
 
-/// The first pairing with the highest `score`.
+/// Refuses problems that have too many seatings, or whose seatings a verifier could not try again without prices.
+pub(crate) fn check(
+    settings: &Settings,
+    subchannels: usize,
+    users: usize,
+) -> Result<(), noma_pairing::Error> {
+    let has_rates =
+        settings.objective.form() == Form::Lowest || settings.min_rate.iter().any(|rate| rate.get() > 0.0);
+    if has_rates && settings.limits(subchannels, users).seats > 1 {
+        let reason = "`exhaustive` cannot take rates that are split among a user's subchannels; use the pairing `optimal`";
+        return Err(noma_pairing::Error::Declined(reason.into()));
+    }
+    noma_pairing::check_seatings(settings, subchannels, users)
+}
+
+/// The first pairing with the highest `score`. If all are impossible, the users take the subchannels in turn.
 fn highest(
     problem: &Problem,
     mut score: impl FnMut(&Clusters) -> Result<f64, Error>,
 ) -> Result<Clusters, Error> {
     let gains = problem.gains();
-    let in_turn: Vec<usize> = (0..gains.users()).map(|user| user % gains.subchannels()).collect();
-    let mut best = Ok((f64::NEG_INFINITY, Clusters::from_assignment(gains, &in_turn)?));
-    for_each_pairing(gains, |clusters| match (score(&clusters), &best) {
+    let in_turn = (0..gains.users()).map(|user| (user % gains.subchannels(), user));
+    let mut best = Ok((f64::NEG_INFINITY, noma_pairing::seat_in_order(problem, in_turn, [].into_iter())?));
+    for_each_seating(problem, |clusters| match (score(&clusters), &best) {
         (Ok(score), Ok((highest, _))) if score > *highest => best = Ok((score, clusters)),
         (Err(error), _) => best = Err(error),
         _ => {}

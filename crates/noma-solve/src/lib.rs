@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod effort;
 mod exhaustive;
 mod joint;
 mod local;
@@ -9,6 +10,7 @@ mod scheme;
 mod solution;
 mod versions;
 
+pub use effort::Progress;
 pub use methods::{Methods, Pairing, Power};
 pub use noma_optim as optim;
 pub use noma_pairing as pairing;

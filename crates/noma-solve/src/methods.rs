@@ -1,7 +1,7 @@
 //! Every pairing and power method, by name.
 
 use noma_model::Problem;
-use noma_pairing::{Assignment, NearFar, PairingRule, Random, Somsa, Ssa};
+use noma_pairing::{Assignment, Greedy, NearFar, PairingRule, Random, Somsa, Ssa};
 use noma_power::{Allocator, Equal, Ftpa, Swarm};
 use std::{fmt, sync::Arc};
 
@@ -23,6 +23,7 @@ impl Default for Methods {
                 Pairing::rule("near-far", NearFar(ftpa_efficiency)),
                 Pairing::rule("assignment", Assignment),
                 Pairing::exhaustive(),
+                Pairing::rule("greedy", Greedy),
             ],
             powers: vec![
                 Power::exact(),
@@ -93,15 +94,13 @@ impl Pairing {
         Self { name: name.into(), revision: String::new(), kind }
     }
 
-    /// The joint optimum with its certificate, for clusters of one or two and up to 400 users. For more users,
-    /// larger clusters and `max-min-rate`, a local search. It proves only what is plain: the one pairing of a
-    /// single subchannel, and that a budget is too small even without interference.
+    /// The joint optimum with its certificate, or where the work limit ends the search, the best found and a bound.
     pub fn optimal() -> Self {
         Self::optimal_within(Self::DEFAULT_WORK_LIMIT)
     }
 
-    /// As [`optimal`](Self::optimal), but stops branching after `work_limit` steps. A step is a simplex pivot
-    /// for each 40 users, or 1,000 clusters priced.
+    /// As [`optimal`](Self::optimal), but stops branching after `work_limit` steps. A step is a fixed amount of
+    /// arithmetic, which takes a few microseconds.
     pub fn optimal_within(work_limit: u64) -> Self {
         Self::named("optimal", PairingKind::Optimal { work_limit })
     }

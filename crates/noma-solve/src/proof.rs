@@ -1,7 +1,7 @@
 //! What a method has shown, and the status that follows from it.
 
-use noma_model::Objective;
-use noma_power::Optimum;
+use noma_model::{Clusters, Objective, Problem};
+use noma_power::{Optimum, priced};
 use noma_verify::{Certificate, Scope, Status, gap};
 
 /// What is known of all allocations in some scope.
@@ -9,7 +9,7 @@ pub(crate) enum Proof {
     Nothing,
     /// No allocation's merit is above this.
     Bound(f64, Certificate),
-    /// No allocation is feasible. For given clusters their floors show that, and there is no certificate.
+    /// No allocation is feasible. Where the floors of given clusters show that, there is no certificate.
     Infeasible(Option<Certificate>),
 }
 
@@ -22,11 +22,20 @@ pub(crate) struct Conclusion {
 
 impl Proof {
     /// What the exact method's answer shows of its clusters.
-    pub(crate) fn of_clusters(objective: Objective, optimum: Option<&Optimum>) -> Self {
-        let Some(optimum) = optimum else { return Self::Infeasible(None) };
+    pub(crate) fn of_clusters(problem: &Problem, clusters: &Clusters, optimum: Option<&Optimum>) -> Self {
         let mut certificate = Certificate::default();
-        certificate.power_price = optimum.price;
-        Self::Bound(objective.merit(optimum.bound), certificate)
+        match optimum {
+            Some(optimum) if !optimum.bound.is_finite() => Self::Nothing,
+            Some(optimum) => {
+                (certificate.power_price, certificate.rate_prices) =
+                    (optimum.price, optimum.rate_prices.clone());
+                Self::Bound(problem.settings().objective.merit(optimum.bound), certificate)
+            }
+            None => {
+                certificate.rate_prices = priced::least_power(problem, clusters).rate_prices;
+                Self::Infeasible((!certificate.rate_prices.is_empty()).then_some(certificate))
+            }
+        }
     }
 
     /// No pairing needs less than `least_power` W, which is over the budget, as `certificate` shows.

@@ -1,12 +1,16 @@
 //! A pairing followed by a power method.
 
 use crate::{
-    Error, Pairing, Power, Solution, exhaustive, joint, local,
+    Error, Pairing, Power, Progress, Solution,
+    effort::Effort,
+    exhaustive,
+    joint::{self, Goal},
     methods::PairingKind,
     proof::{Conclusion, Proof},
 };
-use noma_model::{Allocation, Clusters, Problem, Purpose, Settings, Stream};
+use noma_model::{Allocation, Clusters, Feature, Problem, Purpose, Settings, Stream, form::Sharing};
 use noma_verify::{Scope, Status};
+use std::ops::ControlFlow;
 
 /// A whole method of allocation.
 #[derive(Clone, Debug)]
@@ -26,28 +30,79 @@ impl Scheme {
 
     /// Refuses, before any work, problems of these settings and this size that the scheme cannot take.
     pub fn check(&self, settings: &Settings, subchannels: usize, users: usize) -> Result<(), Error> {
-        if let PairingKind::Exhaustive = self.pairing.kind {
-            noma_pairing::check_enumerable(subchannels, users)?;
+        let refusal = |name: &str, supports: &dyn Fn(Feature) -> bool, able: &str| {
+            let feature = settings.features().find(|&feature| !supports(feature))?.in_words();
+            Some(format!(
+                "`{name}` cannot take {feature}; use {able}. A method of your own can say that it `supports` this"
+            ))
+        };
+        match &self.pairing.kind {
+            PairingKind::Exhaustive => exhaustive::check(settings, subchannels, users)?,
+            PairingKind::Rule(rule) => {
+                let reason = refusal(
+                    self.pairing.name(),
+                    &|feature| rule.supports(feature),
+                    "the pairing `optimal`, `greedy` or `random`",
+                );
+                reason.map_or(Ok(()), |reason| Err(noma_pairing::Error::Declined(reason)))?;
+            }
+            PairingKind::Optimal { .. } | PairingKind::Fixed(_) => {}
         }
-        Ok(match self.power.allocator() {
-            Some(allocator) => allocator.check(settings, subchannels, users),
-            None => noma_power::check_exact(settings, subchannels, users),
-        }?)
+        let Some(allocator) = self.power.allocator() else {
+            return Ok(noma_power::check_exact(settings, subchannels, users)?);
+        };
+        match refusal(
+            self.power.name(),
+            &|feature| allocator.supports(feature),
+            "the power method `exact` or `mpso-tuned`",
+        ) {
+            Some(reason) => Err(noma_power::Error::Declined(reason).into()),
+            None => Ok(allocator.check(settings, subchannels, users)?),
+        }
     }
 
     /// Solves `problem`. Random choices depend only on `seed` and `trial`.
     pub fn solve(&self, problem: &Problem, seed: u64, trial: u64) -> Result<Solution, Error> {
-        let mut solution = self.allocate(problem, seed, trial)?;
+        self.solve_watched(problem, seed, trial, &mut |_| ControlFlow::Continue(()))
+    }
+
+    /// As [`solve`](Self::solve). While the pairing `optimal` searches, `watch` hears every few milliseconds how far it
+    /// has come. If `watch` breaks, the solution is the best so far, with the status that it then has.
+    pub fn solve_watched(
+        &self,
+        problem: &Problem,
+        seed: u64,
+        trial: u64,
+        watch: &mut dyn FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<Solution, Error> {
+        let effort = &mut Effort::new(watch);
+        let mut solution = self.find(problem, seed, trial, effort)?;
         solution.methods = Some([self.pairing.name().into(), self.power.name().into()]);
-        // A search that ends infeasible, or minimises power, already stands at the least power.
         let clusters = solution.allocation.clusters();
-        if problem.affords(problem.required_power(clusters)) && !problem.form().is_least_power() {
+        solution.required_power = joint::required_power(problem, clusters);
+        // A search that ends infeasible, or minimises power, already stands at the least power.
+        if solution.required_power.is_some_and(|power| problem.affords(power))
+            && !problem.form().is_least_power()
+            && !effort.is_stopped()
+        {
             let cheapest = match self.pairing.kind {
-                PairingKind::Optimal { work_limit } => joint::least_power(problem, clusters, work_limit)?.0,
+                PairingKind::Optimal { work_limit } => {
+                    let work_limit = work_limit / joint::UNPROVEN_SHARE;
+                    joint::cheapest(
+                        &searched_for_power(problem),
+                        clusters,
+                        Goal::Cheapest { budget: problem.budget() },
+                        work_limit,
+                        effort,
+                    )?
+                    .0
+                    .clusters
+                }
                 PairingKind::Exhaustive => exhaustive::least_power(problem)?,
                 PairingKind::Fixed(_) | PairingKind::Rule(_) => return Ok(solution),
             };
-            solution.required_power = Some(problem.required_power(&cheapest));
+            let both = [solution.required_power, joint::required_power(problem, &cheapest)];
+            solution.required_power = both.into_iter().flatten().reduce(f64::min);
         }
         Ok(solution)
     }
@@ -55,24 +110,45 @@ impl Scheme {
     /// As [`solve`](Self::solve), for sweeps: it names no methods, and spares the second search for the least
     /// budget over all pairings, so `required_power` is that of the solution's own clusters.
     pub fn allocate(&self, problem: &Problem, seed: u64, trial: u64) -> Result<Solution, Error> {
-        let (clusters, of_pairings) = self.pair(problem, seed, trial)?;
-        let required_power = Some(problem.required_power(&clusters)).filter(|power| power.is_finite());
+        let mut solution = self.allocate_watched(problem, seed, trial, &mut |_| ControlFlow::Continue(()))?;
+        solution.required_power = joint::required_power(problem, solution.allocation.clusters());
+        Ok(solution)
+    }
+
+    /// As [`allocate`](Self::allocate) with a watcher, but without `required_power`.
+    #[doc(hidden)]
+    pub fn allocate_watched(
+        &self,
+        problem: &Problem,
+        seed: u64,
+        trial: u64,
+        watch: &mut dyn FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<Solution, Error> {
+        self.find(problem, seed, trial, &mut Effort::new(watch))
+    }
+
+    fn find(&self, problem: &Problem, seed: u64, trial: u64, effort: &mut Effort) -> Result<Solution, Error> {
+        let (clusters, of_pairings) = self.pair(problem, seed, trial, effort)?;
         let objective = problem.settings().objective;
         let (allocation, value, is_feasible, of_clusters) = match self.power.allocator() {
             Some(allocator) => {
                 let powers =
                     allocator.allocate(problem, &clusters, &mut Stream::new(seed, trial, Purpose::Power))?;
-                let allocation = Allocation::new(clusters, powers)?;
+                let allocation = noma_power::allocation(problem, clusters, powers)?;
                 let assessment = problem.assess(&allocation)?;
                 (allocation, Some(assessment.value), assessment.is_feasible(), Proof::Nothing)
             }
             None => {
                 let optimum = noma_power::exact(problem, &clusters)?;
-                let proof = Proof::of_clusters(objective, optimum.as_ref());
-                match optimum {
+                let proof = Proof::of_clusters(problem, &clusters, optimum.as_ref());
+                match optimum.filter(|optimum| optimum.bound.is_finite() || optimum.is_feasible) {
+                    Some(optimum) if of_pairings.is_some() && optimum.is_feasible => {
+                        (without_idle_seats(problem, optimum.allocation)?, Some(optimum.value), true, proof)
+                    }
                     Some(optimum) => (optimum.allocation, Some(optimum.value), optimum.is_feasible, proof),
                     None => {
-                        (Allocation::new(clusters, vec![0.0; problem.gains().users()])?, None, false, proof)
+                        let silence = vec![0.0; clusters.seats().len()];
+                        (Allocation::from_seats(clusters, silence)?, None, false, proof)
                     }
                 }
             }
@@ -88,7 +164,7 @@ impl Scheme {
             allocation,
             value,
             upper_bound,
-            required_power,
+            required_power: None,
             certificate,
             methods: None,
         })
@@ -106,11 +182,12 @@ impl Scheme {
             let solution = self.allocate(problem, seed, trial)?;
             return Ok(vec![(solution.status, solution.allocation); iterations.len()]);
         };
-        let (clusters, _) = self.pair(problem, seed, trial)?;
+        let (clusters, _) =
+            self.pair(problem, seed, trial, &mut Effort::new(&mut |_| ControlFlow::Continue(())))?;
         let trace =
             allocator.trace(problem, &clusters, &mut Stream::new(seed, trial, Purpose::Power), iterations)?;
         let judge = |powers| {
-            let allocation = Allocation::new(clusters.clone(), powers)?;
+            let allocation = noma_power::allocation(problem, clusters.clone(), powers)?;
             Ok((
                 if problem.assess(&allocation)?.is_feasible() { Status::Feasible } else { Status::NotFound },
                 allocation,
@@ -120,24 +197,67 @@ impl Scheme {
     }
 
     /// The clusters, and what was shown of all pairings if they were searched.
-    fn pair(&self, problem: &Problem, seed: u64, trial: u64) -> Result<(Clusters, Option<Proof>), Error> {
+    fn pair(
+        &self,
+        problem: &Problem,
+        seed: u64,
+        trial: u64,
+        effort: &mut Effort,
+    ) -> Result<(Clusters, Option<Proof>), Error> {
         self.check(problem.settings(), problem.gains().subchannels(), problem.gains().users())?;
         let mut stream = Stream::new(seed, trial, Purpose::Pairing);
         // A residual only lowers rates, so a bound under perfect cancellation holds with it too.
         let perfect = || problem.without_residual();
         let (clusters, proof) = match &self.pairing.kind {
-            PairingKind::Fixed(lists) => return Ok((Clusters::new(problem.gains(), lists)?, None)),
+            PairingKind::Fixed(lists) => return Ok((problem.clusters(lists)?, None)),
             PairingKind::Rule(rule) => return Ok((rule.pair(problem, &mut stream)?, None)),
-            PairingKind::Optimal { work_limit } => joint::optimal(&perfect(), *work_limit)?,
+            PairingKind::Optimal { work_limit } => joint::optimal(&perfect(), *work_limit, effort)?,
             PairingKind::Exhaustive => exhaustive::best(&perfect())?,
         };
-        if problem.residual() > 0.0 && !problem.affords(problem.required_power(&clusters)) {
+        if problem.residual() > 0.0
+            && problem.limits().seats == 1
+            && !problem.affords(problem.required_power(&clusters))
+        {
             let repaired = match self.pairing.kind {
                 PairingKind::Exhaustive => exhaustive::least_power(problem)?,
-                _ => local::explore(&joint::power_alone(problem)?, clusters)?.clusters,
+                _ => {
+                    joint::cheapest(
+                        problem,
+                        &clusters,
+                        Goal::Affordable { budget: problem.budget() },
+                        0,
+                        effort,
+                    )?
+                    .0
+                    .clusters
+                }
             };
             return Ok((repaired, Some(proof)));
         }
         Ok((clusters, Some(proof)))
     }
+}
+
+/// Where a rate can be split among seats, prices know only perfect cancellation.
+fn searched_for_power(problem: &Problem) -> Problem {
+    if problem.limits().seats > 1 { problem.without_residual() } else { problem.clone() }
+}
+
+/// A seat without power changes no rate under NOMA, so a search's answer leaves it empty where it may.
+fn without_idle_seats(problem: &Problem, allocation: Allocation) -> Result<Allocation, noma_model::Error> {
+    let may_drop = match problem.sharing() {
+        Sharing::Superposed => problem.limits().is_free,
+        Sharing::Sliced => false,
+    };
+    if !may_drop || !allocation.seat_powers().contains(&0.0) {
+        return Ok(allocation);
+    }
+    let in_use = |(users, powers): (&[usize], &[f64])| {
+        users.iter().zip(powers).filter(|seat| *seat.1 > 0.0).map(|seat| *seat.0).collect()
+    };
+    let clusters = problem.clusters(&allocation.iter().map(in_use).collect::<Vec<Vec<usize>>>())?;
+    Allocation::from_seats(
+        clusters,
+        allocation.seat_powers().iter().copied().filter(|&power| power > 0.0).collect(),
+    )
 }

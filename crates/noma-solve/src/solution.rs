@@ -20,8 +20,8 @@ pub struct Solution {
     pub value: Option<f64>,
     /// No allocation is better than this. For `min-power` that makes it a lower limit.
     pub upper_bound: Option<f64>,
-    /// The least budget in W that would do, if any would: for these clusters, or over all pairings for
-    /// `optimal` and `exhaustive`.
+    /// The least budget in W that would do, if any would: for these clusters, or for `optimal` and
+    /// `exhaustive` the least found over all pairings.
     pub required_power: Option<f64>,
     /// The proof of `upper_bound`, or of infeasibility over all pairings.
     pub certificate: Option<Certificate>,
@@ -37,21 +37,25 @@ impl Solution {
     /// This solution of `problem`, for printing or for [`verify`](crate::verify).
     pub fn record(&self, problem: &Problem) -> Result<Record, Error> {
         let (assessment, clusters) = (problem.assess(&self.allocation)?, self.allocation.clusters());
-        let subchannels = Subchannel::list(&self.allocation, &assessment.rates);
+        let subchannels = Subchannel::of_seats(&self.allocation, &assessment.seat_rates);
         let mut record = Record::new(self.status, self.scope, problem.settings().objective, subchannels);
         (record.value, record.upper_bound, record.gap) = (self.value, self.upper_bound, self.gap());
         record.total_power_w = self.value.map(|_| assessment.total_power);
         record.required_power_w = self.required_power;
         record.certificate = self.certificate.clone();
         [record.pairing, record.power] = self.methods.clone().map_or([None, None], |names| names.map(Some));
-        record.costliest_users =
-            (!problem.affords(problem.required_power(clusters))).then(|| costliest(problem, clusters));
+        let is_over_budget =
+            !problem.splits_rates(clusters) && !problem.affords(problem.required_power(clusters));
+        record.costliest_users = is_over_budget.then(|| costliest(problem, clusters));
+        record.user_rate_bps = Some(assessment.rates);
         Ok(record)
     }
 }
 
 fn costliest(problem: &Problem, clusters: &Clusters) -> Vec<UserCost> {
-    let mut costs = Vec::new();
+    let left_out =
+        (0..clusters.users()).filter(|&user| problem.needs_seat(user) && clusters.seat_counts()[user] == 0);
+    let mut costs: Vec<_> = left_out.map(|user| UserCost::new(user, f64::INFINITY)).collect();
     for (subchannel, users) in clusters.iter().enumerate() {
         let floor = problem.floor(subchannel, users);
         for (&user, (fixed, slope)) in users.iter().zip(problem.floor_terms(subchannel, users)) {

@@ -3,7 +3,6 @@
 //! When a change alters what a method returns, add 1 here for the problems that it touches, and never take it
 //! away again. `optimal` and `exhaustive` call the exact method, so a change to that touches them too.
 
-use crate::joint::MAX_PROVEN_USERS;
 use crate::methods::{PairingKind, PowerKind};
 use crate::scheme::Scheme;
 use noma_model::{Access, Objective, Settings};
@@ -20,9 +19,10 @@ impl Scheme {
                 let has_mended_bound =
                     settings.access == Access::Ofdma && settings.objective == Objective::GlobalEe;
                 let has_plain_proofs = matches!(self.power.kind, PowerKind::Exact)
-                    && (users > (2 * subchannels).min(MAX_PROVEN_USERS)
+                    && (users > (2 * subchannels).min(400)
                         || (subchannels == 1 && settings.objective == Objective::MaxMinRate));
-                u32::from(has_mended_bound || has_plain_proofs)
+                // Pricing by dominance proves more, and may end at another pairing within the tolerance.
+                1 + u32::from(has_mended_bound || has_plain_proofs)
             }
             PairingKind::Exhaustive | PairingKind::Fixed(_) | PairingKind::Rule(_) => 0,
         };

@@ -1,163 +1,216 @@
-//! The clusters that each subchannel may still get, and the bound that prices give on them.
+//! The clusters that have to be priced on a subchannel: one of them is the best of all at the given prices. See
+//! "Which clusters are priced" in docs/optimum.md.
 
-use super::least_power_alone;
-use crate::{Branch, Split};
-use noma_model::{Clusters, Gains, Problem, form::Form};
-use noma_power::priced;
+use super::part::Part;
+use noma_model::{Problem, form::Sharing};
+use noma_power::priced::{Group, Prices, Table};
+use std::ops::Range;
 
-/// `[strong, weak]`, or the same user twice for a cluster of one.
-pub(crate) type Pair = [u16; 2];
+/// The most steps for one subchannel. Beyond that, there is no bound at these prices.
+const MAX_STEPS: usize = 200_000;
 
-/// The users of `pair`, strongest first, as a slice of `room`.
-pub(crate) fn members(pair: Pair, room: &mut [usize; 2]) -> &[usize] {
-    *room = pair.map(usize::from);
-    &room[..1 + usize::from(pair[0] != pair[1])]
+/// What decides whether one user dominates another, apart from the gains.
+#[derive(Clone, Copy, Default)]
+struct Traits {
+    price: f64,
+    weight: f64,
+    /// The rate that its seat must carry.
+    rate: f64,
 }
 
-/// u_i + u_j, or u_i for a cluster of one.
-#[inline]
-pub(crate) fn charge([i, j]: Pair, user_prices: &[f64]) -> f64 {
-    user_prices[usize::from(i)] + if i == j { 0.0 } else { user_prices[usize::from(j)] }
+struct Candidate {
+    user: u16,
+    traits: Traits,
+    /// Where `betters` lists the earlier candidates who dominate it.
+    betters: Range<usize>,
 }
 
-/// Whether `pair` may be on `subchannel` in the part where the `split`'s user is `seated`, or is not.
-pub(crate) fn allows(split: Split, seated: bool, subchannel: usize, pair: Pair) -> bool {
-    let has_user = pair.iter().any(|&user| usize::from(user) == split.user);
-    if subchannel == split.subchannel { has_user == seated } else { !(has_user && seated) }
-}
-
-/// For each subchannel, its clusters, grouped by strong user.
-#[derive(Clone, Default)]
-pub(crate) struct Candidates(pub(crate) Vec<Vec<Pair>>);
-
-/// What is left of the pairings.
-pub(crate) enum Left {
-    None,
-    One(Clusters),
-    Several,
-}
-
-impl Candidates {
-    /// Every cluster of the sizes that `gains` call for, which must be one or two.
-    pub(crate) fn all(gains: &Gains) -> Self {
-        let (small, large) = gains.cluster_sizes();
-        let on = |subchannel| {
-            let mut order: Vec<usize> = (0..gains.users()).collect();
-            gains.sort_strongest_first(subchannel, &mut order);
-            let mut pairs = Vec::with_capacity(if large == 2 {
-                order.len() * (order.len() + 1) / 2
-            } else {
-                order.len()
-            });
-            for (rank, &strong) in order.iter().enumerate() {
-                let partners = &order[rank + small - 1..if large == 2 { order.len() } else { rank + 1 }];
-                pairs.extend(partners.iter().map(|&weak| [strong as u16, weak as u16]));
-            }
-            pairs
-        };
-        Self((0..gains.subchannels()).map(on).collect())
-    }
-
-    pub(crate) fn count(&self) -> usize {
-        self.0.iter().map(Vec::len).sum()
-    }
-
-    /// One of the two parts of `split`.
-    pub(crate) fn part(&self, split: Split, seated: bool) -> Self {
-        let keep = |(n, pairs): (usize, &Vec<Pair>)| {
-            pairs.iter().copied().filter(|&pair| allows(split, seated, n, pair)).collect()
-        };
-        Self(self.0.iter().enumerate().map(keep).collect())
-    }
-
-    pub(crate) fn left(&self, gains: &Gains) -> Left {
-        let mut has_seat = vec![false; gains.users()];
-        self.0.iter().flatten().flatten().for_each(|&user| has_seat[usize::from(user)] = true);
-        if has_seat.contains(&false) || self.0.iter().any(Vec::is_empty) {
-            return Left::None;
-        }
-        if self.count() > self.0.len() {
-            return Left::Several;
-        }
-        let lists: Vec<_> = self.0.iter().map(|pairs| members(pairs[0], &mut [0; 2]).to_vec()).collect();
-        Clusters::new(gains, &lists).map_or(Left::None, Left::One)
-    }
-}
-
-/// Turns a sum of worths into a bound on the merit.
-#[derive(Clone, Copy)]
-pub(crate) struct Bounder<'a> {
+pub(super) struct Candidates<'a> {
     problem: &'a Problem,
-    /// No feasible allocation spends less: each user's least power, undisturbed on its best subchannel.
-    least_power: f64,
+    /// Each subchannel's users, strongest first.
+    orders: Vec<u16>,
+    /// Whether a user can leave a cluster without changing anything for the others.
+    pub(super) may_drop: bool,
+    allows_dominance: bool,
+    /// Whether only the corners of a hull are worth a seat, among users who cost nothing.
+    has_hull: bool,
+    traits: Vec<Traits>,
+    kept: Vec<Candidate>,
+    betters: Vec<usize>,
+    is_chosen: Vec<bool>,
+    /// The last list: `width` places for each cluster, strongest first.
+    pub(super) clusters: Vec<u16>,
+    pub(super) width: usize,
 }
 
-impl<'a> Bounder<'a> {
-    pub(crate) fn new(problem: &'a Problem) -> Self {
-        let gains = problem.gains();
-        let cheapest = |user| {
-            (0..gains.subchannels()).map(|n| least_power_alone(problem, user, n)).fold(f64::MAX, f64::min)
-        };
-        Self { problem, least_power: (0..gains.users()).map(cheapest).sum::<f64>().min(problem.budget()) }
-    }
-
-    /// The bound, given each subchannel's best worth less its users' prices.
-    pub(crate) fn bound(self, prices: &Branch, best: &[f64]) -> f64 {
-        self.of_total(prices, self.total(prices, best))
-    }
-
-    /// Σu + Σ`best`, raised by what rounding may have lost. Without that, prices so large that the worths drown
-    /// in them could seem to prove anything.
-    fn total(self, prices: &Branch, best: &[f64]) -> f64 {
-        let budget = match self.problem.form() {
-            Form::Sum(_) | Form::Lowest => self.problem.budget(),
-            Form::Ratio => self.least_power,
-        };
-        let size =
-            prices.user_prices.iter().map(|price| price.abs()).sum::<f64>() + prices.power_price * budget;
-        prices.user_prices.iter().chain(best).sum::<f64>() + size * f64::EPSILON * 8.0 * best.len() as f64
-    }
-
-    fn of_total(self, prices: &Branch, total: f64) -> f64 {
-        priced::bound(self.problem, prices.power_price, total, self.least_power)
-    }
-
-    /// The candidates that may be in a pairing of a merit above `cutoff`, given their `worths` at `prices`;
-    /// and a bound on the pairings that use any other.
-    pub(crate) fn survivors(
-        self,
-        all: &Candidates,
-        worths: &[Vec<f64>],
-        prices: &Branch,
-        cutoff: f64,
-    ) -> (Candidates, f64) {
-        let best = best_of_each(all, worths, prices);
-        let total = self.total(prices, &best);
-        let mut dropped = f64::NEG_INFINITY;
-        let mut kept = Candidates::default();
-        for ((pairs, worths), best) in all.0.iter().zip(worths).zip(best) {
-            let survives = |(&pair, &worth): (&Pair, &f64)| {
-                let bound = self.of_total(prices, total - best + (worth - charge(pair, &prices.user_prices)));
-                if bound <= cutoff {
-                    dropped = dropped.max(bound);
-                    return None;
-                }
-                Some(pair)
-            };
-            kept.0.push(pairs.iter().zip(worths).filter_map(survives).collect());
+impl<'a> Candidates<'a> {
+    pub(super) fn new(problem: &'a Problem) -> Self {
+        let users = problem.gains().users();
+        let (mut orders, mut keys) = (Vec::with_capacity(problem.gains().as_slice().len()), Vec::new());
+        for row in problem.gains().rows() {
+            // Gains are not negative, so their bits order as they do.
+            keys.extend(row.iter().zip(0_u16..).map(|(gain, user)| (!gain.to_bits(), user)));
+            keys.sort_unstable();
+            orders.extend(keys.drain(..).map(|(_, user)| user));
         }
-        (kept, dropped)
+        let may_drop = match problem.sharing() {
+            Sharing::Superposed => problem.limits().is_free,
+            Sharing::Sliced => false,
+        };
+        // A stronger user may come earlier in the decoding order, and so hurt one whose minimum rate differs.
+        let order_matters = problem.is_power_ordered() || problem.residual() > 0.0;
+        let has_floors = problem.limits().seats == 1 && (0..users).any(|user| problem.min_rate(user) > 0.0);
+        Self {
+            problem,
+            orders,
+            may_drop,
+            allows_dominance: !order_matters
+                || (0..users).all(|user| problem.min_rate(user) == problem.min_rate(0)),
+            has_hull: may_drop && !has_floors && !problem.settings().power_order,
+            traits: vec![Traits::default(); users],
+            kept: Vec::new(),
+            betters: Vec::new(),
+            is_chosen: Vec::new(),
+            clusters: Vec::new(),
+            width: 1,
+        }
+    }
+
+    pub(super) fn set_prices(&mut self, prices: &Prices) {
+        for (user, traits) in self.traits.iter_mut().enumerate() {
+            let rate = if prices.rates.is_empty() { self.problem.min_rate(user) } else { 0.0 };
+            *traits = Traits {
+                price: prices.users[user],
+                weight: prices.weight_and_price(self.problem, user).0,
+                rate,
+            };
+        }
+    }
+
+    /// Lists the clusters of `part` on `subchannel`, and returns the steps that took; `None` if they are too many.
+    pub(super) fn list(&mut self, part: &Part, subchannel: usize) -> Option<usize> {
+        let (limits, seated) = (self.problem.limits(), &part.seated()[subchannel]);
+        let (mut fewest, room) =
+            (limits.smallest.saturating_sub(seated.len()), limits.largest - seated.len());
+        let order = &self.orders[subchannel * self.traits.len()..][..self.traits.len()];
+        let open = order.iter().map(|&user| usize::from(user)).filter(|&user| part.is_open(subchannel, user));
+        let corners = self.has_hull.then(|| {
+            let free = open.clone().filter(|&user| self.traits[user].price == 0.0);
+            corners(self.problem.gains().row(subchannel), free, |user| self.traits[user].weight)
+        });
+        self.kept.clear();
+        self.betters.clear();
+        let mut are_all_free = corners.is_some();
+        for user in open {
+            let own = self.traits[user];
+            if corners.as_ref().is_some_and(|corners| own.price == 0.0 && !corners.contains(&user)) {
+                continue;
+            }
+            are_all_free &= own.price == 0.0;
+            // The latest candidates are the cheapest, so a dominated user is found out at once.
+            let dominates = |&at: &usize| {
+                let Traits { price, weight, rate } = self.kept[at].traits;
+                (price <= own.price) & (weight >= own.weight) & (rate <= own.rate)
+            };
+            let first = self.betters.len();
+            self.betters.extend(
+                (0..if self.allows_dominance { self.kept.len() } else { 0 })
+                    .rev()
+                    .filter(dominates)
+                    .take(room),
+            );
+            match self.betters.len() - first < room {
+                true => self.kept.push(Candidate {
+                    user: user as u16,
+                    traits: own,
+                    betters: first..self.betters.len(),
+                }),
+                false => self.betters.truncate(first),
+            }
+        }
+        // One more user who costs nothing never does harm.
+        if are_all_free {
+            fewest = room.min(self.kept.len());
+        }
+        self.width = (seated.len() + room.min(self.kept.len())).max(1);
+        self.combine(subchannel, seated, fewest..room).map(|steps| steps + self.traits.len())
+    }
+
+    /// Lists, in the order of a dictionary, the clusters of `seated` and of `counts.start` to `counts.end` candidates
+    /// that hold each of these together with all who dominate it.
+    fn combine(&mut self, subchannel: usize, seated: &[usize], counts: Range<usize>) -> Option<usize> {
+        let Self { kept, betters, is_chosen, clusters, width, may_drop, .. } = self;
+        clusters.clear();
+        is_chosen.clear();
+        is_chosen.resize(kept.len(), false);
+        let (mut chosen, mut next, mut steps) = (Group::new(), 0, 0);
+        let mut emit = |chosen: &[usize]| {
+            let end = clusters.len() + *width;
+            if seated.is_empty() {
+                clusters.extend(chosen.iter().map(|&at| kept[at].user));
+            } else {
+                let mut users: Group = chosen
+                    .iter()
+                    .map(|&at| usize::from(kept[at].user))
+                    .chain(seated.iter().copied())
+                    .collect();
+                self.problem.gains().sort_strongest_first(subchannel, &mut users);
+                clusters.extend(users.iter().map(|&user| user as u16));
+            }
+            clusters.resize(end, Table::NOBODY);
+        };
+        if counts.start == 0 {
+            emit(&[]);
+        }
+        loop {
+            let may_follow = |&at: &usize| {
+                let Candidate { traits, betters: own, .. } = &kept[at];
+                // A user who needs no rate, and is not paid to come, adds nothing beside a stronger one of no less weight.
+                let is_idle = *may_drop
+                    && traits.rate == 0.0
+                    && traits.price >= 0.0
+                    && chosen.iter().any(|&stronger| kept[stronger].traits.weight >= traits.weight);
+                !is_idle && betters[own.clone()].iter().all(|&better| is_chosen[better])
+            };
+            let can_grow = chosen.len() < counts.end && chosen.len() + kept.len() - next >= counts.start;
+            let Some(at) = (next..if can_grow { kept.len() } else { next }).find(may_follow) else {
+                let Some(last) = chosen.pop() else { return Some(steps) };
+                (is_chosen[last], next) = (false, last + 1);
+                continue;
+            };
+            chosen.push(at);
+            (is_chosen[at], next, steps) = (true, at + 1, steps + 1);
+            if steps * (*width).div_ceil(8) > MAX_STEPS {
+                return None;
+            }
+            if chosen.len() >= counts.start {
+                emit(&chosen);
+            }
+        }
     }
 }
 
-/// For each subchannel, the most of v − u_i − u_j.
-fn best_of_each(all: &Candidates, worths: &[Vec<f64>], prices: &Branch) -> Vec<f64> {
-    let best = |(pairs, worths): (&Vec<Pair>, &Vec<f64>)| {
-        pairs
-            .iter()
-            .zip(worths)
-            .map(|(&pair, worth)| worth - charge(pair, &prices.user_prices))
-            .fold(f64::NEG_INFINITY, f64::max)
-    };
-    all.0.iter().zip(worths).map(best).collect()
+/// Those of `users`, strongest first, who are corners of the rising upper hull of (0, 0) and the points (1/H, w).
+pub(super) fn corners(
+    gains: &[f64],
+    users: impl Iterator<Item = usize>,
+    weight: impl Fn(usize) -> f64,
+) -> Group {
+    let mut corners = Group::new();
+    let point = |user: Option<&usize>| user.map_or((0.0, 0.0), |&user| (1.0 / gains[user], weight(user)));
+    for user in users.filter(|&user| gains[user] > 0.0) {
+        if weight(user) <= corners.last().map_or(0.0, |&last| weight(last)) {
+            continue;
+        }
+        let new = point(Some(&user));
+        while let Some((last, earlier)) = corners.split_last() {
+            let (last, before) = (point(Some(last)), point(earlier.last()));
+            if (last.0 - before.0) * (new.1 - last.1) < (new.0 - last.0) * (last.1 - before.1) {
+                break;
+            }
+            corners.pop();
+        }
+        corners.push(user);
+    }
+    corners
 }

@@ -1,128 +1,167 @@
-//! The joint optimum of pairing and power. docs/optimum.md derives the method.
+//! The joint optimum of seating and power. docs/optimum.md derives the method.
 //!
-//! A local search finds good clusters. A linear programme over clusters then gives prices that bound all
-//! pairings, and the search branches where they leave a gap.
+//! Assignments find good clusters. A linear programme over clusters then gives prices that bound all seatings, and the
+//! search branches where they leave a gap.
 
+mod blend;
 mod candidates;
-mod master;
+mod common_rate;
+mod part;
+mod plain;
+mod pricing;
 mod search;
-mod simplex;
+mod tree;
+
+pub(crate) use search::Goal;
 
 use crate::{
     Certificate, Error,
+    effort::Effort,
     local::{self, Point},
     proof::Proof,
 };
-use noma_model::{Clusters, Problem, Purpose, Stream, Watts, form::Form};
-use noma_pairing::{Assignment, PairingRule, cheapest_seating};
+use noma_model::{
+    Clusters, Problem, Purpose, Stream,
+    form::{Earnings, Form},
+};
+use noma_pairing::{Greedy, PairingRule, Ssa};
+use noma_power::priced;
 
-/// The table of clusters grows as M³, and takes 200 MB at this size.
-pub(crate) const MAX_PROVEN_USERS: usize = 400;
-/// A proof of infeasibility must reach this share past the budget: ten times the rounding that the model forgives.
-const PAST_THE_BUDGET: f64 = 1e-11;
-/// Stands for an infinite power in W where sums must stay finite.
-const BEYOND_REACH: f64 = 1e100;
+/// A search that can prove nothing gets one part in so many of the work limit.
+pub(crate) const UNPROVEN_SHARE: u64 = 16;
 
-/// Whether prices can bound this problem's pairings.
-pub(crate) fn has_prices(problem: &Problem) -> bool {
-    let is_made_of_worths = match problem.form() {
-        Form::Sum(_) | Form::Ratio => true,
-        Form::Lowest => false,
-    };
-    is_made_of_worths && problem.gains().cluster_sizes().1 <= 2 && problem.gains().users() <= MAX_PROVEN_USERS
+/// For rules that draw nothing.
+fn no_randomness() -> Stream {
+    Stream::new(0, 0, Purpose::Pairing)
 }
 
-/// The problem of needing the least power, whatever the budget.
-pub(crate) fn power_alone(problem: &Problem) -> Result<Problem, noma_model::Error> {
-    Ok(problem.least_power_within(Watts::new(1e30)?))
-}
-
-/// The least power for `user` on `subchannel`, whoever joins it there: nobody disturbs it, and its cluster is
-/// of the smaller size, which under OFDMA leaves it the wider slice.
-pub(crate) fn least_power_alone(problem: &Problem, user: usize, subchannel: usize) -> f64 {
-    let size = problem.gains().cluster_sizes().0;
-    match problem.least_sinr(user, size) {
-        0.0 => 0.0,
-        sinr => (sinr / (problem.slices(size) * problem.gains().get(subchannel, user))).min(BEYOND_REACH),
-    }
-}
-
-/// The clusters that would need the least power if no user disturbed another, and that power: no pairing
-/// needs less.
-pub(crate) fn undisturbed(problem: &Problem) -> Result<(Clusters, f64), noma_model::Error> {
-    let gains = problem.gains();
-    let alone = |user, subchannel| least_power_alone(problem, user, subchannel);
-    let seats = cheapest_seating(gains.users(), gains.subchannels(), alone);
-    let power = seats.iter().enumerate().map(|(user, &subchannel)| alone(user, subchannel)).sum();
-    Ok((Clusters::from_assignment(gains, &seats)?, power))
-}
-
-/// The best clusters for `problem`, which must have perfect cancellation.
-pub(crate) fn optimal(problem: &Problem, work_limit: u64) -> Result<(Clusters, Proof), Error> {
-    if problem.gains().subchannels() == 1 && !has_prices(problem) {
+/// The best clusters for `problem`, which the exact method must be able to take.
+pub(crate) fn optimal(
+    problem: &Problem,
+    work_limit: u64,
+    effort: &mut Effort,
+) -> Result<(Clusters, Proof), Error> {
+    if problem.gains().subchannels() == 1 && !problem.limits().is_free {
         return only_pairing(problem);
     }
-    let improve = if has_prices(problem) { local::descend } else { local::explore };
-    let mut point = improve(problem, Assignment.pair(problem, &mut Stream::new(0, 0, Purpose::Pairing))?)?;
-    let minimises_power = problem.form().is_least_power();
-    if !point.is_feasible || minimises_power {
-        let (cheapest, proof) = least_power(problem, &point.clusters, work_limit)?;
-        if !problem.affords(problem.required_power(&cheapest)) {
+    let rule: &dyn PairingRule = if problem.limits().is_free { &Greedy } else { &Ssa };
+    let (clusters, budget) = (rule.pair(problem, &mut no_randomness())?, problem.budget());
+    effort.follows_power = problem.form().is_least_power();
+    let mut point = Point::judge(problem, clusters, effort)?;
+    if !point.is_feasible || problem.form().is_least_power() {
+        let goal = if problem.form().is_least_power() {
+            Goal::Cheapest { budget }
+        } else {
+            Goal::Affordable { budget }
+        };
+        let (cheapest, proof) = cheapest(problem, &point.clusters, goal, work_limit, effort)?;
+        if !problem.affords(cheapest.power) {
             let proof = match proof {
                 Proof::Bound(merit, certificate) if !problem.affords(-merit) => {
-                    Proof::over_budget(-merit, certificate)
+                    Proof::over_budget((-merit).min(plain::BEYOND_REACH), certificate)
                 }
-                _ => match undisturbed(problem)?.1 {
-                    least if !problem.affords(least) => Proof::over_budget(least, Certificate::default()),
-                    _ => Proof::Nothing,
-                },
+                _ => Proof::Nothing,
             };
-            return Ok((cheapest, proof));
+            return Ok((cheapest.clusters, proof));
         }
-        if minimises_power {
-            return Ok((cheapest, proof));
+        point = Point::judge(problem, cheapest.clusters, effort)?;
+        if problem.form().is_least_power() || !point.is_feasible {
+            return Ok((
+                point.clusters,
+                if problem.form().is_least_power() { proof } else { Proof::Nothing },
+            ));
         }
-        point = improve(problem, cheapest)?;
     }
-    if has_prices(problem) {
-        search::prove(problem, point, f64::INFINITY, work_limit)
-    } else {
-        Ok((point.clusters, Proof::Nothing))
-    }
+    let point = local::reseat(problem, point, effort)?;
+    let splits_rates =
+        problem.limits().seats > 1 && (0..problem.gains().users()).any(|user| problem.needs_seat(user));
+    let (point, proof) = match problem.form() {
+        Form::Lowest => common_rate::highest(problem, point, work_limit, effort)?,
+        Form::Sum(Earnings::Efficiency) if splits_rates => {
+            most_efficient(problem, point, work_limit, effort)?
+        }
+        Form::Sum(_) | Form::Ratio => match search::prove(problem, point, Goal::Optimum, work_limit, effort)?
+        {
+            (point, Proof::Nothing) => {
+                (local::explore(problem, point, effort)?, plain::without_limits(problem)?)
+            }
+            proven => proven,
+        },
+    };
+    Ok((point.clusters, proof))
 }
 
 /// One subchannel has one pairing, so the proof for its cluster covers all pairings.
 fn only_pairing(problem: &Problem) -> Result<(Clusters, Proof), Error> {
     let clusters = Clusters::from_assignment(problem.gains(), &vec![0; problem.gains().users()])?;
     let proof = match noma_power::exact(problem, &clusters)? {
-        None => {
-            Proof::over_budget(problem.required_power(&clusters).min(BEYOND_REACH), Certificate::default())
-        }
-        optimum => Proof::of_clusters(problem.settings().objective, optimum.as_ref()),
+        None => Proof::over_budget(
+            problem.required_power(&clusters).min(plain::BEYOND_REACH),
+            Certificate::default(),
+        ),
+        optimum => Proof::of_clusters(problem, &clusters, optimum.as_ref()),
     };
     Ok((clusters, proof))
 }
 
-/// The clusters that need the least power, which is no more than `known` ones need.
-pub(crate) fn least_power(
+/// `sum-ee` where minimum rates can be split among seats. That is not convex, so prices on rates only guide the search,
+/// and the bound is that of the problem without minimum rates.
+fn most_efficient(
+    problem: &Problem,
+    mut best: Point,
+    work_limit: u64,
+    effort: &mut Effort,
+) -> Result<(Point, Proof), Error> {
+    let (clusters, proof) = optimal(&problem.without_min_rates(), work_limit, effort)?;
+    let found = Point::judge(problem, clusters, effort)?;
+    best = if found.beats(&best) { found } else { best };
+    if !matches!(proof, Proof::Bound(bound, _) if bound <= best.merit * (1.0 + 2.0 * search::TOLERANCE)) {
+        effort.progress.value = Some(best.merit);
+        best = search::prove(problem, best, Goal::Good, work_limit / UNPROVEN_SHARE, effort)?.0;
+    }
+    Ok((best, proof))
+}
+
+/// The clusters that need the least power, as far as `goal` asks, and no more than `known` ones need. The proof's merit
+/// is minus a power that every seating needs.
+pub(crate) fn cheapest(
     problem: &Problem,
     known: &Clusters,
+    goal: Goal,
     work_limit: u64,
-) -> Result<(Clusters, Proof), Error> {
-    let relaxed = power_alone(problem)?;
-    let can_prove = has_prices(&relaxed) && problem.residual() == 0.0;
-    let (start, least) = undisturbed(problem)?;
-    let mut point =
-        if can_prove { local::descend(&relaxed, start)? } else { local::explore(&relaxed, start)? };
-    if Point::judge(&relaxed, known.clone())?.beats(&point) {
-        point = local::descend(&relaxed, known.clone())?;
+    effort: &mut Effort,
+) -> Result<(Point, Proof), Error> {
+    let relaxed = problem.for_least_power();
+    let mut point = Point::judge(&relaxed, known.clone(), effort)?;
+    if point.merit == 0.0 {
+        return Ok((point, Proof::Bound(0.0, Certificate::default())));
     }
-    match (point.is_feasible, can_prove) {
-        // While the best clusters are over budget, the proof has to reach past the budget, however close it is.
-        (true, true) => {
-            search::prove(&relaxed, point, -problem.budget() * (1.0 + PAST_THE_BUDGET), work_limit)
+    let mut least = plain::least_powers(problem).sum();
+    // Close to the highest common rate, the known clusters are the better start by far.
+    if !point.is_feasible || !matches!(goal, Goal::Decided { .. }) {
+        let start;
+        (start, least) = plain::undisturbed(problem, effort)?;
+        let start = Point::judge(&relaxed, start, effort)?;
+        point = if start.beats(&point) { start } else { point };
+    }
+    let plain = Proof::Bound(-least, Certificate::default());
+    if least >= plain::BEYOND_REACH {
+        return Ok((point, plain));
+    }
+    let point = local::reseat(&relaxed, point, effort)?;
+    if matches!(goal, Goal::Affordable { budget } if point.power <= budget) {
+        return Ok((point, plain));
+    }
+    Ok(match search::prove(&relaxed, point, goal, work_limit, effort)? {
+        (point, Proof::Bound(merit, certificate)) if merit <= -least => {
+            (point, Proof::Bound(merit, certificate))
         }
-        (true, false) => Ok((point.clusters, Proof::Nothing)),
-        (false, _) => Ok((point.clusters, Proof::Bound(-least, Certificate::default()))),
-    }
+        (point, Proof::Nothing) => (local::explore(&relaxed, point, effort)?, plain),
+        (point, _) => (point, plain),
+    })
+}
+
+/// The least budget in W for `clusters`, if any would do.
+pub(crate) fn required_power(problem: &Problem, clusters: &Clusters) -> Option<f64> {
+    Some(priced::least_power(problem, clusters).power).filter(|power| power.is_finite())
 }
