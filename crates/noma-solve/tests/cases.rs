@@ -1,5 +1,5 @@
 //! Solved cases. Their values come from a search on the dual with SLSQP as a cross-check (power.jsonl), and
-//! from enumeration or HiGHS (joint.jsonl).
+//! from enumeration, HiGHS or SLSQP, as each case of the other files says.
 
 use noma_model::*;
 use noma_solve::*;
@@ -15,10 +15,18 @@ fn check(lines: &str, tolerance: f64, pairing: impl Fn(&Value) -> Pairing) {
         settings.circuit_power = Watts::new(number("circuit_power_w")).unwrap();
         settings.min_rate = vec![BitsPerSecond::new(number("min_rate_bps")).unwrap()];
         settings.objective = from_value(case["objective"].clone()).unwrap();
-        settings.access = if case["access"] == "noma" { Access::Noma } else { Access::Ofdma };
+        settings.access = if case["access"] == "ofdma" { Access::Ofdma } else { Access::Noma };
+        settings.weights = from_value(case["weights"].clone()).unwrap_or_default();
+        settings.max_users_per_subchannel = from_value(case["max_users_per_subchannel"].clone()).unwrap();
+        let seats = &case["max_subchannels_per_user"];
+        settings.max_subchannels_per_user =
+            if seats == "any" { usize::MAX } else { from_value(seats.clone()).unwrap_or(1) };
+        settings.subchannel_budget =
+            case["subchannel_budget_w"].as_f64().map(|watts| Watts::new(watts).unwrap());
         settings.power_order = case["power_order"] == true;
         let rows: Vec<Vec<f64>> = from_value(case["gains"].clone()).unwrap();
-        let problem = Problem::new(Gains::from_rows(&rows).unwrap(), settings).unwrap();
+        let gains = Gains::of_any_shape(rows.len(), rows[0].len(), rows.concat()).unwrap();
+        let problem = Problem::new(gains, settings).unwrap();
 
         let solution = Scheme::new(pairing(&case), Power::exact()).solve(&problem, 0, 0).unwrap();
         let close =
@@ -48,4 +56,16 @@ fn exact_power_matches_every_case() {
 #[test]
 fn the_joint_optimum_matches_every_case() {
     check(include_str!("cases/joint.jsonl"), 1e-6, |_| Pairing::optimal());
+}
+
+#[test]
+fn the_open_cell_matches_every_case() {
+    let pairing =
+        |case: &Value| from_value(case["clusters"].clone()).map_or(Pairing::optimal(), Pairing::fixed);
+    check(include_str!("cases/open.jsonl"), 1e-6, pairing);
+}
+
+#[test]
+fn larger_clusters_and_the_lowest_rate_match_every_case() {
+    check(include_str!("cases/groups.jsonl"), 1e-6, |_| Pairing::optimal());
 }

@@ -6,12 +6,6 @@ use common::*;
 use noma_model::*;
 use noma_solve::*;
 
-fn with(problem: &Problem, change: impl FnOnce(&mut Settings)) -> Problem {
-    let mut settings = problem.settings().clone();
-    change(&mut settings);
-    Problem::new(problem.gains().clone(), settings).unwrap()
-}
-
 /// `record` with the true value of its allocation under `problem`, and a claim that nothing is better.
 fn promoted(problem: &Problem, solution: &Solution) -> Record {
     let mut record = solution.record(problem).unwrap();

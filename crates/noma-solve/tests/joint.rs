@@ -16,11 +16,11 @@ fn optimal_equals_exhaustive() {
             &[2 * subchannels, 2 * subchannels, 2 * subchannels - 1, subchannels + 1, subchannels],
         );
         let problem = awkward(&mut stream, subchannels, users, &Pairing::optimal());
-        if problem.settings().objective == Objective::MaxMinRate {
-            continue;
-        }
         let [found, truth] = [Pairing::optimal(), Pairing::exhaustive()]
             .map(|pairing| solve(&problem, pairing, Power::exact()));
+        if is_rounding(&truth, &problem) {
+            continue;
+        }
         let agree =
             |a: Option<f64>, b: Option<f64>| a.zip(b).map_or(a == b, |(a, b)| (a - b).abs() <= 1e-6 * b);
         assert!(
@@ -38,23 +38,18 @@ fn optimal_equals_exhaustive() {
 }
 
 #[test]
-fn the_local_search_claims_no_proof_and_nearly_always_finds_the_optimum() {
-    let (mut tried, mut matched) = (0, 0);
-    for mut stream in cases(150) {
-        let (subchannels, users) = pick(&mut stream, &[(2, 6), (2, 7), (3, 7), (3, 6)]);
+fn clusters_of_three_and_four_equal_exhaustive() {
+    for mut stream in cases(400) {
+        let (subchannels, users) = pick(&mut stream, &[(2, 5), (2, 6), (2, 7), (2, 8), (3, 7)]);
         let problem = awkward(&mut stream, subchannels, users, &Pairing::optimal());
-        if users == 2 * subchannels && problem.settings().objective != Objective::MaxMinRate {
-            continue;
-        }
         let [found, truth] = [Pairing::optimal(), Pairing::exhaustive()]
             .map(|pairing| solve(&problem, pairing, Power::exact()));
-        assert_ne!(found.status, Status::Optimal);
-        if let Some(best) = truth.value {
-            tried += 1;
-            matched += usize::from(found.value.is_some_and(|value| (value - best).abs() <= 1e-6 * best));
-        }
+        let agree = found.value.zip(truth.value).is_none_or(|(a, b)| (a - b).abs() <= 1e-6 * b);
+        assert!(
+            (agree && found.status == truth.status) || is_rounding(&truth, &problem),
+            "{found:?}\n{truth:?}\n{problem:?}"
+        );
     }
-    assert!(tried > 50 && matched * 100 >= tried * 97, "{matched} of {tried}");
 }
 
 fn drawn(users: usize, dbm: f64, trial: u64) -> Problem {

@@ -16,12 +16,6 @@ fn any_problem(stream: &mut Stream) -> Problem {
     awkward(stream, subchannels, users, &ssa())
 }
 
-fn with(problem: &Problem, change: impl Fn(&mut Settings)) -> Problem {
-    let mut settings = problem.settings().clone();
-    change(&mut settings);
-    Problem::new(problem.gains().clone(), settings).unwrap()
-}
-
 #[test]
 fn no_feasible_allocation_beats_exact() {
     let mut rivals = 0;

@@ -1,4 +1,5 @@
 //! Seeded problems that are awkward on purpose.
+#![allow(dead_code)]
 
 use noma_model::*;
 use noma_solve::*;
@@ -15,9 +16,51 @@ pub(crate) fn solve(problem: &Problem, pairing: Pairing, power: Power) -> Soluti
     solution
 }
 
+pub(crate) fn with(problem: &Problem, change: impl FnOnce(&mut Settings)) -> Problem {
+    let mut settings = problem.settings().clone();
+    change(&mut settings);
+    Problem::new(problem.gains().clone(), settings).unwrap()
+}
+
 /// Ordinary, tied, equal, flat, partly zero or wildly spread gains, under any objective and access, with a
 /// budget that is slack, tight, exactly enough or too small for the clusters that `pairing` finds cheapest.
 pub(crate) fn awkward(stream: &mut Stream, subchannels: usize, users: usize, pairing: &Pairing) -> Problem {
+    awkward_within(stream, subchannels, users, pairing, Settings::default())
+}
+
+/// The same in an open cell, with any limits, weights and budget for each subchannel.
+pub(crate) fn awkward_and_open(
+    stream: &mut Stream,
+    subchannels: usize,
+    users: usize,
+    pairing: &Pairing,
+) -> Problem {
+    let mut limits = Settings::default();
+    limits.max_subchannels_per_user = pick(stream, &[1, 1, 2, usize::MAX]);
+    let is_even = subchannels <= users && stream.below(4) == 0;
+    limits.max_users_per_subchannel = (!is_even).then(|| pick(stream, &[1, 2, 2, 3]));
+    let problem = awkward_within(stream, subchannels, users, pairing, limits);
+    with(&problem, |settings| {
+        if stream.below(3) == 0 {
+            settings.min_rate = vec![BitsPerSecond::new(0.0).unwrap()];
+        }
+        let share = pick(stream, &[0.0, 0.0, 0.0, 0.5, 1.0, 1.7]) / subchannels as f64;
+        settings.subchannel_budget = (share > 0.0).then(|| Watts::new(share * problem.budget()).unwrap());
+        if !matches!(settings.objective, Objective::MinPower | Objective::MaxMinRate) && stream.below(4) > 0 {
+            let weight = |_| [stream.uniform(), pick(stream, &[0.0, 0.5, 1.0, 2.0])][users % 2];
+            settings.weights = (0..users).map(weight).collect();
+            (settings.weights[0], settings.power_order) = (0.5, false);
+        }
+    })
+}
+
+fn awkward_within(
+    stream: &mut Stream,
+    subchannels: usize,
+    users: usize,
+    pairing: &Pairing,
+    mut settings: Settings,
+) -> Problem {
     let kind = stream.below(7);
     let mut spread = |low: f64, high: f64| 10f64.powf(low + (high - low) * stream.uniform());
     let means: Vec<f64> = (0..users).map(|_| spread(0.5, 3.5)).collect();
@@ -29,14 +72,14 @@ pub(crate) fn awkward(stream: &mut Stream, subchannels: usize, users: usize, pai
         4 if spread(0.0, 1.0) < 2.0 => 0.0,
         _ => means[at % users] * spread(-1.0, 0.5),
     });
-    let gains = Gains::new(subchannels, users, values.collect()).unwrap();
+    let gains = Gains::of_any_shape(subchannels, users, values.collect()).unwrap();
 
-    let mut settings = Settings::default();
     settings.objective = Objective::MinPower;
     settings.power_budget = Watts::new(1e25).unwrap();
     settings.circuit_power = Watts::new(pick(stream, &[0.5, 0.5, 1e-3, 20.0])).unwrap();
     settings.access = pick(stream, &[Access::Noma, Access::Noma, Access::Ofdma]);
-    settings.power_order = users <= 2 * subchannels && stream.below(4) == 0;
+    let limits = settings.limits(subchannels, users);
+    settings.power_order = limits.largest <= 2 && limits.seats == 1 && stream.below(4) == 0;
     let rates = pick(stream, &[1, 1, users]);
     settings.min_rate =
         (0..rates).map(|_| BitsPerSecond::new(pick(stream, &[0.0, 1e5, 1e5, 7e5, 2e6])).unwrap()).collect();
@@ -60,6 +103,13 @@ pub(crate) fn awkward(stream: &mut Stream, subchannels: usize, users: usize, pai
     settings.power_budget = Watts::new(budget).unwrap();
     settings.objective = pick(stream, Objective::ALL);
     Problem::new(gains, settings).unwrap()
+}
+
+/// Whether the highest common rate is only what the budget's last digits buy, so that no relative gap can be proven.
+pub(crate) fn is_rounding(best: &Solution, problem: &Problem) -> bool {
+    problem.settings().objective == Objective::MaxMinRate
+        && best.value.is_some_and(|rate| rate < 1.0)
+        && best.required_power.is_some_and(|power| power > problem.budget() * (1.0 - 1e-9))
 }
 
 /// Ten times the cases with `NOMA_TEST_SCALE=10`.
