@@ -1,6 +1,6 @@
 //! Who shares which subchannel, and with how much power.
 
-use crate::{Error, Gains, Limits, Problem};
+use crate::{Error, Gains, Limits};
 
 /// Each subchannel's users. A *seat* is one user on one subchannel; seats count cluster after cluster, each
 /// strongest first.
@@ -14,16 +14,9 @@ pub struct Clusters {
     seat_counts: Vec<u32>,
 }
 
-impl Problem {
-    /// Clusters within this problem's limits, from each subchannel's users in any order. Indices count from 0.
-    pub fn clusters(&self, lists: &[impl AsRef<[usize]>]) -> Result<Clusters, Error> {
-        Clusters::within(self.gains(), self.limits(), lists)
-    }
-}
-
 impl Clusters {
     /// From each subchannel's users, in any order. Indices count from 0. Each user must be on exactly one
-    /// subchannel, and the sizes may differ by at most one; [`Problem::clusters`] follows a problem's own limits.
+    /// subchannel, and the sizes may differ by at most one; [`Problem::clusters`](crate::Problem::clusters) follows a problem's own limits.
     pub fn new(gains: &Gains, lists: &[impl AsRef<[usize]>]) -> Result<Self, Error> {
         let (smallest, largest) = gains.cluster_sizes();
         Self::within(gains, Limits { smallest, largest, seats: 1, is_free: false }, lists)
@@ -118,7 +111,7 @@ impl Clusters {
     }
 }
 
-/// Clusters with a power for each seat. It may break constraints: see [`Problem::assess`].
+/// Clusters with a power for each seat. It may break constraints: see [`Problem::assess`](crate::Problem::assess).
 #[derive(Clone, Debug, PartialEq)]
 pub struct Allocation {
     clusters: Clusters,
@@ -208,5 +201,44 @@ fn check_power(user: usize, power: f64) -> Result<(), Error> {
         false => Err(Error::Allocation(format!(
             "user {user} has the power {power:?}; it must lie from 0 to 1e40 W"
         ))),
+    }
+}
+
+impl Limits {
+    pub(crate) fn check(self, clusters: &Clusters) -> Result<(), Error> {
+        let fail = |reason: String| Err(Error::Allocation(reason));
+        let advice = match self.is_free {
+            true => "",
+            false => " unless the limits on users per subchannel or on subchannels per user are set",
+        };
+        for (user, &count) in clusters.seat_counts().iter().enumerate() {
+            match count as usize {
+                0 if !self.is_free => {
+                    return fail(format!("user {user} has no subchannel, but needs one{advice}"));
+                }
+                count if count > self.seats && self.seats == 1 => {
+                    return fail(format!(
+                        "user {user} is placed twice, but the limit on subchannels per user is 1"
+                    ));
+                }
+                count if count > self.seats => {
+                    return fail(format!(
+                        "user {user} has {count} subchannels, but the limit is {}",
+                        self.seats
+                    ));
+                }
+                _ => {}
+            }
+        }
+        let sizes = self.smallest..=self.largest;
+        match clusters.iter().map(<[usize]>::len).enumerate().find(|(_, size)| !sizes.contains(size)) {
+            Some((at, size)) if self.is_free => {
+                fail(format!("subchannel {at} has {size} users, but the limit is {}", self.largest))
+            }
+            Some((at, size)) => fail(format!(
+                "subchannel {at} has {size} users, but cluster sizes may differ by at most one{advice}"
+            )),
+            None => Ok(()),
+        }
     }
 }

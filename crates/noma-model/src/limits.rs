@@ -1,6 +1,6 @@
 //! How many users a subchannel may hold, and how many subchannels a user may have.
 
-use crate::{Clusters, Error, Settings};
+use crate::Settings;
 
 /// A part of a problem that a method written for the paper's cell cannot know about. A method is handed such a
 /// problem only if it says that it supports each of its features.
@@ -16,6 +16,15 @@ pub enum Feature {
 }
 
 impl Feature {
+    /// The name by which a Python function says that it supports this.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Weights => "weights",
+            Self::FreeSeats => "free_seats",
+            Self::SubchannelBudget => "subchannel_budget",
+        }
+    }
+
     /// As in "it cannot take weights".
     #[doc(hidden)]
     pub fn in_words(self) -> &'static str {
@@ -69,44 +78,5 @@ impl Settings {
             (Feature::SubchannelBudget, self.subchannel_budget.is_some()),
         ];
         all.into_iter().filter_map(|(feature, is_used)| is_used.then_some(feature))
-    }
-}
-
-impl Limits {
-    pub(crate) fn check(self, clusters: &Clusters) -> Result<(), Error> {
-        let fail = |reason: String| Err(Error::Allocation(reason));
-        let advice = match self.is_free {
-            true => "",
-            false => " unless the limits on users per subchannel or on subchannels per user are set",
-        };
-        for (user, &count) in clusters.seat_counts().iter().enumerate() {
-            match count as usize {
-                0 if !self.is_free => {
-                    return fail(format!("user {user} has no subchannel, but needs one{advice}"));
-                }
-                count if count > self.seats && self.seats == 1 => {
-                    return fail(format!(
-                        "user {user} is placed twice, but the limit on subchannels per user is 1"
-                    ));
-                }
-                count if count > self.seats => {
-                    return fail(format!(
-                        "user {user} has {count} subchannels, but the limit is {}",
-                        self.seats
-                    ));
-                }
-                _ => {}
-            }
-        }
-        let sizes = self.smallest..=self.largest;
-        match clusters.iter().map(<[usize]>::len).enumerate().find(|(_, size)| !sizes.contains(size)) {
-            Some((at, size)) if self.is_free => {
-                fail(format!("subchannel {at} has {size} users, but the limit is {}", self.largest))
-            }
-            Some((at, size)) => fail(format!(
-                "subchannel {at} has {size} users, but cluster sizes may differ by at most one{advice}"
-            )),
-            None => Ok(()),
-        }
     }
 }

@@ -64,6 +64,16 @@ impl Problem {
         Self::derive(self.gains.clone(), settings)
     }
 
+    /// The same problem with at most one seat for each user.
+    #[doc(hidden)]
+    pub fn with_one_seat_each(&self) -> Self {
+        let most = self.settings.users_per_subchannel();
+        Self::derive(
+            self.gains.clone(),
+            Settings { max_users_per_subchannel: most, max_subchannels_per_user: 1, ..self.settings.clone() },
+        )
+    }
+
     /// The same problem with no minimum rates.
     #[doc(hidden)]
     pub fn without_min_rates(&self) -> Self {
@@ -199,6 +209,11 @@ impl Problem {
     /// The SINR that gives `rate` bit/s in a cluster of `size` users.
     pub(crate) fn sinr_for(&self, rate: f64, size: usize) -> f64 {
         libm::expm1(rate / self.rate_per_nat(size))
+    }
+
+    /// Clusters within this problem's limits, from each subchannel's users in any order. Indices count from 0.
+    pub fn clusters(&self, lists: &[impl AsRef<[usize]>]) -> Result<Clusters, Error> {
+        Clusters::within(self.gains(), self.limits(), lists)
     }
 
     /// Checks that `clusters` were built for these gains, and keep the limits.

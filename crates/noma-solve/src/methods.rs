@@ -191,6 +191,11 @@ impl Power {
         if let PowerKind::Swarm(swarm) = &mut self.kind { Some(swarm) } else { None }
     }
 
+    #[doc(hidden)]
+    pub fn is_exact(&self) -> bool {
+        self.allocator().is_none()
+    }
+
     /// `None` for the exact method, which is more than an allocator: it proves.
     pub(crate) fn allocator(&self) -> Option<&dyn Allocator> {
         match &self.kind {

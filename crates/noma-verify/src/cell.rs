@@ -21,6 +21,7 @@ pub(crate) struct Cell<'a> {
     pub(crate) budget: f64,
     /// Every minimum rate is raised to this, in bit/s.
     common_rate: f64,
+    most_seats: usize,
     pub(crate) sharing: Sharing,
     /// μ, if seats need carry no rate and are paid for what they do carry. One that is left out is 0.
     pub(crate) rate_prices: Option<&'a [f64]>,
@@ -48,6 +49,7 @@ impl<'a> Cell<'a> {
             form,
             budget,
             common_rate: 0.0,
+            most_seats: settings.max_subchannels_per_user.min(gains.subchannels()),
             sharing: settings.access.sharing(),
             rate_prices: None,
         }
@@ -83,7 +85,17 @@ impl<'a> Cell<'a> {
 
     /// D: the most seats of one user.
     pub(crate) fn most_seats(self) -> usize {
-        self.settings.max_subchannels_per_user.min(self.gains.subchannels())
+        self.most_seats
+    }
+
+    /// The same cell, in which nobody has a second seat if those who need a first take all that there are.
+    pub(crate) fn with_seats_counted(self) -> Self {
+        let needed = (0..self.gains.users()).filter(|&user| self.needs_seat(user)).count();
+        if needed >= self.sizes().1 * self.gains.subchannels() {
+            Self { most_seats: 1, ..self }
+        } else {
+            self
+        }
     }
 
     pub(crate) fn needs_seat(self, user: usize) -> bool {

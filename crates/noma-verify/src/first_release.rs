@@ -5,7 +5,7 @@ use crate::bound::{self, Dual};
 use crate::cell::Cell;
 use crate::certificate::{Branch, Certificate, Split};
 use crate::verdict::{Rejection, require_bound};
-use crate::{cluster, tree, undisturbed};
+use crate::{branches, cluster, undisturbed};
 use noma_model::Clusters;
 
 /// The list of all clusters grows as M³, and takes 200 MB at this size.
@@ -34,10 +34,10 @@ pub(crate) fn covers(cell: Cell) -> bool {
     cell.settings.features().next().is_none() && cell.sizes().1 <= 2 && cell.gains.users() <= MAX_USERS
 }
 
-/// As [`tree::check`].
+/// Checks that the certificate's parts cover all pairings, and that none has a merit above `limit`.
 pub(crate) fn check(cell: Cell, certificate: &Certificate, limit: f64) -> Result<(), Rejection> {
     let least_power = undisturbed::least_power(cell)?;
-    tree::walk(cell, certificate, all_pairings(cell), |part, branch| {
+    branches::walk(cell, certificate, all_pairings(cell), |part, branch| {
         let (bound, rest) = narrow(cell, least_power, &part, branch, limit);
         match branch.split {
             None => require_bound(bound, limit).map(|()| None),

@@ -3,6 +3,7 @@
 mod allocation;
 mod bisect;
 mod bound;
+mod branches;
 mod candidates;
 mod cell;
 mod certificate;

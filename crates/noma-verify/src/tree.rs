@@ -1,18 +1,19 @@
 //! The bound over all seatings from prices on power, seats and rates: formula (3) of docs/optimum.md, and its branches.
 
-use crate::bound::{self, Dual, MAX_PRICE};
+use crate::bound::{self, Dual};
 use crate::cell::Cell;
 use crate::certificate::{Branch, Certificate, Split};
-use crate::verdict::{Rejection, reject, require, require_bound};
-use crate::{candidates, first_release, undisturbed};
+use crate::verdict::{Rejection, require, require_bound};
+use crate::{branches, candidates, first_release, undisturbed};
 
 /// Some of the seatings: those that have, or do not have, each of these seats.
 type Part = Vec<(Split, bool)>;
 
 /// Checks that the certificate's parts cover all seatings, and that none has a merit above `limit`.
 pub(crate) fn check(cell: Cell, certificate: &Certificate, limit: f64) -> Result<(), Rejection> {
+    let cell = cell.with_seats_counted();
     let least_power = undisturbed::on_best_subchannels(cell);
-    let outcome = walk(cell, certificate, Part::new(), |part, branch| match branch.split {
+    let outcome = branches::walk(cell, certificate, Part::new(), |part, branch| match branch.split {
         None => require_bound(bound_of(cell, least_power, &part, branch)?, limit).map(|()| None),
         Some(split) => Ok(Some([true, false].map(|is_seated| [&part[..], &[(split, is_seated)]].concat()))),
     });
@@ -22,43 +23,6 @@ pub(crate) fn check(cell: Cell, certificate: &Certificate, limit: f64) -> Result
         }
         outcome => outcome,
     }
-}
-
-/// Shows `visit` each part with its branch. For one with a split, it returns the half with that seat and the half without.
-pub(crate) fn walk<P>(
-    cell: Cell,
-    certificate: &Certificate,
-    whole: P,
-    mut visit: impl FnMut(P, &Branch) -> Result<Option<[P; 2]>, Rejection>,
-) -> Result<(), Rejection> {
-    let root = Branch {
-        power_price: bound::checked_price(certificate.power_price)?,
-        user_prices: certificate
-            .user_prices
-            .clone()
-            .ok_or_else(|| reject("the certificate has no user_prices"))?,
-        rate_prices: certificate.rate_prices.clone(),
-        split: certificate.split,
-    };
-    // The branches come depth first, so the next one is always for the top of this stack.
-    let mut open = vec![whole];
-    for branch in std::iter::once(&root).chain(&certificate.branches) {
-        let part =
-            open.pop().ok_or_else(|| reject("the certificate has more branches than its splits make"))?;
-        check_form(cell, branch)?;
-        open.extend(visit(part, branch)?.into_iter().flatten().rev());
-    }
-    require(open.is_empty(), "the certificate lacks some of its branches")
-}
-
-fn check_form(cell: Cell, branch: &Branch) -> Result<(), Rejection> {
-    bound::checked_price(Some(branch.power_price))?;
-    bound::check_rate_prices(cell, &branch.rate_prices)?;
-    let (users, prices) = (cell.gains.users(), &branch.user_prices);
-    let is_complete = prices.len() == users && prices.iter().all(|price| price.abs() < MAX_PRICE);
-    require(is_complete, format_args!("the certificate needs {users} user_prices, each below 1e100"))?;
-    let exists = |split: Split| split.subchannel < cell.gains.subchannels() && split.user < users;
-    require(branch.split.is_none_or(exists), "a split names a seat that does not exist")
 }
 
 /// The bound on `part` at the branch's prices.

@@ -49,7 +49,7 @@ impl Scale {
             Form::Sum(_) | Form::Lowest => (merit.abs(), 0.0),
             Form::Ratio => (
                 merit * (least_power + subchannels * problem.circuit_power()),
-                super::priced::just_above(merit),
+                super::bound::just_above(merit),
             ),
         };
         Self { unit: if earnings > 0.0 { earnings / subchannels } else { 1.0 }, least_price }

@@ -3,6 +3,7 @@
 //! Each subchannel first gets its floor. What is left of the budget goes to the subchannels at one price. Where
 //! a user has several seats, `split` first finds how much of its minimum rate each of them carries.
 
+mod bound;
 mod bracket;
 mod channels;
 mod curve;
@@ -112,7 +113,7 @@ fn with_shares(problem: &Problem, clusters: &Clusters, shares: &[f64]) -> Result
     let assessment = problem.assess(&allocation)?;
     let (value, is_feasible) = (assessment.value, assessment.is_feasible());
     let objective = problem.settings().objective;
-    let bound = rate_bound.unwrap_or_else(|| priced::curves_bound(problem, &curves, price));
+    let bound = rate_bound.unwrap_or_else(|| bound::curves_bound(problem, &curves, price));
     Ok(Some(Optimum {
         allocation,
         value,
@@ -174,7 +175,7 @@ fn dinkelbach(problem: &Problem, curves: &[Curve], required: f64, spare: f64) ->
             break;
         }
     }
-    (best, price.max(priced::just_above(reached)))
+    (best, price.max(bound::just_above(reached)))
 }
 
 /// The highest rate that all users can have at once, and one just above it that they cannot.

@@ -6,10 +6,10 @@
 
 use super::{
     Optimum,
+    bound::Bounder,
     bracket::Bracket,
     floors,
     master::{Master, Scale},
-    priced::Bounder,
     with_shares,
     worth::{Choice, Prices},
 };

@@ -44,6 +44,9 @@ pub(crate) fn optimal(
     if problem.gains().subchannels() == 1 && !problem.limits().is_free {
         return only_pairing(problem);
     }
+    if has_no_spare_seat(problem) {
+        return optimal(&problem.with_one_seat_each(), work_limit, effort);
+    }
     let rule: &dyn PairingRule = if problem.limits().is_free { &Greedy } else { &Ssa };
     let (clusters, budget) = (rule.pair(problem, &mut no_randomness())?, problem.budget());
     effort.follows_power = problem.form().is_least_power();
@@ -72,9 +75,18 @@ pub(crate) fn optimal(
             ));
         }
     }
-    let point = local::reseat(problem, point, effort)?;
+    point = local::reseat(problem, point, effort)?;
     let splits_rates =
         problem.limits().seats > 1 && (0..problem.gains().users()).any(|user| problem.needs_seat(user));
+    // The relaxation is weakest where few seats are spare, and there the best with one seat each is nearly the best.
+    if problem.limits().seats > 1
+        && (splits_rates || problem.form() == Form::Lowest)
+        && problem.gains().subchannels() <= problem.gains().users()
+    {
+        let found = Point::judge(problem, optimal(&problem.with_one_seat_each(), 0, effort)?.0, effort)?;
+        point = if found.beats(&point) { found } else { point };
+        effort.progress = Default::default();
+    }
     let (point, proof) = match problem.form() {
         Form::Lowest => common_rate::highest(problem, point, work_limit, effort)?,
         Form::Sum(Earnings::Efficiency) if splits_rates => {
@@ -89,6 +101,14 @@ pub(crate) fn optimal(
         },
     };
     Ok((point.clusters, proof))
+}
+
+/// Whether a user may have several seats, but those who need one take all that there are.
+fn has_no_spare_seat(problem: &Problem) -> bool {
+    let (gains, limits) = (problem.gains(), problem.limits());
+    limits.seats > 1
+        && (0..gains.users()).filter(|&user| problem.needs_seat(user)).count()
+            >= limits.largest * gains.subchannels()
 }
 
 /// One subchannel has one pairing, so the proof for its cluster covers all pairings.
@@ -131,6 +151,13 @@ pub(crate) fn cheapest(
     work_limit: u64,
     effort: &mut Effort,
 ) -> Result<(Point, Proof), Error> {
+    if has_no_spare_seat(problem) {
+        let problem = problem.with_one_seat_each();
+        let known = problem
+            .check(known)
+            .map_or_else(|_| Greedy.pair(&problem, &mut no_randomness()), |()| Ok(known.clone()))?;
+        return cheapest(&problem, &known, goal, work_limit, effort);
+    }
     let relaxed = problem.for_least_power();
     let mut point = Point::judge(&relaxed, known.clone(), effort)?;
     if point.merit == 0.0 {
