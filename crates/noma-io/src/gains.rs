@@ -26,6 +26,7 @@ pub struct GainFile {
     pub notes: Vec<String>,
     /// What was understood, in one line: the draws, subchannels and users, and what the values were taken for.
     pub description: String,
+    pub(crate) has_free_seats: bool,
 }
 
 impl GainFile {
@@ -38,6 +39,7 @@ impl GainFile {
             users,
             subchannel_labels: self.subchannel_labels.as_deref(),
             user_labels: self.user_labels.as_deref(),
+            has_free_seats: self.has_free_seats,
         }
     }
 }
@@ -110,6 +112,7 @@ fn assemble(frame: Frame, values: Values, mut reading: Reading) -> Result<GainFi
         is_stack: plan.is_stack(),
         user_labels: labels(plan.users),
         subchannel_labels: labels(plan.carriers).filter(|_| plan.carriers.size == plan.subchannels),
+        has_free_seats: reading.options.has_free_seats,
         notes: reading.notes,
         description: parts.into_iter().chain(plan.steps()).collect::<Vec<_>>().join("; "),
     })

@@ -73,7 +73,7 @@ impl<'a> Converter<'a> {
                 })),
             }
         }
-        Gains::new(subchannels, users.size, gains).map_err(|error| self.blame(draw, &error))
+        Gains::of_any_shape(subchannels, users.size, gains).map_err(|error| self.blame(draw, &error))
     }
 
     /// The numbers of one user on `carriers`, at every antenna.

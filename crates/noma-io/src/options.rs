@@ -115,6 +115,9 @@ pub struct ReadOptions {
     pub columns: Vec<String>,
     /// How messages and notes name these options; as flags by default.
     pub spelling: Spelling,
+    /// Whether the problem has free cluster sizes. There may then be more subchannels than users, and an allocation
+    /// for these gains may give a user any number of seats.
+    pub has_free_seats: bool,
     pub(crate) meaning: Option<Meaning>,
     pub(crate) axes: Option<Vec<AxisRole>>,
     pub(crate) layout: Option<Layout>,
@@ -136,6 +139,7 @@ impl Default for ReadOptions {
             subchannels: None,
             columns: Vec::new(),
             spelling: Spelling::default(),
+            has_free_seats: false,
             axes: None,
             meaning: None,
             layout: None,

@@ -24,7 +24,7 @@ pub struct Remedy {
 }
 
 /// What a message may name.
-pub(crate) const KEYS: [&str; 11] = [
+pub(crate) const KEYS: [&str; 12] = [
     "gains",
     "layout",
     "variable",
@@ -36,6 +36,7 @@ pub(crate) const KEYS: [&str; 11] = [
     "columns",
     "subchannels",
     "noise_power",
+    "max_subchannels_per_user",
 ];
 
 impl Remedy {
@@ -54,7 +55,9 @@ impl Spelling {
         match self {
             Self::Flags => format!("--{}", key.replace('_', "-")),
             Self::Keywords => format!("`{key}`"),
-            Self::Scenario => format!("{}.{key}", if key == "subchannels" { "cell" } else { "channel" }),
+            Self::Scenario => {
+                format!("{}.{key}", if key.contains("subchannels") { "cell" } else { "channel" })
+            }
         }
     }
 

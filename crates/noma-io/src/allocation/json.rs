@@ -1,6 +1,6 @@
 //! Allocations as JSON: ours, and what MATLAB's `jsonencode` and pandas' `to_json` make of the same.
 
-use super::seat::Seats;
+use super::seat::{NONE, Seats};
 use crate::error::{Fault, Place, Result, refuse};
 use crate::limits;
 use crate::names::quoted;
@@ -27,10 +27,10 @@ pub(super) fn is_json(text: &str) -> bool {
 }
 
 /// One value, or one after another as in JSON Lines.
-pub(super) fn from_text(text: &str) -> Result<Seats> {
+pub(super) fn from_text(text: &str, has_free_seats: bool) -> Result<Seats> {
     let text = unfenced(text);
     let mut values = serde_json::Deserializer::from_str(text).into_iter::<Value>();
-    let (mut reader, mut counted) = (Reader::new(), 0);
+    let (mut reader, mut counted) = (Reader::new(has_free_seats), 0);
     reader.line = 1;
     loop {
         let start = text.len() - text[values.byte_offset()..].trim_start().len();
@@ -52,8 +52,8 @@ pub(super) fn from_text(text: &str) -> Result<Seats> {
     }
 }
 
-pub(super) fn from_value(value: &Value) -> Result<Seats> {
-    let mut reader = Reader::new();
+pub(super) fn from_value(value: &Value, has_free_seats: bool) -> Result<Seats> {
+    let mut reader = Reader::new(has_free_seats);
     reader.top(value)?;
     Ok(reader.seats)
 }
@@ -82,13 +82,14 @@ struct Reader {
     draws: usize,
     /// The clusters so far in this draw.
     clusters: usize,
+    has_free_seats: bool,
 }
 
 impl Reader {
-    fn new() -> Self {
+    fn new(has_free_seats: bool) -> Self {
         let seats =
             Seats { keys: Keys::default(), powers: Vec::new(), power_column: 0, prefers_indices: [true; 2] };
-        Self { seats, line: 0, draws: 0, clusters: 0 }
+        Self { seats, line: 0, draws: 0, clusters: 0, has_free_seats }
     }
 
     fn top(&mut self, value: &Value) -> Result<()> {
@@ -142,7 +143,7 @@ impl Reader {
         users: &'a [Value],
         powers: &'a [Value],
     ) -> Result<impl Iterator<Item = (&'a Value, &'a Value)> + use<'a>> {
-        if users.is_empty() || users.len() != powers.len() {
+        if (users.is_empty() && !self.has_free_seats) || users.len() != powers.len() {
             let (users, powers) = (users.len(), powers.len());
             return Err(self.fault(&format!(
                 "there are {users} users and {powers} powers; give one power to each of at least one user"
@@ -157,6 +158,11 @@ impl Reader {
         let named =
             |key: Option<_>, count: usize| key.map_or(Ok(count.to_string().into()), |key| self.name(key));
         let (draw, subchannel) = (named(keys[0], self.draws)?, named(keys[1], self.clusters)?);
+        if users.is_empty() {
+            // An empty subchannel still shows how the subchannels count, and that its draw is there.
+            self.seats.keys.push([(&draw, place), (&subchannel, place), (NONE, place)], self.line)?;
+            self.seats.powers.push(0.0);
+        }
         for (user, power) in self.paired(users, powers)? {
             let Some(power) = power.as_f64() else {
                 let text = power.as_str().map_or_else(|| power.to_string(), String::from);

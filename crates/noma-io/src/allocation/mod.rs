@@ -9,7 +9,7 @@ use crate::options::Reading;
 use crate::source::{self, Content};
 use crate::text::Delimited;
 use crate::{Error, ReadOptions};
-use noma_model::{Allocation, Clusters, Gains};
+use noma_model::{Allocation, Clusters, Gains, Problem};
 use seat::Seats;
 use std::path::Path;
 
@@ -21,12 +21,25 @@ pub struct Shape<'a> {
     pub(crate) users: usize,
     pub(crate) subchannel_labels: Option<&'a [String]>,
     pub(crate) user_labels: Option<&'a [String]>,
+    pub(crate) has_free_seats: bool,
 }
 
 impl Shape<'_> {
     /// Without labels.
     pub fn new(subchannels: usize, users: usize) -> Self {
-        Self { subchannels, users, subchannel_labels: None, user_labels: None }
+        Self { subchannels, users, subchannel_labels: None, user_labels: None, has_free_seats: false }
+    }
+
+    /// The same, for a problem in which a user may have any number of seats, or for one in which it may not.
+    pub fn with_free_seats(self, has_free_seats: bool) -> Self {
+        Self { has_free_seats, ..self }
+    }
+
+    fn check(self) -> Result<(), noma_model::Error> {
+        (if self.has_free_seats { Gains::check_size } else { Gains::check_shape })(
+            self.subchannels,
+            self.users,
+        )
     }
 }
 
@@ -34,7 +47,14 @@ impl Shape<'_> {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Seating {
     clusters: Vec<Vec<usize>>,
-    powers: Vec<f64>,
+    powers: Powers,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+enum Powers {
+    ByUser(Vec<f64>),
+    /// In the order of the clusters.
+    BySeat(Vec<Vec<f64>>),
 }
 
 impl Seating {
@@ -42,12 +62,58 @@ impl Seating {
     /// them.
     pub fn new(mut clusters: Vec<Vec<usize>>, powers_by_user: Vec<f64>) -> Self {
         clusters.iter_mut().for_each(|users| users.sort_unstable());
-        Self { clusters, powers: powers_by_user }
+        Self { clusters, powers: Powers::ByUser(powers_by_user) }
     }
 
-    /// The allocation on one draw, if the seating fits it.
+    /// From each subchannel's users, each with its power in W there.
+    pub fn of_seats(mut seats: Vec<Vec<(usize, f64)>>) -> Self {
+        seats.iter_mut().for_each(|seats| seats.sort_by_key(|seat| seat.0));
+        let (clusters, powers) = seats.into_iter().map(|seats| seats.into_iter().unzip()).unzip();
+        Self { clusters, powers: Powers::BySeat(powers) }
+    }
+
+    /// The allocation on one draw of the paper's cell, if the seating fits it.
     pub fn on(&self, gains: &Gains) -> Result<Allocation, noma_model::Error> {
-        Allocation::new(Clusters::new(gains, &self.clusters)?, self.powers.clone())
+        self.with(Clusters::new(gains, &self.clusters)?)
+    }
+
+    /// The allocation within the limits of `problem`. Where sizes are free and the seating would break a limit, an
+    /// entry of 0 W is no seat, so that a whole matrix of powers can be given.
+    pub fn within(&self, problem: &Problem) -> Result<Allocation, noma_model::Error> {
+        match problem.clusters(&self.clusters) {
+            Err(_) if problem.limits().is_free => {
+                let in_use = |(n, users): (usize, &Vec<usize>)| {
+                    users.iter().copied().filter(|&user| self.power(n, user) != Some(0.0)).collect()
+                };
+                self.with(
+                    problem.clusters(
+                        &self.clusters.iter().enumerate().map(in_use).collect::<Vec<Vec<usize>>>(),
+                    )?,
+                )
+            }
+            clusters => self.with(clusters?),
+        }
+    }
+
+    fn power(&self, subchannel: usize, user: usize) -> Option<f64> {
+        match &self.powers {
+            Powers::ByUser(powers) => powers.get(user).copied(),
+            Powers::BySeat(powers) => {
+                Some(powers[subchannel][self.clusters[subchannel].binary_search(&user).ok()?])
+            }
+        }
+    }
+
+    fn with(&self, clusters: Clusters) -> Result<Allocation, noma_model::Error> {
+        if let Powers::ByUser(powers) = &self.powers {
+            return Allocation::new(clusters, powers.clone());
+        }
+        let powers = clusters
+            .iter()
+            .enumerate()
+            .flat_map(|(n, users)| users.iter().filter_map(move |&user| self.power(n, user)))
+            .collect();
+        Allocation::from_seats(clusters, powers)
     }
 }
 
@@ -64,26 +130,31 @@ pub struct AllocationFile {
 /// Reads JSON as `noma solve --json` prints it, or a table with the columns user, subchannel, power_w and
 /// perhaps draw. Users and subchannels are counted from 0 or from 1, or named by the labels of `shape`.
 pub fn read_allocations(path: &Path, shape: Shape<'_>) -> Result<AllocationFile, Error> {
-    Gains::check_shape(shape.subchannels, shape.users)?;
+    shape.check()?;
     let options = ReadOptions::default();
     let mut reading = Reading::new(&options);
     let content = source::open(path, &mut reading)?;
-    seats(content, &mut reading)
+    seats(content, shape, &mut reading)
         .and_then(|seats| seats.finish(shape, reading))
         .map_err(|fault| fault.in_file(path))
 }
 
 /// The same as [`read_allocations`], from JSON in memory.
 pub fn allocations_from_json(value: &serde_json::Value, shape: Shape<'_>) -> Result<AllocationFile, Error> {
-    Gains::check_shape(shape.subchannels, shape.users)?;
-    let file =
-        json::from_value(value).and_then(|seats| seats.finish(shape, Reading::new(&ReadOptions::default())));
+    shape.check()?;
+    let file = json::from_value(value, shape.has_free_seats)
+        .and_then(|seats| seats.finish(shape, Reading::new(&ReadOptions::default())));
+    // A program that hands over lists counts from 0 as a matter of course.
+    let file = file.map(|mut file| {
+        file.notes.retain(|note| !note.ends_with("counted from 0"));
+        file
+    });
     file.map_err(|fault| fault.in_source("the allocation".into()))
 }
 
-fn seats(content: Content, reading: &mut Reading) -> Result<Seats> {
+fn seats(content: Content, shape: Shape, reading: &mut Reading) -> Result<Seats> {
     match content {
-        Content::Text(text) if json::is_json(&text) => json::from_text(&text),
+        Content::Text(text) if json::is_json(&text) => json::from_text(&text, shape.has_free_seats),
         Content::Text(text) => table::read(&mut Delimited::new(&text), reading),
         Content::Xlsx(bytes) => {
             let rank = |row: &_| usize::from(table::is_header(row));

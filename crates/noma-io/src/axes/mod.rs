@@ -111,7 +111,7 @@ impl Plan {
     }
 
     /// Refuses what cannot be a cell. `otherwise` names the settings that would read the array another way.
-    fn check(&self, otherwise: &str) -> Result<()> {
+    fn check(&self, has_free_seats: bool, otherwise: &str) -> Result<()> {
         let (carriers, subchannels, users) = (self.carriers.size, self.subchannels, self.users.size);
         if subchannels == 0 {
             refuse!("`subchannels` must be at least 1");
@@ -121,13 +121,14 @@ impl Plan {
                 "`subchannels` is {subchannels}, but the gains are for only {carriers}; lower it, or leave it out. {otherwise}"
             );
         }
-        if subchannels > users {
+        if subchannels > users && !has_free_seats {
             let fewer = match subchannels == carriers {
                 true => "`subchannels=N` averages neighbours into fewer",
                 false => "Lower `subchannels`",
             };
             refuse!(
-                "{subchannels} subchannels need at least as many users, but there are {users}. {otherwise}. {fewer}"
+                "{subchannels} subchannels need at least as many users, but there are {users}. {otherwise}. {fewer}. \
+                 If a user may have several subchannels, add `max_subchannels_per_user=any`"
             );
         }
         limits::USERS.check(users).map_err(|fault: Fault| fault.advising(otherwise))?;

@@ -39,7 +39,10 @@ pub(super) fn plan(frame: &Frame, listed: &[AxisRole], reading: &mut Reading) ->
     if !plan.is_stack() && listed.contains(&AxisRole::Draws) {
         plan.draws.push(super::Axis::ABSENT);
     }
-    plan.check(&format!("Check `axes` against the shape, which is {}", dimensions(&frame.shape)))?;
+    plan.check(
+        options.has_free_seats,
+        &format!("Check `axes` against the shape, which is {}", dimensions(&frame.shape)),
+    )?;
     if users_by_the_file(frame).is_some_and(|position| plan.users.position != Some(position)) {
         reading.note("the file has its users on another axis than `axes` says; it is read as `axes` says");
     }

@@ -61,7 +61,7 @@ pub(super) fn plan(frame: &Frame, reading: &mut Reading) -> Result<Plan> {
     let stated = stated_layout(frame, reading)?;
     let layout = stated.unwrap_or(Layout::SubchannelsByUsers);
     let plan = Plan::usual(frame, draw_axis(frame, layout, reading)?, layout, reading.options.subchannels);
-    plan.check(&other_readings(frame, layout))?;
+    plan.check(reading.options.has_free_seats, &other_readings(frame, layout))?;
     if axes < 3 && reading.options.draw_axis.is_some() {
         reading.note("`draw_axis` is not used: this is read as one matrix, not as a stack");
     }
@@ -158,7 +158,12 @@ fn draw_axis(frame: &Frame, layout: Layout, reading: &mut Reading) -> Result<Dra
     let subchannels = reading.options.subchannels.filter(|&asked| asked != own);
     let plan = |axis| Plan::usual(frame, axis, layout, subchannels);
     let [usual, unusual] = [habit, other].map(plan);
-    if usual.yields_to(&unusual) {
+    // With free seats, more subchannels than users are as likely as any cell but one of pairs.
+    let is_wide =
+        reading.options.has_free_seats && usual.subchannels > usual.users.size && usual.has_carriers();
+    if usual.yields_to(&unusual)
+        && (!is_wide || (usual.draws() > 1 && unusual.users.size == 2 * unusual.subchannels))
+    {
         let [first, last] = [DrawAxis::First, DrawAxis::Last].map(|axis| plan(axis).describe());
         refuse!(
             "the axes of this {} stack are unclear: add `draw_axis=first` for {first}, or `draw_axis=last` \

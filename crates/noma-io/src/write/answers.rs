@@ -37,6 +37,7 @@ pub struct AnswerFile {
     format: Format,
     subchannels: usize,
     users: usize,
+    has_free_seats: bool,
     /// Of the subchannels, and of the users.
     labels: [Option<Vec<String>>; 2],
     answers: Vec<Answer>,
@@ -52,9 +53,17 @@ impl AnswerFile {
             Some("mat") => Format::Mat,
             _ => return Err(refusal("the name must end in .csv, .npz or .mat, which chooses the format")),
         };
-        let Shape { subchannels, users, .. } = gains.shape();
+        let Shape { subchannels, users, has_free_seats, .. } = gains.shape();
         let labels = [gains.subchannel_labels.clone(), gains.user_labels.clone()];
-        let file = Self { path: path.into(), format, subchannels, users, labels, answers: Vec::new() };
+        let file = Self {
+            path: path.into(),
+            format,
+            subchannels,
+            users,
+            has_free_seats,
+            labels,
+            answers: Vec::new(),
+        };
         if !may_replace && path.metadata().is_ok_and(|old| old.is_file() && old.len() > 0) && !file.is_ours()
         {
             return Err(refusal(
@@ -116,8 +125,12 @@ impl AnswerFile {
         for (draw, Answer { status, numbers, seats }) in self.answers.iter().enumerate() {
             // Debug gives the shortest text that reads back exactly.
             let numbers = numbers.map(|number| format!("{:?}", number.unwrap_or(f64::NAN))).join(",");
-            for &(subchannel, user, power, rate) in seats {
-                write!(out, "{draw},{status},{numbers},{subchannel},{user},{power:?},{rate:?}")?;
+            let mut is_seated = vec![false; self.users];
+            seats.iter().for_each(|seat| is_seated[seat.1] = true);
+            let unserved =
+                (0..self.users).filter(|&user| !is_seated[user]).map(|user| (usize::MAX, user, 0.0, 0.0));
+            for (subchannel, user, power, rate) in seats.iter().copied().chain(unserved) {
+                write!(out, "{draw},{status},{numbers},{},{user},{power:?},{rate:?}", subchannel as isize)?;
                 for (labels, index) in self.labels.iter().zip([subchannel, user]) {
                     labels.iter().try_for_each(|labels| {
                         write!(out, ",{}", csv_field(labels.get(index).map_or("", String::as_str)))
@@ -140,16 +153,33 @@ impl AnswerFile {
                 ),
             )
         }));
-        let [mut subchannels, mut powers, mut rates] = [(); 3].map(|()| vec![0.0; answers.len() * users]);
+        let [mut subchannels, mut most, mut powers, mut rates] =
+            [-1.0, -1.0, 0.0, 0.0].map(|start| vec![start; answers.len() * users]);
+        let (mut seats, mut seat_powers, mut seat_rates) = (Vec::new(), Vec::new(), Vec::new());
         for (draw, answer) in answers.iter().enumerate() {
             for &(subchannel, user, power, rate) in &answer.seats {
                 let at = draw * users + user;
-                (subchannels[at], powers[at], rates[at]) = (subchannel as f64, power, rate);
+                (powers[at], rates[at]) = (powers[at] + power, rates[at] + rate);
+                if power > most[at] {
+                    (subchannels[at], most[at]) = (subchannel as f64, power);
+                }
+                if self.has_free_seats {
+                    seats.extend([draw, subchannel, user].map(|index| index as f64));
+                    seat_powers.push(power);
+                    seat_rates.push(rate);
+                }
             }
         }
         let matrix = |values, is_index| Variable::Matrix { values, columns: users, is_index };
         all.push(("subchannel", matrix(subchannels, true)));
         all.extend([("power_w", matrix(powers, false)), ("rate_bps", matrix(rates, false))]);
+        if self.has_free_seats {
+            all.push(("seats", Variable::Matrix { values: seats, columns: 3, is_index: true }));
+            all.extend([
+                ("seat_power_w", Variable::Vector(seat_powers)),
+                ("seat_rate_bps", Variable::Vector(seat_rates)),
+            ]);
+        }
         for (name, labels) in LABELS.into_iter().zip(&self.labels) {
             all.extend(
                 labels

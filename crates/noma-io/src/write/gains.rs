@@ -67,7 +67,7 @@ pub fn write_gains(
     draws: u64,
     draw: &mut dyn FnMut(u64) -> Result<Gains, noma_model::Error>,
 ) -> Result<(), Error> {
-    Gains::check_shape(subchannels, users)?;
+    Gains::check_size(subchannels, users)?;
     let shape = [limits::size(draws), subchannels, users];
     let format = check_size(shape).and_then(|()| Format::of(path)).map_err(|fault| fault.in_file(path))?;
     let failed = |cause| Error::Write { path: path.to_owned(), cause };
