@@ -51,6 +51,55 @@ impl Drop for Meter {
     }
 }
 
+/// A flag that Ctrl-C and SIGTERM set. Without a handler a signal kills a run, which also leaves a folder that
+/// resumes. SIGHUP is left alone, so that `nohup` works.
+fn stop_flag() -> Arc<AtomicBool> {
+    let is_stopped = Arc::new(AtomicBool::new(false));
+    for signal in [SIGINT, SIGTERM] {
+        // The second signal does not wait for the solves under way.
+        let _ = flag::register_conditional_shutdown(signal, 1, is_stopped.clone());
+        let _ = flag::register(signal, is_stopped.clone());
+    }
+    is_stopped
+}
+
+/// Shows the best value and the gap of a long solve: in one line on a terminal, and otherwise in ever rarer ones.
+pub(crate) struct SearchLine {
+    is_stopped: Arc<AtomicBool>,
+    started: Instant,
+    due: Duration,
+    line: Option<ProgressBar>,
+}
+
+impl SearchLine {
+    pub(crate) fn new() -> Self {
+        Self { is_stopped: stop_flag(), started: Instant::now(), due: Duration::from_secs(1), line: None }
+    }
+
+    pub(crate) fn is_stopped(&self) -> bool {
+        self.is_stopped.load(Relaxed)
+    }
+
+    pub(crate) fn show(&mut self, words: impl FnOnce() -> String) {
+        let elapsed = self.started.elapsed();
+        if elapsed < self.due {
+            return;
+        }
+        let text = format!("{} s: {}", elapsed.as_secs(), words());
+        if std::io::stderr().is_terminal() {
+            self.line.get_or_insert_with(ProgressBar::new_spinner).set_message(text + "; Ctrl-C takes it");
+            self.due = elapsed + Duration::from_millis(200);
+        } else {
+            say(text);
+            self.due = elapsed + elapsed.min(LOG_EVERY);
+        }
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.line.take().inspect(|line| line.finish_and_clear());
+    }
+}
+
 pub(crate) struct Progress {
     is_quiet: bool,
     is_stopped: Arc<AtomicBool>,
@@ -59,18 +108,10 @@ pub(crate) struct Progress {
 
 impl Progress {
     pub(crate) fn new(is_quiet: bool) -> Self {
-        // Without a handler a signal kills the run, which also leaves a folder that resumes. SIGHUP is left
-        // alone, so that `nohup` works.
-        let is_stopped = Arc::new(AtomicBool::new(false));
-        for signal in [SIGINT, SIGTERM] {
-            // The second signal does not wait for the solves under way.
-            let _ = flag::register_conditional_shutdown(signal, 1, is_stopped.clone());
-            let _ = flag::register(signal, is_stopped.clone());
-        }
         // Caught, a limit on file size makes the write fail with a message.
         #[cfg(unix)]
         let _ = flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
-        Self { is_quiet, is_stopped, meter: None }
+        Self { is_quiet, is_stopped: stop_flag(), meter: None }
     }
 
     pub(crate) fn observe(&mut self, event: Event<'_>) -> ControlFlow<()> {

@@ -4,7 +4,7 @@ use crate::{
     Exit,
     args::{Problem, Settings},
     output::Output,
-    progress::Meter,
+    progress::{Meter, SearchLine},
     say, say_notes, table, usage,
 };
 use anyhow::Result;
@@ -13,6 +13,7 @@ use noma_runner::{Answers, Request, Spelling};
 use noma_solve::{Methods, Record};
 use serde_json::json;
 use std::{
+    cell::RefCell,
     collections::BTreeMap,
     io::{self, IsTerminal, Write},
     ops::ControlFlow,
@@ -84,11 +85,21 @@ pub(crate) fn solve(args: &Problem, out: Option<&Path>, force: bool) -> Result<E
     }
     let mut answers = out.map(|out| Answers::new(out, &file, force)).transpose()?;
     let mut statuses = BTreeMap::new();
+    let (objective, search) =
+        (request.problem(&file.draws[0])?.settings().objective, RefCell::new(SearchLine::new()));
+    let mut watch = |progress| {
+        // A stack has a bar instead.
+        if file.draws.len() == 1 {
+            search.borrow_mut().show(|| table::progress(objective, progress));
+        }
+        if search.borrow().is_stopped() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    };
     let exit = print_each(
         file.draws.len(),
         out.is_some(),
-        |take| request.solve(&file.draws, args.threads, take),
+        |take| request.solve_watched(&file.draws, args.threads, take, &mut watch),
         |draw, record| {
+            search.borrow_mut().clear();
             answers.iter_mut().for_each(|answers| answers.push(record));
             *statuses.entry(record.status.name()).or_insert(0) += 1;
             let text = match (args.json, file.draws.len()) {
@@ -103,6 +114,10 @@ pub(crate) fn solve(args: &Problem, out: Option<&Path>, force: bool) -> Result<E
         answers.write()?;
         let counts: Vec<_> = statuses.iter().map(|(status, count)| format!("{count} {status}")).collect();
         say(format_args!("{}: {}", out.display(), counts.join(", ")));
+    }
+    if search.borrow().is_stopped() {
+        say("interrupted: the answer is the best so far");
+        return Ok(Exit::Failed);
     }
     Ok(exit)
 }

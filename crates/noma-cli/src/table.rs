@@ -3,7 +3,7 @@
 use noma_io::GainFile;
 use noma_model::{Metric, Objective, Violation};
 use noma_runner::{Evaluation, Reference, prefix};
-use noma_solve::{Record, Status, Subchannel};
+use noma_solve::{Progress, Record, Status, Subchannel};
 
 /// Five digits, with a prefix on the unit.
 fn quantity(value: f64, unit: &str) -> String {
@@ -61,6 +61,37 @@ fn allocation(subchannels: &[Subchannel], file: &GainFile) -> String {
     columns(&rows)
 }
 
+/// Each user's total, unless all have just one seat.
+fn totals(subchannels: &[Subchannel], rates: &[f64], file: &GainFile) -> String {
+    let mut seats = vec![(0, 0.0); rates.len()];
+    for (&user, power) in
+        subchannels.iter().flat_map(|subchannel| subchannel.users.iter().zip(&subchannel.power_w))
+    {
+        seats.get_mut(user).into_iter().for_each(|own| *own = (own.0 + 1, own.1 + power));
+    }
+    if seats.iter().all(|&(count, _)| count == 1) {
+        return String::new();
+    }
+    let mut rows = vec![["user", "subchannels", "total power", "total rate"].map(String::from)];
+    for (user, ((count, power), &rate)) in seats.into_iter().zip(rates).enumerate() {
+        rows.push([
+            label(&file.user_labels, user),
+            count.to_string(),
+            quantity(power, "W"),
+            quantity(rate, "bit/s"),
+        ]);
+    }
+    format!("\n{}", columns(&rows))
+}
+
+pub(crate) fn progress(objective: Objective, progress: Progress) -> String {
+    match (progress.value, progress.gap()) {
+        (Some(best), Some(gap)) => format!("best {}, gap {gap:.1e}", value(objective, best)),
+        (Some(best), None) => format!("best {}, no bound yet", value(objective, best)),
+        (None, _) => "searching for a first answer".into(),
+    }
+}
+
 fn method(record: &Record) -> String {
     format!(
         "pairing {}, power {}",
@@ -95,7 +126,8 @@ pub(crate) fn solution(record: &Record, file: &GainFile, budget: f64) -> String 
     };
     let costliest = record.costliest_users.as_ref().map(|users| users.iter().map(cost).collect::<Vec<_>>());
     add("costliest users", costliest.map(|users| users.join(", ")));
-    let table = record.value.map_or(String::new(), |_| allocation(&record.subchannels, file));
+    let totals = totals(&record.subchannels, record.user_rate_bps.as_deref().unwrap_or(&[]), file);
+    let table = record.value.map_or(String::new(), |_| allocation(&record.subchannels, file) + &totals);
     format!("{}\n{table}", columns(&facts))
 }
 
@@ -130,7 +162,10 @@ pub(crate) fn evaluation(evaluation: &Evaluation, file: &GainFile) -> String {
     let reference = |reference: &Reference| {
         let proof = if reference.status.is_proven() { "proven" } else { "best found, not proven" };
         let best = reference.value.map_or("nothing is feasible".into(), |best| value(objective, best));
-        format!("{best} ({proof})")
+        let bound = reference.upper_bound.filter(|_| !reference.status.is_proven());
+        let bound =
+            bound.map_or(String::new(), |bound| format!("; the bound is {}", value(objective, bound)));
+        format!("{best} ({proof}{bound})")
             + &reference.share.map_or(String::new(), |share| format!("; your share is {}", percent(share)))
     };
     let mut facts = vec![
@@ -155,7 +190,8 @@ pub(crate) fn evaluation(evaluation: &Evaluation, file: &GainFile) -> String {
         };
         ["broken constraint".into(), words]
     }));
-    format!("{}\n{}", columns(&facts), allocation(&evaluation.subchannels, file))
+    let totals = totals(&evaluation.subchannels, &evaluation.user_rate_bps, file);
+    format!("{}\n{}{totals}", columns(&facts), allocation(&evaluation.subchannels, file))
 }
 
 pub(crate) fn evaluation_line(draw: usize, evaluation: &Evaluation) -> String {

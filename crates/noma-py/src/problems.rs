@@ -6,10 +6,14 @@ use crate::{
     errors::{interruptible, invalid, raise},
 };
 use noma_runner::{Answers, Request, Spelling};
-use noma_solve::Record;
+use noma_solve::{Progress, Record};
 use pyo3::{exceptions::PyIndexError, prelude::*};
 use serde_json::Value;
-use std::path::PathBuf;
+use std::{
+    ops::ControlFlow,
+    path::PathBuf,
+    time::{Duration, Instant},
+};
 
 pub(crate) fn options(json: &str) -> PyResult<Vec<(String, Value)>> {
     Ok(serde_json::from_str::<serde_json::Map<_, _>>(json).map_err(invalid)?.into_iter().collect())
@@ -51,16 +55,29 @@ pub(crate) fn solve(
     own: Own,
     threads: Option<usize>,
     out: Option<PathBuf>,
+    progress: Option<Py<PyAny>>,
 ) -> PyResult<(Batch, bool, String)> {
     let request = request(settings, own)?;
     let (file, mut records) = (gains.read(py, request.read_options())?, Vec::new());
     let answers = out.map(|out| Answers::new(&out, &file, false)).transpose().map_err(raise)?;
-    interruptible(py, |check| {
-        request.solve(&file.draws, threads, &mut |mut more| {
+    let (mut told, mut outcome) = (Instant::now(), Ok(()));
+    let mut watch = |now: Progress| {
+        if let Some(progress) =
+            progress.as_ref().filter(|_| told.elapsed() >= Duration::from_secs(1) && outcome.is_ok())
+        {
+            (told, outcome) =
+                (Instant::now(), Python::attach(|py| progress.call1(py, (now.value, now.gap())).map(drop)));
+        }
+        if outcome.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    };
+    let solved = interruptible(py, |check| {
+        let mut take = |mut more| {
             records.append(&mut more);
             check()
-        })
-    })?;
+        };
+        request.solve_watched(&file.draws, threads, &mut take, &mut watch)
+    });
+    outcome.and(solved)?;
     if let Some(mut answers) = answers {
         records.iter().for_each(|record| answers.push(record));
         py.detach(|| answers.write()).map_err(raise)?;

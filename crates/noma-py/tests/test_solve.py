@@ -203,3 +203,37 @@ def test_answers_read_back_in_numpy_pandas_and_scipy():
         np.testing.assert_array_equal(file["power_w"], [s.power_w for s in solutions])
         np.testing.assert_array_equal(file["rate_bps"], [s.rate_bps for s in solutions])
         assert all(user in solutions[2].clusters[int(n)] for user, n in enumerate(file["subchannel"][2]))
+
+
+OPEN = {"weights": [1, 3], "max_subchannels_per_user": "any", "objective": "sum-rate", "min_rate": 0}
+WIDE = np.array([[90.0, 4.0], [5.0, 60.0], [30.0, 20.0]])
+
+
+def test_one_user_to_a_subchannel_is_weighted_water_filling():
+    best = nomakit.solve(WIDE, **OPEN, max_users_per_subchannel=1)
+    weights, gains = np.array([[1, 3][users[0]] for users in best.clusters]), WIDE[range(3), np.ravel(best.clusters)]
+    level = (10 + (1 / gains).sum()) / weights.sum()
+    assert best.status == "optimal"
+    assert best.power_matrix_w.sum(axis=1) == pytest.approx(weights * level - 1 / gains)
+    assert best.value == pytest.approx(np.dot([1, 3], best.user_rate_bps))
+    assert best.rate_bps == pytest.approx(best.user_rate_bps)
+
+
+def test_a_many_to_many_allocation_is_scored_in_every_form():
+    best = nomakit.solve(WIDE, **OPEN)
+    assert "optimal" in nomakit.verify(WIDE, best, **OPEN)
+    for mine in (best, best.power_matrix_w, (best.clusters, best.power_matrix_w), best.subchannels):
+        assert nomakit.evaluate(WIDE, mine, **OPEN).share_of_optimum == pytest.approx(1)
+    idle = nomakit.evaluate(WIDE, ([[], [1], []], [0, 1.0]), **OPEN)
+    assert idle.value == pytest.approx(3 * 5e6 / 3 * np.log2(61))
+    assert idle.share_of_optimum == pytest.approx(idle.value / best.value)
+
+
+def test_a_function_gets_the_open_cell_only_if_it_asks():
+    def by_weight(problem, clusters):
+        return np.array([[problem.weights[m] * (m in users) for m in range(2)] for users in clusters]) / 2
+
+    with pytest.raises(ValueError, match="cannot take weights"):
+        nomakit.solve(WIDE, **OPEN, pairing="greedy", power=by_weight)
+    opted = nomakit.supports("weights", "free_seats")(by_weight)
+    assert nomakit.solve(WIDE, **OPEN, pairing="greedy", power=opted).power_w.tolist() == [1.5, 4.5]

@@ -1,13 +1,13 @@
 //! Scoring an allocation from outside.
 
-use crate::{Request, request::each_draw};
+use crate::{Request, parallel::unless, request::each_draw};
 use noma_io::Seating;
 use noma_model::{Allocation, Gains, Metric, Objective, Problem, Purpose, Stream, Violation};
 use noma_scenario::{Error, internal::best_method};
 use noma_solve::{Pairing, Status, Subchannel};
 use serde::Serialize;
 use serde_json::{Map, Value};
-use std::ops::ControlFlow;
+use std::{ops::ControlFlow, sync::atomic::AtomicBool};
 
 /// What `noma evaluate --json` prints. Units are SI, and indices count from 0.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -27,7 +27,7 @@ pub struct Evaluation {
     pub subchannels: Vec<Subchannel>,
     /// Every broken constraint.
     pub violations: Vec<Violation>,
-    /// Every metric of a sweep, by name.
+    /// Every metric of a sweep but `gap`, by name.
     pub metrics: Map<String, Value>,
     /// The value over that of `optimum`, or the reverse for `min-power`. `None` unless both are feasible.
     pub share_of_optimum: Option<f64>,
@@ -35,6 +35,8 @@ pub struct Evaluation {
     pub optimum: Reference,
     /// The best with the same clusters.
     pub optimum_for_clusters: Reference,
+    /// Each user's rate, over all its seats.
+    pub user_rate_bps: Vec<f64>,
 }
 
 /// The best result that we can find, to compare with.
@@ -66,11 +68,12 @@ impl Request {
                 format!("there are {} for {} draws; give one for each", allocations.len(), draws.len());
             return Err(Error::setting("allocations", reason));
         }
-        each_draw(draws, threads, take, |draw, gains| {
+        each_draw(draws, threads, take, |draw, gains, is_over| {
+            let problem = self.problem(gains)?;
             let place = format!("the allocation for draw {draw}");
             let allocation =
-                allocations[draw as usize].on(gains).map_err(|error| Error::setting(&place, error))?;
-            score(&self.problem(gains)?, &allocation, self.options.seed, draw)
+                allocations[draw as usize].within(&problem).map_err(|error| Error::setting(&place, error))?;
+            score(&problem, &allocation, self.options.seed, draw, is_over)
                 .map_err(|cause| Error::method(place, cause))
         })
     }
@@ -81,13 +84,14 @@ fn score(
     allocation: &Allocation,
     seed: u64,
     draw: u64,
+    is_over: &AtomicBool,
 ) -> Result<Evaluation, noma_solve::Error> {
     let (assessment, objective) = (problem.assess(allocation)?, problem.settings().objective);
     let (feasible, value) = (assessment.is_feasible(), assessment.value);
     let reference = |pairing| -> Result<Reference, noma_solve::Error> {
         let gains = problem.gains();
         let scheme = best_method(pairing, problem.settings(), gains.subchannels(), gains.users());
-        let solution = scheme.allocate(problem, seed, draw)?;
+        let solution = scheme.allocate_watched(problem, seed, draw, &mut |_| unless(is_over))?;
         let best = solution.value.filter(|_| solution.status.is_feasible());
         let share =
             best.filter(|_| feasible).map(|best| match (best == value, objective.form().is_least_power()) {
@@ -113,11 +117,12 @@ fn score(
         objective,
         value,
         total_power_w: assessment.total_power,
-        subchannels: Subchannel::list(allocation, &assessment.rates),
+        subchannels: Subchannel::of_seats(allocation, &assessment.seat_rates),
+        user_rate_bps: assessment.rates,
         violations: assessment.violations,
-        metrics: Metric::ALL
-            .iter()
-            .map(|&metric| (metric.name().into(), metrics.get(metric).into()))
+        metrics: Metric::known()
+            .filter(|&metric| metric != Metric::Gap)
+            .map(|metric| (metric.name().into(), metrics.get(metric).into()))
             .collect(),
         share_of_optimum: optimum.share,
         optimum,

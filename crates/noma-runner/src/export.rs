@@ -15,7 +15,7 @@ pub fn export_trials(folder: &Path, out: &mut dyn Write) -> Result<usize, Error>
     let stored: Vec<_> =
         manifest.scenarios.iter().flat_map(|entry| entry.metrics().unwrap_or_default()).collect();
     let measures: Vec<_> =
-        Measure::all().filter(|measure| measure.metric().is_none_or(|own| stored.contains(&own))).collect();
+        Measure::known().filter(|measure| measure.metric().is_none_or(|own| stored.contains(&own))).collect();
     let metrics: Vec<_> = measures.iter().map(|measure| measure.name()).collect();
     writeln!(out, "scenario,scheme,parameter,x,unit,trial,status,{}", metrics.join(",")).map_err(failed())?;
     let mut damaged = 0;

@@ -3,6 +3,7 @@
 use crate::Error;
 use std::{
     collections::BTreeMap,
+    ops::ControlFlow,
     sync::{
         atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
         mpsc,
@@ -39,14 +40,15 @@ impl Drop for EndOnPanic<'_> {
     }
 }
 
-/// Runs `work` for the jobs 0 to `jobs` − 1; each appends its results to a list.
+/// Runs `work` for the jobs 0 to `jobs` − 1; each appends its results to a list. Once its flag is set, its
+/// results are no longer wanted.
 ///
 /// `collect` runs on the calling thread. It gets all results in the order of their jobs, and an empty list now
 /// and then while it waits. Its error, or else that of the earliest failed job, ends the work.
 pub(crate) fn in_order<T: Send>(
     jobs: u64,
     threads: usize,
-    work: impl Fn(u64, &mut Vec<T>) -> Result<(), Error> + Sync,
+    work: impl Fn(u64, &mut Vec<T>, &AtomicBool) -> Result<(), Error> + Sync,
     mut collect: impl FnMut(Vec<T>) -> Result<(), Error>,
 ) -> Result<(), Error> {
     if jobs == 0 {
@@ -69,7 +71,11 @@ pub(crate) fn in_order<T: Send>(
                     }
                     let (end, started, mut results) = (jobs.min(first + size), Instant::now(), Vec::new());
                     let outcome = (first..end).try_for_each(|job| {
-                        if is_over.load(Relaxed) { Err(Error::Stopped) } else { work(job, &mut results) }
+                        if is_over.load(Relaxed) {
+                            Err(Error::Stopped)
+                        } else {
+                            work(job, &mut results, is_over)
+                        }
                     });
                     let has_failed = outcome.is_err();
                     if sender.send((first, (end, results, outcome))).is_err() || has_failed {
@@ -104,4 +110,9 @@ pub(crate) fn in_order<T: Send>(
         is_over.store(true, Relaxed);
         outcome
     })
+}
+
+/// For a search to ask whether it should go on.
+pub(crate) fn unless(is_over: &AtomicBool) -> ControlFlow<()> {
+    if is_over.load(Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
 }

@@ -104,7 +104,9 @@ pub fn run(
         let outcome = parallel::in_order(
             todo.count * pieces,
             threads,
-            |job, records| work.compute(todo.rest(job / pieces).start, job % pieces, records),
+            |job, records, is_over| {
+                work.compute(todo.rest(job / pieces).start, job % pieces, records, is_over)
+            },
             |records| tell(Event::Progress { done: writer.push(records)? }),
         );
         writer.flush()?;
@@ -135,7 +137,9 @@ fn renew(
         parallel::in_order(
             (chunk.end - chunk.start) * work.pieces(),
             threads,
-            |job, fresh| work.compute(chunk.start + job / work.pieces(), job % work.pieces(), fresh),
+            |job, fresh, is_over| {
+                work.compute(chunk.start + job / work.pieces(), job % work.pieces(), fresh, is_over)
+            },
             |fresh| {
                 let renewed = fresh.chunks_exact(width).zip(&mut slots).filter(|(_, (_, is_old))| **is_old);
                 renewed.for_each(|(fresh, (slot, _))| slot.copy_from_slice(fresh));

@@ -1,9 +1,11 @@
 //! Computing one trial's records.
 
+use crate::parallel::unless;
 use noma_model::{Allocation, Problem, Purpose, Stream};
 use noma_scenario::{Error, Scenario, internal::Method};
 use noma_solve::Status;
 use noma_summary::Columns;
+use std::sync::atomic::AtomicBool;
 
 /// The work that a scenario's trials take. A *piece* is one point of one trial, or in a sweep over iterations all
 /// its points, which come from one search.
@@ -21,7 +23,13 @@ impl Work<'_> {
     }
 
     /// Appends the records of one piece of `trial`.
-    pub(crate) fn compute(&self, trial: u64, piece: u64, records: &mut Vec<f64>) -> Result<(), Error> {
+    pub(crate) fn compute(
+        &self,
+        trial: u64,
+        piece: u64,
+        records: &mut Vec<f64>,
+        is_over: &AtomicBool,
+    ) -> Result<(), Error> {
         let Scenario { spec, points, iterations, .. } = self.scenario;
         let (point, seed, width) = (&points[piece as usize], spec.seed, self.columns.width());
         let failed = |scheme: usize, cause| {
@@ -37,11 +45,12 @@ impl Work<'_> {
             point.schemes.iter().enumerate().filter(|(index, _)| self.schemes[*index])
         {
             let mut fill = || -> Result<(), noma_solve::Error> {
-                let problem = Problem::new(gains.clone(), settings.clone())?;
-                let results = allocate(method, &problem, seed, trial, iterations.as_deref())?;
-                for (step, (status, allocation)) in results.iter().cycle().take(steps).enumerate() {
-                    let metrics =
-                        problem.metrics(allocation, &mut Stream::new(seed, trial, Purpose::Symbols))?;
+                let problem = point.problem(settings, &gains, seed, trial)?;
+                let results = allocate(method, &problem, seed, trial, iterations.as_deref(), is_over)?;
+                for (step, (status, allocation, gap)) in results.iter().cycle().take(steps).enumerate() {
+                    let metrics = problem
+                        .metrics(allocation, &mut Stream::new(seed, trial, Purpose::Symbols))?
+                        .with_gap(*gap);
                     let slots = block[(step * schemes + index) * width..].iter_mut();
                     self.columns
                         .record(*status, &metrics)
@@ -57,24 +66,31 @@ impl Work<'_> {
     }
 }
 
-/// One result for each of `iterations`, or one that stands for all.
+/// One result with its gap for each of `iterations`, or one that stands for all.
 fn allocate(
     method: &Method,
     problem: &Problem,
     seed: u64,
     trial: u64,
     iterations: Option<&[usize]>,
-) -> Result<Vec<(Status, Allocation)>, noma_solve::Error> {
+    is_over: &AtomicBool,
+) -> Result<Vec<(Status, Allocation, f64)>, noma_solve::Error> {
+    const NO_BOUND: f64 = 1.0;
     match (method, iterations) {
-        (Method::Ours(scheme), Some(iterations)) => scheme.trace(problem, seed, trial, iterations),
-        (Method::Ours(scheme), None) => {
-            let solution = scheme.allocate(problem, seed, trial)?;
-            Ok(vec![(solution.status, solution.allocation)])
+        (Method::Ours(scheme), Some(iterations)) if !scheme.power.is_exact() => {
+            let trace = scheme.trace(problem, seed, trial, iterations)?;
+            Ok(trace.into_iter().map(|(status, allocation)| (status, allocation, NO_BOUND)).collect())
+        }
+        (Method::Ours(scheme), _) => {
+            let solution = scheme.allocate_watched(problem, seed, trial, &mut |_| unless(is_over))?;
+            let gap =
+                solution.gap().unwrap_or(if solution.status == Status::Infeasible { 0.0 } else { NO_BOUND });
+            Ok(vec![(solution.status, solution.allocation, gap)])
         }
         (Method::Outside(draws), _) => {
-            let allocation = draws[trial as usize].on(problem.gains())?;
+            let allocation = draws[trial as usize].within(problem)?;
             let is_feasible = problem.assess(&allocation)?.is_feasible();
-            Ok(vec![(if is_feasible { Status::Feasible } else { Status::NotFound }, allocation)])
+            Ok(vec![(if is_feasible { Status::Feasible } else { Status::NotFound }, allocation, NO_BOUND)])
         }
     }
 }

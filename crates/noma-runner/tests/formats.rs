@@ -91,7 +91,7 @@ fn records_have_the_columns_that_the_manifest_names() {
     copy(&narrow, folder.path());
     assert_eq!(Summary::of(folder.path()).unwrap().rows(), two.rows());
     common::run(&kept("3"), folder.path(), 2, "0/1").unwrap();
-    assert_eq!(Summary::of(folder.path()).unwrap().rows(), all.rows());
+    assert_eq!(Summary::of(folder.path()).unwrap().rows(), common::summarise(&kept("3")).rows());
 }
 
 /// Each file is replaced whole, so a kill leaves the folder as a stop at one of these events does.

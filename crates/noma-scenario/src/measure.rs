@@ -1,14 +1,23 @@
 //! What is recorded of each trial, and summarised.
 
-use crate::words::pick;
-use noma_model::Metric;
+use crate::{spec::Spec, words::pick};
+use noma_model::{Metric, Objective};
 
 /// A metric of a summary: one of the model's, or `proven`, which is 1 where a result has a proof.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Measure(Option<Metric>);
+#[derive(Clone, Copy, Debug, Eq)]
+pub struct Measure(Option<Metric>, Words);
+
+/// A label and a unit.
+type Words = (&'static str, &'static str);
+
+impl PartialEq for Measure {
+    fn eq(&self, other: &Self) -> bool {
+        self.0 == other.0
+    }
+}
 
 impl Measure {
-    /// Every measure, in the order of summary.csv.
+    /// The measures that a run has unless it asks for others, in the order of summary.csv.
     pub fn all() -> impl Iterator<Item = Self> {
         Self::of(Metric::ALL)
     }
@@ -20,26 +29,58 @@ impl Measure {
 
     /// Its name on an axis.
     pub fn label(self) -> &'static str {
-        self.0.map_or("Share of proven results", |metric| metric.label_and_unit().0)
+        self.1.0
     }
 
     /// Its SI unit; empty for a number from 0 to 1.
     pub fn unit(self) -> &'static str {
-        self.0.map_or("", |metric| metric.label_and_unit().1)
+        self.1.1
     }
 }
 
 #[doc(hidden)]
 impl Measure {
-    pub const PROVEN: Self = Self(None);
+    pub const PROVEN: Self = Self(None, ("Share of proven results", ""));
+
+    /// Every measure.
+    pub fn known() -> impl Iterator<Item = Self> {
+        Metric::known().map(Self::from_metric).chain([Self::PROVEN])
+    }
+
+    fn from_metric(metric: Metric) -> Self {
+        Self(Some(metric), metric.label_and_unit())
+    }
+
+    /// `value` in the words of the objective, if the `schemes` of `spec` have the same one.
+    pub fn in_terms_of<'a>(self, spec: &Spec, schemes: impl Iterator<Item = &'a String>) -> Self {
+        let names = spec.scheme_names();
+        let objective =
+            |name: &String| spec.scheme[names.iter().position(|own| own == name)?].get("objective")?.as_str();
+        let objectives: Vec<_> = schemes.map(objective).collect();
+        let is_shared = |one: &&Objective| objectives.iter().all(|&own| own == Some(one.name()));
+        let Some(&objective) =
+            Objective::ALL.iter().find(is_shared).filter(|_| self.0 == Some(Metric::Value))
+        else {
+            return self;
+        };
+        let (label, unit) = Metric::of_objective(objective).label_and_unit();
+        let label = match Metric::of_objective(objective) {
+            _ if !spec.cell.contains_key("weights") => label,
+            Metric::SumRate => "Weighted sum rate",
+            Metric::Ee => "Weighted energy efficiency",
+            Metric::GlobalEe => "Weighted global energy efficiency",
+            _ => label,
+        };
+        Self(self.0, (label, unit))
+    }
 
     /// The measures that records of `metrics` give: those, and `proven`, which follows from the status.
     pub fn of(metrics: &[Metric]) -> impl Iterator<Item = Self> {
-        metrics.iter().copied().map(Some).chain([None]).map(Self)
+        metrics.iter().copied().map(Self::from_metric).chain([Self::PROVEN])
     }
 
     pub fn named(name: &str) -> Result<Self, String> {
-        let all: Vec<_> = Self::all().collect();
+        let all: Vec<_> = Self::known().collect();
         pick(name, &all.iter().map(|measure| measure.name()).collect::<Vec<_>>()).map(|index| all[index])
     }
 
@@ -52,7 +93,8 @@ impl Measure {
     /// lowest power, or an outage for every user.
     pub fn is_swayed_by_silence(self) -> bool {
         self.is_error_rate()
-            || matches!(self.0, Some(Metric::TotalPower | Metric::JainSubchannel | Metric::JainUser))
+            || matches!(self.0, Some(Metric::JainSubchannel | Metric::JainUser))
+            || self.unit() == "W"
     }
 
     /// Whether each trial gives 0 or 1.

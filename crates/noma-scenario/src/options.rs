@@ -2,11 +2,11 @@
 
 use crate::Error;
 use crate::input::{
-    CellSettings, Field, Key, Section, Table, best_method, check_scheme, positive, read_file_options,
-    read_scheme,
+    CellSettings, Field, Key, Section, Table, Weights, best_method, check_scheme, positive,
+    read_file_options, read_scheme,
 };
 use noma_io::{ReadOptions, Spelling};
-use noma_model::{Clusters, Gains, Problem};
+use noma_model::{Gains, Problem};
 use noma_solve::{Methods, Pairing, Scheme};
 use serde_json::Value;
 
@@ -32,10 +32,17 @@ impl Options {
     pub fn new(options: &[(String, Value)], spelling: Spelling, methods: &Methods) -> Result<Self, Error> {
         let mut section = Section::of_request(Table::Request, options, spelling)?;
         let settings = CellSettings::read(&mut section)?;
+        if !matches!(settings.weights, Weights::Given(_)) {
+            return Err(section
+                .error("weights", "only a scenario draws weights; list one for each user, as in 1,0.5,2"));
+        }
         let clusters = section.convert("clusters", read_clusters)?;
         let scheme = read_scheme(&mut section, methods, clusters.clone().map(Pairing::fixed))?;
+        // The limits decide which shapes of gains are read, so they are checked first.
+        settings.check_limits().map_err(|error| Section::blame(&[&section], &error))?;
         let mut reading = read_file_options(&mut section, settings.bandwidth())?;
         reading.subchannels = section.convert("subchannels", positive)?;
+        reading.has_free_seats = settings.has_free_seats();
         let seed = section.get("seed")?;
         section.finish()?;
         Ok(Self { section, settings, scheme, clusters, reading, seed })
@@ -51,7 +58,7 @@ impl Options {
     pub fn scheme(&self, gains: &Gains) -> Result<Scheme, Error> {
         let problem = self.problem(gains)?;
         if let Some(clusters) = &self.clusters {
-            Clusters::new(gains, clusters).map_err(|error| self.section.error("clusters", error))?;
+            problem.clusters(clusters).map_err(|error| self.section.error("clusters", error))?;
         }
         let (subchannels, users) = (gains.subchannels(), gains.users());
         let scheme = match self.section.has("power") {
@@ -64,8 +71,15 @@ impl Options {
 }
 
 fn read_clusters(value: &Value) -> Result<Vec<Vec<usize>>, String> {
+    // A subchannel may be empty.
+    let users = |list: &Value| match list {
+        Value::String(text) if text.trim().is_empty() => Ok(Vec::new()),
+        Value::Array(users) if users.is_empty() => Ok(Vec::new()),
+        _ => Vec::read(list),
+    };
     let lists = match value {
-        Value::String(text) => text.split(['/', ';']).map(|list| Vec::read(&list.into())).collect(),
+        Value::String(text) => text.split(['/', ';']).map(|list| users(&list.into())).collect(),
+        Value::Array(lists) if !lists.is_empty() => lists.iter().map(users).collect(),
         _ => Vec::read(value),
     };
     lists.map_err(|reason| format!("a user {reason}; list each subchannel's users, as in 1,6/5,7/2,3/0,4"))

@@ -7,7 +7,7 @@
 use crate::columns::{Column, Columns};
 use crate::stats::{ALPHA, Moments, Paired, Quantiles, wilson};
 use crate::study::{Judgement, Verdict};
-use noma_scenario::internal::{Claim, Relation, prefix};
+use noma_scenario::internal::{Claim, Relation, Spec, prefix};
 use noma_scenario::{Axis, Measure};
 
 /// One scheme at one point.
@@ -38,13 +38,10 @@ pub(crate) struct Inquiry<'a> {
 }
 
 impl<'a> Inquiry<'a> {
-    pub(crate) fn new(
-        claim: &'a Claim,
-        schemes: &[String],
-        axis: Option<&'a Axis>,
-        columns: &Columns,
-    ) -> Self {
+    pub(crate) fn new(claim: &'a Claim, spec: &Spec, axis: Option<&'a Axis>, columns: &Columns) -> Self {
         let named = Measure::named(claim.metric.as_deref().unwrap_or("feasible")).ok();
+        let named = named.map(|measure| measure.in_terms_of(spec, claim.scheme.iter().chain(&claim.than)));
+        let schemes = spec.scheme_names();
         let (measure, column) =
             (named.unwrap_or(Measure::PROVEN), named.and_then(|measure| columns.find(measure)));
         let mut points = axis.map_or(vec![0], |axis| {

@@ -41,7 +41,7 @@ impl<'a> Gatherer<'a> {
             moments: vec![vec![Moments::default(); columns.width()]; cells],
             was_silent: vec![false; cells],
             shares: BTreeMap::new(),
-            inquiries: spec.claim.iter().map(|claim| Inquiry::new(claim, &schemes, axis, columns)).collect(),
+            inquiries: spec.claim.iter().map(|claim| Inquiry::new(claim, spec, axis, columns)).collect(),
             schemes,
         };
         for plot in &spec.plot {
@@ -63,7 +63,11 @@ impl<'a> Gatherer<'a> {
 
     fn measures_of(&self, plot: &Plot) -> Vec<(Measure, Column)> {
         let measures = plot.metric.iter().filter_map(|name| Measure::named(name).ok());
-        measures.filter_map(|measure| Some((measure, self.columns.find(measure)?))).collect()
+        measures
+            .filter_map(|measure| {
+                Some((measure.in_terms_of(self.spec, plot.schemes.iter()), self.columns.find(measure)?))
+            })
+            .collect()
     }
 
     /// Takes in one trial: the records of each point's schemes in turn. Says whether it had just that many

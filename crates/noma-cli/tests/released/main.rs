@@ -36,6 +36,9 @@ fn assert_kept(old: &Value, new: &Value, place: &str) {
         .any(|key| place.ends_with(key));
     match (old, new) {
         _ if may_differ => {}
+        // A result that had no proof may have gained one.
+        (Value::Null, _) if place.ends_with("/upper_bound") || place.ends_with("/certificate") => {}
+        (Value::String(old), Value::String(new)) if (&**old, &**new) == ("feasible", "optimal") => {}
         (Value::Object(old), Value::Object(new)) => old.iter().for_each(|(key, value)| {
             assert_kept(
                 value,

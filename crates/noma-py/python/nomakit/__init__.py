@@ -4,7 +4,7 @@ Gains are |h|²/σ² in 1/W, with one row for each subchannel and one column for
 units, and indices count from 0.
 """
 
-from ._custom import Problem
+from ._custom import Problem, supports
 from ._native import VERSION as __version__
 from ._optimise import Outcome, minimize
 from ._problems import evaluate, inspect, load_gains, solve, verify
@@ -25,5 +25,6 @@ __all__ = [
     "minimize",
     "run",
     "solve",
+    "supports",
     "verify",
 ]

@@ -4,9 +4,9 @@ import json
 import operator
 import uuid
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,7 +19,8 @@ class Problem:
     """What a pairing rule `rule(problem)` or an allocator `allocator(problem, clusters)` is given.
 
     A rule returns each subchannel's users. An allocator gets those, strongest first, and returns each
-    user's power in W, shape (users,).
+    user's power in W, shape (users,). Where a user may have several subchannels, it returns the power
+    of every user on every subchannel, shape (subchannels, users). See `supports` for the open cell.
     """
 
     gains: Floats
@@ -37,6 +38,12 @@ class Problem:
     sic_residual: float
     seed: int
     """Depends only on the run's seed and the trial."""
+    weights: Floats = field(default_factory=lambda: np.ones(0))
+    """Shape (users,)."""
+    max_users_per_subchannel: int | None = None
+    """`None` if each user has one subchannel, and sizes differ by at most one."""
+    max_subchannels_per_user: int = 1
+    subchannel_budget_w: float | None = None
 
     @cached_property
     def rng(self) -> np.random.Generator:
@@ -46,7 +53,29 @@ class Problem:
 
 PairingRule: TypeAlias = Callable[[Problem], Iterable[Iterable[int]]]
 Allocator: TypeAlias = Callable[[Problem, list[list[int]]], ArrayLike]
-Own: TypeAlias = tuple[bool, str, str, Callable[[Floats, str, Any], Any]]
+Own: TypeAlias = tuple[bool, str, str, list[str], Callable[[Floats, str, Any], Any]]
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_FEATURES = ("weights", "free_seats", "subchannel_budget")
+
+
+def supports(*features: str) -> Callable[[_Function], _Function]:
+    """Marks your pairing rule or allocator as able to take more than the paper's cell.
+
+    A function is never handed a problem with a feature that it does not name.
+
+    Args:
+        *features: Any of "weights"; "free_seats", which `max_users_per_subchannel` or
+            `max_subchannels_per_user` bring; and "subchannel_budget".
+    """
+    for feature in features:
+        if feature not in _FEATURES:
+            raise ValueError(f"{feature!r:.60} is not a feature; choose from {', '.join(_FEATURES)}")
+
+    def mark(function: _Function) -> _Function:
+        vars(function)["nomakit_features"] = [*getattr(function, "nomakit_features", ()), *features]
+        return function
+
+    return mark
 
 
 def _clusters(name: str, result: Any) -> list[list[int]]:
@@ -61,11 +90,13 @@ def _clusters(name: str, result: Any) -> list[list[int]]:
     return clusters
 
 
-def _powers(name: str, result: Any) -> list[float]:
+def _powers(name: str, result: Any, problem: Problem) -> list[float]:
     powers = np.asarray(result)
-    if powers.ndim != 1 or powers.dtype.kind not in "iuf":
-        raise ValueError(f"{name} must return each user's power in W, shape (users,), not {result!r:.60}")
-    return [float(power) for power in powers]
+    is_matrix = problem.max_users_per_subchannel is not None and powers.shape == problem.gains.shape
+    if (powers.ndim != 1 and not is_matrix) or powers.dtype.kind not in "iuf":
+        shape = "(subchannels, users)" if problem.max_subchannels_per_user > 1 else "(users,)"
+        raise ValueError(f"{name} must return each user's power in W, shape {shape}, not {result!r:.60}")
+    return [float(power) for power in powers.flat]
 
 
 def adopt(is_pairing: bool, name: str, function: Callable[..., Any], revision: str | None = None) -> Own:
@@ -78,10 +109,11 @@ def adopt(is_pairing: bool, name: str, function: Callable[..., Any], revision: s
 
     def call(gains: Floats, facts: str, clusters: Any) -> Any:
         fields = json.loads(facts)
-        problem = Problem(gains, **{**fields, "min_rate_bps": np.array(fields["min_rate_bps"])})
+        problem = Problem(gains, **fields | {key: np.array(fields[key]) for key in ("min_rate_bps", "weights")})
         if is_pairing:
             return _clusters(name, function(problem))
-        return _powers(name, function(problem, clusters))
+        return _powers(name, function(problem, clusters), problem)
 
     fresh = f"unnamed {uuid.uuid4().hex[:8]} (give revision=… to resume)"
-    return is_pairing, name, fresh if revision is None else f"named {revision}", call
+    features = getattr(function, "nomakit_features", [])
+    return is_pairing, name, fresh if revision is None else f"named {revision}", features, call

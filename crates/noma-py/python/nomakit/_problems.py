@@ -3,9 +3,10 @@
 import numbers
 import os
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
@@ -23,7 +24,7 @@ def _given(matrix: "ArrayLike | Path", settings: dict[str, Any]) -> tuple[Source
         draws, subchannels, users = gains[0].shape[:3]
         # MATLAB's order would make a likelier cell.
         if (
-            draws <= subchannels
+            draws <= subchannels <= users
             and users != 2 * subchannels
             and (subchannels == 2 * draws or users > 4 * subchannels)
         ):
@@ -38,6 +39,7 @@ def solve(
     *,
     threads: int | None = None,
     out: "Path | None" = None,
+    progress: Callable[[float | None, float | None], object] | None = None,
     **settings: Any,
 ) -> Any:
     """Allocates for one gain matrix, or for each of a stack, in parallel. Ctrl-C stops it.
@@ -47,10 +49,14 @@ def solve(
             Complex values are h itself, path loss included; the noise comes from the settings. Any other
             shape needs `axes`, such as `axes="draws,users"`.
         out: A .csv, .npz or .mat file for the answers. It replaces earlier answers, but no other file.
+        progress: Called once a second with the best value and the gap of a long search, each `None` until
+            there is one. `progress=print` shows them.
         threads: For a stack. By default all, or one if a method is your own function.
         **settings: The flags of `noma solve`, such as `power_budget="40 dBm"`, `circuit_power="27 dBm"`,
             `bandwidth=5e6` (Hz), `min_rate=1e5` (bit/s, or one for each user), `objective`, `access`,
             `pairing`, `clusters`, `power`, `seed`, `gains="power"` or `layout`. A power needs its unit.
+            `weights`, `max_users_per_subchannel`, `max_subchannels_per_user` (a number or "any") and
+            `subchannel_budget` open the cell.
             `pairing` and `power` may also be functions: see `Problem`.
 
     Returns:
@@ -69,9 +75,21 @@ def solve(
             settings[key] = f"python:{getattr(function, '__name__', key)}"
             own.append(adopt(key == "pairing", settings[key], function))
     count, path = thread_count(threads, bool(own)), None if out is None else os.fspath(out)
-    batch, is_stack, understood = _native.solve(*_given(matrix, settings), own, count, path)
+    batch, is_stack, understood = _native.solve(*_given(matrix, settings), own, count, path, progress)
     solutions = [Solution(batch, index, understood) for index in range(len(batch))]
     return solutions if is_stack else solutions[0]
+
+
+def _is_matrix(rows: Any, kind: type = numbers.Real) -> bool:
+    def is_list(row: Any) -> bool:
+        return isinstance(row, Sequence) or (isinstance(row, np.ndarray) and row.ndim > 0)
+
+    return is_list(rows) and all(is_list(row) and all(isinstance(x, kind) for x in row) for row in rows)
+
+
+def _seated(clusters: Any, rows: Any) -> dict[str, Any]:
+    pairs = zip(clusters, rows, strict=True)
+    return {"subchannels": [{"users": users, "power_w": [row[int(u)] for u in users]} for users, row in pairs]}
 
 
 def _subchannels(allocation: Any) -> Any:
@@ -81,16 +99,29 @@ def _subchannels(allocation: Any) -> Any:
         raise TypeError(
             "give a table as a file: evaluate(gains, path), after table.to_csv(path, index=False)"
         )
+    if isinstance(allocation, np.ndarray) and allocation.ndim in (2, 3) and allocation.dtype.kind in "iuf":
+        if allocation.ndim == 3:
+            return [_subchannels(matrix) for matrix in allocation]
+        return _subchannels(([np.flatnonzero(row).tolist() for row in allocation], allocation))
     is_pair = isinstance(allocation, Sequence) and len(allocation) == 2 and hasattr(allocation[1], "__len__")
     if is_pair and all(isinstance(power, numbers.Real) for power in allocation[1]):
         clusters, powers = allocation
-        if sorted(user for users in clusters for user in users) != list(range(len(powers))):
-            raise ValueError(f"the clusters must hold each user from 0 to {len(powers) - 1} once")
-        return {
-            "subchannels": [
-                {"users": users, "power_w": [powers[int(user)] for user in users]} for users in clusters
-            ]
-        }
+        seated = [user for users in clusters for user in users]
+        served = {user for user, power in enumerate(powers) if power != 0}
+        if len(set(seated)) < len(seated) or not served <= set(seated) <= set(range(len(powers))):
+            raise ValueError(
+                f"the clusters must hold each user from 0 to {len(powers) - 1} once; for users on several "
+                "subchannels, give the powers in the shape (subchannels, users)"
+            )
+        return _seated(clusters, [powers] * len(clusters))
+    if is_pair and _is_matrix(allocation[1]) and _is_matrix(allocation[0], numbers.Integral):
+        clusters, powers = allocation
+        if len(clusters) != len(powers) or any(len(row) != len(powers[0]) for row in powers):
+            raise ValueError("the powers must have the shape (users,), or (subchannels, users)")
+        for users, row in zip(clusters, powers, strict=True):
+            if not set(np.flatnonzero(row).tolist()) <= set(users) <= set(range(len(row))):
+                raise ValueError("the powers must be 0 where the clusters have no seat, and users count from 0")
+        return _seated(clusters, powers)
     if isinstance(allocation, Sequence) and not isinstance(allocation, str):
         return [_subchannels(item) for item in allocation]
     return allocation
@@ -104,7 +135,8 @@ def evaluate(
     Args:
         matrix: The gains, as for `solve`.
         allocation: A tuple `(clusters, powers)` of each subchannel's users and each user's power in W, shape
-            (users,); a `Solution`; a list of `{"users": …, "power_w": …}`, one for each subchannel; or a file
+            (users,) or (subchannels, users); a NumPy array of the latter shape alone, with 0 for no seat;
+            a `Solution`; a list of `{"users": …, "power_w": …}`, one for each subchannel; or a file
             as `noma evaluate` takes it. For a stack, a list with one of these for each draw.
         threads: For a stack; by default all.
         **settings: As for `solve`.

@@ -30,6 +30,8 @@ class _Allocated:
     objective: str
     subchannels: list[Fields]
     """For each subchannel, `users` (strongest first), `power_w` and `rate_bps`."""
+    user_rate_bps: list[float]
+    """Each user's rate over all its subchannels."""
 
     def __init__(self, fields: Fields) -> None:
         self._fields = fields
@@ -67,16 +69,27 @@ class _Allocated:
 
     def _by_user(self, key: str) -> Floats:
         pairs = [pair for part in self.subchannels for pair in zip(part.users, part[key], strict=True)]
-        return np.array([value for _, value in sorted(pairs)])
+        totals = np.zeros(len(self._fields.get("user_rate_bps") or pairs))
+        for user, value in pairs:
+            totals[user] += value
+        return totals
+
+    @property
+    def power_matrix_w(self) -> Floats:
+        """Each user's power in W on each subchannel, shape (subchannels, users)."""
+        matrix = np.zeros((len(self.subchannels), len(self.power_w)))
+        for row, part in zip(matrix, self.subchannels, strict=True):
+            row[part.users] = part.power_w
+        return matrix
 
     @property
     def power_w(self) -> Floats:
-        """Each user's power in W, shape (users,)."""
+        """Each user's total power in W, shape (users,)."""
         return self._by_user("power_w")
 
     @property
     def rate_bps(self) -> Floats:
-        """Each user's rate in bit/s, shape (users,)."""
+        """Each user's total rate in bit/s, shape (users,)."""
         return self._by_user("rate_bps")
 
 

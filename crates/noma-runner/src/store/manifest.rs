@@ -64,7 +64,7 @@ impl Entry {
 
     /// The metrics of its columns, if this release knows them all.
     pub(crate) fn metrics(&self) -> Option<Vec<Metric>> {
-        let named = |name: &String| Metric::ALL.iter().copied().find(|metric| metric.name() == name);
+        let named = |name: &String| Metric::known().find(|metric| metric.name() == name);
         self.contents.columns.iter().map(named).collect()
     }
 

@@ -145,6 +145,11 @@ fn resources() -> Vec<Key> {
             .detail("one for all users or one for each; bit/s/Hz is per Hz of one subchannel")
             .default(usual.min_rate)
             .list(),
+        key("weights", Text, "Weights of the users' rates")
+            .detail("one for each user; a scenario also takes uniform and distance")
+            .default_in_words("all 1")
+            .list()
+            .added(),
     ]
 }
 
@@ -162,6 +167,15 @@ fn conventions() -> Vec<Key> {
         key("sic_residual", Number, "Cancellation residual")
             .detail("from 0 to 1")
             .default(usual.sic_residual),
+        key("max_users_per_subchannel", Count, "Most users on a subchannel")
+            .detail("which then holds 0 to so many")
+            .default_in_words("sizes differ by at most one; 2 if a user may have several subchannels")
+            .added(),
+        key("max_subchannels_per_user", Count, "Most subchannels of a user")
+            .detail("a number or any")
+            .default(usual.max_subchannels_per_user)
+            .added(),
+        key("subchannel_budget", Power, "Budget of one subchannel").detail("with its unit").added(),
     ]
 }
 
@@ -279,7 +293,7 @@ fn coding() -> Vec<Key> {
 }
 
 fn metric(help: &'static str) -> Key {
-    key("metric", Text, help).default(Metric::Ee.name().to_owned()).of(Measure::all().map(Measure::name))
+    key("metric", Text, help).default(Metric::Ee.name().to_owned()).of(Measure::known().map(Measure::name))
 }
 
 fn plot() -> Vec<Key> {

@@ -15,4 +15,4 @@ pub(crate) use method::{check_scheme, read_scheme};
 pub(crate) use problem::{CellSettings, positive, read_cell, read_conventions, read_file_options, read_size};
 pub use schema::schema;
 pub(crate) use section::{Place, Section};
-pub(crate) use value::{Field, Kind, PerHertz, check_units};
+pub(crate) use value::{Field, Kind, PerHertz, Weights, check_units};

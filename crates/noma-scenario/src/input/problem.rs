@@ -1,9 +1,9 @@
 //! From keys to the model's settings and channel.
 
 use super::{
-    Section,
+    Section, Table,
     keys::{FADINGS, PATH_LOSSES},
-    value::{Names, Rate},
+    value::{CountOrAny, Names, Rate, Weights},
 };
 use crate::Error;
 use noma_io::ReadOptions;
@@ -17,6 +17,7 @@ use noma_model::{
 pub(crate) struct CellSettings {
     settings: Settings,
     min_rate: Vec<Rate>,
+    pub(crate) weights: Weights,
 }
 
 impl CellSettings {
@@ -28,7 +29,23 @@ impl CellSettings {
         let min_rate =
             section.or("min_rate", settings.min_rate.iter().copied().map(Rate::Absolute).collect())?;
         read_conventions(section, &mut settings)?;
-        Ok(Self { settings, min_rate })
+        let weights = section.or("weights", Weights::Given(Vec::new()))?;
+        if let Weights::Given(given) = &weights {
+            settings.weights.clone_from(given);
+        }
+        Ok(Self { settings, min_rate, weights })
+    }
+
+    pub(crate) fn check_limits(&self) -> Result<(), noma_model::Error> {
+        let mut limits = Settings::default();
+        limits.max_users_per_subchannel = self.settings.max_users_per_subchannel;
+        limits.max_subchannels_per_user = self.settings.max_subchannels_per_user;
+        limits.check(1, 1)
+    }
+
+    /// Whether a subchannel holds 0 to K users, so that there may be more subchannels than users.
+    pub(crate) fn has_free_seats(&self) -> bool {
+        self.settings.limits(1, 1).is_free
     }
 
     pub(crate) fn bandwidth(&self) -> Hertz {
@@ -52,7 +69,17 @@ pub(crate) fn read_conventions(section: &mut Section, settings: &mut Settings) -
     let kinds: Vec<_> = Access::ALL.iter().map(|access| access.name()).collect();
     settings.access = Access::ALL[section.choice_or("access", &kinds, settings.access.name())?];
     section.update("power_order", &mut settings.power_order)?;
-    section.update("sic_residual", &mut settings.sic_residual)
+    section.update("sic_residual", &mut settings.sic_residual)?;
+    settings.max_users_per_subchannel =
+        section.optional("max_users_per_subchannel")?.or(settings.max_users_per_subchannel);
+    settings.subchannel_budget = section.optional("subchannel_budget")?.or(settings.subchannel_budget);
+    let seats = CountOrAny(settings.max_subchannels_per_user);
+    // A scheme's own value is stored even where the cell has the same, because a sweep may change the cell's.
+    settings.max_subchannels_per_user = match section.table() {
+        Table::Scheme => section.optional("max_subchannels_per_user")?.unwrap_or(seats).0,
+        _ => section.or("max_subchannels_per_user", seats)?.0,
+    };
+    Ok(())
 }
 
 pub(crate) fn positive(&count: &usize) -> Result<usize, String> {
@@ -64,6 +91,7 @@ pub(crate) fn read_size(
     cell: &mut Section,
     default_subchannels: Option<usize>,
     default_users: Option<usize>,
+    has_free_seats: bool,
 ) -> Result<(usize, usize), Error> {
     let subchannels = cell.convert("subchannels", positive)?;
     let each = cell.convert("users_per_subchannel", positive)?;
@@ -82,7 +110,12 @@ pub(crate) fn read_size(
         _ => users.div_ceil(cell.get("users_per_subchannel")?),
     };
     let key = if subchannels > users || !cell.has("users") { "subchannels" } else { "users" };
-    Gains::check_shape(subchannels, users).map_err(|error| cell.error(key, error))?;
+    Gains::check_size(subchannels, users).map_err(|error| cell.error(key, error))?;
+    if !has_free_seats {
+        let advice = "To give a user several, add max_subchannels_per_user = \"any\"";
+        Gains::check_shape(subchannels, users)
+            .map_err(|error| cell.error(key, format_args!("{error}. {advice}")))?;
+    }
     Ok((subchannels, users))
 }
 
@@ -91,10 +124,12 @@ pub(crate) fn read_cell(
     section: &mut Section,
     cell: &mut Section,
     bandwidth: Hertz,
+    has_free_seats: bool,
 ) -> Result<(Channel, (usize, usize)), Error> {
     let mut channel = read_channel(section)?;
     let noise_power = read_noise(section, &mut channel.noise_density, &mut channel.noise_figure)?;
-    let size = read_size(cell, None, Some(channel.distances.len()).filter(|&users| users > 0))?;
+    let size =
+        read_size(cell, None, Some(channel.distances.len()).filter(|&users| users > 0), has_free_seats)?;
     if let Some(power) = noise_power {
         let density = WattsPerHertz::new(power.get() * size.0 as f64 / bandwidth.get());
         channel.noise_density = density.map_err(|error| section.error("noise_power", error))?;

@@ -24,6 +24,10 @@ fn object(table: Table) -> Value {
 
 fn property(key: &Key) -> Value {
     let one = match key.kind {
+        _ if key.name == "max_subchannels_per_user" => {
+            json!({"anyOf": [{"type": "integer", "minimum": 1}, {"const": "any"}]})
+        }
+        _ if key.name == "weights" => json!({"type": ["number", "string"]}),
         Kind::Count => json!({"type": "integer", "minimum": 0}),
         Kind::Number => json!({"type": "number"}),
         Kind::Switch => json!({"type": "boolean"}),

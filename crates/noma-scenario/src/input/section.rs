@@ -116,6 +116,10 @@ impl Section {
         self.given.iter().find(|entry| entry.key == key)
     }
 
+    pub(crate) fn table(&self) -> Table {
+        self.table
+    }
+
     pub(crate) fn has(&self, key: &str) -> bool {
         self.entry(key).is_some()
     }

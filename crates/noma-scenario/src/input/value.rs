@@ -187,6 +187,56 @@ impl Field for Rate {
     }
 }
 
+/// A count, or `usize::MAX` for any number.
+#[derive(Clone, Copy)]
+pub(crate) struct CountOrAny(pub(crate) usize);
+
+impl Field for CountOrAny {
+    fn read(value: &Value) -> Result<Self, String> {
+        match normal(&text(value)).as_str() {
+            "any" | "inf" => Ok(Self(usize::MAX)),
+            _ => usize::read(value)
+                .map(Self)
+                .map_err(|_| format!("must be a whole number or any, not {value}")),
+        }
+    }
+
+    fn write(&self) -> Value {
+        if self.0 == usize::MAX { "any".into() } else { self.0.into() }
+    }
+}
+
+/// The users' weights, or how each trial gets them.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Weights {
+    /// All 1 if it is empty.
+    Given(Vec<f64>),
+    /// Drawn from 0 to 1.
+    Uniform,
+    /// Each user's distance over the largest.
+    Distance,
+}
+
+impl Field for Weights {
+    fn read(value: &Value) -> Result<Self, String> {
+        match normal(&text(value)).as_str() {
+            "uniform" => Ok(Self::Uniform),
+            "distance" => Ok(Self::Distance),
+            _ => Vec::read(value)
+                .map(Self::Given)
+                .map_err(|reason| format!("a weight {reason}; give one for each user, as in 1,0.5,2")),
+        }
+    }
+
+    fn write(&self) -> Value {
+        match self {
+            Self::Given(weights) => weights.clone().into(),
+            Self::Uniform => "uniform".into(),
+            Self::Distance => "distance".into(),
+        }
+    }
+}
+
 /// Names, as a list or between commas. They are stored as a list, so that a name may hold a comma.
 #[derive(Clone)]
 pub(crate) struct Names(pub(crate) Vec<String>);

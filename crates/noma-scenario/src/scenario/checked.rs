@@ -102,8 +102,23 @@ impl Scenario {
         (0..self.spec.scheme.len()).map(total).collect()
     }
 
-    /// The metrics that a run records.
+    /// The metrics that a run records: the usual ones, those that a plot or a claim names, and for an open cell `value`
+    /// and `gap`.
     pub fn metrics(&self) -> Vec<Metric> {
-        Metric::ALL.to_vec()
+        let is_open = self
+            .points
+            .iter()
+            .flat_map(|point| &point.schemes)
+            .any(|(settings, _)| settings.features().next().is_some());
+        let named = self
+            .spec
+            .plot
+            .iter()
+            .flat_map(|plot| &plot.metric)
+            .chain(self.spec.claim.iter().flat_map(|claim| &claim.metric));
+        let is_wanted = |metric: &Metric| {
+            is_open || Metric::ALL.contains(metric) || named.clone().any(|name| name == metric.name())
+        };
+        Metric::known().filter(is_wanted).collect()
     }
 }

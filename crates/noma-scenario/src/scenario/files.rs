@@ -2,7 +2,7 @@
 
 use crate::{Error, input::Section, spec::identity};
 use noma_io::{ReadOptions, Seating, Shape};
-use noma_model::Gains;
+use noma_model::{Gains, Problem, Settings};
 use noma_solve::Scheme;
 use std::{
     collections::BTreeMap,
@@ -97,24 +97,38 @@ impl Files {
         scheme: &mut Section,
         index: usize,
         (subchannels, users): (usize, usize),
+        settings: &Settings,
     ) -> Result<Arc<Vec<Seating>>, Error> {
         let (path, id) = self.path(scheme, "allocations")?;
         let id = (index, id, (subchannels, users));
+        // Whether an allocation is well formed does not depend on the gains.
+        let flat = Gains::of_any_shape(subchannels, users, vec![1.0; subchannels * users]);
+        let flat = flat
+            .and_then(|flat| Problem::new(flat, settings.clone()))
+            .map_err(|error| scheme.error("allocations", error))?;
         if let Some(draws) = self.allocations.get(&id) {
+            // A sweep may have changed the limits.
+            let check = |seating: &Seating| {
+                seating.within(&flat).map(drop).map_err(|error| scheme.error("allocations", error))
+            };
+            draws.iter().filter(|_| flat.limits().is_free).try_for_each(check)?;
             return Ok(draws.clone());
         }
-        let file = noma_io::read_allocations(&path, Shape::new(subchannels, users));
+        let file = noma_io::read_allocations(
+            &path,
+            Shape::new(subchannels, users).with_free_seats(flat.limits().is_free),
+        );
         let file = file.map_err(|error| scheme.error("allocations", error))?;
-        // Whether an allocation is well formed does not depend on the gains.
         let check = || -> Result<Vec<u64>, noma_model::Error> {
-            let (flat, mut values) =
-                (Gains::new(subchannels, users, vec![1.0; subchannels * users])?, Vec::new());
+            let mut values = Vec::new();
             for seating in &file.draws {
-                let allocation = seating.on(&flat)?;
+                let allocation = seating.within(&flat)?;
                 for cluster in allocation.clusters().iter() {
                     values.extend(cluster.iter().map(|&user| user as u64).chain([u64::MAX]));
                 }
-                values.extend(allocation.powers().iter().map(|power| power.to_bits()));
+                let powers =
+                    if flat.limits().is_free { allocation.seat_powers() } else { allocation.powers() };
+                values.extend(powers.iter().map(|power| power.to_bits()));
             }
             Ok(values)
         };

@@ -108,6 +108,7 @@ impl Loader {
                 |objective: &&Objective| spec.cell.get("objective") == Some(&objective.name().into());
             let main =
                 Metric::of_objective(Objective::ALL.iter().find(is_chosen).copied().unwrap_or_default());
+            let main = if spec.cell.contains_key("weights") { Metric::Value } else { main };
             let metric = vec![main.name().into(), "feasible".into()];
             spec.plot.push(Plot { metric, schemes: names.clone(), ..Plot::default() });
         }
@@ -197,8 +198,7 @@ impl Loader {
             files.point = index;
             let mut here = document.clone();
             let snr = sweep.as_ref().and_then(|sweep| enter(&mut here, sweep, index));
-            here.schemes.retain(|_| with_schemes);
-            let point = Point::read(&mut here, snr, &self.methods, &mut files);
+            let point = Point::read(&mut here, snr, with_schemes.then_some(&self.methods), &mut files);
             points.push(point.map_err(|mut error| {
                 if let (Error::Setting { reason, .. }, Some(Sweep { axis, .. }), 1..) =
                     (&mut error, &sweep, index)

@@ -4,12 +4,12 @@ use super::{document::Document, files::Files};
 use crate::{
     Error,
     input::{
-        CellSettings, Place, Section, Table, check_scheme, positive, read_cell, read_conventions,
+        CellSettings, Place, Section, Table, Weights, check_scheme, positive, read_cell, read_conventions,
         read_file_options, read_scheme, read_size,
     },
 };
 use noma_io::Seating;
-use noma_model::{Decibels, Gains, Settings, channel::Cell};
+use noma_model::{Decibels, Gains, Problem, Purpose, Settings, Stream, channel::Cell};
 use noma_solve::{Methods, Scheme};
 use std::sync::Arc;
 
@@ -42,20 +42,27 @@ pub struct Point {
     pub(super) source: Source,
     /// The subchannels and the users.
     pub size: (usize, usize),
+    /// Weights that each trial draws have stand-ins in these settings.
     pub schemes: Vec<(Settings, Method)>,
+    weights: Weights,
 }
 
 impl Point {
     /// Reads the cell, the channel and the schemes of `document`, in which the swept key is already set.
+    /// Without `methods` it leaves the schemes out.
     pub(super) fn read(
         document: &mut Document,
         snr: Option<(Decibels, &Place)>,
-        methods: &Methods,
+        methods: Option<&Methods>,
         files: &mut Files,
     ) -> Result<Self, Error> {
         let Document { cell, channel, schemes, .. } = document;
         let (open, mut budget) = (CellSettings::read(cell)?, None);
         let bandwidth = open.bandwidth();
+        let frees_seats = |scheme: &Section| {
+            scheme.has("max_users_per_subchannel") || scheme.has("max_subchannels_per_user")
+        };
+        let has_free_seats = open.has_free_seats() || schemes.iter().any(frees_seats);
         let (source, size) = if channel.has("file") {
             if let Some((_, place)) = snr {
                 let reason = "a file of gains has no cell edge to set an SNR at; sweep cell.power_budget";
@@ -63,9 +70,16 @@ impl Point {
             }
             let mut options = read_file_options(channel, bandwidth)?;
             options.subchannels = cell.convert("subchannels", positive)?;
+            options.has_free_seats = has_free_seats;
+            if open.weights == Weights::Distance {
+                return Err(cell.error(
+                    "weights",
+                    "a file of gains has no distances; list the weights, or use \"uniform\"",
+                ));
+            }
             let draws = files.gains(channel, options)?;
             let held = (draws[0].subchannels(), draws[0].users());
-            let size = read_size(cell, Some(held.0), Some(held.1))?;
+            let size = read_size(cell, Some(held.0), Some(held.1), has_free_seats)?;
             if size != held {
                 let ((n, m), (cell_n, cell_m)) = (held, size);
                 let reason =
@@ -74,7 +88,7 @@ impl Point {
             }
             (Source::Replayed(draws), size)
         } else {
-            let (model, size) = read_cell(channel, cell, bandwidth)?;
+            let (model, size) = read_cell(channel, cell, bandwidth, has_free_seats)?;
             let drawn = model.cell(size.0, size.1, bandwidth);
             let drawn = drawn.map_err(|error| Section::blame(&[channel], &error))?;
             if let Some((snr, place)) = snr {
@@ -86,9 +100,15 @@ impl Point {
         };
         let mut settings = open.on(size.0, cell)?;
         settings.power_budget = budget.unwrap_or(settings.power_budget);
+        if !matches!(open.weights, Weights::Given(_)) {
+            settings.weights = (0..size.1).map(|user| 1.0 / (2 + user) as f64).collect();
+        }
         cell.finish()?;
         channel.finish()?;
 
+        let Some(methods) = methods else {
+            return Ok(Self { source, size, schemes: Vec::new(), weights: open.weights });
+        };
         let read = |(index, section): (usize, &mut Section)| {
             // The name comes first in the stored form, though its default is known last.
             section.or("name", String::new())?;
@@ -96,7 +116,7 @@ impl Point {
             read_conventions(section, &mut settings)?;
             settings.check(size.0, size.1).map_err(|error| Section::blame(&[section, cell], &error))?;
             let (method, name) = if section.has("allocations") {
-                (Method::Outside(files.allocations(section, index, size)?), "outside".into())
+                (Method::Outside(files.allocations(section, index, size, &settings)?), "outside".into())
             } else {
                 let scheme = read_scheme(section, methods, None)?;
                 check_scheme(section, &scheme, &settings, size)?;
@@ -115,7 +135,31 @@ impl Point {
             Ok((settings, method))
         };
         let schemes = schemes.iter_mut().enumerate().map(read).collect::<Result<_, Error>>()?;
-        Ok(Self { source, size, schemes })
+        Ok(Self { source, size, schemes, weights: open.weights })
+    }
+
+    /// The problem that a scheme with these `settings` has in one trial, whose gains these are.
+    pub fn problem(
+        &self,
+        settings: &Settings,
+        gains: &Gains,
+        seed: u64,
+        trial: u64,
+    ) -> Result<Problem, noma_model::Error> {
+        let mut settings = settings.clone();
+        match (&self.weights, &self.source) {
+            (Weights::Uniform, _) => {
+                let mut stream = Stream::new(seed, trial, Purpose::Weights);
+                settings.weights.fill_with(|| 1.0 - stream.uniform());
+            }
+            (Weights::Distance, Source::Drawn(cell)) => {
+                settings.weights = cell.distances(seed, trial).map(|distance| distance.get()).collect();
+                let farthest = settings.weights.iter().copied().fold(0.0, f64::max);
+                settings.weights.iter_mut().for_each(|weight| *weight /= farthest);
+            }
+            (Weights::Given(_) | Weights::Distance, _) => {}
+        }
+        Problem::new(gains.clone(), settings)
     }
 
     pub fn gains(&self, seed: u64, trial: u64) -> Result<Gains, noma_model::Error> {

@@ -26,7 +26,7 @@ fn names(section: &mut Section, key: &str, known: &[impl AsRef<str>]) -> Result<
 
 impl Plot {
     pub(super) fn read(mut section: Section, schemes: &[String]) -> Result<Self, Error> {
-        let metrics: Vec<_> = Measure::all().map(Measure::name).collect();
+        let metrics: Vec<_> = Measure::known().map(Measure::name).collect();
         Ok(Self {
             name: section.optional("name")?,
             title: section.optional("title")?,
