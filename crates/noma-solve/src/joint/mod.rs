@@ -24,7 +24,7 @@ use noma_model::{
     Clusters, Problem, Purpose, Stream,
     form::{Earnings, Form},
 };
-use noma_pairing::{Greedy, PairingRule, Ssa};
+use noma_pairing::{Greedy, PairingRule};
 use noma_power::priced;
 
 /// A search that can prove nothing gets one part in so many of the work limit.
@@ -47,8 +47,7 @@ pub(crate) fn optimal(
     if has_no_spare_seat(problem) {
         return optimal(&problem.with_one_seat_each(), work_limit, effort);
     }
-    let rule: &dyn PairingRule = if problem.limits().is_free { &Greedy } else { &Ssa };
-    let (clusters, budget) = (rule.pair(problem, &mut no_randomness())?, problem.budget());
+    let (clusters, budget) = (local::start(problem, effort)?, problem.budget());
     effort.follows_power = problem.form().is_least_power();
     let mut point = Point::judge(problem, clusters, effort)?;
     if !point.is_feasible || problem.form().is_least_power() {

@@ -5,9 +5,11 @@
 
 mod assign;
 mod point;
+mod start;
 
 pub(crate) use assign::most_profitable;
 pub(crate) use point::{IMPOSSIBLE, Point};
+pub(crate) use start::start;
 
 use crate::{Error, effort::Effort};
 use noma_model::{
