@@ -85,6 +85,8 @@ pub(super) struct Simplex<T> {
     values: Vec<f64>,
     /// B⁻¹, with the places of one row after another. A column counts less its set's key.
     inverse: Vec<f64>,
+    /// The rows whose part of the inverse may differ from the identity's, in order.
+    touched: Vec<usize>,
     /// How fast each place falls as the entering variable moves, and the places for which that is not 0.
     direction: Vec<f64>,
     moving: Vec<usize>,
@@ -111,6 +113,7 @@ impl<T> Simplex<T> {
             basis: Vec::new(),
             values: vec![0.0; count],
             inverse: Vec::new(),
+            touched: Vec::new(),
             direction: vec![0.0; count],
             moving: Vec::new(),
             key_direction: vec![0.0; sets],
@@ -345,9 +348,9 @@ impl<T> Simplex<T> {
         }
         std::mem::swap(&mut self.values[place], &mut self.key_shares[set]);
         let count = self.rows.len();
-        for vector in self.inverse.chunks_exact_mut(count).chain([&mut self.direction[..]]) {
-            vector[place] = -places.iter().map(|&own| vector[own]).sum::<f64>();
-        }
+        let change = |vector: &mut [f64]| vector[place] = -places.iter().map(|&own| vector[own]).sum::<f64>();
+        self.touched.iter().for_each(|row| change(&mut self.inverse[row * count..][..count]));
+        change(&mut self.direction);
         self.direction[place] +=
             f64::from(matches!(entering, Entering::Column { set: own, .. } if own == set));
         self.list_moving();
@@ -358,7 +361,11 @@ impl<T> Simplex<T> {
     fn pivot(&mut self, place: usize, sign: f64, gain: f64) {
         let (count, scale) = (self.rows.len(), 1.0 / self.direction[place]);
         let is_sparse = 4 * self.moving.len() < count;
-        for (vector, price) in self.inverse.chunks_exact_mut(count).zip(&mut self.prices) {
+        if let Err(at) = self.touched.binary_search(&place) {
+            self.touched.insert(at, place);
+        }
+        for &row in &self.touched {
+            let (vector, price) = (&mut self.inverse[row * count..][..count], &mut self.prices[row]);
             if vector[place].abs() <= NOISE {
                 continue;
             }
@@ -371,6 +378,8 @@ impl<T> Simplex<T> {
             (vector[place], *price) = (sign * factor, *price + gain * factor);
             self.work += count.min(4 * self.moving.len()) as u64;
         }
+        // Reading one place of every row misses the cache once the inverse is large.
+        self.work += (self.touched.len() * count.min(2000) / 30) as u64;
         self.pivots_since_rebuild += 1;
     }
 
@@ -403,7 +412,7 @@ impl<T> Simplex<T> {
 
     fn reset_inverse(&mut self) {
         let count = self.rows.len();
-        self.inverse = vec![0.0; count * count];
+        (self.inverse, self.touched) = (vec![0.0; count * count], Vec::new());
         self.inverse.iter_mut().step_by(count + 1).for_each(|entry| *entry = 1.0);
     }
 

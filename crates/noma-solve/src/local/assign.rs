@@ -5,6 +5,9 @@
 
 use crate::effort::Effort;
 
+/// Where paths reach more columns than this on average, it pays to find better prices first.
+const LONG_PATH: usize = 80;
+
 pub(crate) struct Assigned {
     /// Each row's column.
     pub(crate) columns: Vec<usize>,
@@ -20,7 +23,6 @@ pub(crate) fn most_profitable(
     guess: &[f64],
     effort: &mut Effort,
 ) -> Option<Assigned> {
-    const FREE: usize = usize::MAX;
     let rows = profits.len() / columns.max(1);
     let of_row = |row: usize| &profits[row * columns..][..columns];
     // A column that stays free must have a price of 0, so only a square can start from others.
@@ -29,6 +31,24 @@ pub(crate) fn most_profitable(
         let own = guess.get(row).copied().unwrap_or(0.0);
         prices.iter_mut().zip(of_row(row)).for_each(|(price, profit)| *price = price.max(profit - own));
     }
+    let patience = if rows == columns { LONG_PATH * rows } else { usize::MAX };
+    augment(profits, prices.clone(), patience, effort).or_else(|| {
+        auction(profits, &mut prices, effort)?;
+        augment(profits, prices, usize::MAX, effort)
+    })
+}
+
+/// Gives each row in turn a column, starting from the columns' `prices`. `None` if the search was stopped, or the paths
+/// together have reached more columns than `patience`.
+fn augment(
+    profits: &[f64],
+    mut prices: Vec<f64>,
+    mut patience: usize,
+    effort: &mut Effort,
+) -> Option<Assigned> {
+    const FREE: usize = usize::MAX;
+    let (columns, rows) = (prices.len(), profits.len() / prices.len().max(1));
+    let of_row = |row: usize| &profits[row * columns..][..columns];
     let (mut column_of, mut row_of) = (vec![FREE; rows], vec![FREE; columns]);
     let (mut distances, mut before) = (vec![0.0; columns], vec![0; columns]);
     // The prices, but infinite for the columns that the path has reached.
@@ -61,6 +81,7 @@ pub(crate) fn most_profitable(
             base = length - (prices[column] - of_row(row)[column]);
         };
         effort.spend(4 * columns * (1 + reached.len())).then_some(())?;
+        patience = patience.checked_sub(reached.len())?;
         for (column, distance) in reached.drain(..) {
             prices[column] += length - distance;
             open_prices[column] = prices[column];
@@ -73,6 +94,35 @@ pub(crate) fn most_profitable(
     let row_prices =
         column_of.iter().enumerate().map(|(row, &column)| of_row(row)[column] - prices[column]).collect();
     Some(Assigned { columns: column_of, row_prices })
+}
+
+/// Brings the columns' `prices` of a square near their dual values, by auctions with ever smaller least bids (Bertsekas,
+/// 1988). From there, paths are short.
+fn auction(profits: &[f64], prices: &mut [f64], effort: &mut Effort) -> Option<()> {
+    let size = prices.len();
+    let possible = profits.iter().copied().filter(|&profit| profit > super::point::IMPOSSIBLE / 1e30);
+    let (low, high) =
+        possible.fold((f64::MAX, f64::MIN), |(low, high), profit| (low.min(profit), high.max(profit)));
+    let (range, mut costs) = (high - low, vec![0.0; size]);
+    for least_bid in
+        std::iter::successors(Some(range / 30.0), |bid| Some(bid / 5.0)).take(11).filter(|&bid| bid > 0.0)
+    {
+        let (mut owners, mut waiting) = (vec![None; size], (0..size).collect::<Vec<_>>());
+        for _ in 0..20 * size {
+            let Some(row) = waiting.pop() else { break };
+            costs
+                .iter_mut()
+                .zip(prices.iter().zip(&profits[row * size..]))
+                .for_each(|(cost, (price, profit))| *cost = price - profit);
+            let best = least(&costs);
+            let column = costs.iter().position(|&cost| cost == best)?;
+            costs[column] = f64::INFINITY;
+            prices[column] += (least(&costs) - best).min(range) + least_bid;
+            waiting.extend(owners[column].replace(row));
+            effort.spend(4 * size).then_some(())?;
+        }
+    }
+    Some(())
 }
 
 /// In lanes that do not wait for each other.
@@ -94,10 +144,15 @@ mod tests {
     fn it_agrees_with_lsap_and_its_prices_prove_that() {
         let mut stream = Stream::new(1, 0, Purpose::Pairing);
         for case in 0..300 {
-            let rows = 1 + stream.below(12);
-            let columns = rows + stream.below(2) * stream.below(5);
+            let rows = if case < 2 { 400 } else { 1 + stream.below(12) };
+            let columns = rows + case % 3 / 2 * stream.below(5);
             let profits: Vec<f64> =
                 (0..rows * columns).map(|_| stream.below([3, 1000][case % 2]) as f64).collect();
+            // Products of the row and the column make long paths.
+            let product = |(at, profit): (usize, &f64)| {
+                profit + ((case + 1) / 2 % 2 * (at / columns) * (at % columns)) as f64
+            };
+            let profits: Vec<f64> = profits.iter().enumerate().map(product).collect();
             let guess: Vec<f64> = (0..rows).map(|_| stream.below(500) as f64).collect();
             let mut watch = |_| std::ops::ControlFlow::Continue(());
             let found = most_profitable(&profits, columns, &guess, &mut Effort::new(&mut watch)).unwrap();

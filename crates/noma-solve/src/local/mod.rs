@@ -18,12 +18,19 @@ use noma_model::{
 };
 use noma_power::priced::{self, Group, Prices, Table};
 use point::PROGRESS;
+use smallvec::SmallVec;
 
 /// The steps that one search may take beyond its assignments of all users.
 const STEPS: u64 = 1_000_000;
 const RESTARTS: usize = 40;
 /// The assignments of all users that one search may make. Three to six are usual.
 const MAX_RESEATINGS: usize = 30;
+/// After a gain of less than this share, another assignment is not worth its time.
+const SETTLED: f64 = 1e-8;
+/// If a promise of more than this share comes to nothing, other moves are tried.
+const MISLED: f64 = 1e-5;
+/// Up to so many users, the linear programme mends a poor start faster than further moves do.
+const FEW_USERS: usize = 100;
 /// The work of one cluster's worth for each of its users: in vectors, and alone.
 pub(crate) const WORTH_WORK: [usize; 2] = [30, 250];
 
@@ -71,6 +78,11 @@ struct Search<'a, 'w> {
     point: Point,
     effort: &'a mut Effort<'w>,
     until: u64,
+    /// What the last assignment of all users promised to gain, as a share of all worths.
+    promised: f64,
+    /// Whether a user may take a seat only so that the strongest stays in the first. The promise is then nearly true, but
+    /// the dual values are a worse guess.
+    keeps_strongest: bool,
 }
 
 /// The problem whose worths show the way up from `point`, and the price of power in it.
@@ -87,7 +99,7 @@ fn guide(problem: &Problem, point: &Point) -> (Problem, Prices) {
 
 impl<'a, 'w> Search<'a, 'w> {
     fn new(problem: &'a Problem, point: Point, effort: &'a mut Effort<'w>) -> Self {
-        Self { problem, point, until: effort.after(STEPS), effort }
+        Self { problem, point, until: effort.after(STEPS), effort, promised: 0.0, keeps_strongest: false }
     }
 
     fn groups(&self) -> Vec<Group> {
@@ -95,8 +107,19 @@ impl<'a, 'w> Search<'a, 'w> {
     }
 
     fn reseat_all(&mut self) -> Result<(), Error> {
+        let is_large = self.problem.gains().users() > FEW_USERS && !self.problem.limits().is_free;
         for _ in (0..MAX_RESEATINGS).filter(|_| self.problem.limits().seats == 1) {
-            if !self.reseat()? {
+            let before = self.point.merit;
+            let mut improved = self.reseat()?;
+            // Moves that each help can harm together. Those of one rank cannot, as they change one seat of each cluster.
+            let tries_ranks = is_large && !improved && self.promised > MISLED;
+            if tries_ranks && !std::mem::replace(&mut self.keeps_strongest, true) {
+                continue;
+            }
+            for rank in (0..self.problem.limits().largest).rev().filter(|_| tries_ranks) {
+                improved |= !self.effort.is_stopped() && self.reassign(Some(rank))?;
+            }
+            if !improved || (!tries_ranks && (self.point.merit - before).abs() < SETTLED * before.abs()) {
                 break;
             }
         }
@@ -179,10 +202,12 @@ impl<'a, 'w> Search<'a, 'w> {
                 return Ok(false);
             }
             let empty = if limits.is_free && worths[users] > IMPOSSIBLE { worths[users] } else { 0.0 };
+            let is_strongest = |user: usize| usize::from(clusters[user * (others.len() + 1)]) == user;
+            let fits = |user: usize| {
+                !others.contains(&user) && (!self.keeps_strongest || (rank == 0) == is_strongest(user))
+            };
             let can_stay_empty = rank + 1 == limits.largest;
-            for row in
-                (0..rows).filter(|row| if *row < users { !others.contains(row) } else { can_stay_empty })
-            {
+            for row in (0..rows).filter(|row| if *row < users { fits(*row) } else { can_stay_empty }) {
                 profits[row * columns + column] = (worths[row.min(users)] - empty).max(IMPOSSIBLE);
             }
         }
@@ -193,11 +218,52 @@ impl<'a, 'w> Search<'a, 'w> {
         found.row_prices.truncate(users);
         let is_sound = found.row_prices.iter().all(|price| price.abs() < -IMPOSSIBLE * 1e-30);
         self.point.prices.users = if is_sound { found.row_prices } else { Vec::new() };
-        let mut groups = vec![Group::new(); groups.len()];
+        let mut moved = vec![Group::new(); groups.len()];
         for (user, &column) in found.columns[..users].iter().enumerate() {
-            seats.get(column).into_iter().for_each(|&(subchannel, _)| groups[subchannel].push(user));
+            seats.get(column).into_iter().for_each(|&(subchannel, _)| moved[subchannel].push(user));
         }
-        self.try_groups(&groups)
+        let held = seats
+            .iter()
+            .enumerate()
+            .filter_map(|(column, &(n, rank))| Some(profits[groups[n].get(rank)? * columns + column]));
+        let (before, size) = held.fold((0.0, 0.0), |(sum, size), profit| (sum + profit, size + profit.abs()));
+        let after: f64 = found.columns[..users]
+            .iter()
+            .enumerate()
+            .map(|(user, column)| profits[user * columns + column])
+            .sum();
+        self.promised = (after - before) / size * limits.largest as f64;
+        let kept = self.gainful(&(guide.clone(), prices), groups, moved);
+        self.try_groups(&kept)
+    }
+
+    /// `old`, with those parts of `new` that raise the total worth. A part is a set of subchannels that trade users.
+    fn gainful(&mut self, guide: &(Problem, Prices), mut old: Vec<Group>, new: Vec<Group>) -> Vec<Group> {
+        let mut homes = vec![SmallVec::<[usize; 2]>::new(); self.problem.gains().users()];
+        for (subchannel, users) in old.iter().enumerate().chain(new.iter().enumerate()) {
+            users.iter().for_each(|&user| homes[user].push(subchannel));
+        }
+        let is_same =
+            |n: usize| old[n].len() == new[n].len() && old[n].iter().all(|user| new[n].contains(user));
+        let mut is_seen: Vec<bool> = (0..old.len()).map(is_same).collect();
+        for first in 0..old.len() {
+            if std::mem::replace(&mut is_seen[first], true) {
+                continue;
+            }
+            let (mut part, mut next) = (vec![first], 0);
+            while let Some(&n) = part.get(next) {
+                let linked = old[n].iter().chain(&new[n]).flat_map(|&user| &homes[user]);
+                part.extend(linked.filter(|&&other| !std::mem::replace(&mut is_seen[other], true)));
+                next += 1;
+            }
+            let [before, after] = [&old, &new]
+                .map(|groups| part.iter().map(|&n| self.worth(guide, n, groups[n].clone())).sum::<f64>());
+            // A user who had no seat may need one, which no worth shows.
+            if after > before || !self.point.is_feasible && self.problem.limits().is_free {
+                part.iter().for_each(|&n| old[n].clone_from(&new[n]));
+            }
+        }
+        old
     }
 
     /// Takes the user of one rank, or else the whole cluster, off each subchannel, and reassigns them at once.
