@@ -1,8 +1,9 @@
 //! The optimum by trying every pairing.
 
-use crate::{Certificate, Error, proof::Proof};
+use crate::{Certificate, Error, effort::Effort, proof::Proof};
 use noma_model::{Clusters, Problem, Settings, form::Form};
 use noma_pairing::for_each_seating;
+use noma_power::priced::best_known;
 
 /// Refuses problems that have too many seatings, or whose seatings a verifier could not try again without prices.
 pub(crate) fn check(
@@ -40,18 +41,23 @@ pub(crate) fn least_power(problem: &Problem) -> Result<Clusters, Error> {
     highest(problem, |clusters| Ok(-problem.required_power(clusters)))
 }
 
-/// The best pairing or, if none is feasible, the one that needs the least power.
-pub(crate) fn best(problem: &Problem) -> Result<(Clusters, Proof), Error> {
+/// The best pairing or, if none is feasible, the one that needs the least power. The proof holds only if the exact
+/// method can take `problem`.
+pub(crate) fn best(problem: &Problem, effort: &mut Effort) -> Result<(Clusters, Proof), Error> {
     let (objective, mut bound) = (problem.settings().objective, f64::NEG_INFINITY);
     let clusters = highest(problem, |clusters| {
-        let Some(optimum) = noma_power::exact(problem, clusters)? else { return Ok(f64::NEG_INFINITY) };
+        let goes_on = effort.spend(2000 * clusters.subchannels());
+        let Some(optimum) = goes_on.then(|| best_known(problem, clusters)).transpose()?.flatten() else {
+            return Ok(f64::NEG_INFINITY);
+        };
         bound = bound.max(objective.merit(optimum.bound));
         Ok(objective.merit(optimum.value))
     })?;
     let mut certificate = Certificate::default();
     certificate.enumerated = true;
-    if bound > f64::NEG_INFINITY {
-        return Ok((clusters, Proof::Bound(bound, certificate)));
-    }
-    Ok((least_power(problem)?, Proof::Infeasible(Some(certificate))))
+    Ok(match bound > f64::NEG_INFINITY {
+        _ if effort.is_stopped() => (clusters, Proof::Nothing),
+        true => (clusters, Proof::Bound(bound, certificate)),
+        false => (least_power(problem)?, Proof::Infeasible(Some(certificate))),
+    })
 }

@@ -206,34 +206,28 @@ impl Scheme {
     ) -> Result<(Clusters, Option<Proof>), Error> {
         self.check(problem.settings(), problem.gains().subchannels(), problem.gains().users())?;
         let mut stream = Stream::new(seed, trial, Purpose::Pairing);
-        // A residual only lowers rates, so a bound under perfect cancellation holds with it too.
-        let perfect = || problem.without_residual();
-        let (clusters, proof) = match &self.pairing.kind {
+        let work_limit = match &self.pairing.kind {
             PairingKind::Fixed(lists) => return Ok((problem.clusters(lists)?, None)),
             PairingKind::Rule(rule) => return Ok((rule.pair(problem, &mut stream)?, None)),
-            PairingKind::Optimal { work_limit } => joint::optimal(&perfect(), *work_limit, effort)?,
-            PairingKind::Exhaustive => exhaustive::best(&perfect())?,
+            PairingKind::Optimal { work_limit } => Some(*work_limit),
+            PairingKind::Exhaustive => None,
         };
-        if problem.residual() > 0.0
-            && problem.limits().seats == 1
-            && !problem.affords(problem.required_power(&clusters))
+        let mut search = |problem: &Problem| match work_limit {
+            Some(work_limit) => joint::optimal(problem, work_limit, effort),
+            None => exhaustive::best(problem, effort),
+        };
+        if noma_power::check_exact(problem.settings(), problem.gains().subchannels(), problem.gains().users())
+            .is_ok()
         {
-            let repaired = match self.pairing.kind {
-                PairingKind::Exhaustive => exhaustive::least_power(problem)?,
-                _ => {
-                    joint::cheapest(
-                        problem,
-                        &clusters,
-                        Goal::Affordable { budget: problem.budget() },
-                        0,
-                        effort,
-                    )?
-                    .0
-                    .clusters
-                }
-            };
-            return Ok((repaired, Some(proof)));
+            return search(problem).map(|(clusters, proof)| (clusters, Some(proof)));
         }
+        // A residual only lowers rates, so a bound under perfect cancellation holds with it too.
+        let (clusters, proof) = search(&problem.without_residual())?;
+        let clusters = match work_limit {
+            _ if problem.limits().seats > 1 => clusters,
+            Some(work_limit) => joint::with_residual(problem, clusters, work_limit, effort)?,
+            None => Some(search(problem)?.0).filter(|_| !effort.is_stopped()).unwrap_or(clusters),
+        };
         Ok((clusters, Some(proof)))
     }
 }

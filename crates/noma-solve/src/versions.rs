@@ -24,7 +24,11 @@ impl Scheme {
                 // Pricing by dominance proves more, and may end at another pairing within the tolerance.
                 1 + u32::from(has_mended_bound || has_plain_proofs)
             }
-            PairingKind::Exhaustive | PairingKind::Fixed(_) | PairingKind::Rule(_) => 0,
+            // It judges clusters with the residual.
+            PairingKind::Exhaustive => {
+                u32::from(settings.sic_residual > 0.0 && settings.access.has_cancellation())
+            }
+            PairingKind::Fixed(_) | PairingKind::Rule(_) => 0,
         };
         of_pairing + of_power
     }

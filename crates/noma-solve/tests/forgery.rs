@@ -67,7 +67,8 @@ fn near_its_floors(problem: &Problem, stream: &mut Stream) -> Problem {
 fn relatives(problem: &Problem, stream: &mut Stream) -> Vec<Solution> {
     let mut solutions = Vec::new();
     for &objective in Objective::ALL {
-        let other = with(problem, |settings| settings.objective = objective);
+        let other =
+            with(problem, |settings| (settings.objective, settings.weights) = (objective, Vec::new()));
         let poorer = with(&other, |settings| {
             settings.power_budget = Watts::new(problem.budget() * (0.5 + 0.5 * stream.uniform())).unwrap();
         });
@@ -85,7 +86,7 @@ fn variations(certificate: &Certificate, stream: &mut Stream) -> [Certificate; 3
         let (mut scaled, factor) = (certificate.clone(), pick(stream, &[0.0, 0.5, 1.01, 2.0, 1e3, 1e20]));
         scaled.power_price = scaled.power_price.map(|price| price * factor);
         let user_prices = scaled.user_prices.iter_mut().flatten().filter(|_| user_prices_too);
-        user_prices.for_each(|price| *price *= factor);
+        user_prices.chain(&mut scaled.rate_prices).for_each(|price| *price *= factor);
         scaled
     };
     [certificate.clone(), scaled(false), scaled(true)]
@@ -140,4 +141,62 @@ fn a_search_that_is_cut_short_never_bounds_below_the_optimum() {
         open += usize::from(stopped.status == Status::Feasible);
     }
     assert!(open > 0);
+}
+
+#[test]
+fn no_forgery_is_verified_in_the_open_cell() {
+    let (mut tried, search) = (0, Pairing::optimal_within(2000));
+    for mut stream in cases(400) {
+        let (subchannels, users) = pick(&mut stream, &[(1, 3), (2, 3), (2, 4), (3, 2), (3, 3), (4, 3)]);
+        let problem = awkward_and_open(&mut stream, subchannels, users, &search);
+        let best = solve(&problem, search.clone(), Power::exact());
+        let Some(value) = best.value.filter(|_| best.status.is_feasible()) else { continue };
+        // Each relative has fewer choices, or another aim, and its own honest certificate.
+        let changes: [&dyn Fn(&mut Settings); 5] = [
+            &|s| s.weights.reverse(),
+            &|s| s.max_users_per_subchannel = s.max_users_per_subchannel.map(|_| 1),
+            &|s| {
+                (s.max_users_per_subchannel, s.max_subchannels_per_user) =
+                    (s.max_users_per_subchannel.or((s.max_subchannels_per_user > 1).then_some(2)), 1)
+            },
+            &|s| s.subchannel_budget = Watts::new(0.6 * problem.subchannel_budget()).ok(),
+            &|s| {
+                s.min_rate
+                    .iter_mut()
+                    .for_each(|rate| *rate = BitsPerSecond::new(1.3 * rate.get() + 1e4).unwrap())
+            },
+        ];
+        for change in changes {
+            let other = with(&problem, change);
+            let solution = solve(&other, search.clone(), Power::exact());
+            if solution.status == Status::Infeasible {
+                assert!(
+                    verify(&problem, &solution.record(&other).unwrap()).is_err(),
+                    "{solution:?}\n{problem:?}"
+                );
+            }
+            let mut forged = promoted(&problem, &solution);
+            forged.required_power_w =
+                Scheme::new(Pairing::fixed(solution.allocation.clusters().to_lists()), Power::exact())
+                    .solve(&problem, 0, 0)
+                    .unwrap()
+                    .required_power;
+            if !solution.status.is_feasible()
+                || problem.settings().objective.merit(value - forged.value.unwrap()) <= 2e-6 * value
+            {
+                continue;
+            }
+            for certificate in [&solution, &best].iter().filter_map(|one| one.certificate.as_ref()) {
+                for certificate in variations(certificate, &mut stream) {
+                    forged.certificate = Some(certificate);
+                    assert!(
+                        verify(&problem, &forged).is_err(),
+                        "{value} is feasible: {forged:?}\n{problem:?}"
+                    );
+                    tried += 1;
+                }
+            }
+        }
+    }
+    assert!(tried > 2000, "{tried}");
 }

@@ -183,3 +183,47 @@ fn an_enumerated_ratio_verifies_when_the_budget_dwarfs_the_power_spent() {
     let found = solve(&Problem::new(gains, settings).unwrap(), Pairing::exhaustive(), Power::exact());
     assert_eq!(found.status, Status::Optimal);
 }
+
+#[test]
+fn a_search_that_is_stopped_at_any_point_gives_an_answer_that_verifies() {
+    for (&objective, seats) in Objective::ALL.iter().flat_map(|objective| [(objective, 1), (objective, 3)]) {
+        let problem = with(&drawn(if seats == 1 { 160 } else { 24 }, 43.0, 0), |settings| {
+            (settings.objective, settings.max_subchannels_per_user) = (objective, seats);
+            settings.max_users_per_subchannel = (seats > 1).then_some(3);
+        });
+        for glances in [0, 1, 3] {
+            let mut heard = Vec::new();
+            let mut watch = |progress: Progress| {
+                heard.push(progress);
+                if heard.len() > glances {
+                    std::ops::ControlFlow::Break(())
+                } else {
+                    std::ops::ControlFlow::Continue(())
+                }
+            };
+            let found = Scheme::new(Pairing::optimal(), Power::exact())
+                .solve_watched(&problem, 0, 0, &mut watch)
+                .unwrap();
+            verify(&problem, &found.record(&problem).unwrap()).unwrap();
+            assert!(
+                found.status.is_feasible() && (1..=glances + 1).contains(&heard.len()),
+                "{objective:?}, {seats}"
+            );
+            for Progress { value, upper_bound, .. } in heard {
+                let excess = |other: f64| objective.merit(other - found.value.unwrap()) / other;
+                assert!(
+                    value.is_none_or(|value| excess(value) < 1e-9)
+                        && upper_bound.is_none_or(|bound| excess(bound) > -1e-9)
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn where_clusters_are_too_many_to_price_the_bound_is_that_of_the_cell_without_limits() {
+    let problem = with(&drawn(40, 40.0, 0), |settings| settings.max_users_per_subchannel = Some(40));
+    let found = solve(&problem, Pairing::optimal_within(0), Power::exact());
+    let pairs = solve(&drawn(40, 40.0, 0), Pairing::optimal(), Power::exact());
+    assert!(found.status == Status::Feasible && found.gap().is_some() && found.value >= pairs.value);
+}

@@ -28,6 +28,7 @@ pub(crate) fn on_best_subchannels(cell: Cell) -> f64 {
 
 /// A linear assignment of the users who need a seat to the seats.
 pub(crate) fn least_power(cell: Cell) -> Result<f64, Rejection> {
+    let cell = cell.with_seats_counted();
     let users: Vec<usize> = (0..cell.gains.users()).filter(|&user| cell.needs_seat(user)).collect();
     let subchannels = cell.gains.subchannels();
     let seats = cell.sizes().1.min(users.len()) * subchannels;

@@ -5,6 +5,7 @@ use super::{
     bracket::Bracket,
     channels::{self, Channel},
     efficiency::{FIRST_STEP, MAX_ROUNDS, next_step},
+    residual::{self, Favour},
 };
 use libm::{expm1, log1p};
 use noma_model::{
@@ -45,6 +46,8 @@ pub(super) struct Curve {
     /// One for each of the cluster's channels, from where the water level reaches it.
     pieces: SmallVec<[Piece; 2]>,
     halves: Option<Halves>,
+    /// Under a residual, in place of those two. S is then only a good rate, and not the best.
+    favour: Option<Favour>,
 }
 
 /// Whether all power above the floor goes to the strongest user, which is so under NOMA with equal weights.
@@ -67,8 +70,20 @@ impl Curve {
         let rate = seats.iter().map(|seat| seat.weight * seat.rate).sum::<f64>() + 0.0;
         let first = Piece { start: 0.0, rate, weight: problem.rate_per_nat(seats.len()), slope: 0.0 };
         let circuit_power = problem.circuit_power().max(LEAST_CIRCUIT_POWER);
-        let mut curve = Self { floor, earnings, circuit_power, pieces: smallvec![first], halves: None };
+        let mut curve =
+            Self { floor, earnings, circuit_power, pieces: smallvec![first], halves: None, favour: None };
         match favours_strongest(problem, seats) {
+            _ if problem.residual() > 0.0 && seats.len() > 1 => {
+                let even =
+                    problem.subchannel_budget().min(problem.budget() / problem.gains().subchannels() as f64);
+                curve.favour = match earnings {
+                    Earnings::Efficiency => {
+                        Favour::best(problem, seats, floor, even.min(FIRST_STEP * (floor + circuit_power)))
+                    }
+                    Earnings::Rate => Favour::best(problem, seats, floor, even),
+                    Earnings::Saving => None,
+                };
+            }
             true => curve.superpose(problem, seats),
             false => curve.fill_water(&channels::of(problem, seats)),
         }
@@ -112,6 +127,9 @@ impl Curve {
 
     /// S(t) in bit/s.
     pub(super) fn rate(&self, extra: f64) -> f64 {
+        if let Some(favour) = self.favour {
+            return self.pieces[0].rate + favour.gain(extra);
+        }
         let piece = self.pieces[self.piece_at(extra)];
         let on_piece = || piece.rate + piece.weight * log1p(piece.slope * (extra - piece.start));
         self.halves_at(extra).map_or_else(on_piece, |halves| halves.rate(self.floor + extra))
@@ -139,13 +157,17 @@ impl Curve {
 
     /// f′(0): from this price up, the subchannel stays at its floor.
     pub(super) fn first_margin(&self) -> f64 {
-        let on_piece = self.pieces[0].weight * self.pieces[0].slope;
+        let on_piece =
+            self.favour.map_or(self.pieces[0].weight * self.pieces[0].slope, |favour| favour.slope(0.0));
         self.margin(0.0, self.halves_at(0.0).map_or(on_piece, |halves| halves.slope(self.floor)))
     }
 
     /// The t that maximises f(t) − price·t, with floor + t within the subchannel's budget.
     pub(super) fn respond(&self, problem: &Problem, price: f64) -> f64 {
         let cap = (problem.subchannel_budget() - self.floor).max(0.0);
+        if let Some(favour) = self.favour {
+            return self.peak(|extra| favour.slope(extra), price, 0.0, cap);
+        }
         let last_end = self.halves.map_or(cap, |halves| halves.start.min(cap));
         // f − price·t has one peak, so the first piece that does not rise to its end holds it.
         for (index, piece) in self.pieces.iter().enumerate().filter(|(_, piece)| piece.start < last_end) {
@@ -163,12 +185,17 @@ impl Curve {
             }
         }
         let Some(halves) = self.halves_at(last_end) else { return cap };
-        let profit = |extra| self.margin(extra, halves.slope(self.floor + extra)) - price;
-        let (first, last) = (profit(last_end), profit(cap));
+        self.peak(|extra| halves.slope(self.floor + extra), price, last_end, cap)
+    }
+
+    /// The t from `start` to `end` that maximises f(t) − price·t, given S′(t).
+    fn peak(&self, rate_slope: impl Fn(f64) -> f64, price: f64, start: f64, end: f64) -> f64 {
+        let profit = |extra| self.margin(extra, rate_slope(extra)) - price;
+        let (first, last) = (profit(start), profit(end));
         if first <= 0.0 || last >= 0.0 {
-            return if first <= 0.0 { last_end } else { cap };
+            return if first <= 0.0 { start } else { end };
         }
-        let mut bracket = Bracket::new((last_end, first), (cap, last));
+        let mut bracket = Bracket::new((start, first), (end, last));
         while let Some(extra) = bracket.next() {
             bracket.narrow(extra, profit(extra));
         }
@@ -193,6 +220,13 @@ impl Curve {
             return powers.extend([0.5 * (self.floor + extra); 2]);
         }
         let first = powers.len();
+        if problem.residual() > 0.0 && seats.len() > 1 {
+            powers.extend(residual::floor_powers(problem, seats, self.floor));
+            return self
+                .favour
+                .iter()
+                .for_each(|favour| favour.share(problem, seats, extra, &mut powers[first..]));
+        }
         powers.extend(problem.floor_terms_of(seats.iter().copied()).map(|(floor, _)| floor));
         let powers = &mut powers[first..];
         match problem.sharing() {

@@ -1,4 +1,4 @@
-//! The exact optimum for fixed clusters under perfect cancellation. docs/optimum.md derives it.
+//! The exact optimum for fixed clusters. docs/optimum.md derives it.
 //!
 //! Each subchannel first gets its floor. What is left of the budget goes to the subchannels at one price. Where
 //! a user has several seats, `split` first finds how much of its minimum rate each of them carries.
@@ -10,6 +10,7 @@ mod curve;
 mod efficiency;
 mod master;
 pub mod priced;
+mod residual;
 mod simplex;
 mod split;
 mod table;
@@ -53,13 +54,19 @@ pub struct Optimum {
 
 /// Checks that [`exact`] applies to a problem of these settings and this size.
 pub fn check_exact(settings: &Settings, subchannels: usize, users: usize) -> Result<(), Error> {
+    let limits = settings.limits(subchannels, users);
+    let is_settled_by_floors = match settings.objective.form() {
+        Form::Sum(Earnings::Saving) | Form::Lowest => limits.seats == 1,
+        Form::Sum(Earnings::Efficiency | Earnings::Rate) | Form::Ratio => false,
+    };
     if settings.sic_residual > 0.0
         && settings.access.has_cancellation()
-        && settings.limits(subchannels, users).largest > 1
+        && limits.largest > 1
+        && !is_settled_by_floors
     {
         return Err(Error::Declined(
-            "`exact` needs perfect cancellation: with a residual above 0 the best sum rate is no longer concave \
-             in the power, so nothing can be proven; use the power method `mpso-tuned`"
+            "`exact` needs perfect cancellation, except for min-power and max-min-rate with one subchannel for each user: \
+             with a residual the best rate is no longer concave in the power; use the power method `mpso-tuned`"
                 .into(),
         ));
     }
@@ -70,6 +77,12 @@ pub fn check_exact(settings: &Settings, subchannels: usize, users: usize) -> Res
 /// rate has several seats, it is only a good allocation, and `bound` says how good.
 pub fn exact(problem: &Problem, clusters: &Clusters) -> Result<Option<Optimum>, Error> {
     check_exact(problem.settings(), problem.gains().subchannels(), problem.gains().users())?;
+    best_known(problem, clusters)
+}
+
+/// As [`exact`]. It also takes any objective with a residual, if each user has one seat; the allocation is then only a
+/// good one, and `bound` means nothing.
+pub fn best_known(problem: &Problem, clusters: &Clusters) -> Result<Option<Optimum>, Error> {
     problem.check(clusters)?;
     let is_split = match problem.form() {
         Form::Sum(_) | Form::Ratio => problem.splits_rates(clusters),

@@ -10,6 +10,7 @@ pub use super::table::PairTable;
 pub use super::worth::{Response, respond, worth};
 #[doc(hidden)]
 pub use super::{
+    best_known,
     bound::{Bounder, just_above, undisturbed_power},
     master::{Master, Scale},
     split::{LeastPower, least_power},

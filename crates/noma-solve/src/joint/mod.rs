@@ -30,6 +30,9 @@ use noma_power::priced;
 /// A search that can prove nothing gets one part in so many of the work limit.
 pub(crate) const UNPROVEN_SHARE: u64 = 16;
 
+/// Clusters of so many can be priced in the usual cells.
+const FEW_USERS: usize = 5;
+
 /// For rules that draw nothing.
 fn no_randomness() -> Stream {
     Stream::new(0, 0, Purpose::Pairing)
@@ -94,7 +97,7 @@ pub(crate) fn optimal(
         Form::Sum(_) | Form::Ratio => match search::prove(problem, point, Goal::Optimum, work_limit, effort)?
         {
             (point, Proof::Nothing) => {
-                (local::explore(problem, point, effort)?, plain::without_limits(problem)?)
+                (without_prices(problem, point, effort)?, plain::without_limits(problem)?)
             }
             proven => proven,
         },
@@ -139,6 +142,51 @@ fn most_efficient(
         best = search::prove(problem, best, Goal::Good, work_limit / UNPROVEN_SHARE, effort)?.0;
     }
     Ok((best, proof))
+}
+
+/// Good clusters where a residual leaves nothing to prove, from those that are best without it. Each user has at most
+/// one seat.
+pub(crate) fn with_residual(
+    problem: &Problem,
+    clusters: Clusters,
+    work_limit: u64,
+    effort: &mut Effort,
+) -> Result<Clusters, Error> {
+    let mut point = Point::judge(problem, clusters, effort)?;
+    if !point.is_feasible {
+        let found = cheapest(
+            problem,
+            &point.clusters,
+            Goal::Affordable { budget: problem.budget() },
+            work_limit,
+            effort,
+        )?
+        .0;
+        point = Point::judge(problem, found.clusters, effort)?;
+    }
+    if point.is_feasible && problem.gains().subchannels() + usize::from(problem.limits().is_free) > 1 {
+        point = local::reseat(problem, point, effort)?;
+        point = match search::prove(problem, point, Goal::Good, work_limit / UNPROVEN_SHARE, effort)? {
+            (point, Proof::Nothing) => local::explore(problem, point, effort)?,
+            (point, _) => point,
+        };
+    }
+    Ok(point.clusters)
+}
+
+/// Where there are too many clusters to price: the better of `point` and the best with smaller clusters, and then a local
+/// search.
+fn without_prices(problem: &Problem, mut point: Point, effort: &mut Effort) -> Result<Point, Error> {
+    let (gains, mut settings) = (problem.gains(), problem.settings().clone());
+    let smaller = (gains.users().div_ceil(gains.subchannels()) + 1).min(problem.limits().largest - 1);
+    if problem.limits().is_free && smaller > 0 {
+        settings.max_users_per_subchannel = Some(smaller.min(FEW_USERS));
+        let found =
+            Point::judge(problem, optimal(&Problem::new(gains.clone(), settings)?, 0, effort)?.0, effort)?;
+        point = if found.beats(&point) { found } else { point };
+        effort.progress.upper_bound = None;
+    }
+    local::explore(problem, point, effort)
 }
 
 /// The clusters that need the least power, as far as `goal` asks, and no more than `known` ones need. The proof's merit

@@ -30,7 +30,7 @@ impl Point {
         let prices = |power, rates| priced::Prices { power, users: Vec::new(), rates };
         if !problem.form().is_least_power()
             && let Some(optimum) =
-                noma_power::exact(problem, &clusters)?.filter(|optimum| optimum.is_feasible || !splits_rates)
+                priced::best_known(problem, &clusters)?.filter(|optimum| optimum.is_feasible || !splits_rates)
         {
             let prices = prices(optimum.price.unwrap_or(0.0), optimum.rate_prices);
             return Ok(Self {
