@@ -1,8 +1,10 @@
-"""HiGHS on the joint optimum: one binary variable for each subchannel and pair of users.
+"""HiGHS on the joint optimum: one binary variable for each subchannel and cluster of users.
 
-Each pair stands at its most efficient power, known in closed form. That is exact while the
+Each cluster stands at its most efficient power, known in closed form. That is exact while the
 budget is slack, as it is in the benchmark's cell, so HiGHS is spared the budget's row.
 """
+
+from itertools import combinations
 
 import highspy
 import numpy as np
@@ -15,27 +17,29 @@ OPTIONS: dict[str, float | str] = {"output_flag": False, "threads": 1, "presolve
 
 
 def candidates(problem: Problem) -> tuple[Indices, Floats, Floats]:
-    """Every pair on every subchannel: its users, their powers, and its nats for each watt."""
-    order = np.argsort(-problem.gains, axis=1, kind="stable")
-    ranks = np.column_stack(np.triu_indices(order.shape[1], 1))
-    users = order[:, ranks]
-    gains = np.take_along_axis(problem.gains, order, axis=1)
-    strong, weak = gains[:, ranks[:, 0]], gains[:, ranks[:, 1]]
+    """Every cluster on every subchannel: its users, their powers, and its nats for each watt."""
+    order, size = np.argsort(-problem.gains, axis=1, kind="stable"), problem.pairs.shape[1]
+    ranks = np.array(list(combinations(range(order.shape[1]), size)))
+    users = order[:, ranks].reshape(-1, size)
+    gains = np.take_along_axis(problem.gains, order, axis=1)[:, ranks].reshape(-1, size)
 
-    # With the weak user at its minimum rate, y = (1 + sinr)(1 + first * strong) earns ln y at a
+    # With the weaker users at their minimum rates, y = growth * (1 + first * strong) earns ln y at a
     # cost of (y + shift) / strong. The peak solves ln y = 1 + shift / y.
-    sinr = problem.least_sinr()
-    shift = strong * (problem.circuit_power + sinr / weak) - (1 + sinr)
+    sinr, strong = problem.least_sinr(), gains[:, 0]
+    growth = (1 + sinr) ** (size - 1)
+    others = (sinr / gains[:, 1:]) @ (1 + sinr) ** np.arange(size - 2, -1, -1)
+    shift = strong * (problem.circuit_power + others) - growth
     peak = np.exp(1 + wrightomega(np.log(np.maximum(shift, 1e-300)) - 1))
-    first = np.maximum(peak / (1 + sinr) - 1, sinr) / strong
-    second = sinr * (first + 1 / weak)
-    values = np.log((1 + sinr) * (1 + first * strong)) / (first + second + problem.circuit_power)
-    return users.reshape(-1, 2), np.stack([first, second], axis=2).reshape(-1, 2), values.ravel()
+    powers = [np.maximum(peak / growth - 1, sinr) / strong]
+    for rank in range(1, size):
+        powers.append(sinr * (sum(powers) + 1 / gains[:, rank]))
+    values = np.log(growth * (1 + powers[0] * strong)) / (sum(powers) + problem.circuit_power)
+    return users, np.column_stack(powers), values
 
 
 def with_highs(problem: Problem, _seed: int) -> Answer:
     users, powers, values = candidates(problem)
-    count, height = len(values), 3 * problem.subchannels
+    count, height = len(values), sum(problem.gains.shape)
     subchannel = np.arange(count) // (count // problem.subchannels)
     rows = np.column_stack([subchannel, problem.subchannels + users])
 
@@ -45,7 +49,7 @@ def with_highs(problem: Problem, _seed: int) -> Answer:
     nothing = np.zeros(0, dtype=np.int32)
     solver.addRows(height, np.ones(height), np.ones(height), 0, nothing, nothing, np.zeros(0))
     columns = np.arange(count, dtype=np.int32)
-    matrix = (rows.size, 3 * columns, rows.ravel().astype(np.int32), np.ones(rows.size))
+    matrix = (rows.size, rows.shape[1] * columns, rows.ravel().astype(np.int32), np.ones(rows.size))
     solver.addCols(count, -values, np.zeros(count), np.ones(count), *matrix)
 
     # The relaxation is usually integral, and then proves the optimum without the slower MIP solver.

@@ -1,4 +1,4 @@
-"""Usage: run.py PROBLEMS.json REPORTS.json. Times every Python peer on the benchmark's problems."""
+"""Usage: run.py PROBLEMS.json REPORTS.json PREFIX. Times the Python peers whose names start so."""
 
 import json
 import sys
@@ -37,9 +37,10 @@ def measure(name: str, problems: list[Problem]) -> dict[str, Any]:
     return {"name": name, "seconds": seconds / len(problems), "answers": answers}
 
 
-def main(source: str, target: str) -> None:
+def main(source: str, target: str, prefix: str) -> None:
     problems = [Problem.from_json(fields) for fields in json.loads(Path(source).read_text())]
-    Path(target).write_text(json.dumps([measure(name, problems) for name in PEERS]))
+    reports = [measure(name, problems) for name in PEERS if name.startswith(prefix)]
+    Path(target).write_text(json.dumps(reports))
 
 
 if __name__ == "__main__":

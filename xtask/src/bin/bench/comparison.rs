@@ -17,7 +17,7 @@ const OURS: [(Scheme, u64, f64); 5] = [
     (Scheme::MPSO, 400, 10.0),
     (Scheme::TUNED, 400, 10.0),
     (Scheme::EXACT, 12_000, 150.0),
-    (Scheme::OPTIMAL, 100, 1.0),
+    (Scheme::OPTIMAL, 500, 1.0),
 ];
 const ARGMIN: [(SetUp, &str); 3] = [
     (SetUp::Stock, "argmin swarm, stock"),
@@ -34,10 +34,10 @@ pub(crate) struct Entry {
     pub(crate) goal: Option<f64>,
 }
 
-/// Prints the table, and returns the time of one trial of each of our schemes.
-pub(crate) fn run(noma: &Noma, python: Option<&Path>, effort: Effort) -> Result<Vec<(Scheme, f64)>> {
+/// Prints the table, and returns the time of one trial of each of our schemes, and that of stock argmin.
+pub(crate) fn run(noma: &Noma, python: Option<&Path>, effort: Effort) -> Result<(Vec<(Scheme, f64)>, f64)> {
     let count = effort.trials(50);
-    let cases = problems::draw(count)?;
+    let cases = problems::draw(count, problems::SUBCHANNELS, problems::USERS)?;
     let best_for_pairs = problems::best_for_pairs(&cases)?;
 
     let mut ours = Vec::new();
@@ -71,7 +71,7 @@ pub(crate) fn run(noma: &Noma, python: Option<&Path>, effort: Effort) -> Result<
     let fastest = peers.iter().map(|entry| entry.seconds).fold(f64::INFINITY, f64::min);
     let argmin_quality = peers.iter().map(|entry| entry.quality.efficiency).fold(0.0, f64::max);
     if let Some(python) = python {
-        peers.extend(python::run(python, &cases)?);
+        peers.extend(python::run(python, &cases, "")?);
     }
 
     table::begin(
@@ -97,5 +97,5 @@ pub(crate) fn run(noma: &Noma, python: Option<&Path>, effort: Effort) -> Result<
     let no_worse =
         table::verdict("`pso` at no lower quality than argmin", ours[0].quality.efficiency >= argmin_quality);
     println!("\nQuality is over {count} draws. {no_worse}.");
-    Ok(OURS.iter().zip(ours).map(|(&(scheme, ..), entry)| (scheme, entry.seconds)).collect())
+    Ok((OURS.iter().zip(ours).map(|(&(scheme, ..), entry)| (scheme, entry.seconds)).collect(), stock))
 }

@@ -5,6 +5,7 @@ mod comparison;
 mod floor;
 mod noma;
 mod problems;
+mod proofs;
 mod python;
 mod scaling;
 mod table;
@@ -59,7 +60,8 @@ fn main() -> Result<()> {
         println!("This is a quick run: start-up weighs on the times of `noma run`.");
     }
 
-    let trial_times = comparison::run(&noma, arguments.python.as_deref(), effort)?;
+    let (trial_times, unit) = comparison::run(&noma, arguments.python.as_deref(), effort)?;
+    proofs::run(&noma, unit, arguments.python.as_deref(), effort)?;
     floor::run(&trial_times, effort);
     if cores > 1 {
         scaling::threads(&noma, effort)?;

@@ -33,6 +33,8 @@ impl Scheme {
 pub(crate) struct Job<'a> {
     pub(crate) schemes: &'a [Scheme],
     pub(crate) users: usize,
+    /// If set, the lines of the scenario's `[cell]`, in place of `users`.
+    pub(crate) cell: Option<&'a str>,
     pub(crate) trials: u64,
     pub(crate) threads: usize,
 }
@@ -40,7 +42,7 @@ pub(crate) struct Job<'a> {
 impl<'a> Job<'a> {
     /// The default cell on one thread.
     pub(crate) fn new(schemes: &'a [Scheme], trials: u64) -> Self {
-        Self { schemes, users: USERS, trials, threads: 1 }
+        Self { schemes, users: USERS, cell: None, trials, threads: 1 }
     }
 
     /// Bandwidth and budget grow with the users, so that each subchannel poses the same problem at any size.
@@ -52,6 +54,9 @@ impl<'a> Job<'a> {
         let mut text = format!(
             "seed = {SEED}\n[cell]\nusers = {users}\nbandwidth = \"{bandwidth} Hz\"\npower_budget = \"{budget} W\"\n"
         );
+        if let Some(cell) = self.cell {
+            text = format!("seed = {SEED}\n[cell]\n{cell}\n");
+        }
         for Scheme { pairing, power } in self.schemes {
             writeln!(
                 text,
@@ -70,6 +75,8 @@ pub(crate) struct Measurement {
     pub(crate) peak_bytes: u64,
     /// That of the first scheme.
     pub(crate) quality: Quality,
+    /// Its share of proven results.
+    pub(crate) proven: f64,
 }
 
 pub(crate) struct Noma(PathBuf);
@@ -101,6 +108,7 @@ impl Noma {
             wall: wall.as_secs_f64() / job.trials as f64,
             peak_bytes: used.rusage.maxrss,
             quality: Quality { efficiency: mean("ee_qos")?, feasible: mean("feasible")? },
+            proven: mean("proven")?,
         })
     }
 

@@ -17,10 +17,10 @@ pub(crate) struct Case {
     pub(crate) clusters: Clusters,
 }
 
-/// The first `count` trials of the default cell.
-pub(crate) fn draw(count: u64) -> Result<Vec<Case>> {
+/// The first `count` trials of the default cell with so many subchannels and users.
+pub(crate) fn draw(count: u64, subchannels: usize, users: usize) -> Result<Vec<Case>> {
     let settings = Settings::default();
-    let cell = Channel::default().cell(SUBCHANNELS, USERS, settings.bandwidth)?;
+    let cell = Channel::default().cell(subchannels, users, settings.bandwidth)?;
     let case = |trial| {
         let problem = Problem::new(cell.draw(SEED, trial)?, settings.clone())?;
         let clusters = Ssa.pair(&problem, &mut Stream::new(SEED, trial, Purpose::Pairing))?;

@@ -20,12 +20,13 @@ struct Report {
 
 #[derive(Deserialize)]
 struct Answer {
-    pairs: Vec<[usize; 2]>,
+    pairs: Vec<Vec<usize>>,
     /// In W, by user.
     powers: Vec<f64>,
 }
 
-pub(crate) fn run(python: &Path, cases: &[Case]) -> Result<Vec<Entry>> {
+/// Runs the peers whose names start with `prefix`.
+pub(crate) fn run(python: &Path, cases: &[Case], prefix: &str) -> Result<Vec<Entry>> {
     let folder = tempfile::tempdir()?;
     let describe = |Case { problem, clusters }: &Case| {
         json!({
@@ -45,6 +46,7 @@ pub(crate) fn run(python: &Path, cases: &[Case]) -> Result<Vec<Entry>> {
         .arg("-B")
         .arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("peers/run.py"))
         .args([&problems, &reports])
+        .arg(prefix)
         .current_dir(&folder)
         .envs([("OMP_NUM_THREADS", "1"), ("OPENBLAS_NUM_THREADS", "1")])
         .status()
