@@ -117,3 +117,19 @@ fn a_write_that_fails_is_explained_and_the_folder_resumes() {
     assert!(answer.status == 1 && answer.err.contains("make room on the disk"), "{}", answer.err);
     assert_resumes(&desk);
 }
+
+#[test]
+fn ctrl_c_takes_the_best_answer_of_a_long_solve() {
+    let desk = Desk::with(&[("s.toml", "trials = 1\ncell.users = 40")]);
+    desk.noma("channels s.toml --out h.npy", 0);
+    let flags = "--max-users-per-subchannel 3 --max-subchannels-per-user any --objective sum-rate";
+    let mut solve = desk.command(&format!("solve h.npy {flags} --work-limit 1e12 --json"));
+    let mut child = solve.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut lines = std::io::BufRead::lines(std::io::BufReader::new(child.stderr.take().unwrap()));
+    assert!(lines.any(|line| line.unwrap().contains("Mbit/s, gap")));
+    send("INT", &child);
+    let output = child.wait_with_output().unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    desk.write("cut.json", &String::from_utf8(output.stdout).unwrap());
+    assert!(desk.noma(&format!("verify h.npy cut.json {flags}"), 0).out.contains("feasible; no allocation"));
+}

@@ -18,7 +18,7 @@ const LEAST_PIVOT: f64 = 1e-9;
 const NOISE: f64 = 1e-14;
 /// A share that rounding has left this far below 0 spoils the basis.
 const DRIFT: f64 = 1e-6;
-/// The sets that are searched for an entering column, unless they have none.
+/// The sets that are searched for an entering column, unless they have none. With many rows a pivot is dear, so more are.
 const SETS_SEARCHED: usize = 20;
 /// The idle columns that a set keeps from one solve to the next. A short list makes each pivot cheap.
 const KEPT: usize = 12;
@@ -197,7 +197,7 @@ impl<T> Simplex<T> {
             }
         }
         for searched in 0..self.keys.len() {
-            if searched >= SETS_SEARCHED && best.is_some() {
+            if searched >= SETS_SEARCHED.max(self.rows.len() / 2) && best.is_some() {
                 break;
             }
             let (set, to_beat) = (self.next_set, self.to_beat(self.next_set));

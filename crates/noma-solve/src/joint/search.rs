@@ -27,7 +27,7 @@ const MAX_ROUNDS: usize = 500;
 /// The inverse of so many rows takes 140 MB. A larger programme is not set up, and the first prices give the bound.
 const MAX_ROWS: usize = 4200;
 /// The steps that the first prices may take whatever the work limit: so many, and so many more for each gain.
-const ROOT_STEPS: [u64; 2] = [1_000_000, 3];
+const ROOT_STEPS: [u64; 2] = [1_000_000, 1];
 /// Of so many parts, one has its nearest seating tried even if the relaxation is not a seating itself.
 const ROUNDING_PERIOD: usize = 8;
 

@@ -123,6 +123,9 @@ impl<'a, 'w> Search<'a, 'w> {
                 break;
             }
         }
+        if std::mem::take(&mut self.keeps_strongest) {
+            self.reseat()?;
+        }
         Ok(())
     }
 
