@@ -107,3 +107,22 @@ fn a_scenario_weighs_by_distance_and_names_the_weighted_rate() {
     }
     assert!(desk.read("r/report.html").contains("Weighted sum rate (Mbit/s)"));
 }
+
+#[test]
+fn our_table_reads_back_when_its_indices_look_like_labels() {
+    let desk = Desk::with(&[("h.csv", "subchannel,A,B\n1,0.1,0.2\n2,50,3\n3,4,80\n")]);
+    let flags = "--max-users-per-subchannel 1 --objective sum-rate --json";
+    let best = desk.noma(&format!("solve h.csv {flags} --out a.csv"), 0).json();
+    assert_eq!(desk.noma(&format!("evaluate h.csv a.csv {flags}"), 0).json()["value"], best["value"]);
+}
+
+#[test]
+fn zeros_of_a_whole_matrix_take_no_slice() {
+    let desk = Desk::with(&[("h.csv", "3,1\n"), ("p.csv", "subchannel,user,power_w\n0,0,1\n0,1,0\n")]);
+    let flags = "--access ofdma --max-users-per-subchannel 2 --objective sum-rate --min-rate 0 --json";
+    assert!(
+        (desk.noma(&format!("evaluate h.csv p.csv {flags}"), 0).json()["value"].as_f64().unwrap() - 1e7)
+            .abs()
+            < 1e-3
+    );
+}

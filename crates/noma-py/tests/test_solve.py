@@ -211,7 +211,10 @@ WIDE = np.array([[90.0, 4.0], [5.0, 60.0], [30.0, 20.0]])
 
 def test_one_user_to_a_subchannel_is_weighted_water_filling():
     best = nomakit.solve(WIDE, **OPEN, max_users_per_subchannel=1)
-    weights, gains = np.array([[1, 3][users[0]] for users in best.clusters]), WIDE[range(3), np.ravel(best.clusters)]
+    weights, gains = (
+        np.array([[1, 3][users[0]] for users in best.clusters]),
+        WIDE[range(3), np.ravel(best.clusters)],
+    )
     level = (10 + (1 / gains).sum()) / weights.sum()
     assert best.status == "optimal"
     assert best.power_matrix_w.sum(axis=1) == pytest.approx(weights * level - 1 / gains)
@@ -224,6 +227,8 @@ def test_a_many_to_many_allocation_is_scored_in_every_form():
     assert "optimal" in nomakit.verify(WIDE, best, **OPEN)
     for mine in (best, best.power_matrix_w, (best.clusters, best.power_matrix_w), best.subchannels):
         assert nomakit.evaluate(WIDE, mine, **OPEN).share_of_optimum == pytest.approx(1)
+    with pytest.raises(ValueError, match="the gains have"):
+        nomakit.evaluate(WIDE, np.array([[0, 5, 0], [0, 0, 5]]), **OPEN)
     idle = nomakit.evaluate(WIDE, ([[], [1], []], [0, 1.0]), **OPEN)
     assert idle.value == pytest.approx(3 * 5e6 / 3 * np.log2(61))
     assert idle.share_of_optimum == pytest.approx(idle.value / best.value)

@@ -78,3 +78,22 @@ fn the_search_finds_the_pairing_on_which_the_swarm_does_best() {
     }
     assert!(blind < 0.98, "the clusters that are best without a residual reach {blind}");
 }
+
+#[test]
+fn results_verify_at_the_pole_and_in_large_clusters_of_unequal_rates() {
+    let mut settings = Settings::default();
+    (settings.objective, settings.sic_residual) = (Objective::MinPower, 1.0);
+    settings.min_rate = vec!["5 Mbit/s".parse().unwrap()];
+    let pole = Problem::new(Gains::from_rows(&[[10.0, 20.0]]).unwrap(), settings.clone()).unwrap();
+    assert_eq!(solve(&pole, Pairing::optimal(), Power::exact()).status, Status::Infeasible);
+
+    (settings.objective, settings.sic_residual) = (Objective::SumRate, 0.001);
+    settings.min_rate = (0..42).map(|user| BitsPerSecond::new([1e4, 2e4][user % 2]).unwrap()).collect();
+    let gains = Channel::default().cell(7, 42, settings.bandwidth).unwrap().draw(1, 0).unwrap();
+    let found = solve(
+        &Problem::new(gains, settings).unwrap(),
+        Pairing::optimal_within(0),
+        Power::rule("ftpa", power::Ftpa::default()),
+    );
+    assert!(found.certificate.unwrap().user_prices.is_some());
+}

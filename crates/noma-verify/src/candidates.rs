@@ -104,8 +104,8 @@ fn may_drop(cell: Cell) -> bool {
 /// A stronger user may come earlier in the decoding order. Under `power_order` or a residual, that can hurt a user
 /// whose minimum rate differs.
 fn allows_dominance(cell: Cell) -> bool {
-    let order_matters =
-        (cell.settings.power_order && cell.sharing == Sharing::Superposed) || cluster::has_residual(cell);
+    let order_matters = (cell.settings.power_order && cell.sharing == Sharing::Superposed)
+        || (cluster::has_residual(cell) && cell.form.earnings() == noma_model::form::Earnings::Saving);
     !order_matters || (0..cell.gains.users()).all(|user| cell.min_rate(user) == cell.min_rate(0))
 }
 

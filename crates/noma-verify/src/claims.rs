@@ -86,7 +86,10 @@ impl Claims<'_> {
     fn check_required_power(&self, required: Option<f64>) -> Result<(), Rejection> {
         let (cell, stated) = (self.cell, self.record.required_power_w);
         let tolerance = if cell.settings.sic_residual > 0.0 { RESIDUAL_ROUNDING } else { ROUNDING };
+        // At the very rates that no power reaches, rounding decides between a huge floor and none.
+        let is_huge = |power: Option<f64>| power.is_none_or(|power| !cell.affords(power * ROUNDING));
         let most = match required {
+            Some(_) if cluster::has_residual(cell) && is_huge(required) && is_huge(stated) => return Ok(()),
             Some(required)
                 if self.evidence == Evidence::OwnClusters || !cell.affords(required * (1.0 - tolerance)) =>
             {

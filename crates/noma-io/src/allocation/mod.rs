@@ -77,11 +77,12 @@ impl Seating {
         self.with(Clusters::new(gains, &self.clusters)?)
     }
 
-    /// The allocation within the limits of `problem`. Where sizes are free and the seating would break a limit, an
-    /// entry of 0 W is no seat, so that a whole matrix of powers can be given.
+    /// The allocation within the limits of `problem`. Where sizes are free, an entry of 0 W is no seat if the
+    /// seating lists every user on every subchannel, or would break a limit.
     pub fn within(&self, problem: &Problem) -> Result<Allocation, noma_model::Error> {
+        let is_whole = self.clusters.iter().all(|users| users.len() == problem.gains().users());
         match problem.clusters(&self.clusters) {
-            Err(_) if problem.limits().is_free => {
+            clusters if problem.limits().is_free && (is_whole || clusters.is_err()) => {
                 let in_use = |(n, users): (usize, &Vec<usize>)| {
                     users.iter().copied().filter(|&user| self.power(n, user) != Some(0.0)).collect()
                 };

@@ -75,6 +75,9 @@ pub(super) fn read(rows: &mut dyn Rows, reading: &mut Reading) -> Result<Seats> 
         )
     };
     let (key_columns, (power, unit)) = (records.key_columns(&[])?, power_column(&records.header)?);
+    // Our own answers give the labels in columns of their own.
+    let prefers_indices = ["label_of_subchannel", "label_of_user"]
+        .map(|label| records.header.cells().any(|name| name == label));
     let mut decimals =
         Decimals::new(None, records.delimiter(), "write the powers with more or fewer than three decimals");
     let (mut keys, mut row) = (Keys::default(), Row::default());
@@ -94,5 +97,5 @@ pub(super) fn read(rows: &mut dyn Rows, reading: &mut Reading) -> Result<Seats> 
     }
     let Numbers::Real(mut powers) = decimals.finish(reading)? else { refuse!("a power is a complex number") };
     powers.iter_mut().for_each(|power| *power = unit.watts(*power));
-    Ok(Seats { keys, powers, power_column: power as u32 + 1, prefers_indices: [false; 2] })
+    Ok(Seats { keys, powers, power_column: power as u32 + 1, prefers_indices })
 }

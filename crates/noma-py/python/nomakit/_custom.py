@@ -109,7 +109,9 @@ def adopt(is_pairing: bool, name: str, function: Callable[..., Any], revision: s
 
     def call(gains: Floats, facts: str, clusters: Any) -> Any:
         fields = json.loads(facts)
-        problem = Problem(gains, **fields | {key: np.array(fields[key]) for key in ("min_rate_bps", "weights")})
+        problem = Problem(
+            gains, **fields | {key: np.array(fields[key]) for key in ("min_rate_bps", "weights")}
+        )
         if is_pairing:
             return _clusters(name, function(problem))
         return _powers(name, function(problem, clusters), problem)

@@ -16,7 +16,11 @@ class Batch:
 
 def command(arguments: list[str], launcher: list[str]) -> int: ...
 def solve(
-    gains: Source, settings: str, own: list[Own], threads: int | None, out: str | None,
+    gains: Source,
+    settings: str,
+    own: list[Own],
+    threads: int | None,
+    out: str | None,
     progress: Callable[[float | None, float | None], object] | None,
 ) -> tuple[Batch, bool, str]: ...
 def evaluate(

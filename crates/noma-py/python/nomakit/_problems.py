@@ -89,10 +89,12 @@ def _is_matrix(rows: Any, kind: type = numbers.Real) -> bool:
 
 def _seated(clusters: Any, rows: Any) -> dict[str, Any]:
     pairs = zip(clusters, rows, strict=True)
-    return {"subchannels": [{"users": users, "power_w": [row[int(u)] for u in users]} for users, row in pairs]}
+    return {
+        "subchannels": [{"users": users, "power_w": [row[int(u)] for u in users]} for users, row in pairs]
+    }
 
 
-def _subchannels(allocation: Any) -> Any:
+def _subchannels(allocation: Any, shapes: set[tuple[int, int]]) -> Any:
     if isinstance(allocation, Solution | Evaluation):
         return {"subchannels": allocation.subchannels}
     if hasattr(allocation, "to_csv"):
@@ -101,8 +103,8 @@ def _subchannels(allocation: Any) -> Any:
         )
     if isinstance(allocation, np.ndarray) and allocation.ndim in (2, 3) and allocation.dtype.kind in "iuf":
         if allocation.ndim == 3:
-            return [_subchannels(matrix) for matrix in allocation]
-        return _subchannels(([np.flatnonzero(row).tolist() for row in allocation], allocation))
+            return [_subchannels(matrix, shapes) for matrix in allocation]
+        return _subchannels(([np.flatnonzero(row).tolist() for row in allocation], allocation), shapes)
     is_pair = isinstance(allocation, Sequence) and len(allocation) == 2 and hasattr(allocation[1], "__len__")
     if is_pair and all(isinstance(power, numbers.Real) for power in allocation[1]):
         clusters, powers = allocation
@@ -113,6 +115,7 @@ def _subchannels(allocation: Any) -> Any:
                 f"the clusters must hold each user from 0 to {len(powers) - 1} once; for users on several "
                 "subchannels, give the powers in the shape (subchannels, users)"
             )
+        shapes.add((len(clusters), len(powers)))
         return _seated(clusters, [powers] * len(clusters))
     if is_pair and _is_matrix(allocation[1]) and _is_matrix(allocation[0], numbers.Integral):
         clusters, powers = allocation
@@ -120,10 +123,13 @@ def _subchannels(allocation: Any) -> Any:
             raise ValueError("the powers must have the shape (users,), or (subchannels, users)")
         for users, row in zip(clusters, powers, strict=True):
             if not set(np.flatnonzero(row).tolist()) <= set(users) <= set(range(len(row))):
-                raise ValueError("the powers must be 0 where the clusters have no seat, and users count from 0")
+                raise ValueError(
+                    "the powers must be 0 where the clusters have no seat, and users count from 0"
+                )
+        shapes.update((len(powers), len(row)) for row in powers)
         return _seated(clusters, powers)
     if isinstance(allocation, Sequence) and not isinstance(allocation, str):
-        return [_subchannels(item) for item in allocation]
+        return [_subchannels(item, shapes) for item in allocation]
     return allocation
 
 
@@ -144,11 +150,15 @@ def evaluate(
     Returns:
         An `Evaluation`, or for a stack a list of them.
     """
+    shapes: set[tuple[int, int]] = set()
     is_file = isinstance(allocation, str | os.PathLike)
-    path, given = (existing(allocation), "") if is_file else (None, to_json(_subchannels(allocation)))
+    path, given = (existing(allocation), "") if is_file else (None, to_json(_subchannels(allocation, shapes)))
     gains, options = _given(matrix, settings)
     text, is_stack = _native.evaluate(gains, options, path, given, thread_count(threads))
     evaluations = [Evaluation(fields) for fields in parse(text)]
+    cell = len(evaluations[0].subchannels), len(evaluations[0].user_rate_bps)
+    for shape in shapes - {cell}:
+        raise ValueError(f"the allocation has {shape} subchannels and users, but the gains have {cell}")
     return evaluations if is_stack else evaluations[0]
 
 

@@ -33,6 +33,7 @@ pub(crate) fn most_profitable(
     }
     let patience = if rows == columns { LONG_PATH * rows } else { usize::MAX };
     augment(profits, prices.clone(), patience, effort).or_else(|| {
+        (!effort.is_stopped() && rows == columns).then_some(())?;
         auction(profits, &mut prices, effort)?;
         augment(profits, prices, usize::MAX, effort)
     })
@@ -139,6 +140,16 @@ fn least(values: &[f64]) -> f64 {
 mod tests {
     use super::*;
     use noma_model::{Purpose, Stream};
+
+    #[test]
+    fn it_stops_on_request_whatever_its_shape() {
+        for (rows, columns) in [(300, 300), (300, 900)] {
+            let profits: Vec<f64> =
+                (0..rows * columns).map(|at| ((at / columns) * (at % columns)) as f64).collect();
+            let mut watch = |_| std::ops::ControlFlow::Break(());
+            assert!(most_profitable(&profits, columns, &[], &mut Effort::new(&mut watch)).is_none());
+        }
+    }
 
     #[test]
     fn it_agrees_with_lsap_and_its_prices_prove_that() {
