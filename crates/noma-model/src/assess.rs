@@ -1,6 +1,9 @@
 //! Rates, the objective, and the one feasibility check that judges every solver.
 
-use crate::{Allocation, Error, Objective, Problem, form::Sharing};
+use crate::{
+    Allocation, Error, Objective, Problem,
+    form::{Form, Sharing},
+};
 use serde::Serialize;
 use std::fmt;
 
@@ -71,7 +74,7 @@ impl fmt::Display for Violation {
 }
 
 /// What an allocation achieves.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Assessment {
     /// Each user's rate in bit/s, over all its seats.
@@ -107,6 +110,8 @@ impl Problem {
     ///
     /// - NOMA: R_i = Bs·log2(1 + p_i·H_i/(1 + H_i·(Σ_(j<i) p_j + ε·Σ_(j>i) p_j)))
     /// - OFDMA: R_i = (Bs/k)·log2(1 + k·p_i·H_i)
+    ///
+    /// In an order other than that of the gains, NOMA has min(H_1, …, H_i) for H_i.
     pub fn cluster_rates<'a>(
         &'a self,
         subchannel: usize,
@@ -116,8 +121,8 @@ impl Problem {
         let (per_nat, slices, residual) =
             (self.rate_per_nat(users.len()), self.slices(users.len()), self.residual());
         let mut stronger = 0.0;
-        users.iter().zip(powers).enumerate().map(move |(rank, (&user, &power))| {
-            let gain = slices * self.gains().get(subchannel, user);
+        self.limiting_gains(subchannel, users).zip(powers).enumerate().map(move |(rank, (gain, &power))| {
+            let gain = slices * gain;
             let remains =
                 if residual > 0.0 { residual * powers[rank + 1..].iter().sum::<f64>() } else { 0.0 };
             let interference = match self.sharing() {
@@ -131,14 +136,31 @@ impl Problem {
 
     /// Scores `allocation` and lists the constraints that it breaks.
     pub fn assess(&self, allocation: &Allocation) -> Result<Assessment, Error> {
-        let clusters = allocation.clusters();
+        let mut assessment = Assessment::default();
+        self.assess_into(allocation, &mut assessment).map(|()| assessment)
+    }
+
+    /// Whether `rate` bit/s are under the minimum of `user`.
+    #[inline]
+    pub(crate) fn is_short(&self, user: usize, rate: f64) -> bool {
+        rate < self.min_rate(user) * (1.0 - FEASIBILITY_TOLERANCE)
+    }
+
+    /// The same, in the memory of an earlier assessment.
+    pub(crate) fn assess_into(&self, allocation: &Allocation, into: &mut Assessment) -> Result<(), Error> {
+        let (clusters, Assessment { rates, seat_rates, violations, .. }) =
+            (allocation.clusters(), &mut *into);
         self.check(clusters)?;
-        let mut seat_rates = Vec::with_capacity(clusters.seats().len());
+        seat_rates.clear();
+        seat_rates.reserve(clusters.seats().len());
+        rates.clear();
+        rates.resize(clusters.users(), 0.0);
         let (mut total_power, mut plain, mut weighted) = (0.0, Sums::default(), Sums::default());
         for (subchannel, (users, powers)) in allocation.iter().enumerate() {
             let (power, mut rate, mut weighted_rate) = (powers.iter().sum::<f64>(), 0.0, 0.0);
             for (&user, own) in users.iter().zip(self.cluster_rates(subchannel, users, powers)) {
                 seat_rates.push(own);
+                rates[user] += own;
                 rate += own;
                 weighted_rate += self.weight(user) * own;
             }
@@ -146,7 +168,6 @@ impl Problem {
             plain.add(rate, power + self.circuit_power());
             weighted.add(weighted_rate, power + self.circuit_power());
         }
-        let rates = clusters.totals(&seat_rates);
         let spent = total_power + self.gains().subchannels() as f64 * self.circuit_power();
         let min_rate = rates.iter().copied().fold(f64::INFINITY, f64::min);
         let value = match self.settings().objective {
@@ -155,27 +176,31 @@ impl Problem {
             Objective::SumRate => weighted.rate,
             Objective::MinPower => total_power,
             Objective::MaxMinRate => min_rate,
+            Objective::MaxServed => {
+                rates.iter().enumerate().filter(|&(user, &rate)| !self.is_short(user, rate)).count() as f64
+            }
         };
-        Ok(Assessment {
-            violations: self.violations(allocation, &rates, total_power),
-            rates,
-            seat_rates,
-            total_power,
-            value,
-            sum_ee: plain.efficiency,
-            global_ee: ratio(plain.rate, spent),
-            sum_rate: plain.rate,
-            min_rate,
-        })
+        self.list_violations(allocation, rates, total_power, violations);
+        (into.total_power, into.value, into.min_rate) = (total_power, value, min_rate);
+        (into.sum_ee, into.global_ee, into.sum_rate) =
+            (plain.efficiency, ratio(plain.rate, spent), plain.rate);
+        Ok(())
     }
 
     /// Subchannel by subchannel; then the users who have no seat or several; then the budget.
-    fn violations(&self, allocation: &Allocation, rates: &[f64], total_power: f64) -> Vec<Violation> {
-        let (mut violations, counts) = (Vec::new(), allocation.clusters().seat_counts());
+    fn list_violations(
+        &self,
+        allocation: &Allocation,
+        rates: &[f64],
+        total_power: f64,
+        violations: &mut Vec<Violation>,
+    ) {
+        let counts = allocation.clusters().seat_counts();
+        violations.clear();
         let is_over = |power: f64, limit: f64| power > limit * (1.0 + FEASIBILITY_TOLERANCE);
         let shortfall = |user: usize| {
             let (rate_bps, min_rate_bps) = (rates[user], self.min_rate(user));
-            let is_short = rate_bps < min_rate_bps * (1.0 - FEASIBILITY_TOLERANCE);
+            let is_short = self.is_short(user, rate_bps) && self.form() != Form::Served;
             is_short.then_some(Violation::MinRate { user, rate_bps, min_rate_bps })
         };
         for (subchannel, (users, powers)) in allocation.iter().enumerate() {
@@ -199,7 +224,6 @@ impl Problem {
             violations
                 .push(Violation::PowerBudget { total_power_w: total_power, power_budget_w: self.budget() });
         }
-        violations
     }
 }
 

@@ -1,6 +1,7 @@
 //! Bit error rates of uncoded Gray QPSK under successive cancellation.
 //!
-//! A receiver detects the cluster's signals in falling order of power and subtracts each decision, right
+//! A receiver detects the cluster's signals in falling order of power, or from the last of a decoding order that
+//! is not by gain, and subtracts each decision, right
 //! or wrong, until it has its own. The two axes of QPSK are alike and independent, so one is enough: signal
 //! j arrives as ±√(p_j·H) in noise of unit variance.
 
@@ -18,10 +19,18 @@ fn q(x: f64) -> f64 {
     0.5 * libm::erfc(x * FRAC_1_SQRT_2)
 }
 
-/// A user's rate is the mean over its seats that have power, and ½ if it has none.
-pub(crate) fn sum_over_users(problem: &Problem, allocation: &Allocation, symbols: &mut Stream) -> f64 {
+/// A user's rate is the mean over its seats that have power, and ½ if it has none. Sets
+/// `by_user` to these, and returns their sum.
+pub(crate) fn sum_over_users(
+    problem: &Problem,
+    allocation: &Allocation,
+    symbols: &mut Stream,
+    by_user: &mut Vec<f64>,
+) -> f64 {
     let clusters = allocation.clusters();
-    let mut sum = 0.5 * clusters.seat_counts().iter().filter(|&&count| count == 0).count() as f64;
+    by_user.clear();
+    by_user.extend(clusters.seat_counts().iter().map(|&count| 0.5 * f64::from(count == 0)));
+    let mut sum: f64 = by_user.iter().sum();
     let in_use = (problem.limits().seats > 1).then(|| {
         clusters
             .totals(&allocation.seat_powers().iter().map(|&power| f64::from(power > 0.0)).collect::<Vec<_>>())
@@ -34,23 +43,29 @@ pub(crate) fn sum_over_users(problem: &Problem, allocation: &Allocation, symbols
         match problem.sharing() {
             Sharing::Sliced => {
                 let alone = |(&user, &power): (&usize, &f64)| {
-                    share(user, power) * q((users.len() as f64 * power * gains[user]).sqrt())
+                    let rate = share(user, power) * q((users.len() as f64 * power * gains[user]).sqrt());
+                    by_user[user] += rate;
+                    rate
                 };
                 sum += users.iter().zip(powers).map(alone).sum::<f64>();
             }
             Sharing::Superposed => {
                 // Of equal powers the weaker user's is detected first, as the rates assume.
                 let mut order: SmallVec<[usize; 8]> = (0..users.len()).rev().collect();
-                order.sort_by(|&a, &b| powers[b].total_cmp(&powers[a]));
+                if problem.has_gain_order() {
+                    order.sort_by(|&a, &b| powers[b].total_cmp(&powers[a]));
+                }
                 for (own, &rank) in order.iter().enumerate() {
                     let levels: SmallVec<[f64; 8]> =
                         order.iter().map(|&j| (powers[j] * gains[users[rank]]).sqrt()).collect();
-                    sum += share(users[rank], powers[rank])
+                    let rate = share(users[rank], powers[rank])
                         * match levels[..] {
-                            [a, b] => of_pair(a, b, own),
+                            [a, b] if a >= b => of_pair(a, b, own),
                             _ if levels.len() <= LARGEST_ENUMERATED => enumerated(&levels, own),
                             _ => simulated(&levels, own, symbols),
                         };
+                    by_user[users[rank]] += rate;
+                    sum += rate;
                 }
             }
         }

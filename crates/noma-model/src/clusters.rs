@@ -51,6 +51,14 @@ impl Clusters {
         limits.check(&clusters).map(|()| clusters)
     }
 
+    /// Lets `sort` put each subchannel's users in another order.
+    #[inline]
+    pub(crate) fn reorder(&mut self, sort: impl Fn(usize, &mut [usize])) {
+        for (subchannel, span) in self.starts.windows(2).enumerate() {
+            sort(subchannel, &mut self.members[span[0]..span[1]]);
+        }
+    }
+
     /// From each user's subchannel.
     pub fn from_assignment(gains: &Gains, subchannel_of: &[usize]) -> Result<Self, Error> {
         let mut lists = vec![smallvec::SmallVec::<[usize; 4]>::new(); gains.subchannels()];
@@ -170,6 +178,18 @@ impl Allocation {
             seat_powers.extend(seated.iter().map(|&user| row[user]));
         }
         Self::from_seats(clusters, seat_powers)
+    }
+
+    /// Lets `sort` put each subchannel's users in another order, while each place keeps its power. Each user must
+    /// have one seat.
+    #[inline]
+    pub(crate) fn reorder(&mut self, sort: impl Fn(usize, &mut [usize])) {
+        self.clusters.reorder(sort);
+        self.clusters
+            .members
+            .iter()
+            .zip(&self.seat_powers)
+            .for_each(|(&user, &power)| self.powers[user] = power);
     }
 
     /// Who shares which subchannel.

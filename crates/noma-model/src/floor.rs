@@ -15,7 +15,7 @@ const ROUNDING: f64 = 1e-12;
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub struct Seat {
-    /// H in 1/W.
+    /// H in 1/W: the lowest of all who must decode its message.
     pub gain: f64,
     pub weight: f64,
     /// The rate in bit/s that this seat must carry.
@@ -33,8 +33,8 @@ impl Problem {
         subchannel: usize,
         users: &'a [usize],
     ) -> impl ExactSizeIterator<Item = Seat> + 'a {
-        users.iter().map(move |&user| Seat {
-            gain: self.gains().get(subchannel, user),
+        users.iter().zip(self.limiting_gains(subchannel, users)).map(move |(&user, gain)| Seat {
+            gain,
             weight: self.weight(user),
             rate: self.min_rate(user),
             sinr: self.least_sinr(user, users.len()),
@@ -71,7 +71,7 @@ impl Problem {
             .seat_counts()
             .iter()
             .enumerate()
-            .filter(|&(user, &count)| count == 0 && self.needs_seat(user))
+            .filter(|&(user, &count)| count == 0 && self.min_rate(user) > 0.0)
             .count()
     }
 

@@ -24,22 +24,25 @@ pub enum Form {
     Ratio,
     /// The lowest rate of any user.
     Lowest,
+    /// The number of users who reach their minimum rate.
+    Served,
 }
 
 impl Form {
     /// What a cluster weighs against a price on power. [`Lowest`](Self::Lowest) is no sum over clusters, so no
-    /// bound follows from that there.
+    /// bound follows from that there. Under [`Served`](Self::Served) it is what those who are served cost.
     pub fn earnings(self) -> Earnings {
         match self {
             Self::Sum(earnings) => earnings,
             Self::Ratio | Self::Lowest => Earnings::Rate,
+            Self::Served => Earnings::Saving,
         }
     }
 
     /// Whether the objective is the power itself, so that the floors are the optimum.
     pub fn is_least_power(self) -> bool {
         match self.earnings() {
-            Earnings::Saving => true,
+            Earnings::Saving => self != Self::Served,
             Earnings::Efficiency | Earnings::Rate => false,
         }
     }

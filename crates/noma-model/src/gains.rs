@@ -33,6 +33,19 @@ impl Gains {
             let count = values.len();
             return Err(Error::Gains(format!("{count} gains do not fill {subchannels} × {users}")));
         }
+        Self::check_values(users, &mut values)?;
+        Ok(Self { columns: Arc::new(DMatrix::from_vec(users, subchannels, values)) })
+    }
+
+    /// Takes `values` of the same shape in place of its own.
+    pub(crate) fn replace(&mut self, values: &[f64]) -> Result<(), Error> {
+        let (users, own) = (self.users(), Arc::make_mut(&mut self.columns).as_mut_slice());
+        own.iter_mut().zip(values).for_each(|(own, value)| *own = *value);
+        Self::check_values(users, own)
+    }
+
+    #[inline]
+    fn check_values(users: usize, values: &mut [f64]) -> Result<(), Error> {
         if let Some(at) = values.iter().position(|gain| !(0.0..=MAX_GAIN).contains(gain)) {
             return Err(Error::Gains(format!(
                 "the gain of user {} on subchannel {} is {:?}, but must lie between 0 and {MAX_GAIN:e} per watt",
@@ -41,10 +54,10 @@ impl Gains {
                 values[at]
             )));
         }
-        for gain in &mut values {
+        for gain in values {
             *gain = if *gain < MIN_GAIN { 0.0 } else { *gain };
         }
-        Ok(Self { columns: Arc::new(DMatrix::from_vec(users, subchannels, values)) })
+        Ok(())
     }
 
     /// From one row of gains in 1/W for each subchannel.

@@ -3,7 +3,10 @@
 mod assess;
 mod ber;
 pub mod channel;
+#[doc(hidden)]
+pub mod closed_form;
 mod clusters;
+mod decoding;
 mod error;
 mod floor;
 #[doc(hidden)]
@@ -24,7 +27,7 @@ pub use limits::Feature;
 pub use metrics::{Metric, Metrics};
 pub use problem::Problem;
 pub use random::{Purpose, Stream};
-pub use settings::{Access, Objective, Settings};
+pub use settings::{Access, DecodingOrder, Objective, Settings};
 pub use units::{BitsPerSecond, Decibels, Hertz, Meters, Watts, WattsPerHertz};
 #[doc(hidden)]
-pub use {floor::Seat, limits::Limits};
+pub use {floor::Seat, limits::Limits, metrics::Scorer};

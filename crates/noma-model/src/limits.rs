@@ -1,6 +1,6 @@
 //! How many users a subchannel may hold, and how many subchannels a user may have.
 
-use crate::Settings;
+use crate::{DecodingOrder, Settings};
 
 /// A part of a problem that a method written for the paper's cell cannot know about. A method is handed such a
 /// problem only if it says that it supports each of its features.
@@ -13,6 +13,8 @@ pub enum Feature {
     FreeSeats,
     /// Each subchannel has a budget of its own.
     SubchannelBudget,
+    /// The decoding order is not that of the gains.
+    DecodingOrder,
 }
 
 impl Feature {
@@ -22,6 +24,7 @@ impl Feature {
             Self::Weights => "weights",
             Self::FreeSeats => "free_seats",
             Self::SubchannelBudget => "subchannel_budget",
+            Self::DecodingOrder => "decoding_order",
         }
     }
 
@@ -32,6 +35,7 @@ impl Feature {
             Self::Weights => "weights",
             Self::FreeSeats => "free cluster sizes or several subchannels for a user",
             Self::SubchannelBudget => "a budget for each subchannel",
+            Self::DecodingOrder => "a decoding order other than by gain",
         }
     }
 }
@@ -76,6 +80,7 @@ impl Settings {
             (Feature::Weights, self.weights.iter().any(|&weight| weight != 1.0)),
             (Feature::FreeSeats, self.users_per_subchannel().is_some()),
             (Feature::SubchannelBudget, self.subchannel_budget.is_some()),
+            (Feature::DecodingOrder, self.decoding_order != DecodingOrder::Gain),
         ];
         all.into_iter().filter_map(|(feature, is_used)| is_used.then_some(feature))
     }

@@ -1,6 +1,7 @@
 //! What a sweep records of each allocation.
 
-use crate::{Allocation, Assessment, Error, Objective, Problem, Stream, Violation, assess::ratio, ber};
+use crate::{Allocation, Assessment, Error, Objective, Problem, Stream, assess::ratio, ber, decoding::Need};
+use std::borrow::BorrowMut;
 
 /// One measure of an allocation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -33,6 +34,11 @@ pub enum Metric {
     /// How far the value may be from the best in its scope, as a share: 0 for proven infeasibility, and 1 for a
     /// result without a bound. A bare allocation has no bound.
     Gap,
+    /// The share of users who cannot decode their own message, or one that they must cancel, when every message is sent at
+    /// its minimum rate.
+    DecodingOutage,
+    /// The users' mean rate in bit/s.
+    Rate,
 }
 
 impl Metric {
@@ -54,7 +60,7 @@ impl Metric {
     /// Every metric.
     #[doc(hidden)]
     pub fn known() -> impl Iterator<Item = Self> + Clone {
-        Self::ALL.iter().copied().chain([Self::Value, Self::Gap])
+        Self::ALL.iter().copied().chain([Self::Value, Self::Gap, Self::DecodingOutage, Self::Rate])
     }
 
     /// The name in files and results.
@@ -73,6 +79,8 @@ impl Metric {
             Self::Ber => "ber",
             Self::Value => "value",
             Self::Gap => "gap",
+            Self::DecodingOutage => "decoding_outage",
+            Self::Rate => "rate",
         }
     }
 
@@ -94,6 +102,8 @@ impl Metric {
             Self::Ber => ("Bit error rate", ""),
             Self::Value => ("Objective", "SI"),
             Self::Gap => ("Gap to the bound", ""),
+            Self::DecodingOutage => ("Decoding outage probability", ""),
+            Self::Rate => ("User rate", "bit/s"),
         }
     }
 
@@ -106,16 +116,28 @@ impl Metric {
             Objective::SumRate => Self::SumRate,
             Objective::MinPower => Self::TotalPower,
             Objective::MaxMinRate => Self::MinRate,
+            Objective::MaxServed => Self::Outage,
+        }
+    }
+
+    /// The metric for each user that goes with this one, if any does.
+    #[doc(hidden)]
+    pub fn for_each_user(self) -> Option<Self> {
+        match self {
+            Self::SumRate | Self::MinRate | Self::Rate => Some(Self::Rate),
+            Self::Outage | Self::DecodingOutage | Self::Ber => Some(self),
+            _ => None,
         }
     }
 }
 
 /// Every [`Metric`] of one allocation.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Metrics([f64; Metric::Gap as usize + 1]);
+pub struct Metrics([f64; Metric::Rate as usize + 1]);
 
 impl Metrics {
     /// One metric's value.
+    #[inline]
     pub fn get(&self, metric: Metric) -> f64 {
         self.0[metric as usize]
     }
@@ -138,26 +160,156 @@ impl Problem {
     /// Measures `allocation`. `symbols` is drawn from only where a bit error rate has to be simulated: in
     /// NOMA clusters of more than six users.
     pub fn metrics(&self, allocation: &Allocation, symbols: &mut Stream) -> Result<Metrics, Error> {
-        let assessment = self.assess(allocation)?;
-        let Assessment { rates, seat_rates, violations, .. } = &assessment;
-        let users = rates.len() as f64;
-        let feasible = f64::from(assessment.is_feasible());
-        let short = violations.iter().filter(|broken| matches!(broken, Violation::MinRate { .. })).count();
-        let cluster_rates = allocation.clusters().cut(seat_rates).map(|rates| rates.iter().sum());
-        Ok(Metrics([
-            assessment.sum_ee,
-            assessment.sum_ee * feasible,
-            feasible,
-            assessment.global_ee,
-            assessment.sum_rate,
-            assessment.min_rate,
-            assessment.total_power,
-            jain(cluster_rates),
-            jain(rates.iter().copied()),
-            short as f64 / users,
-            ber::sum_over_users(self, allocation, symbols) / users,
-            assessment.value,
-            1.0,
-        ]))
+        let mut scorer = Scorer::new(Metric::known());
+        scorer.score(self, self, allocation, || symbols)?;
+        Ok(scorer.metrics)
     }
+}
+
+/// Measures one allocation after another in the same memory, and only as far as it was asked to.
+#[doc(hidden)]
+#[derive(Clone, Debug)]
+pub struct Scorer {
+    wants_rates: bool,
+    wants_ber: bool,
+    wants_decoding: bool,
+    metrics: Metrics,
+    assessment: Assessment,
+    needs: Vec<Need>,
+    /// The users who fail to decode.
+    failed: u32,
+    /// For each user.
+    shortfalls: Vec<f64>,
+    failures: Vec<f64>,
+    bers: Vec<f64>,
+}
+
+impl Scorer {
+    pub fn new(mut wanted: impl Iterator<Item = Metric> + Clone) -> Self {
+        let mut metrics = Metrics([0.0; _]);
+        metrics.0[Metric::Gap as usize] = 1.0;
+        Self {
+            wants_rates: wanted
+                .clone()
+                .any(|metric| !matches!(metric, Metric::Ber | Metric::DecodingOutage | Metric::Gap)),
+            wants_ber: wanted.clone().any(|metric| metric == Metric::Ber),
+            wants_decoding: wanted.any(|metric| metric == Metric::DecodingOutage),
+            metrics,
+            assessment: Assessment::default(),
+            needs: Vec::new(),
+            failed: 0,
+            shortfalls: Vec::new(),
+            failures: Vec::new(),
+            bers: Vec::new(),
+        }
+    }
+
+    /// The same, which can also tell whether [`all_decode`](Self::all_decode).
+    pub fn with_decoding(self) -> Self {
+        Self { wants_decoding: true, ..self }
+    }
+
+    /// Measures on `problem` an `allocation` that was made for `plan`.
+    #[inline]
+    pub fn score<S: BorrowMut<Stream>>(
+        &mut self,
+        problem: &Problem,
+        plan: &Problem,
+        allocation: &Allocation,
+        symbols: impl FnOnce() -> S,
+    ) -> Result<(), Error> {
+        let users = allocation.clusters().users() as f64;
+        if self.wants_rates {
+            self.score_rates(problem, allocation)?;
+        }
+        if self.wants_ber {
+            self.metrics.0[Metric::Ber as usize] =
+                ber::sum_over_users(problem, allocation, symbols().borrow_mut(), &mut self.bers) / users;
+        }
+        if self.wants_decoding {
+            let shares =
+                if problem.limits().seats > 1 { planned_shares(plan, allocation)? } else { Vec::new() };
+            problem.list_needs(allocation, &shares, &mut self.needs);
+            self.failures.clear();
+            self.failures.resize(allocation.clusters().users(), 0.0);
+            self.decode(problem.gains().as_slice());
+        }
+        Ok(())
+    }
+
+    /// Whether [`decode`](Self::decode) is all that the last allocation needs on other gains, if its order stays.
+    #[inline]
+    pub fn only_decodes(&self) -> bool {
+        !self.wants_rates && !self.wants_ber && !self.failures.is_empty()
+    }
+
+    /// Measures who decodes the last allocation with these `gains`, which have the shape of its own.
+    #[inline(always)]
+    pub fn decode(&mut self, gains: &[f64]) {
+        self.failed = 0;
+        // The needs of one user stand together.
+        let (mut user, mut has_failed) = (usize::MAX, false);
+        for need in &self.needs {
+            let before = has_failed & (user == need.user);
+            (user, has_failed) = (need.user, before | (gains[need.at] < need.gain));
+            self.failures[user] = f64::from(u8::from(has_failed));
+            self.failed += u32::from(has_failed & !before);
+        }
+        self.metrics.0[Metric::DecodingOutage as usize] = f64::from(self.failed) / self.failures.len() as f64;
+    }
+
+    fn score_rates(&mut self, problem: &Problem, allocation: &Allocation) -> Result<(), Error> {
+        problem.assess_into(allocation, &mut self.assessment)?;
+        let (found, feasible) = (&self.assessment, f64::from(self.assessment.is_feasible()));
+        self.shortfalls.clear();
+        self.shortfalls.extend(
+            found.rates.iter().enumerate().map(|(user, &rate)| f64::from(problem.is_short(user, rate))),
+        );
+        let cluster_rates = allocation.clusters().cut(&found.seat_rates).map(|rates| rates.iter().sum());
+        let values = [
+            (Metric::Ee, found.sum_ee),
+            (Metric::EeQos, found.sum_ee * feasible),
+            (Metric::Feasible, feasible),
+            (Metric::GlobalEe, found.global_ee),
+            (Metric::SumRate, found.sum_rate),
+            (Metric::MinRate, found.min_rate),
+            (Metric::TotalPower, found.total_power),
+            (Metric::JainSubchannel, jain(cluster_rates)),
+            (Metric::JainUser, jain(found.rates.iter().copied())),
+            (Metric::Outage, self.shortfalls.iter().sum::<f64>() / found.rates.len() as f64),
+            (Metric::Value, found.value),
+            (Metric::Rate, found.sum_rate / found.rates.len() as f64),
+        ];
+        values.into_iter().for_each(|(metric, value)| self.metrics.0[metric as usize] = value);
+        Ok(())
+    }
+
+    /// Whether every user decodes, which is so exactly if every rate reaches its minimum.
+    #[inline]
+    pub fn all_decode(&self) -> bool {
+        self.failed == 0
+    }
+
+    /// A metric of the last allocation, or that of one `user`.
+    #[inline(always)]
+    pub fn get(&self, metric: Metric, user: Option<usize>) -> f64 {
+        let Some(user) = user else { return self.metrics.get(metric) };
+        let by_user = match metric {
+            Metric::Outage => &self.shortfalls,
+            Metric::DecodingOutage => &self.failures,
+            Metric::Ber => &self.bers,
+            _ => &self.assessment.rates,
+        };
+        by_user.get(user).copied().unwrap_or(f64::NAN)
+    }
+}
+
+/// Each seat's share of its user's rate in the `plan`; equal parts for a user without any.
+fn planned_shares(plan: &Problem, allocation: &Allocation) -> Result<Vec<f64>, Error> {
+    let (planned, clusters) = (plan.assess(allocation)?, allocation.clusters());
+    let share = |(&user, rate): (&usize, &f64)| match planned.rates[user] {
+        0.0 => 1.0 / f64::from(clusters.seat_counts()[user]),
+        total => rate / total,
+    };
+    Ok(clusters.seats().iter().zip(&planned.seat_rates).map(share).collect())
 }

@@ -1,7 +1,8 @@
 //! One allocation problem: gains and settings that fit each other.
 
 use crate::{
-    Access, BitsPerSecond, Clusters, Error, Gains, Limits, Objective, Settings, Watts,
+    Access, Allocation, BitsPerSecond, Clusters, DecodingOrder, Error, Gains, Limits, Objective, Settings,
+    Watts,
     form::{Form, Sharing},
 };
 use std::f64::consts::LN_2;
@@ -15,20 +16,89 @@ pub struct Problem {
     least_sinr: Vec<[f64; 2]>,
     limits: Limits,
     has_equal_weights: bool,
+    /// Where the decoding order is fixed, a number for each user, of which the highest comes first.
+    ranking: Vec<f64>,
+    /// Whether clusters may come in any order, because they were made for an estimate of these gains.
+    takes_any_order: bool,
 }
 
 impl Problem {
     /// Checks that `settings` fit `gains`.
     pub fn new(gains: Gains, settings: Settings) -> Result<Self, Error> {
         settings.check(gains.subchannels(), gains.users())?;
-        Ok(Self::derive(gains, settings))
+        let users = 0..gains.users();
+        let ranking = match settings.decoding_order {
+            DecodingOrder::Gain => Vec::new(),
+            DecodingOrder::Distance => users.map(|user| gains.rows().map(|row| row[user]).sum()).collect(),
+            DecodingOrder::Index => vec![0.0; users.len()],
+        };
+        Ok(Self::derive(gains, settings, ranking))
     }
 
-    fn derive(gains: Gains, settings: Settings) -> Self {
+    /// The same problem, in which [`DecodingOrder::Distance`] goes by these mean gains, one for each user. By default it
+    /// goes by each user's mean over the subchannels.
+    pub fn with_mean_gains(mut self, means: &[f64]) -> Self {
+        self.rank_by(means);
+        self
+    }
+
+    fn rank_by(&mut self, means: &[f64]) {
+        if self.settings.decoding_order == DecodingOrder::Distance {
+            self.ranking.iter_mut().zip(means).for_each(|(own, mean)| *own = *mean);
+        }
+    }
+
+    /// Takes another draw's gains and mean gains, and puts the users of `allocation`, each of whom has one seat, in their
+    /// new order. Each place keeps its power. Nothing is allocated.
+    #[doc(hidden)]
+    pub fn redraw(&mut self, gains: &[f64], means: &[f64], allocation: &mut Allocation) -> Result<(), Error> {
+        self.gains.replace(gains)?;
+        self.rank_by(means);
+        if self.settings.decoding_order != DecodingOrder::Index {
+            allocation.reorder(|subchannel, users| self.sort_for_decoding(subchannel, users));
+        }
+        Ok(())
+    }
+
+    /// Whether [`redraw`](Self::redraw) would leave the `users` of the one subchannel in their order.
+    #[doc(hidden)]
+    #[inline]
+    pub fn is_in_order(&self, gains: &[f64], means: &[f64], users: &[usize]) -> bool {
+        let is_sorted_by = |ranking: &[f64]| users.is_sorted_by(|&a, &b| (ranking[a], b) > (ranking[b], a));
+        match self.settings.decoding_order {
+            DecodingOrder::Gain => is_sorted_by(gains),
+            DecodingOrder::Distance => is_sorted_by(means),
+            DecodingOrder::Index => true,
+        }
+    }
+
+    /// The problem that scores, on the true `gains`, what was decided on this one. It keeps the order that was chosen.
+    pub fn on_true_gains(&self, gains: Gains) -> Result<Self, Error> {
+        if (gains.subchannels(), gains.users()) != (self.gains.subchannels(), self.gains.users()) {
+            return Err(Error::Gains("the true gains have another shape than their estimate".into()));
+        }
+        Ok(Self { gains, takes_any_order: true, ..self.clone() })
+    }
+
+    /// The same problem with other `settings`, which must fit it, in the same decoding order.
+    #[doc(hidden)]
+    pub fn with_settings(&self, settings: Settings) -> Self {
+        Self::derive(self.gains.clone(), settings, self.ranking.clone())
+    }
+
+    fn derive(gains: Gains, settings: Settings, ranking: Vec<f64>) -> Self {
         let limits = settings.limits(gains.subchannels(), gains.users());
         let (small, large) = (limits.smallest.max(1), limits.largest);
         let has_equal_weights = settings.has_equal_weights();
-        let mut problem = Self { gains, settings, least_sinr: Vec::new(), limits, has_equal_weights };
+        let mut problem = Self {
+            gains,
+            settings,
+            least_sinr: Vec::new(),
+            limits,
+            has_equal_weights,
+            ranking,
+            takes_any_order: false,
+        };
         let sinr = |rate, size| problem.sinr_for(rate, size);
         problem.least_sinr =
             problem.settings.min_rate.iter().map(|r| [sinr(r.0, small), sinr(r.0, large)]).collect();
@@ -61,26 +131,24 @@ impl Problem {
     pub fn with_rates_at_least(&self, rate: f64) -> Self {
         let mut settings = self.settings.clone();
         settings.min_rate.iter_mut().for_each(|least| *least = BitsPerSecond(least.0.max(rate)));
-        Self::derive(self.gains.clone(), settings)
+        self.with_settings(settings)
     }
 
     /// The same problem with at most one seat for each user.
     #[doc(hidden)]
     pub fn with_one_seat_each(&self) -> Self {
         let most = self.settings.users_per_subchannel();
-        Self::derive(
-            self.gains.clone(),
-            Settings { max_users_per_subchannel: most, max_subchannels_per_user: 1, ..self.settings.clone() },
-        )
+        self.with_settings(Settings {
+            max_users_per_subchannel: most,
+            max_subchannels_per_user: 1,
+            ..self.settings.clone()
+        })
     }
 
     /// The same problem with no minimum rates.
     #[doc(hidden)]
     pub fn without_min_rates(&self) -> Self {
-        Self::derive(
-            self.gains.clone(),
-            Settings { min_rate: vec![BitsPerSecond(0.0)], ..self.settings.clone() },
-        )
+        self.with_settings(Settings { min_rate: vec![BitsPerSecond(0.0)], ..self.settings.clone() })
     }
 
     /// H.
@@ -129,7 +197,7 @@ impl Problem {
     #[doc(hidden)]
     #[inline]
     pub fn needs_seat(&self, user: usize) -> bool {
-        !self.limits.is_free || self.min_rate(user) > 0.0
+        !self.limits.is_free || (self.min_rate(user) > 0.0 && self.form() != Form::Served)
     }
 
     /// pc in W.
@@ -213,17 +281,73 @@ impl Problem {
 
     /// Clusters within this problem's limits, from each subchannel's users in any order. Indices count from 0.
     pub fn clusters(&self, lists: &[impl AsRef<[usize]>]) -> Result<Clusters, Error> {
-        Clusters::within(self.gains(), self.limits(), lists)
+        Ok(self.in_decoding_order(Clusters::within(self.gains(), self.limits(), lists)?))
+    }
+
+    /// Whether users are decoded in the order of their gains.
+    #[doc(hidden)]
+    #[inline]
+    pub fn has_gain_order(&self) -> bool {
+        self.ranking.is_empty()
+    }
+
+    /// For each user a number, of which the highest comes first on `subchannel`, and the lower index on a tie.
+    #[doc(hidden)]
+    #[inline]
+    pub fn ranking(&self, subchannel: usize) -> &[f64] {
+        if self.has_gain_order() { self.gains.row(subchannel) } else { &self.ranking }
+    }
+
+    /// Puts `users` in the decoding order of `subchannel`.
+    #[inline]
+    pub fn sort_for_decoding(&self, subchannel: usize, users: &mut [usize]) {
+        let ranking = self.ranking(subchannel);
+        let of = |user: usize| ranking.get(user).copied().unwrap_or(0.0);
+        users.sort_unstable_by(|&a, &b| of(b).total_cmp(&of(a)).then(a.cmp(&b)));
+    }
+
+    /// `clusters`, which are in the order of the gains, in this problem's.
+    #[doc(hidden)]
+    pub fn in_decoding_order(&self, mut clusters: Clusters) -> Clusters {
+        if !self.has_gain_order() {
+            clusters.reorder(|subchannel, users| self.sort_for_decoding(subchannel, users));
+        }
+        clusters
+    }
+
+    /// The gain that limits the message of each of `users`, in decoding order: under NOMA, the lowest among all who must
+    /// decode it. In the order of the gains that is the user's own.
+    #[inline]
+    pub(crate) fn limiting_gains<'a>(
+        &'a self,
+        subchannel: usize,
+        users: &'a [usize],
+    ) -> impl ExactSizeIterator<Item = f64> + 'a {
+        let (gains, mut lowest) = (self.gains.row(subchannel), f64::INFINITY);
+        users.iter().map(move |&user| {
+            let gain = gains.get(user).copied().unwrap_or(0.0);
+            lowest = if gain < lowest { gain } else { lowest };
+            match self.sharing() {
+                Sharing::Superposed if !self.has_gain_order() || self.takes_any_order => lowest,
+                Sharing::Superposed | Sharing::Sliced => gain,
+            }
+        })
     }
 
     /// Checks that `clusters` were built for these gains, and keep the limits.
     pub fn check(&self, clusters: &Clusters) -> Result<(), Error> {
-        let in_order = |(gains, users): (&[f64], &[usize])| users.is_sorted_by(|&a, &b| gains[a] >= gains[b]);
+        let in_order = |(subchannel, users): (usize, &[usize])| {
+            let ranking = self.ranking(subchannel);
+            let is_before = |a: usize, b: usize| {
+                ranking[a] > ranking[b] || (ranking[a] == ranking[b] && (a < b || self.has_gain_order()))
+            };
+            self.takes_any_order || users.is_sorted_by(|&a, &b| is_before(a, b))
+        };
         if (clusters.subchannels(), clusters.users()) == (self.gains.subchannels(), self.gains.users())
-            && self.gains.rows().zip(clusters.iter()).all(in_order)
+            && clusters.iter().enumerate().all(in_order)
         {
             return self.limits.check(clusters);
         }
-        Err(Error::Allocation("the clusters were built for another gain matrix".into()))
+        Err(Error::Allocation("the clusters were built for another gain matrix or decoding order".into()))
     }
 }

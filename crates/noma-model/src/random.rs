@@ -21,6 +21,8 @@ pub enum Purpose {
     Symbols = 6,
     /// The users' weights, where they are drawn.
     Weights = 7,
+    /// The error of an estimated channel.
+    Estimation = 8,
 }
 
 /// A ChaCha8 stream.

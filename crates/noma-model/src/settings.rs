@@ -24,11 +24,14 @@ pub enum Objective {
     MinPower,
     /// The lowest user rate in bit/s.
     MaxMinRate,
+    /// The number of users at their minimum rate, with the least power. The others break no constraint.
+    MaxServed,
 }
 
 impl Objective {
     /// Every objective.
-    pub const ALL: &[Self] = &[Self::SumEe, Self::GlobalEe, Self::SumRate, Self::MinPower, Self::MaxMinRate];
+    pub const ALL: &[Self] =
+        &[Self::SumEe, Self::GlobalEe, Self::SumRate, Self::MinPower, Self::MaxMinRate, Self::MaxServed];
 
     /// The name in flags, files and results.
     pub fn name(self) -> &'static str {
@@ -38,6 +41,18 @@ impl Objective {
             Self::SumRate => "sum-rate",
             Self::MinPower => "min-power",
             Self::MaxMinRate => "max-min-rate",
+            Self::MaxServed => "max-served",
+        }
+    }
+
+    /// The SI unit of its value.
+    #[doc(hidden)]
+    pub fn unit(self) -> &'static str {
+        match self {
+            Self::SumEe | Self::GlobalEe => "bit/J",
+            Self::SumRate | Self::MaxMinRate => "bit/s",
+            Self::MinPower => "W",
+            Self::MaxServed => "users",
         }
     }
 
@@ -54,6 +69,7 @@ impl Objective {
             Self::SumRate => Form::Sum(Earnings::Rate),
             Self::MinPower => Form::Sum(Earnings::Saving),
             Self::MaxMinRate => Form::Lowest,
+            Self::MaxServed => Form::Served,
         }
     }
 }
@@ -99,6 +115,33 @@ impl Access {
     }
 }
 
+/// Who cancels whom in a NOMA cluster. The first in the order cancels all others.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DecodingOrder {
+    /// The highest gain on the subchannel first, which is the best order.
+    #[default]
+    Gain,
+    /// The highest mean gain first: see [`Problem::with_mean_gains`](crate::Problem::with_mean_gains).
+    Distance,
+    /// The lowest index first.
+    Index,
+}
+
+impl DecodingOrder {
+    /// Every order.
+    pub const ALL: &[Self] = &[Self::Gain, Self::Distance, Self::Index];
+
+    /// The name in flags and files.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Gain => "gain",
+            Self::Distance => "distance",
+            Self::Index => "index",
+        }
+    }
+}
+
 /// A problem's settings. The default is the paper's Table 1, with a minimum rate of 100 kbit/s.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -128,6 +171,8 @@ pub struct Settings {
     pub max_subchannels_per_user: usize,
     /// The most power on one subchannel.
     pub subchannel_budget: Option<Watts>,
+    /// Who cancels whom. Wherever users are listed strongest first, this is the order that is meant.
+    pub decoding_order: DecodingOrder,
 }
 
 impl Default for Settings {
@@ -145,6 +190,7 @@ impl Default for Settings {
             max_users_per_subchannel: None,
             max_subchannels_per_user: 1,
             subchannel_budget: None,
+            decoding_order: DecodingOrder::Gain,
         }
     }
 }
@@ -183,9 +229,15 @@ impl Settings {
             "circuit_power",
             "must be above 0 W when a user may have several subchannels: efficiency would rise as the power falls",
         )?;
+        let one_seat = "must be 1 under max-served, which admits each user on one subchannel or not at all";
+        require(
+            self.objective.form() != Form::Served || limits.seats == 1,
+            "max_subchannels_per_user",
+            one_seat,
+        )?;
         let is_ratio = match self.objective.form() {
             Form::Sum(Earnings::Efficiency) | Form::Ratio => true,
-            Form::Sum(Earnings::Rate | Earnings::Saving) | Form::Lowest => false,
+            Form::Sum(Earnings::Rate | Earnings::Saving) | Form::Lowest | Form::Served => false,
         };
         require(
             !is_ratio || self.circuit_power.0 >= 1e-30 || self.min_rate.iter().all(|rate| rate.0 >= 1e-3),
@@ -221,7 +273,7 @@ impl Settings {
         )?;
         let counts_rates = match self.objective.form() {
             Form::Sum(Earnings::Efficiency | Earnings::Rate) | Form::Ratio => true,
-            Form::Sum(Earnings::Saving) | Form::Lowest => false,
+            Form::Sum(Earnings::Saving) | Form::Lowest | Form::Served => false,
         };
         require(
             counts_rates || weights.iter().all(|&weight| weight == 1.0),

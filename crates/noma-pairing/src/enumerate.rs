@@ -62,7 +62,7 @@ pub fn for_each_pairing(gains: &Gains, mut visit: impl FnMut(Clusters)) -> Resul
 /// Shows `visit` all clusters within the limits of `problem`, if [`check_seatings`] allows.
 pub fn for_each_seating(problem: &Problem, mut visit: impl FnMut(Clusters)) -> Result<(), Error> {
     check_seatings(problem.settings(), problem.gains().subchannels(), problem.gains().users())?;
-    enumerate(problem.gains(), problem.limits(), &mut visit)
+    enumerate(problem.gains(), problem.limits(), &mut |clusters| visit(problem.in_decoding_order(clusters)))
 }
 
 fn enumerate(gains: &Gains, limits: Limits, visit: &mut dyn FnMut(Clusters)) -> Result<(), Error> {

@@ -58,7 +58,7 @@ pub trait PairingRule: Send + Sync {
 
 /// What a rule supports if it gives every user one seat, in clusters whose sizes differ by at most one.
 fn has_even_clusters(feature: Feature) -> bool {
-    matches!(feature, Feature::Weights | Feature::SubchannelBudget)
+    feature != Feature::FreeSeats
 }
 
 /// What a cluster is worth on a subchannel; more is better. Every function of the same shape is one.

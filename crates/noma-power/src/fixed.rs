@@ -2,7 +2,7 @@
 //! cuts its part, and what is cut stays unspent.
 
 use crate::{Allocator, Error, listed};
-use noma_model::{Clusters, Feature, Problem, Stream};
+use noma_model::{Clusters, Feature, Problem, Settings, Stream};
 
 /// The same power for each seat: Ptot/M in the paper's cell.
 #[derive(Clone, Copy, Debug, Default)]
@@ -17,6 +17,10 @@ impl Allocator for Equal {
     }
 
     fn supports(&self, _: Feature) -> bool {
+        true
+    }
+
+    fn ignores_gains(&self) -> bool {
         true
     }
 }
@@ -72,6 +76,59 @@ impl Allocator for Ftpa {
     }
 
     fn supports(&self, _: Feature) -> bool {
+        true
+    }
+}
+
+/// Ptot/N for each subchannel, in given shares by the decoding order.
+#[derive(Clone, Debug)]
+pub struct Shares(Vec<f64>);
+
+impl Shares {
+    /// From the share of each place of a cluster, the strongest or nearest user first. One number is a pair's first
+    /// share, and the other user has the rest.
+    pub fn new(shares: Vec<f64>) -> Result<Self, Error> {
+        let sum: f64 = shares.iter().sum();
+        match shares.iter().find(|share| !(0.0..=1.0).contains(*share)) {
+            Some(share) => Err(Error::Declined(format!("a share must lie between 0 and 1, not {share}"))),
+            None if sum > 1.0 + noma_model::FEASIBILITY_TOLERANCE => {
+                Err(Error::Declined(format!("the shares add up to {sum}, which is more than 1")))
+            }
+            None => Ok(Self(shares)),
+        }
+    }
+
+    fn of(&self, size: usize) -> Result<Vec<f64>, Error> {
+        match self.0[..] {
+            [first] if size == 2 => Ok(vec![first, 1.0 - first]),
+            _ if size == 0 => Ok(Vec::new()),
+            _ if size == self.0.len() => Ok(self.0.clone()),
+            _ => Err(Error::Declined(format!(
+                "{} shares do not fit a cluster of {size}; give one for each of its users",
+                self.0.len()
+            ))),
+        }
+    }
+}
+
+impl Allocator for Shares {
+    fn allocate(&self, problem: &Problem, clusters: &Clusters, _: &mut Stream) -> Result<Vec<f64>, Error> {
+        problem.check(clusters)?;
+        let power = (problem.budget() / clusters.subchannels() as f64).min(problem.subchannel_budget());
+        let shares = clusters.iter().map(|users| self.of(users.len())).collect::<Result<Vec<_>, _>>()?;
+        Ok(listed(problem, clusters, &shares.iter().flatten().map(|share| share * power).collect::<Vec<_>>()))
+    }
+
+    fn check(&self, settings: &Settings, subchannels: usize, users: usize) -> Result<(), Error> {
+        let limits = settings.limits(subchannels, users);
+        self.of(limits.smallest).and(self.of(limits.largest)).map(drop)
+    }
+
+    fn supports(&self, _: Feature) -> bool {
+        true
+    }
+
+    fn ignores_gains(&self) -> bool {
         true
     }
 }

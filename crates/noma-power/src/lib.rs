@@ -5,7 +5,7 @@ mod fixed;
 mod swarm;
 
 pub use exact::{Optimum, check_exact, exact, priced};
-pub use fixed::{Equal, Ftpa};
+pub use fixed::{Equal, Ftpa, Shares};
 pub use swarm::{Coding, Swarm};
 
 use noma_model::{Allocation, Clusters, Feature, Problem, Settings, Stream};
@@ -58,6 +58,12 @@ pub trait Allocator: Send + Sync {
 
     /// Whether a scheme may hand it problems with `feature`. By default it gets only the paper's cell.
     fn supports(&self, _feature: Feature) -> bool {
+        false
+    }
+
+    /// Whether each place of a cluster gets the same power whatever the gains. A run then asks only once.
+    #[doc(hidden)]
+    fn ignores_gains(&self) -> bool {
         false
     }
 }

@@ -51,7 +51,7 @@ pub(crate) fn best(problem: &Problem, effort: &mut Effort) -> Result<(Clusters, 
             return Ok(f64::NEG_INFINITY);
         };
         bound = bound.max(objective.merit(optimum.bound));
-        Ok(objective.merit(optimum.value))
+        Ok(optimum.merit(problem))
     })?;
     let mut certificate = Certificate::default();
     certificate.enumerated = true;

@@ -127,6 +127,18 @@ impl Scheme {
         self.find(problem, seed, trial, &mut Effort::new(watch))
     }
 
+    /// The allocation, if only the decoding order can change it from one draw to the next: on one subchannel, with powers
+    /// that ignore the gains.
+    #[doc(hidden)]
+    pub fn steady_allocation(&self, problem: &Problem) -> Option<Allocation> {
+        let has_one_pairing = problem.gains().subchannels() == 1 && !problem.limits().is_free;
+        let allocator =
+            self.power.allocator().filter(|allocator| has_one_pairing && allocator.ignores_gains())?;
+        let clusters = problem.clusters(&[(0..problem.gains().users()).collect::<Vec<_>>()]).ok()?;
+        let powers = allocator.allocate(problem, &clusters, &mut Stream::new(0, 0, Purpose::Power)).ok()?;
+        noma_power::allocation(problem, clusters, powers).ok()
+    }
+
     fn find(&self, problem: &Problem, seed: u64, trial: u64, effort: &mut Effort) -> Result<Solution, Error> {
         let (clusters, of_pairings) = self.pair(problem, seed, trial, effort)?;
         let objective = problem.settings().objective;
@@ -208,7 +220,9 @@ impl Scheme {
         let mut stream = Stream::new(seed, trial, Purpose::Pairing);
         let work_limit = match &self.pairing.kind {
             PairingKind::Fixed(lists) => return Ok((problem.clusters(lists)?, None)),
-            PairingKind::Rule(rule) => return Ok((rule.pair(problem, &mut stream)?, None)),
+            PairingKind::Rule(rule) => {
+                return Ok((problem.in_decoding_order(rule.pair(problem, &mut stream)?), None));
+            }
             PairingKind::Optimal { work_limit } => Some(*work_limit),
             PairingKind::Exhaustive => None,
         };
@@ -240,7 +254,7 @@ fn searched_for_power(problem: &Problem) -> Problem {
 /// A seat without power changes no rate under NOMA, so a search's answer leaves it empty where it may.
 fn without_idle_seats(problem: &Problem, allocation: Allocation) -> Result<Allocation, noma_model::Error> {
     let may_drop = match problem.sharing() {
-        Sharing::Superposed => problem.limits().is_free,
+        Sharing::Superposed => problem.limits().is_free && problem.has_gain_order(),
         Sharing::Sliced => false,
     };
     if !may_drop || !allocation.seat_powers().contains(&0.0) {

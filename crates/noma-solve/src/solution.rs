@@ -53,8 +53,8 @@ impl Solution {
 }
 
 fn costliest(problem: &Problem, clusters: &Clusters) -> Vec<UserCost> {
-    let left_out =
-        (0..clusters.users()).filter(|&user| problem.needs_seat(user) && clusters.seat_counts()[user] == 0);
+    let left_out = (0..clusters.users())
+        .filter(|&user| problem.min_rate(user) > 0.0 && clusters.seat_counts()[user] == 0);
     let mut costs: Vec<_> = left_out.map(|user| UserCost::new(user, f64::INFINITY)).collect();
     for (subchannel, users) in clusters.iter().enumerate() {
         let floor = problem.floor(subchannel, users);

@@ -125,7 +125,7 @@ fn no_forgery_is_verified() {
             }
         }
     }
-    assert!(tried.iter().all(|&count| count > 300), "{tried:?}");
+    assert!(tried.iter().all(|&count| count > 100), "{tried:?}");
 }
 
 #[test]

@@ -83,7 +83,8 @@ fn optimal_equals_enumeration() {
             settings.subchannel_budget.is_some(),
         ));
     }
-    assert_eq!(seen.len(), Objective::ALL.len() * Access::ALL.len() * 4);
+    // `max-served` splits no rates.
+    assert_eq!(seen.len(), (Objective::ALL.len() * 4 - 2) * Access::ALL.len());
     assert!(unproven * 100 <= all, "{unproven} of {all}");
 }
 

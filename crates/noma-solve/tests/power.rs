@@ -83,6 +83,7 @@ fn the_tuned_swarm_is_feasible_whenever_the_clusters_are_and_none_beats_exact() 
             let found = solve(&problem, ssa(), Power::swarm("swarm", swarm.clone()));
             if swarm.coding == power::Coding::Feasible {
                 let is_possible = found.required_power.is_some_and(|power| problem.affords(power));
+                let is_possible = is_possible || problem.settings().objective == Objective::MaxServed;
                 assert_eq!(found.status.is_feasible(), is_possible, "{found:?} in {problem:?}");
             }
             if found.status.is_feasible() {

@@ -6,8 +6,8 @@ use crate::allocation::ROUNDING;
 use crate::bisect::last_where;
 use crate::cell::{Cell, POWER_ROUNDING};
 use crate::cluster::{self, Choice};
-use crate::undisturbed;
 use crate::verdict::{Rejection, reject, require};
+use crate::{served, undisturbed};
 use noma_model::Clusters;
 use noma_model::form::{Earnings, Form, Sharing};
 
@@ -46,6 +46,7 @@ impl Line {
             let earnings = self.earnings + self.price * extra;
             match cell.form {
                 Form::Sum(_) => earnings,
+                Form::Served => earnings + served::anyway(cell) as f64,
                 Form::Ratio => earnings / (self.least_power + extra + circuits),
                 // It is no sum over clusters, so prices say nothing.
                 Form::Lowest => f64::INFINITY,
@@ -81,7 +82,7 @@ impl<'a> Dual<'a> {
             .map(|(user, price)| -price * cell.min_rate(user));
         let terms: Vec<f64> = for_seats.chain(for_rates).collect();
         let (least_power, power) = match cell.form {
-            Form::Sum(_) | Form::Lowest => (0.0, cell.budget),
+            Form::Sum(_) | Form::Lowest | Form::Served => (0.0, cell.budget),
             // At more power the ratio's denominator has grown in step.
             Form::Ratio => (least_power.min(most_power(cell)), least_power.min(most_power(cell))),
         };
@@ -104,7 +105,7 @@ impl<'a> Dual<'a> {
 /// have only their minimum rates, and so one value.
 fn most_power(cell: Cell) -> f64 {
     match cell.form {
-        Form::Sum(_) | Form::Lowest => cell.budget,
+        Form::Sum(_) | Form::Lowest | Form::Served => cell.budget,
         Form::Ratio => cell.budget * (1.0 - POWER_ROUNDING),
     }
 }
@@ -157,6 +158,7 @@ fn choices(cell: Cell, clusters: &Clusters, price: f64) -> impl Iterator<Item = 
 /// The bound at `price` for `clusters`, which must split no rate.
 pub(crate) fn of_clusters(cell: Cell, clusters: &Clusters, price: f64) -> f64 {
     match cluster::leaves_out(cell, clusters) {
+        _ if cell.form == Form::Served => served::most(cell, clusters).0,
         true => f64::NEG_INFINITY,
         false => of_choices(cell, choices(cell, clusters, price), price),
     }
@@ -171,7 +173,7 @@ pub(crate) fn best_price(cell: Cell, clusters: &Clusters, limit: f64) -> f64 {
         |price| choices(cell, clusters, price).flatten().map(|choice| choice.extra).sum::<f64>() > spare;
     let within_budget = if overspends(0.0) { last_where(MAX_PRICE, overspends).next_up() } else { 0.0 };
     match cell.form {
-        Form::Sum(_) | Form::Lowest => within_budget,
+        Form::Sum(_) | Form::Lowest | Form::Served => within_budget,
         Form::Ratio => within_budget.max(limit * (1.0 - ROUNDING / 2.0)),
     }
 }

@@ -6,9 +6,10 @@
 
 use crate::cell::{Cell, Seat};
 use crate::certificate::Branch;
-use crate::cluster;
 use crate::verdict::{Rejection, require};
-use noma_model::form::Sharing;
+use crate::{cluster, served};
+use noma_model::DecodingOrder;
+use noma_model::form::{Earnings, Form, Sharing};
 
 /// The most steps for one subchannel: five times what the solver takes before it gives up.
 const MAX_STEPS: usize = 1_000_000;
@@ -44,7 +45,7 @@ pub(crate) fn most(
 ) -> Result<f64, Rejection> {
     let (smallest, largest) = cell.sizes();
     let mut counts = (smallest.saturating_sub(seated.len()), largest - seated.len());
-    cell.gains.sort_strongest_first(subchannel, &mut free);
+    cell.problem.sort_for_decoding(subchannel, &mut free);
     let candidate = |user| Candidate {
         user,
         seat: cell.seat(subchannel, user, 1),
@@ -57,7 +58,7 @@ pub(crate) fn most(
     // no better than one of the corners beside it. And one more who costs nothing never does harm.
     let has_floors =
         cell.rate_prices.is_none() && (0..cell.gains.users()).any(|user| cell.min_rate(user) > 0.0);
-    if may_drop(cell) && !has_floors && !cell.settings.power_order {
+    if may_drop(cell) && !has_floors && !cell.settings.power_order && has_gain_order(cell) {
         let point =
             |one: &Candidate| (1.0 / one.seat.gain, if one.price == 0.0 { one.seat.weight } else { 0.0 });
         let corners: Vec<usize> = cluster::hull(&all.iter().map(point).collect::<Vec<_>>())
@@ -104,9 +105,15 @@ fn may_drop(cell: Cell) -> bool {
 /// A stronger user may come earlier in the decoding order. Under `power_order` or a residual, that can hurt a user
 /// whose minimum rate differs.
 fn allows_dominance(cell: Cell) -> bool {
-    let order_matters = (cell.settings.power_order && cell.sharing == Sharing::Superposed)
-        || (cluster::has_residual(cell) && cell.form.earnings() == noma_model::form::Earnings::Saving);
-    !order_matters || (0..cell.gains.users()).all(|user| cell.min_rate(user) == cell.min_rate(0))
+    let counts_residual = cluster::has_residual(cell) && cell.form.earnings() == Earnings::Saving;
+    let order_matters = (cell.settings.power_order && cell.sharing == Sharing::Superposed) || counts_residual;
+    has_gain_order(cell)
+        && (!order_matters || (0..cell.gains.users()).all(|user| cell.min_rate(user) == cell.min_rate(0)))
+}
+
+/// In any other order, a user's place and not only its gain decides what it can do.
+fn has_gain_order(cell: Cell) -> bool {
+    cell.settings.decoding_order == DecodingOrder::Gain
 }
 
 impl Search<'_> {
@@ -151,11 +158,23 @@ impl Search<'_> {
         }
         let mut users: Vec<usize> =
             chosen.iter().map(|&at| self.candidates[at].user).chain(self.seated.iter().copied()).collect();
-        self.cell.gains.sort_strongest_first(self.subchannel, &mut users);
+        self.cell.problem.sort_for_decoding(self.subchannel, &mut users);
         let price = self.branch.power_price;
-        if let Some(choice) = cluster::best_choice(self.cell, self.subchannel, &users, price) {
-            let net =
-                choice.worth(price) - users.iter().map(|&user| self.branch.user_prices[user]).sum::<f64>();
+        let worth = match self.cell.form {
+            Form::Served => {
+                let options = served::least_powers(self.cell, self.subchannel, &users).into_iter().zip(0..);
+                options
+                    .filter(|&(power, _)| self.cell.affords(power))
+                    .map(|(power, count)| f64::from(count) - price * power)
+                    .reduce(f64::max)
+            }
+            Form::Sum(_) | Form::Ratio | Form::Lowest => {
+                cluster::best_choice(self.cell, self.subchannel, &users, price)
+                    .map(|choice| choice.worth(price))
+            }
+        };
+        if let Some(worth) = worth {
+            let net = worth - users.iter().map(|&user| self.branch.user_prices[user]).sum::<f64>();
             self.most = if net.is_nan() { f64::INFINITY } else { self.most.max(net) };
         }
     }

@@ -22,6 +22,8 @@ pub(crate) struct Cell<'a> {
     /// Every minimum rate is raised to this, in bit/s.
     common_rate: f64,
     most_seats: usize,
+    /// These users need no rate.
+    unserved: &'a [usize],
     pub(crate) sharing: Sharing,
     /// μ, if seats need carry no rate and are paid for what they do carry. One that is left out is 0.
     pub(crate) rate_prices: Option<&'a [f64]>,
@@ -49,6 +51,7 @@ impl<'a> Cell<'a> {
             form,
             budget,
             common_rate: 0.0,
+            unserved: &[],
             most_seats: settings.max_subchannels_per_user.min(gains.subchannels()),
             sharing: settings.access.sharing(),
             rate_prices: None,
@@ -68,6 +71,10 @@ impl<'a> Cell<'a> {
     /// The same cell, with `prices` on rates in place of floors.
     pub(crate) fn with_rate_prices(self, prices: &'a [f64]) -> Self {
         Self { rate_prices: Some(prices), ..self }
+    }
+
+    pub(crate) fn without_rates_of(self, unserved: &'a [usize]) -> Self {
+        Self { unserved, ..self }
     }
 
     /// Whether a subchannel holds 0 to K users. If not, each user has one seat, and sizes differ by at most one.
@@ -99,27 +106,47 @@ impl<'a> Cell<'a> {
     }
 
     pub(crate) fn needs_seat(self, user: usize) -> bool {
-        !self.has_free_sizes() || self.min_rate(user) > 0.0
+        !self.has_free_sizes() || (self.min_rate(user) > 0.0 && self.form != Form::Served)
     }
 
     /// Rmin in bit/s.
     pub(crate) fn min_rate(self, user: usize) -> f64 {
         let rates = &self.settings.min_rate;
-        rates.get(user).unwrap_or(&rates[0]).get().max(self.common_rate)
+        if self.unserved.contains(&user) {
+            0.0
+        } else {
+            rates.get(user).unwrap_or(&rates[0]).get().max(self.common_rate)
+        }
     }
 
     /// The seat of `user` on `subchannel`, in a cluster of `size`.
     pub(crate) fn seat(self, subchannel: usize, user: usize, size: usize) -> Seat {
-        let own = if self.form.is_least_power() {
-            0.0
-        } else {
-            self.settings.weights.get(user).copied().unwrap_or(1.0)
+        let own = match self.form {
+            Form::Sum(Earnings::Saving) => 0.0,
+            Form::Served => f64::from(self.min_rate(user) > 0.0),
+            Form::Sum(Earnings::Efficiency | Earnings::Rate) | Form::Ratio | Form::Lowest => {
+                self.settings.weights.get(user).copied().unwrap_or(1.0)
+            }
         };
         let gain = self.gains.get(subchannel, user);
         match self.rate_prices {
             Some(prices) => Seat { gain, weight: own + prices.get(user).unwrap_or(&0.0), nats: 0.0 },
             None => Seat { gain, weight: own, nats: self.least_nats(user, size) },
         }
+    }
+
+    /// The seats of `users`, who are in decoding order. Under NOMA, all before a user must decode its message too, so the
+    /// lowest of their gains counts for it.
+    pub(crate) fn seats(self, subchannel: usize, users: &[usize]) -> Vec<Seat> {
+        let mut seats: Vec<Seat> =
+            users.iter().map(|&user| self.seat(subchannel, user, users.len())).collect();
+        for place in 1..seats.len() {
+            seats[place].gain = match self.sharing {
+                Sharing::Superposed => seats[place].gain.min(seats[place - 1].gain),
+                Sharing::Sliced => seats[place].gain,
+            };
+        }
+        seats
     }
 
     /// The most power on one subchannel by its own budget, in W.

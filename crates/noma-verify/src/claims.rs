@@ -5,7 +5,7 @@ use crate::cell::{Cell, POWER_ROUNDING};
 use crate::certificate::Certificate;
 use crate::record::{Record, Scope, Status, gap};
 use crate::verdict::{Rejection, Verdict, reject, require, require_bound};
-use crate::{bound, cluster, enumerate, tree, undisturbed};
+use crate::{bound, cluster, enumerate, served, tree, undisturbed};
 use noma_model::form::Form;
 use noma_model::{Clusters, Problem};
 
@@ -129,6 +129,10 @@ impl Claims<'_> {
 
     fn check_infeasible(&self, floors: Option<f64>) -> Result<(), Rejection> {
         let (Self { cell, record, certificate, .. }, just_over) = (*self, self.just_over());
+        require(
+            cell.form != Form::Served,
+            "max-served is never infeasible: serving nobody keeps every constraint",
+        )?;
         let required = match floors {
             None if self.evidence == Evidence::OwnClusters => self.least_power_by_prices(cell)?,
             floors => floors.unwrap_or(f64::INFINITY),
@@ -188,6 +192,7 @@ impl Claims<'_> {
         };
         match self.evidence {
             _ if cell.form == Form::Lowest => self.check_common_rate(limit),
+            _ if cell.form == Form::Served => self.check_served(limit),
             Evidence::OwnClusters if cluster::splits_rates(cell, clusters) => {
                 match cell.form.is_least_power() {
                     true => require_bound(-self.least_power_by_prices(cell)?, limit),
@@ -211,6 +216,27 @@ impl Claims<'_> {
                 require_bound(-undisturbed::least_power(cell)?, limit)
             }
             Evidence::Nothing => require_bound(bound::without_limits(cell, price()?)?, limit),
+        }
+    }
+
+    /// Checks that no more than `limit` users can be served, and that an optimum spends no more than its clusters need.
+    fn check_served(&self, limit: f64) -> Result<(), Rejection> {
+        let (count, power) = served::most(self.cell, self.clusters);
+        let spent =
+            self.record.total_power_w.filter(|_| self.record.status == Status::Optimal).unwrap_or(0.0);
+        require(
+            spent <= power * (1.0 + RESIDUAL_ROUNDING),
+            format_args!("these clusters serve {count} users with {power:?} W"),
+        )?;
+        match self.evidence {
+            _ if limit >= self.cell.gains.users() as f64 => Ok(()),
+            Evidence::OwnClusters => require_bound(count, limit),
+            // Users are whole, so a bound under the next number will do.
+            Evidence::UserPrices => {
+                tree::check(self.cell, self.certificate, limit.floor() + 1.0 - 10.0 * ROUNDING)
+            }
+            Evidence::Enumeration => enumerate::check(self.cell, limit),
+            Evidence::Nothing => Err(reject("the certificate has no user_prices")),
         }
     }
 

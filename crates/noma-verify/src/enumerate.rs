@@ -61,6 +61,7 @@ pub(crate) fn check(cell: Cell, limit: f64) -> Result<(), Rejection> {
     each_pairing(cell, &mut |clusters| {
         let is_no_better = match cell.form {
             Form::Lowest => bound::caps_common_rate(cell, clusters, limit),
+            Form::Served => bound::of_clusters(cell, clusters, 0.0) <= limit,
             Form::Sum(_) | Form::Ratio => {
                 let choice = |(n, users): (usize, &[usize])| {
                     *known

@@ -12,6 +12,7 @@ mod cluster;
 mod enumerate;
 mod first_release;
 mod record;
+mod served;
 mod tree;
 mod undisturbed;
 mod verdict;

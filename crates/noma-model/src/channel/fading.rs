@@ -1,6 +1,6 @@
 //! Small-scale fading of unit mean power.
 
-use crate::{Decibels, Error, Stream, error::require};
+use crate::{Decibels, Error, Stream, closed_form, error::require};
 use rand_distr::{Exp1, Gamma, StandardNormal};
 
 /// The distribution of the factor |g|² on each gain. Its mean is always 1.
@@ -24,6 +24,17 @@ impl Fading {
                 require((0.5..=1e6).contains(&m), "nakagami_m", "must lie between 0.5 and 1e6")
             }
             _ => Ok(()),
+        }
+    }
+
+    /// The chance that the factor is below `x`.
+    #[doc(hidden)]
+    pub fn cdf(self, x: f64) -> f64 {
+        match self {
+            Self::None => f64::from(1.0 < x),
+            Self::Rayleigh => -libm::expm1(-x),
+            Self::Rician(k) => closed_form::rice_cdf(k.ratio(), x * (k.ratio() + 1.0)),
+            Self::Nakagami(m) => closed_form::gamma_cdf(m, m * x),
         }
     }
 

@@ -20,7 +20,7 @@ fn bound_above(problem: &Problem, price: f64, earned: f64, base: f64) -> f64 {
     let spare = (problem.budget() - base).max(0.0);
     match problem.form() {
         // The sum rate is never below the lowest rate.
-        Form::Sum(_) | Form::Lowest => earned + price * spare,
+        Form::Sum(_) | Form::Lowest | Form::Served => earned + price * spare,
         // The ratio is monotone in the power spent, so one of the two ends is its highest.
         Form::Ratio => {
             let fixed = base + problem.gains().subchannels() as f64 * problem.circuit_power();
@@ -44,7 +44,7 @@ impl<'a> Bounder<'a> {
         let cheapest =
             |user| undisturbed_power(problem, user, gains.rows().map(|row| row[user]).fold(0.0, f64::max));
         let least_power = match problem.form() {
-            Form::Sum(_) | Form::Lowest => 0.0,
+            Form::Sum(_) | Form::Lowest | Form::Served => 0.0,
             Form::Ratio => (0..gains.users()).map(cheapest).sum::<f64>().min(problem.budget()),
         };
         Self { problem, least_power }
@@ -60,8 +60,11 @@ impl<'a> Bounder<'a> {
         let rates = prices.rates.iter().enumerate().map(|(user, price)| -price * problem.min_rate(user));
         let (total, size) =
             seats.chain(rates).fold((0.0, 0.0), |(total, size), term| (total + term, size + term.abs()));
+        let served_anyway = (0..problem.gains().users())
+            .filter(|&user| problem.form() == Form::Served && problem.min_rate(user) == 0.0);
+        let total = total + served_anyway.count() as f64;
         let power = match problem.form() {
-            Form::Sum(_) | Form::Lowest => problem.budget(),
+            Form::Sum(_) | Form::Lowest | Form::Served => problem.budget(),
             Form::Ratio => self.least_power,
         };
         // Without a margin for rounding, prices so large that the worths drown in them could seem to prove anything.

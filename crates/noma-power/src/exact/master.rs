@@ -46,7 +46,7 @@ impl Scale {
     pub fn new(problem: &Problem, merit: f64, least_power: f64) -> Self {
         let subchannels = problem.gains().subchannels() as f64;
         let (earnings, least_price) = match problem.form() {
-            Form::Sum(_) | Form::Lowest => (merit.abs(), 0.0),
+            Form::Sum(_) | Form::Lowest | Form::Served => (merit.abs(), 0.0),
             Form::Ratio => (
                 merit * (least_power + subchannels * problem.circuit_power()),
                 super::bound::just_above(merit),

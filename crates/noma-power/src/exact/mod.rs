@@ -11,6 +11,7 @@ mod efficiency;
 mod master;
 pub mod priced;
 mod residual;
+mod served;
 mod simplex;
 mod split;
 mod table;
@@ -45,11 +46,24 @@ pub struct Optimum {
     pub is_feasible: bool,
     /// No allocation for these clusters is better than this.
     pub bound: f64,
-    /// λ, from which [`priced::clusters_bound`] gives `bound`. `max-min-rate` needs none.
+    /// λ, from which [`priced::clusters_bound`] gives `bound`. `max-min-rate` and `max-served` need none.
     pub price: Option<f64>,
     /// μ, where minimum rates are split among seats. `bound` then comes from them too.
     #[doc(hidden)]
     pub rate_prices: Vec<f64>,
+}
+
+impl Optimum {
+    /// The value, signed so that more is better. Under `max-served`, the power decides among equals.
+    #[doc(hidden)]
+    pub fn merit(&self, problem: &Problem) -> f64 {
+        match problem.form() {
+            Form::Served => {
+                self.value - 0.5 * self.allocation.powers().iter().sum::<f64>() / problem.budget()
+            }
+            Form::Sum(_) | Form::Ratio | Form::Lowest => problem.settings().objective.merit(self.value),
+        }
+    }
 }
 
 /// Checks that [`exact`] applies to a problem of these settings and this size.
@@ -57,6 +71,7 @@ pub fn check_exact(settings: &Settings, subchannels: usize, users: usize) -> Res
     let limits = settings.limits(subchannels, users);
     let is_settled_by_floors = match settings.objective.form() {
         Form::Sum(Earnings::Saving) | Form::Lowest => limits.seats == 1,
+        Form::Served => limits.largest <= served::MAX_SUBSET_USERS,
         Form::Sum(Earnings::Efficiency | Earnings::Rate) | Form::Ratio => false,
     };
     if settings.sic_residual > 0.0
@@ -65,7 +80,7 @@ pub fn check_exact(settings: &Settings, subchannels: usize, users: usize) -> Res
         && !is_settled_by_floors
     {
         return Err(Error::Declined(
-            "`exact` needs perfect cancellation, except for min-power and max-min-rate with one subchannel for each user: \
+            "`exact` needs perfect cancellation, except for min-power, max-min-rate and max-served with one subchannel for each user: \
              with a residual the best rate is no longer concave in the power; use the power method `mpso-tuned`"
                 .into(),
         ));
@@ -84,9 +99,13 @@ pub fn exact(problem: &Problem, clusters: &Clusters) -> Result<Option<Optimum>, 
 /// good one, and `bound` means nothing.
 pub fn best_known(problem: &Problem, clusters: &Clusters) -> Result<Option<Optimum>, Error> {
     problem.check(clusters)?;
+    if problem.form() == Form::Served {
+        check_exact(problem.settings(), clusters.subchannels(), clusters.users())?;
+    }
     let is_split = match problem.form() {
         Form::Sum(_) | Form::Ratio => problem.splits_rates(clusters),
         Form::Lowest => clusters.seat_counts().iter().any(|&count| count > 1),
+        Form::Served => return served::optimum(problem, clusters).map(Some),
     };
     match is_split {
         _ if problem.limits().is_free && problem.left_out(clusters) > 0 => Ok(None),
@@ -108,7 +127,7 @@ fn with_shares(problem: &Problem, clusters: &Clusters, shares: &[f64]) -> Result
     let mut rate_bound = None;
     let (extras, price) = match problem.form() {
         Form::Sum(Earnings::Efficiency | Earnings::Rate) => spend(problem, &curves, spare, 0.0),
-        Form::Sum(Earnings::Saving) => (nothing, 0.0),
+        Form::Sum(Earnings::Saving) | Form::Served => (nothing, 0.0),
         Form::Ratio => dinkelbach(problem, &curves, required, spare),
         Form::Lowest => {
             let (rate, beyond) = highest_common_rate(problem, clusters, shares, required);

@@ -169,7 +169,7 @@ fn first_rate_prices(problem: &Problem, clusters: &Clusters) -> Vec<f64> {
 pub(super) fn optimum(problem: &Problem, clusters: &Clusters) -> Result<Option<Optimum>, Error> {
     let has_rates_to_gain = match problem.form() {
         Form::Sum(Earnings::Efficiency | Earnings::Rate) | Form::Ratio => true,
-        Form::Sum(Earnings::Saving) | Form::Lowest => false,
+        Form::Sum(Earnings::Saving) | Form::Lowest | Form::Served => false,
     };
     // The optimum without minimum rates bounds this one, and is this one if it keeps them.
     let mut unbound = None;

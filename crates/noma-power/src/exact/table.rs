@@ -8,7 +8,7 @@ use super::{
 use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
 use noma_model::{
     Problem,
-    form::{Earnings, Sharing},
+    form::{Earnings, Form, Sharing},
 };
 use noma_simd::{LANES, ln_1p_ratio};
 
@@ -34,12 +34,14 @@ impl<'a> Table<'a> {
 
     /// Readies the table of `problem`.
     pub fn new(problem: &'a Problem) -> Self {
-        let is_one_logarithm = match problem.sharing() {
-            Sharing::Superposed => {
-                !problem.is_power_ordered() && problem.has_equal_weights() && problem.residual() == 0.0
-            }
-            Sharing::Sliced => false,
-        };
+        let is_one_logarithm = problem.has_gain_order()
+            && problem.form() != Form::Served
+            && match problem.sharing() {
+                Sharing::Superposed => {
+                    !problem.is_power_ordered() && problem.has_equal_weights() && problem.residual() == 0.0
+                }
+                Sharing::Sliced => false,
+            };
         let sinrs: Vec<f64> = (0..problem.gains().users()).map(|user| problem.least_sinr(user, 1)).collect();
         let mut alone = Vec::new();
         for row in problem.gains().rows().filter(|_| is_one_logarithm) {

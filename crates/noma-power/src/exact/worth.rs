@@ -1,7 +1,11 @@
 //! One cluster at given prices.
 
 use super::curve::{Curve, LEAST_CIRCUIT_POWER};
-use noma_model::{Problem, Seat, form::Earnings};
+use super::served;
+use noma_model::{
+    Problem, Seat,
+    form::{Earnings, Form},
+};
 use smallvec::SmallVec;
 
 /// Rounds of the search for a good efficiency under prices on rates. More gain little, and none is a proof.
@@ -28,6 +32,10 @@ fn response(problem: &Problem, seats: &[Seat], earnings: Earnings, price: f64) -
 /// The best response of `users` (strongest first) on `subchannel`, or `None` if their floor is over budget.
 pub fn respond(problem: &Problem, subchannel: usize, users: &[usize], price: f64) -> Option<Response> {
     let seats: Seats = problem.seats(subchannel, users).collect();
+    if problem.form() == Form::Served {
+        let (power, earnings) = served::respond(problem, &seats, price);
+        return Some(Response { power, earnings });
+    }
     response(problem, &seats, problem.form().earnings(), price)
         .filter(|_| users.len() + usize::from(problem.limits().is_free) > 0)
 }
@@ -81,6 +89,10 @@ impl Prices {
         match problem.form().earnings() {
             Earnings::Efficiency => (weight + bonus * problem.circuit_power(), self.power),
             Earnings::Rate => (weight + bonus, self.power),
+            // A user counts only if it has a rate to be served at.
+            Earnings::Saving if problem.form() == Form::Served => {
+                (f64::from(problem.min_rate(user) > 0.0), self.power)
+            }
             Earnings::Saving => (bonus, self.power + 1.0),
         }
     }

@@ -236,15 +236,22 @@ fn score<S: Simd, const PLAIN: bool, const CODED: bool>(
         shortfall = missing.fused(cluster.rate_per_nat * cluster.rate_per_nat, shortfall);
     }
 
+    let mut served = zero;
     for (total, &least) in totals.iter_mut().zip(&layout.min_totals).filter(|_| has_totals) {
         let rate = load(simd, &std::mem::take(total));
         let short = (-rate + least).max(zero);
-        (shortfall, lowest) = (short.fused(short, shortfall), lowest.min(rate));
+        if form == Form::Served {
+            served += f64x8::load_array_ref(simd, &short.to_array().map(|short| f64::from(short == 0.0)));
+        } else {
+            (shortfall, lowest) = (short.fused(short, shortfall), lowest.min(rate));
+        }
     }
 
     let cost = match form {
         Form::Ratio => -earned / (spent + layout.all_circuits),
         Form::Sum(Earnings::Saving) => spent,
+        // The power decides only among equally many users.
+        Form::Served => spent * (0.5 / layout.budget) - served,
         Form::Lowest => -lowest,
         Form::Sum(Earnings::Efficiency | Earnings::Rate) => -earned,
     };

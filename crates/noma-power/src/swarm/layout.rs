@@ -58,7 +58,7 @@ pub(super) struct Layout {
     pub(super) circuit_power: f64,
     /// N·pc.
     pub(super) all_circuits: f64,
-    /// Where a user may have no seat or several: each user's minimum rate in bit/s, for the sum over its seats.
+    /// Where a user may have no seat or several, or go unserved: each user's minimum rate in bit/s, for the sum over its seats.
     pub(super) min_totals: Vec<f64>,
     pub(super) form: Form,
     pub(super) residual: f64,
@@ -75,7 +75,8 @@ impl Layout {
         let seats = problem.all_seats(clusters, &shares.unwrap_or_default());
         let floors = clusters.cut(&seats).map(|seats| problem.floor_of(seats.iter().copied()));
         let required = if problem.left_out(clusters) > 0 { f64::INFINITY } else { floors.sum() };
-        let users = (0..clusters.users()).filter(|_| problem.limits().is_free);
+        let users =
+            (0..clusters.users()).filter(|_| problem.limits().is_free || problem.form() == Form::Served);
         let is_coded = swarm.coding == Coding::Feasible && problem.affords(required);
         let has_interference = match problem.sharing() {
             Sharing::Superposed => true,

@@ -25,6 +25,9 @@ fn direct_powers(clusters: &Clusters, mut position: &[f64]) -> Vec<f64> {
 fn cost_and_violation(problem: &Problem, allocation: &Allocation) -> (f64, f64) {
     let assessment = problem.assess(allocation).unwrap();
     let overspent = (assessment.total_power - problem.budget()).max(0.0);
+    if problem.settings().objective == Objective::MaxServed {
+        return (0.5 * assessment.total_power / problem.budget() - assessment.value, overspent.powi(2));
+    }
     let short = |(user, rate): (usize, &f64)| (problem.min_rate(user) - rate).max(0.0).powi(2);
     let violation = overspent.powi(2) + assessment.rates.iter().enumerate().map(short).sum::<f64>();
     (-problem.settings().objective.merit(assessment.value), violation)
@@ -90,7 +93,9 @@ fn the_kernel_computes_the_formula() {
                 let (cost, violation) = cost_and_violation(&problem, &allocation);
                 let (own_cost, own_violation) = score.parts();
                 assert!(
-                    (own_cost - cost).abs() <= 1e-10 * cost.abs(),
+                    (own_cost - cost).abs()
+                        <= 1e-10 * cost.abs()
+                            + f64::from(problem.settings().objective == Objective::MaxServed) * 1e-8,
                     "{own_cost} is not {cost}: {problem:?}"
                 );
                 // The kernel allows each rate a relative 5e-10.

@@ -47,7 +47,7 @@ impl<'a> Candidates<'a> {
     pub(super) fn new(problem: &'a Problem) -> Self {
         let users = problem.gains().users();
         let (mut orders, mut keys) = (Vec::with_capacity(problem.gains().as_slice().len()), Vec::new());
-        for row in problem.gains().rows() {
+        for row in (0..problem.gains().subchannels()).map(|subchannel| problem.ranking(subchannel)) {
             // Gains are not negative, so their bits order as they do.
             keys.extend(row.iter().zip(0_u16..).map(|(gain, user)| (!gain.to_bits(), user)));
             keys.sort_unstable();
@@ -64,9 +64,9 @@ impl<'a> Candidates<'a> {
             problem,
             orders,
             may_drop,
-            allows_dominance: !order_matters
-                || (0..users).all(|user| problem.min_rate(user) == problem.min_rate(0)),
-            has_hull: may_drop && !has_floors && !problem.settings().power_order,
+            allows_dominance: problem.has_gain_order()
+                && (!order_matters || (0..users).all(|user| problem.min_rate(user) == problem.min_rate(0))),
+            has_hull: may_drop && !has_floors && !problem.settings().power_order && problem.has_gain_order(),
             traits: vec![Traits::default(); users],
             kept: Vec::new(),
             betters: Vec::new(),
@@ -154,7 +154,7 @@ impl<'a> Candidates<'a> {
                     .map(|&at| usize::from(kept[at].user))
                     .chain(seated.iter().copied())
                     .collect();
-                self.problem.gains().sort_strongest_first(subchannel, &mut users);
+                self.problem.sort_for_decoding(subchannel, &mut users);
                 clusters.extend(users.iter().map(|&user| user as u16));
             }
             clusters.resize(end, Table::NOBODY);

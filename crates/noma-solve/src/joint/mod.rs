@@ -90,6 +90,7 @@ pub(crate) fn optimal(
         effort.progress = Default::default();
     }
     let (point, proof) = match problem.form() {
+        Form::Served => most_served(problem, point, work_limit, effort)?,
         Form::Lowest => common_rate::highest(problem, point, work_limit, effort)?,
         Form::Sum(Earnings::Efficiency) if splits_rates => {
             most_efficient(problem, point, work_limit, effort)?
@@ -115,10 +116,15 @@ fn has_no_spare_seat(problem: &Problem) -> bool {
 
 /// One subchannel has one pairing, so the proof for its cluster covers all pairings.
 fn only_pairing(problem: &Problem) -> Result<(Clusters, Proof), Error> {
-    let clusters = Clusters::from_assignment(problem.gains(), &vec![0; problem.gains().users()])?;
+    let clusters = problem.clusters(&[(0..problem.gains().users()).collect::<Vec<_>>()])?;
     let proof = match noma_power::exact(problem, &clusters)? {
         None => Proof::over_budget(
-            problem.required_power(&clusters).min(plain::BEYOND_REACH),
+            // Near the rates that a residual puts out of reach, a floor has no sure digits, so less is claimed.
+            problem.required_power(&clusters).min(if problem.residual() > 0.0 {
+                1e3 * problem.budget()
+            } else {
+                plain::BEYOND_REACH
+            }),
             Certificate::default(),
         ),
         optimum => Proof::of_clusters(problem, &clusters, optimum.as_ref()),
@@ -142,6 +148,36 @@ fn most_efficient(
         best = search::prove(problem, best, Goal::Good, work_limit / UNPROVEN_SHARE, effort)?.0;
     }
     Ok((best, proof))
+}
+
+/// `max-served`. The proof is of the number of users; the power is the least found for that number.
+fn most_served(
+    problem: &Problem,
+    mut best: Point,
+    work_limit: u64,
+    effort: &mut Effort,
+) -> Result<(Point, Proof), Error> {
+    let everyone = problem.gains().users() as f64;
+    let mut proof = Proof::Bound(everyone, Certificate::default());
+    if best.merit.ceil() < everyone {
+        best.prices.power = 1.0 / problem.budget();
+        let shown;
+        (best, shown) = search::prove(problem, best, Goal::MostServed, work_limit, effort)?;
+        if let Proof::Bound(bound, certificate) = shown {
+            proof = Proof::Bound((bound + search::TOLERANCE / 2.0).floor().min(everyone), certificate);
+        }
+    }
+    let goal = Goal::Cheapest { budget: problem.budget() };
+    let cheaper = cheapest(
+        &local::for_the_served(problem, &best.clusters),
+        &best.clusters,
+        goal,
+        work_limit / UNPROVEN_SHARE,
+        effort,
+    )?
+    .0;
+    let found = Point::judge(problem, cheaper.clusters, effort)?;
+    Ok((if found.beats(&best) { found } else { best }, proof))
 }
 
 /// Good clusters where a residual leaves nothing to prove, from those that are best without it. Each user has at most
@@ -181,8 +217,7 @@ fn without_prices(problem: &Problem, mut point: Point, effort: &mut Effort) -> R
     let smaller = (gains.users().div_ceil(gains.subchannels()) + 1).min(problem.limits().largest - 1);
     if problem.limits().is_free && smaller > 0 {
         settings.max_users_per_subchannel = Some(smaller.min(FEW_USERS));
-        let found =
-            Point::judge(problem, optimal(&Problem::new(gains.clone(), settings)?, 0, effort)?.0, effort)?;
+        let found = Point::judge(problem, optimal(&problem.with_settings(settings), 0, effort)?.0, effort)?;
         point = if found.beats(&point) { found } else { point };
         effort.progress.upper_bound = None;
     }
@@ -210,11 +245,11 @@ pub(crate) fn cheapest(
     if point.merit == 0.0 {
         return Ok((point, Proof::Bound(0.0, Certificate::default())));
     }
-    let mut least = plain::least_powers(problem).sum();
+    let mut least = plain::least_powers(&relaxed).sum();
     // Close to the highest common rate, the known clusters are the better start by far.
     if !point.is_feasible || !matches!(goal, Goal::Decided { .. }) {
         let start;
-        (start, least) = plain::undisturbed(problem, effort)?;
+        (start, least) = plain::undisturbed(&relaxed, effort)?;
         let start = Point::judge(&relaxed, start, effort)?;
         point = if start.beats(&point) { start } else { point };
     }

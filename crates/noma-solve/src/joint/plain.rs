@@ -54,6 +54,7 @@ pub(super) fn without_limits(problem: &Problem) -> Result<Proof, Error> {
     let (gains, mut settings) = (problem.gains(), problem.without_min_rates().settings().clone());
     (settings.max_users_per_subchannel, settings.max_subchannels_per_user) = (Some(usize::MAX), usize::MAX);
     (settings.access, settings.power_order, settings.sic_residual) = (Access::Noma, false, 0.0);
+    settings.decoding_order = Default::default();
     // Without circuit power, an efficiency then has no optimum.
     let Ok(relaxed) = Problem::new(gains.clone(), settings) else { return Ok(Proof::Nothing) };
     let on = |(subchannel, row): (usize, &[f64])| {

@@ -82,7 +82,10 @@ impl<'a> Pricing<'a> {
     /// `choice` without the users who get no rate and have no other reason to be there. They would only seem to be
     /// seats worth branching on.
     fn without_idle(&self, mut choice: Choice, part: &Part, prices: &Prices) -> Choice {
-        for rank in (0..choice.rates.len()).rev().filter(|_| self.candidates.may_drop) {
+        for rank in (0..choice.rates.len())
+            .rev()
+            .filter(|_| self.candidates.may_drop && self.problem.has_gain_order())
+        {
             let user = choice.users[rank];
             if choice.rates[rank] == 0.0
                 && prices.users[user] >= 0.0

@@ -35,6 +35,8 @@ const ROUNDING_PERIOD: usize = 8;
 pub(crate) enum Goal {
     /// The best seating. The watcher hears how that goes.
     Optimum,
+    /// The most users served. They are whole, so a bound under the next number closes a part.
+    MostServed,
     /// A good one, where prices give no true bound.
     Good,
     /// For a problem of least power: the cheapest seating. While that is over the budget, so must the proof be.
@@ -118,6 +120,7 @@ impl<'a> Search<'a, '_> {
         let near = self.best.merit + TOLERANCE * self.best.merit.abs();
         match self.goal {
             Goal::Optimum => near,
+            Goal::MostServed => self.best.merit.ceil() + 1.0 - TOLERANCE,
             Goal::Good => self.best.merit * (1.0 + GOOD_ENOUGH),
             Goal::Cheapest { budget } | Goal::Affordable { budget } | Goal::Decided { budget } => {
                 let decisive = -budget * (1.0 + PAST_THE_BUDGET);
@@ -134,7 +137,7 @@ impl<'a> Search<'a, '_> {
 
     fn is_done(&self) -> bool {
         match self.goal {
-            Goal::Optimum | Goal::Good | Goal::Cheapest { .. } => false,
+            Goal::Optimum | Goal::MostServed | Goal::Good | Goal::Cheapest { .. } => false,
             Goal::Affordable { budget } | Goal::Decided { budget } => -self.best.merit <= budget,
         }
     }
@@ -145,6 +148,12 @@ impl<'a> Search<'a, '_> {
         match self.goal {
             Goal::Optimum => {
                 self.effort.progress = Progress { value: Some(self.best.merit), upper_bound: bound }
+            }
+            Goal::MostServed => {
+                self.effort.progress = Progress {
+                    value: Some(self.best.merit.ceil()),
+                    upper_bound: bound.map(|bound| bound.floor().max(self.best.merit.ceil())),
+                }
             }
             Goal::Good => self.effort.progress.value = Some(self.best.merit),
             Goal::Cheapest { budget } if self.effort.follows_power => {
@@ -206,10 +215,13 @@ impl<'a> Search<'a, '_> {
         let (mut prices, mut bound) = (Prices::clone(&self.tree.nodes[node].prices), f64::NEG_INFINITY);
         if let Ok(clusters) = self.problem.clusters(part.seated()) {
             let point = Point::judge(self.problem, clusters, self.effort)?;
-            (prices.power, bound) = (
-                point.prices.power,
-                priced::clusters_bound(self.problem, &point.clusters, point.prices.power),
-            );
+            (prices.power, bound) = match self.goal {
+                Goal::MostServed => (0.0, point.merit.ceil()),
+                _ => (
+                    point.prices.power,
+                    priced::clusters_bound(self.problem, &point.clusters, point.prices.power),
+                ),
+            };
             self.offer(point);
         }
         self.keep(node, &prices, bound);

@@ -13,7 +13,7 @@ pub(crate) use start::start;
 
 use crate::{Error, effort::Effort};
 use noma_model::{
-    Problem, Purpose, Stream,
+    BitsPerSecond, Clusters, Problem, Purpose, Stream,
     form::{Earnings, Form},
 };
 use noma_power::priced::{self, Group, Prices, Table};
@@ -89,12 +89,28 @@ struct Search<'a, 'w> {
 fn guide(problem: &Problem, point: &Point) -> (Problem, Prices) {
     let (guide, power) = match (point.is_feasible, problem.form()) {
         (false, _) | (true, Form::Sum(Earnings::Saving)) => (problem.for_least_power(), 0.0),
+        (true, Form::Served) => (for_the_served(problem, &point.clusters), 0.0),
         (true, Form::Lowest) => (problem.with_rates_at_least(point.merit).for_least_power(), 0.0),
         (true, Form::Sum(Earnings::Efficiency | Earnings::Rate) | Form::Ratio) => {
             (problem.clone(), point.prices.power)
         }
     };
     (guide, Prices { power, ..Prices::default() })
+}
+
+/// The problem of needing the least power for those whom `clusters` serve under `max-served`.
+pub(crate) fn for_the_served(problem: &Problem, clusters: &Clusters) -> Problem {
+    let mut settings = problem.settings().clone();
+    if let Ok(Some(best)) = priced::best_known(problem, clusters)
+        && let Ok(rates) = problem.assess(&best.allocation).map(|assessment| assessment.rates)
+    {
+        let kept = |(user, &rate): (usize, &f64)| {
+            if rate > problem.min_rate(user) * (1.0 - 1e-6) { problem.min_rate(user) } else { 0.0 }
+        };
+        settings.min_rate =
+            rates.iter().enumerate().filter_map(|own| BitsPerSecond::new(kept(own)).ok()).collect();
+    }
+    problem.with_settings(settings).for_least_power()
 }
 
 impl<'a, 'w> Search<'a, 'w> {
@@ -151,7 +167,7 @@ impl<'a, 'w> Search<'a, 'w> {
 
     fn worth(&mut self, (guide, prices): &(Problem, Prices), subchannel: usize, mut users: Group) -> f64 {
         self.effort.spend(WORTH_WORK[1] * users.len().max(1));
-        guide.gains().sort_strongest_first(subchannel, &mut users);
+        guide.sort_for_decoding(subchannel, &mut users);
         priced::worth(guide, subchannel, &users, prices.power).max(IMPOSSIBLE)
     }
 
@@ -199,7 +215,7 @@ impl<'a, 'w> Search<'a, 'w> {
                 .filter(|own| own.0 != rank)
                 .map(|own| *own.1)
                 .collect();
-            list_with_each_user(guide.gains().row(subchannel), &others, &mut clusters);
+            list_with_each_user(guide.ranking(subchannel), &others, &mut clusters);
             table.price(&prices, subchannel, &clusters, others.len() + 1, &mut worths);
             if !self.effort.spend(WORTH_WORK[usize::from(!table.is_fast(&prices))] * clusters.len()) {
                 return Ok(false);
@@ -339,7 +355,7 @@ impl<'a, 'w> Search<'a, 'w> {
     }
 }
 
-/// Replaces `clusters` by `others` with each user in turn, strongest first, and then by `others` alone.
+/// Replaces `clusters` by `others` with each user in turn, the highest of `gains` first, and then by `others` alone.
 fn list_with_each_user(gains: &[f64], others: &[usize], clusters: &mut Vec<u16>) {
     let width = others.len() + 1;
     clusters.clear();

@@ -32,11 +32,12 @@ impl Point {
             && let Some(optimum) =
                 priced::best_known(problem, &clusters)?.filter(|optimum| optimum.is_feasible || !splits_rates)
         {
+            let merit = optimum.merit(problem);
             let prices = prices(optimum.price.unwrap_or(0.0), optimum.rate_prices);
             return Ok(Self {
                 clusters,
                 is_feasible: true,
-                merit: optimum.value,
+                merit,
                 power: optimum.allocation.powers().iter().sum(),
                 prices,
             });

@@ -10,7 +10,7 @@ pub(crate) fn start(problem: &Problem, effort: &mut Effort) -> Result<Clusters, 
     let rule: &dyn PairingRule = if problem.limits().is_free { &Greedy } else { &Ssa };
     match (!problem.limits().is_free).then(|| two_assignments(problem, effort)).flatten() {
         Some(lists) => Ok(problem.clusters(&lists)?),
-        None => Ok(rule.pair(problem, &mut Stream::new(0, 0, Purpose::Pairing))?),
+        None => Ok(problem.in_decoding_order(rule.pair(problem, &mut Stream::new(0, 0, Purpose::Pairing))?)),
     }
 }
 

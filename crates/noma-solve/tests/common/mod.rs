@@ -46,7 +46,9 @@ pub(crate) fn awkward_and_open(
         }
         let share = pick(stream, &[0.0, 0.0, 0.0, 0.5, 1.0, 1.7]) / subchannels as f64;
         settings.subchannel_budget = (share > 0.0).then(|| Watts::new(share * problem.budget()).unwrap());
-        if !matches!(settings.objective, Objective::MinPower | Objective::MaxMinRate) && stream.below(4) > 0 {
+        if !matches!(settings.objective, Objective::MinPower | Objective::MaxMinRate | Objective::MaxServed)
+            && stream.below(4) > 0
+        {
             let weight = |_| [stream.uniform(), pick(stream, &[0.0, 0.5, 1.0, 2.0])][users % 2];
             settings.weights = (0..users).map(weight).collect();
             (settings.weights[0], settings.power_order) = (0.5, false);
@@ -102,13 +104,19 @@ fn awkward_within(
     );
     settings.power_budget = Watts::new(budget).unwrap();
     settings.objective = pick(stream, Objective::ALL);
+    if settings.objective == Objective::MaxServed && settings.max_subchannels_per_user > 1 {
+        settings.max_users_per_subchannel.get_or_insert(2);
+        settings.max_subchannels_per_user = 1;
+    }
     Problem::new(gains, settings).unwrap()
 }
 
 /// Whether the highest common rate is only what the budget's last digits buy, so that no relative gap can be proven.
 pub(crate) fn is_rounding(best: &Solution, problem: &Problem) -> bool {
     problem.settings().objective == Objective::MaxMinRate
-        && best.value.is_some_and(|rate| rate < 1.0)
+        && best
+            .value
+            .is_some_and(|rate| problem.settings().min_rate.iter().all(|least| rate < least.get() + 1.0))
         && best.required_power.is_some_and(|power| power > problem.budget() * (1.0 - 1e-9))
 }
 

@@ -11,7 +11,7 @@ mod path;
 pub(crate) use noma::hull;
 
 use crate::bisect::last_where;
-use crate::cell::{BEYOND_REACH, Cell, POWER_ROUNDING, Seat};
+use crate::cell::{BEYOND_REACH, Cell, POWER_ROUNDING};
 use noma_model::Clusters;
 use noma_model::form::{Earnings, Sharing};
 use path::{Path, Point};
@@ -39,7 +39,7 @@ impl Choice {
 
 /// Lets `use_path` see the path of `users`, strongest first, on `subchannel`, under perfect cancellation.
 fn with_path<T>(cell: Cell, subchannel: usize, users: &[usize], use_path: impl FnOnce(&dyn Path) -> T) -> T {
-    let seats: Vec<Seat> = users.iter().map(|&user| cell.seat(subchannel, user, users.len())).collect();
+    let seats = cell.seats(subchannel, users);
     let rate_per_nat = cell.rate_per_nat(users.len().max(1));
     match cell.sharing {
         Sharing::Superposed if noma::is_ordered(cell, users) => use_path(&noma::Ordered {
@@ -61,7 +61,7 @@ pub(crate) fn has_residual(cell: Cell) -> bool {
 }
 
 /// `floor`, or infinity if the subchannel can never have so much.
-fn within_reach(cell: Cell, floor: f64) -> f64 {
+pub(crate) fn within_reach(cell: Cell, floor: f64) -> f64 {
     if floor < BEYOND_REACH && floor <= cell.subchannel_budget() * (1.0 + POWER_ROUNDING) {
         floor
     } else {
@@ -70,7 +70,7 @@ fn within_reach(cell: Cell, floor: f64) -> f64 {
 }
 
 /// p_min in W, residual included.
-fn floor(cell: Cell, subchannel: usize, users: &[usize]) -> f64 {
+pub(crate) fn floor(cell: Cell, subchannel: usize, users: &[usize]) -> f64 {
     match has_residual(cell) {
         true => within_reach(cell, noma::floor_with_residual(cell, subchannel, users)),
         false => within_reach(cell, with_path(cell, subchannel, users, |path| path.floor())),

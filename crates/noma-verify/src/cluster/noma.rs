@@ -100,10 +100,11 @@ impl Path for Ordered {
 /// With Q the power of the stronger users, the weaker ones have total − Q − p. So a user reaches an SINR of g if
 /// p ≥ g·(1/H + Q + ε·(total − Q − p)).
 pub(super) fn floor_with_residual(cell: Cell, subchannel: usize, users: &[usize]) -> f64 {
+    let seats = cell.seats(subchannel, users);
     let is_enough = |total: f64| {
         let mut stronger = 0.0;
-        for (rank, &user) in users.iter().enumerate() {
-            let (sinr, gain) = (expm1(cell.least_nats(user, users.len())), cell.gains.get(subchannel, user));
+        for (rank, seat) in seats.iter().enumerate() {
+            let (sinr, gain) = (expm1(seat.nats), seat.gain);
             // The weakest user cancels nothing.
             let residual = if rank + 1 < users.len() { cell.settings.sic_residual } else { 0.0 };
             if sinr > 0.0 {
