@@ -1,7 +1,7 @@
 //! Results as people read them.
 
 use noma_io::GainFile;
-use noma_model::{Metric, Objective, Violation};
+use noma_model::{Objective, Violation};
 use noma_runner::{Evaluation, Reference, prefix};
 use noma_solve::{Progress, Record, Status, Subchannel};
 
@@ -25,7 +25,11 @@ fn power(watts: f64) -> String {
 }
 
 fn value(objective: Objective, value: f64) -> String {
-    quantity(value, Metric::of_objective(objective).label_and_unit().1)
+    if objective == Objective::MaxServed {
+        format!("{value} users")
+    } else {
+        quantity(value, objective.unit())
+    }
 }
 
 fn or_dash(number: Option<f64>, show: impl Fn(f64) -> String) -> String {

@@ -141,12 +141,6 @@ impl Metrics {
     pub fn get(&self, metric: Metric) -> f64 {
         self.0[metric as usize]
     }
-
-    #[doc(hidden)]
-    pub fn with_gap(mut self, gap: f64) -> Self {
-        self.0[Metric::Gap as usize] = gap;
-        self
-    }
 }
 
 /// (Σx)²/(n·Σx²).

@@ -42,6 +42,7 @@ impl Function {
             "access": settings.access.name(),
             "power_order": settings.power_order,
             "sic_residual": settings.sic_residual,
+            "decoding_order": settings.decoding_order.name(),
             "seed": stream.bits(),
             "weights": (0..gains.users()).map(|user| problem.weight(user)).collect::<Vec<_>>(),
             "max_users_per_subchannel": problem.limits().is_free.then_some(problem.limits().largest),

@@ -9,9 +9,10 @@ use noma_summary::{Curve, Figure, Study};
 
 const LINE: f64 = 15.0;
 
-/// The curves of a figure's legend: every panel has the same schemes.
-pub(crate) fn curves(figure: &Figure) -> &[Curve] {
-    figure.panels.first().map_or(&[], |panel| &panel.curves)
+/// The curves of a figure's legend, each once.
+pub(crate) fn curves(figure: &Figure) -> Vec<&Curve> {
+    let mut seen = std::collections::BTreeSet::new();
+    figure.panels.iter().flat_map(|panel| &panel.curves).filter(|curve| seen.insert(&curve.scheme)).collect()
 }
 
 /// The warning that a study carries while trials are missing.
@@ -30,7 +31,7 @@ pub(crate) fn svg(study: &Study, figure: &Figure) -> String {
         notes.extend(drawn.notes);
     }
     let mut bottom = figure.panels.len().div_ceil(columns) as f64 * HEIGHT;
-    content += &legend(curves(figure), width, &mut bottom);
+    content += &legend(&curves(figure), width, &mut bottom);
     for note in partial(study).into_iter().chain(notes.into_iter().map(Into::into)) {
         bottom += LINE;
         content +=
@@ -46,7 +47,7 @@ pub(crate) fn svg(study: &Study, figure: &Figure) -> String {
 }
 
 /// Centred rows of samples and names below `bottom`, which moves down past them.
-fn legend(curves: &[Curve], width: f64, bottom: &mut f64) -> String {
+fn legend(curves: &[&Curve], width: f64, bottom: &mut f64) -> String {
     const MARGINS: f64 = SAMPLE_WIDTH + 16.0;
     let names: Vec<_> = curves.iter().map(|curve| fit(&curve.scheme, width - MARGINS)).collect();
     let cell = names.iter().map(|name| text_width(name)).fold(0.0, f64::max) + MARGINS;

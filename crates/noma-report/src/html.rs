@@ -58,6 +58,10 @@ fn tally(study: &Study) -> String {
 
 fn section(index: usize, study: &Study) -> String {
     let warning = partial(study).map_or(String::new(), |words| format!("<p class=\"partial\">{words}</p>\n"));
+    let warning = study
+        .notes
+        .iter()
+        .fold(warning, |text, note| text + &format!("<p class=\"note\">{}</p>\n", escape(note)));
     let figures: String = study.figures.iter().map(|one| figure(study, one)).collect();
     let claims: String = study.judgements.iter().map(claim).collect();
     format!(
@@ -83,12 +87,15 @@ fn figure(study: &Study, figure: &Figure) -> String {
         );
         notes.extend(drawn.notes);
     }
-    let caption: Vec<_> = figure.title.as_deref().into_iter().chain(notes).map(escape).collect();
+    let formulas: std::collections::BTreeSet<_> =
+        figure.panels.iter().flat_map(|panel| &panel.formulas).map(String::as_str).collect();
+    let caption: Vec<_> =
+        figure.title.as_deref().into_iter().chain(notes).chain(formulas).map(escape).collect();
     let entry = |curve| {
         let sample = drawing(SAMPLE_WIDTH, 10.0, "aria-hidden=\"true\"", &sample(curve, 0.0, 5.0));
         format!("<li>{sample}{}</li>\n", escape(&curve.scheme))
     };
-    let legend: String = curves(figure).iter().map(entry).collect();
+    let legend: String = curves(figure).into_iter().map(entry).collect();
     format!(
         "<figure>\n<div class=\"panels\">\n{panels}</div>\n<ul class=\"legend\">\n{legend}</ul>\n\
          <figcaption class=\"aside\">{}</figcaption>\n</figure>\n",

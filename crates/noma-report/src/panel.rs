@@ -158,7 +158,9 @@ impl Frame {
                 run.iter().filter_map(|&(x, estimate)| Some((self.across(x), estimate?))).collect();
             let means = || run.iter().map(|(x, estimate)| (*x, self.down(estimate.mean)));
             let intervals = || run.iter().filter_map(|(x, estimate)| Some((*x, estimate.interval?)));
-            line += &through(means());
+            if curve.theory.is_empty() {
+                line += &through(means());
+            }
             // Staggered, so that the markers of curves that coincide stay visible.
             marks.extend(means().skip(curve.index % every.min(run.len()).max(1)).step_by(every));
             if every > 1 {
@@ -198,9 +200,24 @@ pub(crate) fn draw(panel: &Panel, axis: Option<&Axis>) -> Drawn {
             hides_points |=
                 estimate.take_if(|estimate| !frame.y.scale.shows(estimate.mean / frame.y.multiple)).is_some();
         }
+        let mut theory: Vec<_> = axis.iter().flat_map(|axis| &axis.x).zip(&curve.theory).collect();
+        theory.sort_by(|a, b| a.0.total_cmp(b.0));
+        let is_shown =
+            |value: &Option<f64>| value.is_some_and(|value| frame.y.scale.shows(value / frame.y.multiple));
+        let run = |run: &[(&f64, &Option<f64>)]| {
+            through(run.iter().filter_map(|&(&x, &value)| Some((frame.across(x), frame.down(value?)))))
+        };
+        if !theory.is_empty() {
+            markup +=
+                &style::line(curve, &theory.split(|point| !is_shown(point.1)).map(run).collect::<String>());
+        }
         markup += &frame.curve(curve, &points);
     }
     let notes = [
+        (
+            axis.is_some() && !panel.formulas.is_empty(),
+            "Where a closed form applies, the line is theory and the markers are simulation.",
+        ),
         (hides_points, "Means of 0, or below the axis, are not drawn."),
         (panel.counts_silence, "Means include infeasible trials, in which exact power sends nothing."),
     ];

@@ -13,9 +13,11 @@ pub fn export_trials(folder: &Path, out: &mut dyn Write) -> Result<usize, Error>
     let manifest = Manifest::read(folder)?;
     let failed = || Error::storage("write", Path::new("the exported trials"));
     let stored: Vec<_> =
-        manifest.scenarios.iter().flat_map(|entry| entry.metrics().unwrap_or_default()).collect();
-    let measures: Vec<_> =
-        Measure::known().filter(|measure| measure.metric().is_none_or(|own| stored.contains(&own))).collect();
+        manifest.scenarios.iter().flat_map(|entry| entry.measures().unwrap_or_default()).collect();
+    let mut measures: Vec<_> = Measure::known().filter(|measure| stored.contains(measure)).collect();
+    for measure in stored.into_iter().chain([Measure::PROVEN]) {
+        measures.extend((!measures.contains(&measure)).then_some(measure));
+    }
     let metrics: Vec<_> = measures.iter().map(|measure| measure.name()).collect();
     writeln!(out, "scenario,scheme,parameter,x,unit,trial,status,{}", metrics.join(",")).map_err(failed())?;
     let mut damaged = 0;

@@ -8,6 +8,7 @@ mod request;
 mod results;
 mod run;
 mod shard;
+mod steady;
 mod store;
 mod summary;
 mod tables;

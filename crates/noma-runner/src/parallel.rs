@@ -15,6 +15,8 @@ const MAX_THREADS: usize = 4096;
 /// A worker takes about this much work at once: long enough to hide the hand-over, and short enough that
 /// all threads end together.
 const BATCH_TIME: Duration = Duration::from_millis(4);
+/// Results beyond about this size would leave the cache.
+const BATCH_BYTES: usize = 300_000;
 const HEARTBEAT: Duration = Duration::from_millis(50);
 
 /// The threads to use: as asked, or else all that the system and Slurm grant.
@@ -41,14 +43,15 @@ impl Drop for EndOnPanic<'_> {
 }
 
 /// Runs `work` for the jobs 0 to `jobs` − 1; each appends its results to a list. Once its flag is set, its
-/// results are no longer wanted.
+/// results are no longer wanted. Each thread has a `state` of its own.
 ///
 /// `collect` runs on the calling thread. It gets all results in the order of their jobs, and an empty list now
 /// and then while it waits. Its error, or else that of the earliest failed job, ends the work.
-pub(crate) fn in_order<T: Send>(
+pub(crate) fn in_order<T: Send, S>(
     jobs: u64,
     threads: usize,
-    work: impl Fn(u64, &mut Vec<T>, &AtomicBool) -> Result<(), Error> + Sync,
+    state: impl Fn() -> S + Sync,
+    work: impl Fn(&mut S, u64, &mut Vec<T>, &AtomicBool) -> Result<(), Error> + Sync,
     mut collect: impl FnMut(Vec<T>) -> Result<(), Error>,
 ) -> Result<(), Error> {
     if jobs == 0 {
@@ -60,28 +63,34 @@ pub(crate) fn in_order<T: Send>(
     pool.map_err(|error| Error::Threads(error.to_string()))?.in_place_scope(|scope| {
         let (sender, receiver) = mpsc::sync_channel(8 * threads);
         for sender in vec![sender; threads] {
-            let (next, is_over, work) = (&next, &is_over, &work);
+            let (next, is_over, state, work) = (&next, &is_over, &state, &work);
             scope.spawn(move |_| {
                 let _guard = EndOnPanic(is_over);
-                let mut size = 1;
+                let (mut size, mut state, mut room) = (1, state(), 0);
                 loop {
                     let first = next.fetch_add(size, Relaxed);
                     if first >= jobs {
                         return;
                     }
-                    let (end, started, mut results) = (jobs.min(first + size), Instant::now(), Vec::new());
+                    let (end, started, mut results) =
+                        (jobs.min(first + size), Instant::now(), Vec::with_capacity(room));
                     let outcome = (first..end).try_for_each(|job| {
                         if is_over.load(Relaxed) {
                             Err(Error::Stopped)
                         } else {
-                            work(job, &mut results, is_over)
+                            work(&mut state, job, &mut results, is_over)
                         }
                     });
                     let has_failed = outcome.is_err();
+                    room = results.len();
                     if sender.send((first, (end, results, outcome))).is_err() || has_failed {
                         return;
                     }
-                    size = if started.elapsed() < BATCH_TIME { size * 2 } else { size.div_ceil(2) };
+                    size = if started.elapsed() < BATCH_TIME && room * size_of::<T>() < BATCH_BYTES {
+                        size * 2
+                    } else {
+                        size.div_ceil(2)
+                    };
                     size = size.min((jobs - end) / (2 * threads as u64)).max(1);
                 }
             });

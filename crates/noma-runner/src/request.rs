@@ -96,7 +96,8 @@ pub(crate) fn each_draw<T: Send>(
     parallel::in_order(
         draws.len() as u64,
         parallel::thread_count(threads)?,
-        |draw, results, is_over| {
+        || (),
+        |(), draw, results, is_over| {
             work(draw, &draws[draw as usize], is_over).map(|result| results.push(result))
         },
         |results| take(results).continue_value().ok_or(Error::Stopped),

@@ -43,7 +43,8 @@ pub enum Event<'a> {
         /// The damaged chunks that were found. Their trials are among the new ones.
         damaged: usize,
     },
-    /// A scheme's stored trials are from an older version of its method, or lack a metric, and are computed again.
+    /// A scheme's stored trials are from an older version of its method, lack a metric, or lack the scheme
+    /// itself, and are computed again.
     #[non_exhaustive]
     Outdated {
         /// The scenario's name.
@@ -69,9 +70,9 @@ pub fn run(
 ) -> Result<(), Error> {
     let threads = parallel::thread_count(options.threads)?;
     let entries: Vec<_> = scenarios.iter().map(|scenario| Entry::new(scenario, options.shard)).collect();
-    let _folder = Folder::open(folder, &entries)?;
+    let opened = Folder::open(folder, &entries)?;
     let mut tell = |event: Event<'_>| observer(event).continue_value().ok_or(Error::Stopped);
-    for (scenario, entry) in scenarios.iter().zip(&entries) {
+    for (scenario, entry) in scenarios.iter().zip(&opened.entries) {
         let trials = Trials::new(folder, entry);
         let audit = trials.audit()?;
         trials.tidy(&audit.damaged)?;
@@ -99,13 +100,14 @@ pub fn run(
             started: now,
             written: now,
         };
-        let work = Work { scenario, columns: &trials.columns, schemes: &vec![true; entry.spec.scheme.len()] };
+        let work = Work::new(scenario, vec![true; entry.spec.scheme.len()]);
         let pieces = work.pieces();
         let outcome = parallel::in_order(
             todo.count * pieces,
             threads,
-            |job, records, is_over| {
-                work.compute(todo.rest(job / pieces).start, job % pieces, records, is_over)
+            || work.desk(),
+            |desk, job, records, is_over| {
+                work.compute(desk, todo.rest(job / pieces).start, job % pieces, records, is_over)
             },
             |records| tell(Event::Progress { done: writer.push(records)? }),
         );
@@ -132,13 +134,14 @@ fn renew(
         {
             tell(Event::Outdated { scenario: scenario.name(), scheme: &scheme })?;
         }
-        let work = Work { scenario, columns: &trials.columns, schemes: &stored.outdated };
+        let work = Work::new(scenario, stored.outdated.clone());
         let mut slots = stored.records.chunks_exact_mut(width).zip(stored.outdated.iter().cycle());
         parallel::in_order(
             (chunk.end - chunk.start) * work.pieces(),
             threads,
-            |job, fresh, is_over| {
-                work.compute(chunk.start + job / work.pieces(), job % work.pieces(), fresh, is_over)
+            || work.desk(),
+            |desk, job, fresh, is_over| {
+                work.compute(desk, chunk.start + job / work.pieces(), job % work.pieces(), fresh, is_over)
             },
             |fresh| {
                 let renewed = fresh.chunks_exact(width).zip(&mut slots).filter(|(_, (_, is_old))| **is_old);

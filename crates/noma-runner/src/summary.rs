@@ -35,7 +35,7 @@ impl Summary {
 
 fn study(folder: &Path, entry: &Entry, notes: &mut Vec<String>) -> Result<Study, Error> {
     let (spec, trials) = (&entry.spec, Trials::new(folder, entry));
-    let mut gatherer = Gatherer::of_stored(spec, entry.axis.as_ref(), &trials.columns);
+    let mut gatherer = Gatherer::of_stored(spec, entry.axis.as_ref(), &entry.remarks, &trials.columns);
     let left_out = trials.for_each(spec.trials, |_, records| {
         gatherer.add(records);
         Ok(())

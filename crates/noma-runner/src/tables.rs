@@ -13,15 +13,21 @@ pub(crate) fn cell(number: Option<f64>) -> String {
     }
 }
 
-fn line(row: &Row) -> String {
+/// The columns that say what a row is of.
+fn place(row: &Row) -> String {
     let [scenario, scheme, parameter, unit] =
         [row.scenario, row.scheme, row.parameter, row.unit].map(csv_field);
-    let [x, mean, low, high] = [row.x, Some(row.mean), row.ci_low, row.ci_high].map(cell);
-    format!("{scenario},{scheme},{parameter},{x},{unit},{},{mean},{low},{high},{}", row.metric, row.trials)
+    format!("{scenario},{scheme},{parameter},{},{unit},{}", cell(row.x), row.metric)
+}
+
+fn line(row: &Row) -> String {
+    let [mean, low, high] = [Some(row.mean), row.ci_low, row.ci_high].map(cell);
+    format!("{},{mean},{low},{high},{}", place(row), row.trials)
 }
 
 impl Summary {
-    /// Each table's file name and text. shares.csv is there only if a plot has `relative_to`.
+    /// Each table's file name and text. shares.csv is there only if a plot has `relative_to`, and theory.csv only if
+    /// a closed form applies.
     pub(crate) fn tables(&self) -> Vec<(&'static str, String)> {
         const COLUMNS: &str = "scenario,scheme,parameter,x,unit,metric,mean,ci_low,ci_high,trials";
         let means: String = self.rows().iter().map(|row| line(row) + "\n").collect();
@@ -48,6 +54,16 @@ impl Summary {
         ];
         tables
             .extend((!shares.is_empty()).then(|| ("shares.csv", format!("{COLUMNS},relative_to\n{shares}"))));
+        let theory: String = self
+            .studies
+            .iter()
+            .flat_map(|study| study.theory())
+            .map(|row| place(&row) + "," + &cell(Some(row.mean)) + "\n")
+            .collect();
+        tables
+            .extend((!theory.is_empty()).then(|| {
+                ("theory.csv", format!("scenario,scheme,parameter,x,unit,metric,theory\n{theory}"))
+            }));
         tables
     }
 }

@@ -1,69 +1,259 @@
 //! Computing one trial's records.
 
-use crate::parallel::unless;
-use noma_model::{Allocation, Problem, Purpose, Stream};
-use noma_scenario::{Error, Scenario, internal::Method};
+use crate::{parallel::unless, steady::Steady};
+use noma_model::{Allocation, Gains, Metric, Problem, Purpose, Scorer, Settings, Stream, channel::Draw};
+use noma_scenario::internal::{Method, Point, Source, Weights};
+use noma_scenario::{Error, Scenario};
 use noma_solve::Status;
 use noma_summary::Columns;
 use std::sync::atomic::AtomicBool;
 
-/// The work that a scenario's trials take. A *piece* is one point of one trial, or in a sweep over iterations all
-/// its points, which come from one search.
+/// The `gap` of a result without a bound.
+const NO_BOUND: f64 = 1.0;
+
+/// The work that a scenario's trials take. A *piece* is one point of one trial. It is all its points in a sweep over
+/// iterations, where they come from one search, and where every allocation is steady, which takes too little to share.
 pub(crate) struct Work<'a> {
-    pub(crate) scenario: &'a Scenario,
-    pub(crate) columns: &'a Columns,
-    /// For each scheme, whether to compute it. The others' records are left blank.
-    pub(crate) schemes: &'a [bool],
+    scenario: &'a Scenario,
+    /// For each scheme, whether to compute it. The others' records mean nothing.
+    schemes: Vec<bool>,
+    /// What follows the status in a record: a metric, perhaps of one user.
+    columns: Vec<(Metric, Option<usize>)>,
+    /// For each point, the first of the points before it that have the same gains.
+    channels: Vec<usize>,
+    ranks_users: bool,
+    /// For each point's schemes in turn.
+    steady: Vec<Option<Steady>>,
+    points_in_piece: usize,
 }
 
-impl Work<'_> {
+/// What a thread keeps from piece to piece, so that it neither draws nor allocates twice.
+pub(crate) struct Desk {
+    channel: Channel,
+    steady: Vec<Option<Steady>>,
+    scorer: Scorer,
+}
+
+/// The last draw.
+#[derive(Default)]
+struct Channel {
+    /// Its trial, and the first point that has it.
+    drawn: Option<(u64, usize)>,
+    draw: Draw,
+    /// The users, strongest first, if they count by rank.
+    ranked: Vec<usize>,
+}
+
+impl<'a> Work<'a> {
+    pub(crate) fn new(scenario: &'a Scenario, schemes: Vec<bool>) -> Self {
+        let (points, measures) = (&scenario.points, scenario.measures.iter());
+        let columns: Vec<_> =
+            measures.filter_map(|measure| Some((measure.metric()?, measure.user()))).collect();
+        let mut channels = vec![0];
+        for (before, pair) in points.windows(2).enumerate() {
+            channels.push(if pair[0].shares_channel(&pair[1]) { channels[before] } else { before + 1 });
+        }
+        let steady = Steady::all(points, &scorer(&columns));
+        let points_in_piece = if steady.iter().all(Option::is_some) { points.len() } else { 1 };
+        Self {
+            scenario,
+            schemes,
+            columns,
+            channels,
+            ranks_users: scenario.spec.ranks_users(),
+            steady,
+            points_in_piece,
+        }
+    }
+
     /// How many pieces one trial has.
     pub(crate) fn pieces(&self) -> u64 {
-        self.scenario.points.len() as u64
+        (self.scenario.points.len() / self.points_in_piece) as u64
+    }
+
+    pub(crate) fn desk(&self) -> Desk {
+        let (steady, scorer) = (self.steady.clone(), scorer(&self.columns));
+        Desk { channel: Channel::default(), steady, scorer }
     }
 
     /// Appends the records of one piece of `trial`.
     pub(crate) fn compute(
         &self,
+        desk: &mut Desk,
         trial: u64,
         piece: u64,
         records: &mut Vec<f64>,
         is_over: &AtomicBool,
     ) -> Result<(), Error> {
-        let Scenario { spec, points, iterations, .. } = self.scenario;
-        let (point, seed, width) = (&points[piece as usize], spec.seed, self.columns.width());
-        let failed = |scheme: usize, cause| {
+        let Scenario { spec, iterations, .. } = self.scenario;
+        let (steps, schemes, width) =
+            (iterations.as_ref().map_or(1, Vec::len), self.schemes.len(), 1 + self.columns.len());
+        let start = records.len();
+        records.resize(start + self.points_in_piece * steps * schemes * width, 0.0);
+        let outcome = if self.points_in_piece > 1 {
+            self.repeat_all(desk, trial, &mut records[start..])
+        } else {
+            self.compute_point(desk, (trial, piece as usize), &mut records[start..], is_over)
+        };
+        outcome.map_err(|(scheme, cause)| {
+            records.truncate(start);
             Error::method(
                 format_args!("{}, scheme {}, trial {trial}", spec.name, spec.scheme_names()[scheme]),
                 cause,
             )
-        };
-        let gains = point.gains(seed, trial).map_err(|error| failed(0, error.into()))?;
-        let (steps, schemes) = (iterations.as_ref().map_or(1, Vec::len), point.schemes.len());
-        let mut block = vec![0.0; steps * schemes * width];
-        for (index, (settings, method)) in
-            point.schemes.iter().enumerate().filter(|(index, _)| self.schemes[*index])
-        {
-            let mut fill = || -> Result<(), noma_solve::Error> {
-                let problem = point.problem(settings, &gains, seed, trial)?;
-                let results = allocate(method, &problem, seed, trial, iterations.as_deref(), is_over)?;
-                for (step, (status, allocation, gap)) in results.iter().cycle().take(steps).enumerate() {
-                    let metrics = problem
-                        .metrics(allocation, &mut Stream::new(seed, trial, Purpose::Symbols))?
-                        .with_gap(*gap);
-                    let slots = block[(step * schemes + index) * width..].iter_mut();
-                    self.columns
-                        .record(*status, &metrics)
-                        .zip(slots)
-                        .for_each(|(number, slot)| *slot = number);
-                }
-                Ok(())
-            };
-            fill().map_err(|cause| failed(index, cause))?;
+        })
+    }
+
+    /// Scores each point's steady allocations on this trial's gains. An error comes with its scheme.
+    #[inline(never)]
+    fn repeat_all(
+        &self,
+        desk: &mut Desk,
+        trial: u64,
+        mut slots: &mut [f64],
+    ) -> Result<(), (usize, noma_solve::Error)> {
+        let (mut steady, mut channel) = (desk.steady.iter_mut().flatten(), None);
+        for (point, &own) in self.channels.iter().enumerate() {
+            if channel.replace(own) != Some(own) {
+                self.draw(&mut desk.channel, trial, point);
+            }
+            for (scheme, steady) in (0..self.schemes.len()).zip(&mut steady) {
+                let (status, scorer) = steady
+                    .score(&desk.channel.draw, self.scenario.spec.seed, trial)
+                    .map_err(|cause| (scheme, cause))?;
+                let slot;
+                (slot, slots) = slots.split_at_mut(1 + self.columns.len());
+                self.record(scorer, &desk.channel.ranked, status, NO_BOUND, slot);
+            }
         }
-        records.append(&mut block);
         Ok(())
     }
+
+    fn compute_point(
+        &self,
+        desk: &mut Desk,
+        (trial, point): (u64, usize),
+        records: &mut [f64],
+        is_over: &AtomicBool,
+    ) -> Result<(), (usize, noma_solve::Error)> {
+        self.draw(&mut desk.channel, trial, point);
+        let (schemes, width, mut gains) = (self.schemes.len(), 1 + self.columns.len(), None);
+        for scheme in (0..schemes).filter(|&scheme| self.schemes[scheme]) {
+            let slots = records[scheme * width..].chunks_mut(schemes * width);
+            let outcome = match &mut desk.steady[point * schemes + scheme] {
+                Some(steady) => steady.score(&desk.channel.draw, self.scenario.spec.seed, trial).map(
+                    |(status, scorer)| {
+                        slots.for_each(|slot| {
+                            self.record(scorer, &desk.channel.ranked, status, NO_BOUND, slot)
+                        });
+                    },
+                ),
+                None => self.solve(desk, (trial, point, scheme), &mut gains, slots, is_over),
+            };
+            outcome.map_err(|cause| (scheme, cause))?;
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn draw(&self, channel: &mut Channel, trial: u64, piece: usize) {
+        if channel.drawn.replace((trial, self.channels[piece])) == Some((trial, self.channels[piece])) {
+            return;
+        }
+        let (point, Channel { draw, ranked, .. }) = (&self.scenario.points[piece], channel);
+        let users = point.size.1;
+        let total = |gains: &[f64], user: usize| gains[user..].iter().step_by(users).sum::<f64>();
+        match &point.source {
+            Source::Drawn(cell) => cell.draw_into(self.scenario.spec.seed, trial, draw),
+            // Loading has checked that every file reaches the last trial.
+            Source::Replayed(draws) => {
+                draws[trial as usize].as_slice().clone_into(&mut draw.gains);
+                draw.means.clear();
+                draw.means.extend((0..users).map(|user| total(&draw.gains, user)));
+            }
+        }
+        if self.ranks_users {
+            ranked.clear();
+            ranked.extend(0..users);
+            ranked.sort_unstable_by(|&a, &b| {
+                total(&draw.gains, b).total_cmp(&total(&draw.gains, a)).then(a.cmp(&b))
+            });
+        }
+    }
+
+    /// Lets a scheme decide on what it sees of this trial, and scores that on the true `gains`, which it makes if need be.
+    fn solve<'r>(
+        &self,
+        desk: &mut Desk,
+        (trial, piece, scheme): (u64, usize, usize),
+        gains: &mut Option<Gains>,
+        slots: impl Iterator<Item = &'r mut [f64]>,
+        is_over: &AtomicBool,
+    ) -> Result<(), noma_solve::Error> {
+        let (point, seed) = (&self.scenario.points[piece], self.scenario.spec.seed);
+        let truth = match gains {
+            Some(gains) => gains,
+            None => gains.insert(Gains::of_any_shape(
+                point.size.0,
+                point.size.1,
+                desk.channel.draw.gains.clone(),
+            )?),
+        };
+        let estimate = match &point.source {
+            Source::Drawn(cell) if point.estimation_error > 0.0 => {
+                Some(cell.estimate(seed, trial, point.estimation_error, point.outage_targets[scheme])?)
+            }
+            _ => None,
+        };
+        let (settings, method) = &point.schemes[scheme];
+        let seen = estimate.as_ref().unwrap_or(truth).clone();
+        let plan = Problem::new(seen, weighted(point, settings, seed, trial))?
+            .with_mean_gains(&desk.channel.draw.means);
+        let real = estimate.map(|_| plan.on_true_gains(truth.clone())).transpose()?;
+        let results = allocate(method, &plan, seed, trial, self.scenario.iterations.as_deref(), is_over)?;
+        for (step, slot) in slots.enumerate() {
+            let (status, allocation, gap) = &results[step.min(results.len() - 1)];
+            if step < results.len() {
+                desk.scorer.score(real.as_ref().unwrap_or(&plan), &plan, allocation, || {
+                    Stream::new(seed, trial, Purpose::Symbols)
+                })?;
+            }
+            self.record(&desk.scorer, &desk.channel.ranked, *status, *gap, slot);
+        }
+        Ok(())
+    }
+
+    /// Writes what `scorer` has last measured.
+    #[inline(always)]
+    fn record(&self, scorer: &Scorer, ranked: &[usize], status: Status, gap: f64, slot: &mut [f64]) {
+        slot[0] = Columns::code(status);
+        for (number, &(metric, user)) in slot[1..].iter_mut().zip(&self.columns) {
+            let user = user.map(|user| if self.ranks_users { ranked[user] } else { user });
+            *number = if metric == Metric::Gap { gap } else { scorer.get(metric, user) };
+        }
+    }
+}
+
+fn scorer(columns: &[(Metric, Option<usize>)]) -> Scorer {
+    Scorer::new(columns.iter().map(|column| column.0))
+}
+
+/// `settings` with this trial's weights.
+fn weighted(point: &Point, settings: &Settings, seed: u64, trial: u64) -> Settings {
+    let mut settings = settings.clone();
+    match (&point.weights, &point.source) {
+        (Weights::Uniform, _) => {
+            let mut stream = Stream::new(seed, trial, Purpose::Weights);
+            settings.weights.fill_with(|| 1.0 - stream.uniform());
+        }
+        (Weights::Distance, Source::Drawn(cell)) => {
+            settings.weights = cell.distances(seed, trial).map(|distance| distance.get()).collect();
+            let farthest = settings.weights.iter().copied().fold(0.0, f64::max);
+            settings.weights.iter_mut().for_each(|weight| *weight /= farthest);
+        }
+        (Weights::Given(_) | Weights::Distance, _) => {}
+    }
+    settings
 }
 
 /// One result with its gap for each of `iterations`, or one that stands for all.
@@ -75,7 +265,6 @@ fn allocate(
     iterations: Option<&[usize]>,
     is_over: &AtomicBool,
 ) -> Result<Vec<(Status, Allocation, f64)>, noma_solve::Error> {
-    const NO_BOUND: f64 = 1.0;
     match (method, iterations) {
         (Method::Ours(scheme), Some(iterations)) if !scheme.power.is_exact() => {
             let trace = scheme.trace(problem, seed, trial, iterations)?;

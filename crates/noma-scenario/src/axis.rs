@@ -43,7 +43,7 @@ impl Axis {
 pub fn prefix(value: f64, unit: &str) -> (f64, &'static str) {
     let steps = [(1e9, "G"), (1e6, "M"), (1e3, "k"), (1.0, ""), (1e-3, "m"), (1e-6, "µ"), (1e-9, "n")];
     let steps = &steps[..if unit == "W" { 7 } else { 4 }];
-    let has_prefixes = !matches!(unit, "" | "SI") && !unit.starts_with("dB");
+    let has_prefixes = !matches!(unit, "" | "SI" | "users") && !unit.starts_with("dB");
     steps.iter().copied().find(|step| has_prefixes && value.abs() >= step.0).unwrap_or((1.0, ""))
 }
 

@@ -20,9 +20,9 @@ pub use scenario::{Draws, Loader, Scenario};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::axis::prefix;
-    pub use crate::input::best_method;
+    pub use crate::input::{Weights, best_method};
     pub use crate::options::Options;
-    pub use crate::scenario::{Method, Point};
-    pub use crate::spec::{Claim, Plot, Relation, Spec, SweepSpec, file_stem};
+    pub use crate::scenario::{Method, Point, Source};
+    pub use crate::spec::{Claim, Plot, Relation, Remarks, Spec, SweepSpec, Theory, file_stem};
     pub use noma_solve::Status;
 }

@@ -1,54 +1,81 @@
 //! What is recorded of each trial, and summarised.
 
 use crate::{spec::Spec, words::pick};
-use noma_model::{Metric, Objective};
+use noma_model::{MAX_USERS, Metric, Objective};
+use std::collections::BTreeSet;
+use std::sync::{Mutex, PoisonError};
 
-/// A metric of a summary: one of the model's, or `proven`, which is 1 where a result has a proof.
+/// A metric of a summary: one of the model's, the same of one user, or `proven`, which is 1 where a result has a proof.
 #[derive(Clone, Copy, Debug, Eq)]
-pub struct Measure(Option<Metric>, Words);
-
-/// A label and a unit.
-type Words = (&'static str, &'static str);
+pub struct Measure {
+    metric: Option<Metric>,
+    user: Option<usize>,
+    name: &'static str,
+    label: &'static str,
+    unit: &'static str,
+}
 
 impl PartialEq for Measure {
     fn eq(&self, other: &Self) -> bool {
-        self.0 == other.0
+        (self.metric, self.user) == (other.metric, other.user)
     }
+}
+
+/// `text`, kept for good. There are only so many users, so only so many texts.
+fn kept(text: String) -> &'static str {
+    static ALL: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
+    let mut all = ALL.lock().unwrap_or_else(PoisonError::into_inner);
+    all.get(&*text).copied().unwrap_or_else(|| {
+        let text = text.leak();
+        all.insert(text);
+        text
+    })
 }
 
 impl Measure {
     /// The measures that a run has unless it asks for others, in the order of summary.csv.
     pub fn all() -> impl Iterator<Item = Self> {
-        Self::of(Metric::ALL)
+        Metric::ALL.iter().copied().map(Self::of).chain([Self::PROVEN])
     }
 
     /// Its name in files.
     pub fn name(self) -> &'static str {
-        self.0.map_or("proven", Metric::name)
+        self.name
     }
 
     /// Its name on an axis.
     pub fn label(self) -> &'static str {
-        self.1.0
+        self.label
     }
 
     /// Its SI unit; empty for a number from 0 to 1.
     pub fn unit(self) -> &'static str {
-        self.1.1
+        self.unit
     }
 }
 
 #[doc(hidden)]
 impl Measure {
-    pub const PROVEN: Self = Self(None, ("Share of proven results", ""));
+    pub const PROVEN: Self =
+        Self { metric: None, user: None, name: "proven", label: "Share of proven results", unit: "" };
 
-    /// Every measure.
+    /// Every measure that is not of one user.
     pub fn known() -> impl Iterator<Item = Self> {
-        Metric::known().map(Self::from_metric).chain([Self::PROVEN])
+        Metric::known().map(Self::of).chain([Self::PROVEN])
     }
 
-    fn from_metric(metric: Metric) -> Self {
-        Self(Some(metric), metric.label_and_unit())
+    pub fn of(metric: Metric) -> Self {
+        let (label, unit) = metric.label_and_unit();
+        Self { metric: Some(metric), user: None, name: metric.name(), label, unit }
+    }
+
+    /// The same of one `user`, if users have it.
+    pub fn of_user(self, user: usize) -> Option<Self> {
+        self.metric.filter(|&metric| {
+            metric.for_each_user() == Some(metric) && self.user.is_none() && user < MAX_USERS
+        })?;
+        let (name, label) = (format!("{}_user_{user}", self.name), format!("{}, user {user}", self.label));
+        Some(Self { user: Some(user), name: kept(name), label: kept(label), ..self })
     }
 
     /// `value` in the words of the objective, if the `schemes` of `spec` have the same one.
@@ -59,51 +86,59 @@ impl Measure {
         let objectives: Vec<_> = schemes.map(objective).collect();
         let is_shared = |one: &&Objective| objectives.iter().all(|&own| own == Some(one.name()));
         let Some(&objective) =
-            Objective::ALL.iter().find(is_shared).filter(|_| self.0 == Some(Metric::Value))
+            Objective::ALL.iter().find(is_shared).filter(|_| self.metric == Some(Metric::Value))
         else {
             return self;
         };
-        let (label, unit) = Metric::of_objective(objective).label_and_unit();
-        let label = match Metric::of_objective(objective) {
-            _ if !spec.cell.contains_key("weights") => label,
-            Metric::SumRate => "Weighted sum rate",
-            Metric::Ee => "Weighted energy efficiency",
-            Metric::GlobalEe => "Weighted global energy efficiency",
-            _ => label,
+        let label = match Metric::of_objective(objective).label_and_unit().0 {
+            _ if objective == Objective::MaxServed => "Served",
+            label if spec.cell.contains_key("weights") => kept(format!("Weighted {}", label.to_lowercase())),
+            label => label,
         };
-        Self(self.0, (label, unit))
-    }
-
-    /// The measures that records of `metrics` give: those, and `proven`, which follows from the status.
-    pub fn of(metrics: &[Metric]) -> impl Iterator<Item = Self> {
-        metrics.iter().copied().map(Self::from_metric).chain([Self::PROVEN])
+        Self { label, unit: objective.unit(), ..self }
     }
 
     pub fn named(name: &str) -> Result<Self, String> {
+        let lower = name.trim().to_lowercase().replace('-', "_");
+        let (kind, user) =
+            match lower.rsplit_once("_user_").and_then(|(kind, user)| Some((kind, user.parse().ok()?))) {
+                Some((kind, user)) => (kind, Some(user)),
+                None => (name, None),
+            };
         let all: Vec<_> = Self::known().collect();
-        pick(name, &all.iter().map(|measure| measure.name()).collect::<Vec<_>>()).map(|index| all[index])
+        let whole = all[pick(kind, &all.iter().map(|measure| measure.name).collect::<Vec<_>>())?];
+        user.map_or(Some(whole), |user| whole.of_user(user))
+            .ok_or_else(|| format!("there is no {name}; each user has rate, outage, decoding_outage and ber"))
     }
 
     /// `None` for `proven`.
     pub fn metric(self) -> Option<Metric> {
-        self.0
+        self.metric
+    }
+
+    pub fn user(self) -> Option<usize> {
+        self.user
     }
 
     /// Whether sending nothing gives a value that a reader would not expect of a failed trial, such as the
     /// lowest power, or an outage for every user.
     pub fn is_swayed_by_silence(self) -> bool {
         self.is_error_rate()
-            || matches!(self.0, Some(Metric::JainSubchannel | Metric::JainUser))
-            || self.unit() == "W"
+            || matches!(self.metric, Some(Metric::JainSubchannel | Metric::JainUser))
+            || self.unit == "W"
     }
 
     /// Whether each trial gives 0 or 1.
     pub fn is_binary(self) -> bool {
-        matches!(self.0, None | Some(Metric::Feasible))
+        match self.metric {
+            None | Some(Metric::Feasible) => true,
+            Some(Metric::Outage | Metric::DecodingOutage) => self.user.is_some(),
+            Some(_) => false,
+        }
     }
 
     /// Whether it is the rate of an event that may be rare.
     pub fn is_error_rate(self) -> bool {
-        matches!(self.0, Some(Metric::Outage | Metric::Ber))
+        matches!(self.metric, Some(Metric::Outage | Metric::DecodingOutage | Metric::Ber))
     }
 }

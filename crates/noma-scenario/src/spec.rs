@@ -14,6 +14,10 @@ pub struct Spec {
     pub title: Option<String>,
     pub seed: u64,
     pub trials: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub per_user: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub metrics: Option<Vec<String>>,
     pub cell: Map<String, Value>,
     pub channel: Map<String, Value>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -46,6 +50,8 @@ pub struct Plot {
     pub log: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub relative_to: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub per_user: Option<bool>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -103,7 +109,33 @@ pub(crate) fn identity(path: &str) -> PathBuf {
     Path::new(path).components().filter(|part| *part != Component::CurDir).collect()
 }
 
+/// What a report says of a scenario beyond its trials. It follows from the settings, and is stored beside them.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+#[doc(hidden)]
+pub struct Remarks {
+    /// What a reader of the results must know.
+    pub notes: Vec<String>,
+    pub theory: Vec<Theory>,
+}
+
+/// A closed form of one scheme's measure.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[doc(hidden)]
+pub struct Theory {
+    pub scheme: usize,
+    pub measure: String,
+    pub formula: String,
+    /// One for each point, where the formula's assumptions hold.
+    pub values: Vec<Option<f64>>,
+}
+
 impl Spec {
+    /// Whether users count by their rank in each draw, and not by their index.
+    pub fn ranks_users(&self) -> bool {
+        self.per_user.as_deref() == Some("rank")
+    }
+
     pub fn scheme_names(&self) -> Vec<String> {
         self.scheme
             .iter()

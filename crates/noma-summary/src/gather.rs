@@ -4,14 +4,18 @@ use crate::claims::Inquiry;
 use crate::columns::{Column, Columns};
 use crate::stats::{ALPHA, Moments, Paired, Quantiles};
 use crate::study::{Curve, Estimate, Figure, Panel, Study};
-use noma_scenario::internal::{Plot, Spec, Status};
+use noma_scenario::internal::{Plot, Remarks, Spec, Status};
 use noma_scenario::{Axis, Measure, Scenario};
 use std::collections::BTreeMap;
+
+/// With more users than this, a panel shows their mean.
+const MOST_USER_CURVES: usize = 8;
 
 /// Takes a scenario's trials in turn, and keeps only their sums. A *cell* is one scheme at one point.
 pub struct Gatherer<'a> {
     spec: &'a Spec,
     axis: Option<&'a Axis>,
+    remarks: &'a Remarks,
     columns: &'a Columns,
     schemes: Vec<String>,
     trials: u64,
@@ -27,15 +31,21 @@ pub struct Gatherer<'a> {
 impl<'a> Gatherer<'a> {
     /// For trials of `scenario` whose records have `columns`.
     pub fn new(scenario: &'a Scenario, columns: &'a Columns) -> Self {
-        Self::of_stored(&scenario.spec, scenario.axis.as_ref(), columns)
+        Self::of_stored(&scenario.spec, scenario.axis.as_ref(), &scenario.remarks, columns)
     }
 
     #[doc(hidden)]
-    pub fn of_stored(spec: &'a Spec, axis: Option<&'a Axis>, columns: &'a Columns) -> Self {
+    pub fn of_stored(
+        spec: &'a Spec,
+        axis: Option<&'a Axis>,
+        remarks: &'a Remarks,
+        columns: &'a Columns,
+    ) -> Self {
         let (schemes, cells) = (spec.scheme_names(), spec.points() * spec.scheme.len());
         let mut gatherer = Self {
             spec,
             axis,
+            remarks,
             columns,
             trials: 0,
             moments: vec![vec![Moments::default(); columns.width()]; cells],
@@ -80,8 +90,10 @@ impl<'a> Gatherer<'a> {
         self.trials += 1;
         let record = |cell: usize| &trial[cell * width..][..width];
         for (cell, moments) in self.moments.iter_mut().enumerate() {
-            self.was_silent[cell] |= Columns::status(record(cell)) == Status::Infeasible;
-            moments.iter_mut().enumerate().for_each(|(at, moments)| moments.add(Column(at).of(record(cell))));
+            let own = record(cell);
+            self.was_silent[cell] |= Columns::status(own) == Status::Infeasible;
+            moments[0].add(Column(0).of(own));
+            moments[1..].iter_mut().zip(&own[1..]).for_each(|(moments, &number)| moments.add(number));
         }
         self.inquiries.iter_mut().for_each(|inquiry| inquiry.add(record));
         for (&(base, column), pairs) in &mut self.shares {
@@ -121,25 +133,65 @@ impl<'a> Gatherer<'a> {
             judgements: self.inquiries.iter().map(judge).collect(),
             settings: spec.to_toml(),
             estimates: self.moments.iter().filter(|_| self.trials > 0).map(estimates).collect(),
+            notes: self.remarks.notes.clone(),
+            theory: self.remarks.theory.clone(),
             schemes: self.schemes,
         }
+    }
+
+    /// Each user's own measure, if `plot` draws `measure` with a curve for each.
+    fn of_users(&self, plot: &Plot, measure: Measure) -> Vec<(Measure, Column)> {
+        let found = (0..)
+            .map_while(|user| measure.of_user(user).and_then(|own| Some((own, self.columns.find(own)?))));
+        let all: Vec<_> = found.take(MOST_USER_CURVES + 1).collect();
+        let is_wanted =
+            plot.per_user != Some(false) && plot.relative_to.is_none() && all.len() <= MOST_USER_CURVES;
+        if is_wanted { all } else { Vec::new() }
     }
 
     fn panel(&self, plot: &Plot, (measure, column): (Measure, Column), quantiles: Quantiles) -> Panel {
         let (schemes, shares) =
             (self.schemes.len(), self.base_of(plot).and_then(|base| self.shares.get(&(base, column))));
-        let estimate = |cell: usize| -> Option<Estimate> {
+        let estimate = |cell: usize, (measure, column): (Measure, Column)| -> Option<Estimate> {
             match shares {
                 Some(pairs) => pairs[cell].ratio(quantiles.student),
                 None => (self.trials > 0).then(|| self.moments[cell][column.0].estimate(measure, quantiles)),
             }
         };
-        let curve = |scheme: usize| Curve {
-            scheme: self.schemes[scheme].clone(),
-            index: scheme,
-            is_reference: self.spec.scheme[scheme].get("reference") == Some(&true.into()),
-            estimates: (0..self.spec.points()).map(|point| estimate(point * schemes + scheme)).collect(),
-        };
+        let of_users = self.of_users(plot, measure);
+        // Users' curves come after the schemes' own in the order of styles, if the figure has those too.
+        let has_whole =
+            self.measures_of(plot).iter().any(|&(other, _)| self.of_users(plot, other).is_empty());
+        let (mut curves, mut formulas, whole) = (Vec::new(), Vec::new(), [(measure, column)]);
+        for scheme in plot.schemes.iter().filter_map(|name| self.index_of(name)) {
+            for &shown in if of_users.is_empty() { &whole[..] } else { &of_users } {
+                let (name, noun) =
+                    (&self.schemes[scheme], if self.spec.ranks_users() { "rank" } else { "user" });
+                let (name, index) = match shown.0.user().filter(|_| !of_users.is_empty()) {
+                    Some(user) => (
+                        format!("{name}, {noun} {user}"),
+                        usize::from(has_whole) * schemes + scheme * of_users.len() + user,
+                    ),
+                    None => (name.clone(), scheme),
+                };
+                let theory =
+                    self.remarks.theory.iter().find(|own| {
+                        shares.is_none() && own.scheme == scheme && own.measure == shown.0.name()
+                    });
+                formulas.extend(
+                    theory.map(|own| own.formula.clone()).filter(|formula| !formulas.contains(formula)),
+                );
+                curves.push(Curve {
+                    scheme: name,
+                    index,
+                    is_reference: self.spec.scheme[scheme].get("reference") == Some(&true.into()),
+                    estimates: (0..self.spec.points())
+                        .map(|point| estimate(point * schemes + scheme, shown))
+                        .collect(),
+                    theory: theory.map_or(Vec::new(), |own| own.values.clone()),
+                });
+            }
+        }
         let is_shown_silent =
             |cell: usize| self.was_silent[cell] && plot.schemes.contains(&self.schemes[cell % schemes]);
         Panel {
@@ -147,7 +199,8 @@ impl<'a> Gatherer<'a> {
             relative_to: plot.relative_to.clone(),
             is_log: plot.log.unwrap_or(measure.is_error_rate() && shares.is_none()),
             counts_silence: measure.is_swayed_by_silence() && (0..self.moments.len()).any(is_shown_silent),
-            curves: plot.schemes.iter().filter_map(|name| self.index_of(name)).map(curve).collect(),
+            curves,
+            formulas,
         }
     }
 }

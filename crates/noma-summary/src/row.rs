@@ -59,6 +59,24 @@ impl Study {
         rows
     }
 
+    /// Its lines of theory.csv, in which each mean is that of a closed form.
+    #[doc(hidden)]
+    pub fn theory(&self) -> Vec<Row<'_>> {
+        let mut rows = Vec::new();
+        for theory in &self.theory {
+            let Some((scheme, measure)) =
+                self.schemes.get(theory.scheme).zip(Measure::named(&theory.measure).ok())
+            else {
+                continue;
+            };
+            let row = |(point, mean): (usize, &Option<f64>)| {
+                Some(self.row(scheme, point, measure, Estimate { mean: (*mean)?, interval: None }))
+            };
+            rows.extend(theory.values.iter().enumerate().filter_map(row));
+        }
+        rows
+    }
+
     /// Its lines of shares.csv, each with the scheme that it is a share of.
     #[doc(hidden)]
     pub fn shares(&self) -> Vec<(Row<'_>, &str)> {

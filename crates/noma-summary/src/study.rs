@@ -1,6 +1,6 @@
 //! What one scenario's trials say: means with intervals, the curves of each figure, and verdicts.
 
-use noma_scenario::{Axis, Measure};
+use noma_scenario::{Axis, Measure, internal::Theory};
 use serde::Serialize;
 
 /// The results of one scenario.
@@ -23,7 +23,10 @@ pub struct Study {
     pub judgements: Vec<Judgement>,
     /// The scenario as TOML, with its defaults filled in.
     pub settings: String,
+    /// What a reader of these results must know.
+    pub notes: Vec<String>,
     pub(crate) schemes: Vec<String>,
+    pub(crate) theory: Vec<Theory>,
     /// Every measure of each point's schemes in turn; empty without trials.
     pub(crate) estimates: Vec<Vec<(Measure, Estimate)>>,
 }
@@ -52,15 +55,17 @@ pub struct Panel {
     pub is_log: bool,
     /// Whether its means are coloured by infeasible trials, in which a scheme sent nothing.
     pub counts_silence: bool,
-    /// One for each scheme.
+    /// One for each scheme, or for each of its users.
     pub curves: Vec<Curve>,
+    /// In words, the closed forms that its curves have.
+    pub formulas: Vec<String>,
 }
 
 /// One scheme along the sweep.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Curve {
-    /// The scheme's name.
+    /// The scheme's name, with the user's if the curve is of one.
     pub scheme: String,
     /// Its place among the scenario's schemes.
     pub index: usize,
@@ -68,6 +73,8 @@ pub struct Curve {
     pub is_reference: bool,
     /// One for each point, where there is one.
     pub estimates: Vec<Option<Estimate>>,
+    /// The closed form at each point where it applies; empty if there is none.
+    pub theory: Vec<Option<f64>>,
 }
 
 /// A mean over trials.

@@ -44,6 +44,7 @@ class Problem:
     """`None` if each user has one subchannel, and sizes differ by at most one."""
     max_subchannels_per_user: int = 1
     subchannel_budget_w: float | None = None
+    decoding_order: str = "gain"
 
     @cached_property
     def rng(self) -> np.random.Generator:
@@ -55,7 +56,7 @@ PairingRule: TypeAlias = Callable[[Problem], Iterable[Iterable[int]]]
 Allocator: TypeAlias = Callable[[Problem, list[list[int]]], ArrayLike]
 Own: TypeAlias = tuple[bool, str, str, list[str], Callable[[Floats, str, Any], Any]]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_FEATURES = ("weights", "free_seats", "subchannel_budget")
+_FEATURES = ("weights", "free_seats", "subchannel_budget", "decoding_order")
 
 
 def supports(*features: str) -> Callable[[_Function], _Function]:
@@ -65,7 +66,8 @@ def supports(*features: str) -> Callable[[_Function], _Function]:
 
     Args:
         *features: Any of "weights"; "free_seats", which `max_users_per_subchannel` or
-            `max_subchannels_per_user` bring; and "subchannel_budget".
+            `max_subchannels_per_user` bring; "subchannel_budget"; and "decoding_order", under which
+            the clusters come in that order.
     """
     for feature in features:
         if feature not in _FEATURES:

@@ -11,6 +11,8 @@ const OURS: [&str; 6] = ["trials", "figures", "summary.csv", "claims.csv", "shar
 /// A run folder that this process alone may add trials to.
 pub(crate) struct Folder {
     _lock: File,
+    /// Those that it was opened for, with what the folder knows of their past.
+    pub(crate) entries: Vec<Entry>,
 }
 
 impl Folder {
@@ -18,9 +20,13 @@ impl Folder {
     pub(crate) fn open(path: &Path, entries: &[Entry]) -> Result<Self, Error> {
         // The first check keeps a refusal from leaving a lock file; the second is the one that counts.
         admit(path, entries)?;
-        let folder = Self { _lock: disk::lock(path, ".run.lock", false)? };
-        admit(path, entries)?.write(path)?;
-        Ok(folder)
+        let _lock = disk::lock(path, ".run.lock", false)?;
+        let mut manifest = admit(path, entries)?;
+        manifest.write(path)?;
+        Ok(Self {
+            _lock,
+            entries: entries.iter().filter_map(|entry| manifest.entry(&entry.spec.name).cloned()).collect(),
+        })
     }
 }
 
@@ -42,7 +48,7 @@ fn admit(path: &Path, entries: &[Entry]) -> Result<Manifest, Error> {
         }
     };
     for (index, entry) in entries.iter().enumerate() {
-        let name = &entry.spec.name;
+        let (name, mut admitted) = (&entry.spec.name, entry.clone());
         if entries[..index].iter().any(|other| other.spec.name.to_lowercase() == name.to_lowercase()) {
             return Err(Error::Folder(format!(
                 "two scenarios are named \"{name}\"; give each its own `name`"
@@ -50,7 +56,12 @@ fn admit(path: &Path, entries: &[Entry]) -> Result<Manifest, Error> {
         }
         if let Some(stored) = manifest.entry(name).cloned() {
             let has_trials = !Trials::new(path, &stored).listed()?.is_empty();
-            let mut differences = stored.differences(entry, ["stored", "now"]);
+            // Schemes that are added at the end change no stored number.
+            let mut differences =
+                stored.differences(&entry.with_first_schemes(stored.spec.scheme.len()), ["stored", "now"]);
+            if has_trials {
+                admitted.follow(&stored);
+            }
             if stored.spec.name != *name {
                 differences.get_or_insert(format!("\n  name: \"{}\" stored", stored.spec.name));
             }
@@ -67,7 +78,7 @@ fn admit(path: &Path, entries: &[Entry]) -> Result<Manifest, Error> {
             }
             manifest.scenarios.retain(|other| other.spec.name != stored.spec.name);
         }
-        manifest.scenarios.push(entry.clone());
+        manifest.scenarios.push(admitted);
     }
     check_figure_names(&manifest)?;
     Ok(manifest)

@@ -2,8 +2,10 @@
 
 use super::{chunk::Contents, disk};
 use crate::shard::Shard;
-use noma_model::Metric;
-use noma_scenario::{Axis, Error, Scenario, internal::Spec};
+use noma_scenario::{
+    Axis, Error, Measure, Scenario,
+    internal::{Remarks, Spec},
+};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use std::{
@@ -39,32 +41,73 @@ pub(crate) struct Entry {
     inputs: BTreeMap<String, String>,
     /// Ties each chunk to this entry.
     pub(super) fingerprint: String,
+    /// The fingerprint and the number of schemes that it had before schemes were added. Some chunks may still be of those.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(super) earlier: BTreeMap<String, usize>,
+    #[serde(default)]
+    pub(crate) remarks: Remarks,
     /// The shard that was last run here, if it was not the whole.
     pub(crate) shard: Option<String>,
 }
 
 impl Entry {
     pub(crate) fn new(scenario: &Scenario, shard: Shard) -> Self {
-        let mut entry = Self {
+        // A user's column has another name where it means another user.
+        let noun = if scenario.spec.ranks_users() { "_rank_" } else { "_user_" };
+        let column = |measure: &Measure| measure.name().replace("_user_", noun);
+        let entry = Self {
             spec: scenario.spec.clone(),
             axis: scenario.axis.clone(),
             numerical_version: NUMERICAL_VERSION,
             contents: Contents {
-                columns: scenario.metrics().iter().map(|metric| metric.name().into()).collect(),
+                columns: scenario.measures.iter().map(column).collect(),
                 method_versions: scenario.method_versions(),
             },
             inputs: scenario.inputs.clone(),
             fingerprint: String::new(),
+            earlier: BTreeMap::new(),
+            remarks: scenario.remarks.clone(),
             shard: (shard != Shard::default()).then(|| shard.to_string()),
         };
-        let lines: String = entry.decisive().iter().map(|(key, value)| format!("{key}={value}\n")).collect();
-        entry.fingerprint = format!("{:016x}", xxhash_rust::xxh3::xxh3_64(lines.as_bytes()));
-        entry
+        entry.with_fingerprint()
     }
 
-    /// The metrics of its columns, if this release knows them all.
-    pub(crate) fn metrics(&self) -> Option<Vec<Metric>> {
-        let named = |name: &String| Metric::known().find(|metric| metric.name() == name);
+    fn with_fingerprint(mut self) -> Self {
+        let lines: String = self.decisive().iter().map(|(key, value)| format!("{key}={value}\n")).collect();
+        self.fingerprint = format!("{:016x}", xxhash_rust::xxh3::xxh3_64(lines.as_bytes()));
+        self
+    }
+
+    /// What it would be without its schemes after the first `count`.
+    pub(super) fn with_first_schemes(&self, count: usize) -> Self {
+        let mut entry = self.clone();
+        if count >= self.spec.scheme.len() {
+            return entry;
+        }
+        entry.spec.scheme.truncate(count);
+        let is_dropped = |input: &str| {
+            (count..self.spec.scheme.len()).any(|index| input.starts_with(&format!("scheme {}:", index + 1)))
+        };
+        entry.inputs.retain(|input, _| !is_dropped(input));
+        entry.with_fingerprint()
+    }
+
+    /// Takes over the chunks of `stored`, which has the same settings, but perhaps fewer schemes.
+    pub(super) fn follow(&mut self, stored: &Self) {
+        self.earlier.extend(stored.earlier.clone());
+        self.earlier.extend(
+            (stored.fingerprint != self.fingerprint)
+                .then(|| (stored.fingerprint.clone(), stored.spec.scheme.len())),
+        );
+    }
+
+    /// The measures of its columns, if this release knows them all.
+    pub(crate) fn measures(&self) -> Option<Vec<Measure>> {
+        let named = |name: &String| {
+            Measure::named(&name.replace("_rank_", "_user_"))
+                .ok()
+                .filter(|measure| measure.metric().is_some())
+        };
         self.contents.columns.iter().map(named).collect()
     }
 
@@ -162,7 +205,7 @@ impl Manifest {
         if !manifest.scenarios.iter().all(is_whole) {
             return Err(refuse("is damaged: a scenario lacks its schemes or its points".into()));
         }
-        if manifest.scenarios.iter().any(|entry| entry.metrics().is_none()) {
+        if manifest.scenarios.iter().any(|entry| entry.measures().is_none()) {
             return Err(refuse("names a column that this release does not know; upgrade nomakit".into()));
         }
         Ok(Some(manifest))

@@ -33,8 +33,8 @@ pub fn merge(shards: &[impl AsRef<Path>], out: &Path) -> Result<(), Error> {
         whole.shard = None;
         entries.push(whole);
     }
-    let _folder = Folder::open(out, &entries)?;
-    for (entry, chunks) in entries.iter().zip(chunks) {
+    let opened = Folder::open(out, &entries)?;
+    for (entry, chunks) in opened.entries.iter().zip(chunks) {
         let joined = Trials::new(out, entry);
         let audit = joined.audit()?;
         joined.tidy(&audit.damaged)?;

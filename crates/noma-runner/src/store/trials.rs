@@ -17,6 +17,8 @@ pub(crate) const MAX_RECORDS: usize = 90_000;
 pub(crate) struct Trials {
     folder: PathBuf,
     fingerprint: u64,
+    /// The fingerprints that it had with fewer schemes, and how many those were.
+    earlier: Vec<(u64, usize)>,
     contents: Contents,
     pub(crate) columns: Columns,
     schemes: usize,
@@ -46,8 +48,13 @@ impl Trials {
         Self {
             folder: run_folder.join("trials").join(file_stem(&entry.spec.name)),
             fingerprint: u64::from_str_radix(&entry.fingerprint, 16).unwrap_or(0),
+            earlier: entry
+                .earlier
+                .iter()
+                .map(|(own, &schemes)| (u64::from_str_radix(own, 16).unwrap_or(0), schemes))
+                .collect(),
             contents: entry.contents.clone(),
-            columns: Columns::new(&entry.metrics().unwrap_or_default()),
+            columns: Columns::of_measures(&entry.measures().unwrap_or_default()),
             schemes: entry.spec.scheme.len(),
             records: entry.spec.points() * entry.spec.scheme.len(),
         }
@@ -98,19 +105,34 @@ impl Trials {
         let path = self.path(trials);
         let bytes = disk::read(&path)?.unwrap_or_default();
         let Some(chunk) = Chunk::parse(&bytes) else { return Ok(None) };
-        if chunk.address != self.address(trials) {
+        let ([_, first, count, _], points) = (self.address(trials), self.records / self.schemes);
+        let fits = |&&(own, schemes): &&(u64, usize)| {
+            (1..=self.schemes).contains(&schemes)
+                && chunk.address == [own, first, count, (points * schemes) as u64]
+        };
+        let Some(&(_, schemes)) = [(self.fingerprint, self.schemes)].iter().chain(&self.earlier).find(fits)
+        else {
             let path = path.display();
             return Err(Error::Folder(format!(
                 "{path} belongs to another run than this folder's; move it away"
             )));
-        }
+        };
         let (own, wanted) = (&chunk.contents, &self.contents);
         let has_columns = wanted.columns.iter().all(|name| own.columns.contains(name));
-        let is_outdated = |scheme| !has_columns || own.version(scheme) != wanted.version(scheme);
+        let is_outdated =
+            |scheme| !has_columns || scheme >= schemes || own.version(scheme) != wanted.version(scheme);
         let records = match has_columns {
             true => chunk.records(&wanted.columns),
             false => chunk.records(&[]).map(|statuses| vec![0.0; statuses.len() * self.columns.width()]),
         };
+        let widen = |records: Vec<f64>| {
+            let blank = || std::iter::repeat_n(0.0, (self.schemes - schemes) * self.columns.width());
+            records
+                .chunks(schemes * self.columns.width())
+                .flat_map(|point| point.iter().copied().chain(blank()))
+                .collect()
+        };
+        let records = if schemes < self.schemes { records.map(widen) } else { records };
         Ok(records.map(|records| Stored { outdated: (0..self.schemes).map(is_outdated).collect(), records }))
     }
 

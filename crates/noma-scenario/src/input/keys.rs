@@ -7,7 +7,7 @@ use super::value::Kind::{
 use crate::{Measure, spec::Relation};
 use noma_io::ReadOptions;
 use noma_model::channel::{Channel, Urban};
-use noma_model::{Access, Metric, Objective, Settings};
+use noma_model::{Access, DecodingOrder, Metric, Objective, Settings};
 use noma_solve::power::{Ftpa, Swarm};
 use noma_solve::{Methods, Pairing};
 use std::sync::OnceLock;
@@ -17,6 +17,7 @@ const NO_NOISE_POWER: &str = "the noise power to be left out, which takes its pl
 const URBAN: &str = "path_loss = \"uma\" or \"umi\"";
 const LOG_DISTANCE: &str = "path_loss = \"log-distance\"";
 
+pub(crate) const PER_USER: [&str; 2] = ["index", "rank"];
 pub(super) const PATH_LOSSES: [&str; 4] = ["macro", "log-distance", "uma", "umi"];
 pub(super) const FADINGS: [&str; 4] = ["rayleigh", "rician", "nakagami", "none"];
 pub(super) const MOVES: [&str; 5] = ["velocity", "differential", "hybrid", "hybrid-by-coordinate", "random"];
@@ -77,12 +78,22 @@ impl Table {
                 key("trials", Count, "Channel draws for each point")
                     .default(500_u64)
                     .default_in_words("or all draws of a file"),
+                key("per_user", Text, "Also record each user's metrics")
+                    .detail("by its index, or by its rank in each draw")
+                    .of(PER_USER),
+                key("metrics", Text, "The metrics to compute and store")
+                    .default_in_words("the usual ones")
+                    .of(Measure::known().map(Measure::name))
+                    .list(),
             ],
             Self::Cell => [size(), resources(), conventions()].concat(),
             Self::Channel => {
+                let error = key("estimation_error", Number, "Estimation error")
+                    .detail("the variance of the error in the fading, from 0 to below 1")
+                    .default(0.0);
                 let file =
                     key("file", Text, "Gains to replay: one file of draws, or one for each sweep point");
-                [channel(), noise(), vec![file.list()], reading()].concat()
+                [channel(), noise(), vec![error.needs(DRAWN).added(), file.list()], reading()].concat()
             }
             Self::Sweep => vec![
                 key(
@@ -97,6 +108,10 @@ impl Table {
             Self::Scheme => {
                 let own = vec![
                     key("name", Text, "The scheme's name in results").default_in_words("pairing-power"),
+                    key("outage_target", Number, "Outage target")
+                        .detail("plan for gains that each user falls below only with this chance")
+                        .needs("channel.estimation_error")
+                        .added(),
                     key("reference", Switch, "Draw it as a thin line behind the others"),
                     key(
                         "allocations",
@@ -167,6 +182,11 @@ fn conventions() -> Vec<Key> {
         key("sic_residual", Number, "Cancellation residual")
             .detail("from 0 to 1")
             .default(usual.sic_residual),
+        key("decoding_order", Text, "Who cancels whom")
+            .detail("the first by gain, by mean gain or by index cancels all others")
+            .default(usual.decoding_order.name().to_owned())
+            .of(DecodingOrder::ALL.iter().map(|order| order.name()))
+            .added(),
         key("max_users_per_subchannel", Count, "Most users on a subchannel")
             .detail("which then holds 0 to so many")
             .default_in_words("sizes differ by at most one; 2 if a user may have several subchannels")
@@ -249,12 +269,17 @@ fn method() -> Vec<Key> {
             .needs("a scheme without fixed clusters or `allocations`"),
         key("power", Text, "Who gets how much power")
             .default("exact".to_owned())
-            .of(methods.powers().iter().map(|power| power.name()))
+            .of(methods.powers().iter().map(|power| power.name()).chain(["fixed"]))
             .needs(solved),
         key("work_limit", Count, "Work limit")
             .detail("in steps of the proof")
             .default(Pairing::DEFAULT_WORK_LIMIT)
             .needs("the pairing optimal"),
+        key("split", Number, "Power split")
+            .detail("each user's share in decoding order, the strongest or nearest first; or a pair's first share")
+            .list()
+            .needs("the power method fixed")
+            .added(),
         key("ftpa_decay", Number, "FTPA decay")
             .detail("from 0 to 1")
             .default(Ftpa::DEFAULT_DECAY)
@@ -303,6 +328,8 @@ fn plot() -> Vec<Key> {
         metric("One panel for each metric").list(),
         key("schemes", Text, "The schemes to draw").default_in_words("all").list(),
         key("log", Switch, "A logarithmic axis").default_in_words("true for outage and ber"),
+        key("per_user", Switch, "A curve for each user")
+            .default_in_words("true if the scenario has per_user"),
         key("relative_to", Text, "Draw each mean as a share of this scheme's"),
     ]
 }

@@ -10,7 +10,7 @@ use noma_model::Settings;
 use noma_solve::{
     Methods, Pairing, Power, Scheme,
     optim::{self, Acceleration, Constraints, Inertia, Move, Walls},
-    power::{self, Coding, Ftpa, Swarm},
+    power::{self, Coding, Ftpa, Shares, Swarm},
 };
 use serde_json::Value;
 
@@ -27,8 +27,19 @@ pub(crate) fn read_scheme(
             methods.pairings()[section.choice("pairing", &names)?].clone()
         }
     };
-    let names: Vec<_> = methods.powers().iter().map(Power::name).collect();
-    let mut power = methods.powers()[section.choice("power", &names)?].clone();
+    let mut names: Vec<_> = methods.powers().iter().map(Power::name).collect();
+    names.extend((!names.contains(&"fixed")).then_some("fixed"));
+    let mut power = match methods.powers().get(section.choice("power", &names)?) {
+        Some(power) => power.clone(),
+        None => {
+            let shares = section.convert("split", |shares: &Vec<f64>| {
+                Shares::new(shares.clone()).map_err(|error| error.to_string())
+            })?;
+            let missing =
+                || section.error("power", "fixed needs a `split`, such as 0.25 for a pair's strong user");
+            Power::rule("fixed", shares.ok_or_else(missing)?)
+        }
+    };
 
     // A method is rebuilt only on request, so that a user's own method under a built-in name stays.
     if pairing.name() == "optimal" {
@@ -76,6 +87,7 @@ pub(crate) fn check_scheme(
             section.error(key, reason)
         }
         noma_solve::Error::Pairing(error) => section.error("pairing", error),
+        error if section.was_read("split") => section.error("split", error),
         error => section.error("power", error),
     })
 }

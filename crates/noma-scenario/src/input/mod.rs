@@ -9,10 +9,11 @@ mod section;
 mod value;
 
 pub use key::Key;
-pub(crate) use keys::Table;
+pub(crate) use keys::{PER_USER, Table};
 pub use method::{best_method, search_settings};
 pub(crate) use method::{check_scheme, read_scheme};
 pub(crate) use problem::{CellSettings, positive, read_cell, read_conventions, read_file_options, read_size};
 pub use schema::schema;
 pub(crate) use section::{Place, Section};
-pub(crate) use value::{Field, Kind, PerHertz, Weights, check_units};
+pub use value::Weights;
+pub(crate) use value::{Field, Kind, Names, PerHertz, check_units};

@@ -8,7 +8,7 @@ use super::{
 use crate::Error;
 use noma_io::ReadOptions;
 use noma_model::{
-    Access, Decibels, Gains, Hertz, Meters, Objective, Settings, Watts, WattsPerHertz,
+    Access, Decibels, DecodingOrder, Gains, Hertz, Meters, Objective, Settings, Watts, WattsPerHertz,
     channel::{Channel, Fading, PathLoss, Urban},
 };
 
@@ -74,6 +74,9 @@ pub(crate) fn read_conventions(section: &mut Section, settings: &mut Settings) -
         section.optional("max_users_per_subchannel")?.or(settings.max_users_per_subchannel);
     settings.subchannel_budget = section.optional("subchannel_budget")?.or(settings.subchannel_budget);
     let seats = CountOrAny(settings.max_subchannels_per_user);
+    let orders: Vec<_> = DecodingOrder::ALL.iter().map(|order| order.name()).collect();
+    settings.decoding_order =
+        DecodingOrder::ALL[section.choice_or("decoding_order", &orders, settings.decoding_order.name())?];
     // A scheme's own value is stored even where the cell has the same, because a sweep may change the cell's.
     settings.max_subchannels_per_user = match section.table() {
         Table::Scheme => section.optional("max_subchannels_per_user")?.unwrap_or(seats).0,

@@ -32,7 +32,7 @@ fn property(key: &Key) -> Value {
         Kind::Number => json!({"type": "number"}),
         Kind::Switch => json!({"type": "boolean"}),
         // Users add pairings and power methods of their own.
-        Kind::Text if matches!(key.name, "pairing" | "power") => {
+        Kind::Text if matches!(key.name, "pairing" | "power" | "metric") => {
             json!({"type": "string", "examples": key.choices})
         }
         Kind::Text if key.name == "axes" => json!({"type": ["string", "integer"]}),

@@ -207,8 +207,9 @@ impl Field for CountOrAny {
 }
 
 /// The users' weights, or how each trial gets them.
+#[doc(hidden)]
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Weights {
+pub enum Weights {
     /// All 1 if it is empty.
     Given(Vec<f64>),
     /// Drawn from 0 to 1.

@@ -1,8 +1,11 @@
 //! A scenario once it is checked, and its channel draws.
 
 use super::point::{Method, Point, Source};
-use crate::{Axis, spec::Spec};
-use noma_model::{Gains, Metric};
+use crate::{
+    Axis, Measure,
+    spec::{Remarks, Spec},
+};
+use noma_model::Gains;
 use serde_json::Value;
 use std::{collections::BTreeMap, path::PathBuf};
 
@@ -21,6 +24,11 @@ pub struct Scenario {
     /// In a sweep over iterations there is one point, which yields them all.
     #[doc(hidden)]
     pub iterations: Option<Vec<usize>>,
+    /// What each record holds.
+    #[doc(hidden)]
+    pub measures: Vec<Measure>,
+    #[doc(hidden)]
+    pub remarks: Remarks,
     pub(super) notes: Vec<String>,
     pub(super) descriptions: Vec<String>,
     pub(super) base: PathBuf,
@@ -100,25 +108,5 @@ impl Scenario {
         // A sum rises with any one point's version, which the highest need not.
         let total = |scheme| self.points.iter().map(|point| version(point, scheme)).sum();
         (0..self.spec.scheme.len()).map(total).collect()
-    }
-
-    /// The metrics that a run records: the usual ones, those that a plot or a claim names, and for an open cell `value`
-    /// and `gap`.
-    pub fn metrics(&self) -> Vec<Metric> {
-        let is_open = self
-            .points
-            .iter()
-            .flat_map(|point| &point.schemes)
-            .any(|(settings, _)| settings.features().next().is_some());
-        let named = self
-            .spec
-            .plot
-            .iter()
-            .flat_map(|plot| &plot.metric)
-            .chain(self.spec.claim.iter().flat_map(|claim| &claim.metric));
-        let is_wanted = |metric: &Metric| {
-            is_open || Metric::ALL.contains(metric) || named.clone().any(|name| name == metric.name())
-        };
-        Metric::known().filter(is_wanted).collect()
     }
 }

@@ -5,12 +5,16 @@ use super::{
     document::{Document, Target, check_encoding, typed},
     files::Files,
     point::Point,
+    recorded::recorded,
     sweep::{Parameter, Sweep, on_axis},
+    theory::remarks,
+    views::measures,
 };
 use crate::{
     Axis, Error,
-    input::{Field, Place, Section, Table},
+    input::{Field, Names, PER_USER, Place, Section, Table},
     spec::{Claim, Plot, Spec},
+    words::pick,
 };
 use noma_io::Spelling;
 use noma_model::{Decibels, Metric, Objective};
@@ -77,6 +81,10 @@ impl Loader {
             title: document.top.optional("title")?,
             seed,
             trials,
+            per_user: document
+                .top
+                .convert("per_user", |name: &String| Ok(PER_USER[pick(name, &PER_USER)?].into()))?,
+            metrics: document.top.convert("metrics", |Names(listed)| measures(listed))?,
             cell: document.cell.filled,
             channel: document.channel.filled,
             sweep: sweep.as_ref().map(|sweep| sweep.spec.clone()),
@@ -109,7 +117,7 @@ impl Loader {
             let main =
                 Metric::of_objective(Objective::ALL.iter().find(is_chosen).copied().unwrap_or_default());
             let main = if spec.cell.contains_key("weights") { Metric::Value } else { main };
-            let metric = vec![main.name().into(), "feasible".into()];
+            let metric = spec.metrics.clone().unwrap_or(vec![main.name().into(), "feasible".into()]);
             spec.plot.push(Plot { metric, schemes: names.clone(), ..Plot::default() });
         }
         for section in document.claims {
@@ -117,8 +125,13 @@ impl Loader {
         }
         files.notes.extend(sweep.iter().flat_map(|sweep| slips(&spec, &sweep.axis, &points)));
         let by_iteration = sweep.as_ref().filter(|sweep| matches!(sweep.parameter, Parameter::Iteration));
+        let measures = recorded(&spec, &points).map_err(|(key, reason)| document.top.error(key, reason))?;
+        let remarks = remarks(&spec, &points, &measures);
+        files.notes.extend(remarks.notes.iter().cloned());
         Ok(Scenario {
             spec,
+            measures,
+            remarks,
             iterations: by_iteration.map(|sweep| sweep.axis.x.iter().map(|&x| x as usize).collect()),
             axis: sweep.map(|sweep| sweep.axis),
             points,

@@ -5,9 +5,11 @@ mod document;
 mod files;
 mod loader;
 mod point;
+mod recorded;
 mod sweep;
+mod theory;
 mod views;
 
 pub use checked::{Draws, Scenario};
 pub use loader::Loader;
-pub use point::{Method, Point};
+pub use point::{Method, Point, Source};

@@ -9,12 +9,13 @@ use crate::{
     },
 };
 use noma_io::Seating;
-use noma_model::{Decibels, Gains, Problem, Purpose, Settings, Stream, channel::Cell};
+use noma_model::{Decibels, Gains, Settings, channel::Cell};
 use noma_solve::{Methods, Scheme};
 use std::sync::Arc;
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Source {
+#[doc(hidden)]
+pub enum Source {
     Drawn(Cell),
     Replayed(Arc<Vec<Gains>>),
 }
@@ -39,12 +40,16 @@ pub enum Method {
 #[derive(Clone, Debug)]
 #[doc(hidden)]
 pub struct Point {
-    pub(super) source: Source,
+    pub source: Source,
+    /// σ² of the estimate that the schemes see.
+    pub estimation_error: f64,
+    /// δ of each scheme.
+    pub outage_targets: Vec<Option<f64>>,
     /// The subchannels and the users.
     pub size: (usize, usize),
     /// Weights that each trial draws have stand-ins in these settings.
     pub schemes: Vec<(Settings, Method)>,
-    weights: Weights,
+    pub weights: Weights,
 }
 
 impl Point {
@@ -63,6 +68,7 @@ impl Point {
             scheme.has("max_users_per_subchannel") || scheme.has("max_subchannels_per_user")
         };
         let has_free_seats = open.has_free_seats() || schemes.iter().any(frees_seats);
+        let mut estimation_error = 0.0;
         let (source, size) = if channel.has("file") {
             if let Some((_, place)) = snr {
                 let reason = "a file of gains has no cell edge to set an SNR at; sweep cell.power_budget";
@@ -91,6 +97,10 @@ impl Point {
             let (model, size) = read_cell(channel, cell, bandwidth, has_free_seats)?;
             let drawn = model.cell(size.0, size.1, bandwidth);
             let drawn = drawn.map_err(|error| Section::blame(&[channel], &error))?;
+            estimation_error = channel.get("estimation_error")?;
+            drawn
+                .check_estimate(estimation_error, None)
+                .map_err(|error| Section::blame(&[channel], &error))?;
             if let Some((snr, place)) = snr {
                 let reaching = model.budget_for_snr(snr, bandwidth);
                 budget = Some(reaching.map_err(|error| place.error(Table::Sweep, "values", error))?);
@@ -106,9 +116,15 @@ impl Point {
         cell.finish()?;
         channel.finish()?;
 
-        let Some(methods) = methods else {
-            return Ok(Self { source, size, schemes: Vec::new(), weights: open.weights });
+        let mut point = Self {
+            source,
+            size,
+            estimation_error,
+            outage_targets: Vec::new(),
+            schemes: Vec::new(),
+            weights: open.weights,
         };
+        let Some(methods) = methods else { return Ok(point) };
         let read = |(index, section): (usize, &mut Section)| {
             // The name comes first in the stored form, though its default is known last.
             section.or("name", String::new())?;
@@ -129,40 +145,28 @@ impl Point {
                 let name = format!("{prefix}{}-{}", scheme.pairing.name(), scheme.power.name());
                 (Method::Ours(scheme.into()), name)
             };
+            let mut target = None;
+            if let (Source::Drawn(drawn), true) = (&point.source, channel.has("estimation_error")) {
+                target = section.optional("outage_target")?;
+                drawn
+                    .check_estimate(estimation_error, target)
+                    .map_err(|error| Section::blame(&[section], &error))?;
+            }
             section.or::<String>("name", name)?;
             section.or("reference", false)?;
             section.finish()?;
-            Ok((settings, method))
+            Ok(((settings, method), target))
         };
-        let schemes = schemes.iter_mut().enumerate().map(read).collect::<Result<_, Error>>()?;
-        Ok(Self { source, size, schemes, weights: open.weights })
+        (point.schemes, point.outage_targets) =
+            schemes.iter_mut().enumerate().map(read).collect::<Result<_, Error>>()?;
+        Ok(point)
     }
 
-    /// The problem that a scheme with these `settings` has in one trial, whose gains these are.
-    pub fn problem(
-        &self,
-        settings: &Settings,
-        gains: &Gains,
-        seed: u64,
-        trial: u64,
-    ) -> Result<Problem, noma_model::Error> {
-        let mut settings = settings.clone();
-        match (&self.weights, &self.source) {
-            (Weights::Uniform, _) => {
-                let mut stream = Stream::new(seed, trial, Purpose::Weights);
-                settings.weights.fill_with(|| 1.0 - stream.uniform());
-            }
-            (Weights::Distance, Source::Drawn(cell)) => {
-                settings.weights = cell.distances(seed, trial).map(|distance| distance.get()).collect();
-                let farthest = settings.weights.iter().copied().fold(0.0, f64::max);
-                settings.weights.iter_mut().for_each(|weight| *weight /= farthest);
-            }
-            (Weights::Given(_) | Weights::Distance, _) => {}
+    /// Whether `other` has the same gains in every trial.
+    pub fn shares_channel(&self, other: &Self) -> bool {
+        match (&self.source, &other.source) {
+            (Source::Replayed(own), Source::Replayed(other)) => Arc::ptr_eq(own, other),
+            (own, other) => own == other,
         }
-        Problem::new(gains.clone(), settings)
-    }
-
-    pub fn gains(&self, seed: u64, trial: u64) -> Result<Gains, noma_model::Error> {
-        self.source.gains(seed, trial)
     }
 }

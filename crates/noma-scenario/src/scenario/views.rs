@@ -24,15 +24,26 @@ fn names(section: &mut Section, key: &str, known: &[impl AsRef<str>]) -> Result<
     })
 }
 
+/// The names of the `listed` measures as we spell them, and each once.
+pub(super) fn measures(listed: &[String]) -> Result<Vec<String>, String> {
+    let mut names = Vec::new();
+    for name in listed {
+        let name = Measure::named(name)?.name().to_owned();
+        names.extend((!names.contains(&name)).then_some(name));
+    }
+    Ok(names)
+}
+
 impl Plot {
     pub(super) fn read(mut section: Section, schemes: &[String]) -> Result<Self, Error> {
-        let metrics: Vec<_> = Measure::known().map(Measure::name).collect();
+        let metric = section.convert("metric", |listed: &Vec<String>| measures(listed))?;
         Ok(Self {
             name: section.optional("name")?,
             title: section.optional("title")?,
-            metric: names(&mut section, "metric", &metrics)?.unwrap_or(vec![section.default_of("metric")?]),
+            metric: metric.unwrap_or(vec![section.default_of("metric")?]),
             schemes: names(&mut section, "schemes", schemes)?.unwrap_or(schemes.to_vec()),
             log: section.optional("log")?,
+            per_user: section.optional("per_user")?,
             relative_to: section
                 .convert("relative_to", |name: &String| Ok(schemes[pick(name, schemes)?].clone()))?,
         })

@@ -1,0 +1,77 @@
+//! Allocations that serve for every draw, so that a trial only has to score them.
+
+use noma_model::{
+    Allocation, Gains, Objective, Problem, Purpose, Scorer, Settings, Stream, Violation, channel::Draw,
+};
+use noma_scenario::internal::{Method, Point, Source, Weights};
+use noma_solve::Status;
+
+/// The users of all steady allocations that a thread keeps. Beyond that, each trial has its own.
+const MAX_USERS: usize = 1 << 18;
+
+/// One scheme at one point, on one subchannel.
+#[derive(Clone)]
+pub(crate) struct Steady {
+    problem: Problem,
+    allocation: Allocation,
+    /// Whether it keeps every constraint on power.
+    keeps_budgets: bool,
+    /// Whether the decoding order is the same in every draw.
+    keeps_order: bool,
+    scorer: Scorer,
+}
+
+impl Steady {
+    /// Those of each point's schemes in turn, which measure what `scorer` does.
+    pub(crate) fn all(points: &[Point], scorer: &Scorer) -> Vec<Option<Self>> {
+        let has_room =
+            points.iter().map(|point| point.size.1 * point.schemes.len()).sum::<usize>() <= MAX_USERS;
+        let all = points.iter().flat_map(|point| point.schemes.iter().map(move |scheme| (point, scheme)));
+        all.map(|(point, (settings, method))| has_room.then(|| Self::new(point, settings, method, scorer))?)
+            .collect()
+    }
+
+    fn new(point: &Point, settings: &Settings, method: &Method, scorer: &Scorer) -> Option<Self> {
+        let (Method::Ours(scheme), (1, users), Weights::Given(_)) = (method, point.size, &point.weights)
+        else {
+            return None;
+        };
+        // Under `max-served` a failure breaks no constraint.
+        if point.estimation_error > 0.0 || settings.objective == Objective::MaxServed {
+            return None;
+        }
+        let problem = Problem::new(Gains::new(1, users, vec![1.0; users]).ok()?, settings.clone()).ok()?;
+        let allocation = scheme.steady_allocation(&problem)?;
+        let broken = problem.assess(&allocation).ok()?.violations;
+        let keeps_budgets = broken.iter().all(|broken| matches!(broken, Violation::MinRate { .. }));
+        let has_fixed_means = matches!(&point.source, Source::Drawn(cell) if cell.statistics().1.is_some());
+        let keeps_order = has_fixed_means && !problem.has_gain_order();
+        Some(Self { problem, allocation, keeps_budgets, keeps_order, scorer: scorer.clone().with_decoding() })
+    }
+
+    #[inline(always)]
+    pub(crate) fn score(
+        &mut self,
+        draw: &Draw,
+        seed: u64,
+        trial: u64,
+    ) -> Result<(Status, &Scorer), noma_solve::Error> {
+        let seats = self.allocation.clusters().seats();
+        if self.scorer.only_decodes()
+            && (self.keeps_order || self.problem.is_in_order(&draw.gains, &draw.means, seats))
+        {
+            self.scorer.decode(&draw.gains);
+        } else {
+            self.score_anew(draw, seed, trial)?;
+        }
+        let is_feasible = self.keeps_budgets & self.scorer.all_decode();
+        Ok((if is_feasible { Status::Feasible } else { Status::NotFound }, &self.scorer))
+    }
+
+    #[inline(never)]
+    fn score_anew(&mut self, draw: &Draw, seed: u64, trial: u64) -> Result<(), noma_model::Error> {
+        let Self { problem, allocation, scorer, .. } = self;
+        problem.redraw(&draw.gains, &draw.means, allocation)?;
+        scorer.score(problem, problem, allocation, || Stream::new(seed, trial, Purpose::Symbols))
+    }
+}

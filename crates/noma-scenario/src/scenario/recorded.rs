@@ -1,0 +1,66 @@
+//! Which measures a run records.
+
+use super::point::Point;
+use crate::{
+    Measure,
+    spec::{Relation, Spec},
+};
+use noma_model::{Feature, Metric};
+
+/// A user's columns are many numbers in each record.
+const MAX_USERS: usize = 256;
+
+/// The stored measures, in the order of summary.csv; or the key of the top at fault, and why.
+pub(super) fn recorded(spec: &Spec, points: &[Point]) -> Result<Vec<Measure>, (&'static str, String)> {
+    let of_claims = spec.claim.iter().map(|claim| match claim.relation {
+        Relation::FeasibleAt | Relation::InfeasibleAt => "feasible",
+        _ => claim.metric.as_deref().unwrap_or("feasible"),
+    });
+    let listed = spec.plot.iter().flat_map(|plot| &plot.metric).chain(spec.metrics.iter().flatten());
+    let named: Vec<Measure> =
+        listed.map(String::as_str).chain(of_claims).filter_map(|name| Measure::named(name).ok()).collect();
+    let features =
+        || points.iter().flat_map(|point| &point.schemes).flat_map(|(settings, _)| settings.features());
+    let is_usual = |metric: Metric| match metric {
+        Metric::Value | Metric::Gap => features()
+            .any(|own| matches!(own, Feature::Weights | Feature::FreeSeats | Feature::SubchannelBudget)),
+        Metric::DecodingOutage => {
+            let has_key = |key| spec.scheme.iter().any(|scheme| scheme.contains_key(key));
+            spec.per_user.is_some()
+                || has_key("split")
+                || features().any(|own| own == Feature::DecodingOrder)
+                || points.iter().any(|point| point.estimation_error > 0.0)
+        }
+        _ => Metric::ALL.contains(&metric),
+    };
+    let is_wanted = |&metric: &Metric| {
+        (spec.metrics.is_none() && is_usual(metric)) || named.iter().any(|own| own.metric() == Some(metric))
+    };
+    let whole: Vec<Metric> = Metric::known().filter(is_wanted).collect();
+
+    let fewest = points.iter().map(|point| point.size.1).min().unwrap_or(0);
+    let users = if spec.per_user.is_some() { fewest } else { 0 };
+    match named.iter().find(|measure| measure.user().is_some_and(|user| user >= users)) {
+        Some(one) if users == 0 => {
+            return Err((
+                "per_user",
+                format!("is missing, and {} needs it; add per_user = \"index\" at the top", one.name()),
+            ));
+        }
+        Some(one) => {
+            return Err((
+                "per_user",
+                format!("there is no {}: users count from 0 to {}", one.name(), users - 1),
+            ));
+        }
+        None if users > MAX_USERS => {
+            return Err(("per_user", format!("takes at most {MAX_USERS} users, but there are {users}")));
+        }
+        None => {}
+    }
+    let kinds = [Metric::Rate, Metric::Outage, Metric::DecodingOutage, Metric::Ber];
+    let kinds =
+        kinds.into_iter().filter(|&kind| whole.iter().any(|metric| metric.for_each_user() == Some(kind)));
+    let of_users = kinds.flat_map(|kind| (0..users).filter_map(move |user| Measure::of(kind).of_user(user)));
+    Ok(whole.iter().copied().map(Measure::of).chain(of_users).collect())
+}
