@@ -145,11 +145,14 @@ pub(crate) enum Command {
                             noma submit study.toml --out results --shards 100 --trials 1e8 --cpus 4 --time 2:00:00")]
     Submit(Submission),
     /// Write a commented scenario to start from
-    #[command(after_help = "Example:\n  noma init my-study.toml")]
+    #[command(after_help = "Examples:\n  noma init two-users\n  noma init my-study.toml --template weighted")]
     Init {
-        /// A new file
+        /// A new file. The name of a template alone picks that template
         #[arg(default_value = "study.toml")]
         file: PathBuf,
+        /// What to start from [default: paper]
+        #[arg(long, value_name = "NAME", value_parser = ["paper", "two-users", "weighted", "own-data"])]
+        template: Option<String>,
     },
     /// Print the JSON Schema of scenario files, for editors
     #[command(after_help = "Example:\n  noma schema > scenario.schema.json")]

@@ -73,9 +73,15 @@ pub(crate) fn export(folder: &Path, out: Option<&Path>) -> Result<()> {
     }
 }
 
-pub(crate) fn init(file: &Path) -> Result<()> {
+pub(crate) fn init(file: &Path, template: Option<&str>) -> Result<()> {
+    let text = match template.or(file.to_str()) {
+        Some("two-users") => include_str!("starters/two-users.toml"),
+        Some("weighted") => include_str!("starters/weighted.toml"),
+        Some("own-data") => include_str!("starters/own-data.toml"),
+        _ => include_str!("starters/paper.toml"),
+    };
     let file = if file.extension().is_some() { file.into() } else { file.with_extension("toml") };
-    create(&file, |out| Ok(out.write_all(include_bytes!("starter.toml"))?))?;
+    create(&file, |out| Ok(out.write_all(text.as_bytes())?))?;
     say(format_args!("Wrote {0}. Run it with: noma run {0} --out results", file.display()));
     Ok(())
 }

@@ -92,7 +92,7 @@ fn dispatch(command: Command, launcher: &[OsString]) -> Result<Exit> {
         Command::Report { folder } => sweep::report(&folder, false)?,
         Command::Export { folder, out } => files::export(&folder, out.as_deref())?,
         Command::Submit(args) => slurm::submit(&args, launcher)?,
-        Command::Init { file } => files::init(&file)?,
+        Command::Init { file, template } => files::init(&file, template.as_deref())?,
         Command::Schema => io::stdout().write_all(noma_runner::schema().as_bytes())?,
         Command::Completions { shell } => {
             let mut script = Vec::new();

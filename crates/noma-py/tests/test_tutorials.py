@@ -30,7 +30,10 @@ def follow(page, noma):
     return runpy.run_path("script.py")
 
 
-@pytest.mark.parametrize("page, figure", [("python", "mine"), ("study", "residual"), ("matlab", "compare")])
+@pytest.mark.parametrize(
+    "page, figure",
+    [("python", "mine"), ("study", "residual"), ("matlab", "compare"), ("two-users", "outage")],
+)
 def test_a_tutorial_ends_in_the_picture_that_it_shows(noma, page, figure):
     if page == "matlab" and not shutil.which("octave"):
         pytest.skip("needs Octave")
