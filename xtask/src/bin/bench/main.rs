@@ -8,6 +8,7 @@ mod problems;
 mod proofs;
 mod python;
 mod scaling;
+mod small_cell;
 mod table;
 
 use anyhow::Result;
@@ -62,6 +63,7 @@ fn main() -> Result<()> {
 
     let (trial_times, unit) = comparison::run(&noma, arguments.python.as_deref(), effort)?;
     proofs::run(&noma, unit, arguments.python.as_deref(), effort)?;
+    small_cell::run(&noma, arguments.python.as_deref(), effort)?;
     floor::run(&trial_times, effort);
     if cores > 1 {
         scaling::threads(&noma, effort)?;

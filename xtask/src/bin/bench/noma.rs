@@ -86,29 +86,32 @@ impl Noma {
         Self(binary)
     }
 
-    /// Runs `job` in a fresh folder, so that nothing can be resumed.
-    pub(crate) fn run(&self, job: Job<'_>) -> Result<Measurement> {
+    /// Runs the scenario `text` in a fresh folder, so that nothing can be resumed.
+    pub(crate) fn run_text(&self, text: &str, trials: u64, threads: usize) -> Result<Finished> {
         let folder = tempfile::tempdir()?;
         let (scenario, out) = (folder.path().join("bench.toml"), folder.path().join("run"));
-        fs::write(&scenario, job.scenario()?)?;
+        fs::write(&scenario, text)?;
         let mut command = Command::new(&self.0);
         command.arg("run").arg(scenario).arg("--out").arg(&out).args(["--no-report", "--quiet"]);
-        command.args(["--trials", &job.trials.to_string(), "--threads", &job.threads.to_string()]);
+        command.args(["--trials", &trials.to_string(), "--threads", &threads.to_string()]);
         command.stdout(std::process::Stdio::null());
 
         let start = Instant::now();
         let used = command.spawn().with_context(|| format!("cannot start {}", self.0.display()))?.wait4()?;
-        let wall = start.elapsed();
+        let wall = start.elapsed().as_secs_f64();
         ensure!(used.status.success(), "{command:?} ended with {}", used.status);
+        let cpu = (used.rusage.utime + used.rusage.stime).as_secs_f64();
+        Ok(Finished { folder, trials, cpu, wall, peak_bytes: used.rusage.maxrss })
+    }
 
-        let summary = fs::read_to_string(out.join("summary.csv"))?;
-        let mean = |metric| mean_of(&summary, metric, job.trials);
+    pub(crate) fn run(&self, job: Job<'_>) -> Result<Measurement> {
+        let run = self.run_text(&job.scenario()?, job.trials, job.threads)?;
         Ok(Measurement {
-            cpu: (used.rusage.utime + used.rusage.stime).as_secs_f64() / job.trials as f64,
-            wall: wall.as_secs_f64() / job.trials as f64,
-            peak_bytes: used.rusage.maxrss,
-            quality: Quality { efficiency: mean("ee_qos")?, feasible: mean("feasible")? },
-            proven: mean("proven")?,
+            cpu: run.cpu / job.trials as f64,
+            wall: run.wall / job.trials as f64,
+            peak_bytes: run.peak_bytes,
+            quality: Quality { efficiency: run.mean("ee_qos")?, feasible: run.mean("feasible")? },
+            proven: run.mean("proven")?,
         })
     }
 
@@ -129,15 +132,31 @@ impl Noma {
     }
 }
 
-/// The first mean of `metric` in summary.csv, which must cover all `trials`. No name here needs quoting.
-fn mean_of(summary: &str, metric: &str, trials: u64) -> Result<f64> {
-    for line in summary.lines() {
-        if let [.., name, mean, _, _, count] = line.split(',').collect::<Vec<_>>()[..]
-            && name == metric
-        {
-            ensure!(count.parse() == Ok(trials), "summary.csv covers {count} trials, not {trials}");
-            return Ok(mean.parse()?);
+/// A run that has ended. Its times are in s.
+pub(crate) struct Finished {
+    /// Holds the run folder `run`.
+    pub(crate) folder: tempfile::TempDir,
+    trials: u64,
+    pub(crate) cpu: f64,
+    wall: f64,
+    peak_bytes: u64,
+}
+
+impl Finished {
+    /// The first mean of `metric` in summary.csv, which must cover all trials. No name here needs quoting.
+    pub(crate) fn mean(&self, metric: &str) -> Result<f64> {
+        for line in fs::read_to_string(self.folder.path().join("run/summary.csv"))?.lines() {
+            if let [.., name, mean, _, _, count] = line.split(',').collect::<Vec<_>>()[..]
+                && name == metric
+            {
+                ensure!(
+                    count.parse() == Ok(self.trials),
+                    "summary.csv covers {count} trials, not {}",
+                    self.trials
+                );
+                return Ok(mean.parse()?);
+            }
         }
+        anyhow::bail!("summary.csv has no metric {metric}")
     }
-    anyhow::bail!("summary.csv has no metric {metric}")
 }
