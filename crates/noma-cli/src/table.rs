@@ -123,13 +123,18 @@ pub(crate) fn solution(record: &Record, file: &GainFile, budget: f64) -> String 
     add("bound", bound.map(|(bound, gap)| format!("{} (gap {gap:.1e})", value(record.objective, bound))));
     add("total power", record.total_power_w.map(power));
     add("budget", Some(power(budget)));
-    add("least budget", Some(record.required_power_w.map_or("none is enough".into(), power)));
+    // Those who are not admitted may have no seat, so that these clusters' needs say nothing.
+    let must_serve_all = record.objective != Objective::MaxServed;
+    add(
+        "least budget",
+        must_serve_all.then(|| record.required_power_w.map_or("none is enough".into(), power)),
+    );
     let cost = |cost: &noma_solve::UserCost| {
         let needs = cost.power_w.map_or("no power is enough".into(), |watts| quantity(watts, "W"));
         format!("{} ({needs})", label(&file.user_labels, cost.user))
     };
     let costliest = record.costliest_users.as_ref().map(|users| users.iter().map(cost).collect::<Vec<_>>());
-    add("costliest users", costliest.map(|users| users.join(", ")));
+    add("costliest users", costliest.filter(|_| must_serve_all).map(|users| users.join(", ")));
     let totals = totals(&record.subchannels, record.user_rate_bps.as_deref().unwrap_or(&[]), file);
     let table = record.value.map_or(String::new(), |_| allocation(&record.subchannels, file) + &totals);
     format!("{}\n{table}", columns(&facts))

@@ -1,7 +1,10 @@
 //! The textbook's outage: every message is sent at its minimum rate, and a user fails if it cannot decode its own or one
 //! that it must cancel.
 
-use crate::{Allocation, FEASIBILITY_TOLERANCE, Problem, form::Sharing};
+use crate::{
+    Allocation, FEASIBILITY_TOLERANCE, Problem,
+    form::{Form, Sharing},
+};
 
 impl Problem {
     /// Shows `visit` each place of a cluster with these `powers`, from the last in the decoding order to the first, and the
@@ -27,9 +30,11 @@ impl Problem {
                 Sharing::Sliced => (power * powers.len() as f64, 0.0),
             };
             let own = if clear > 0.0 { sinr / clear } else { f64::INFINITY };
-            threshold = if sinr > 0.0 && own > carried { own } else { carried };
+            let needed = if sinr > 0.0 && own > carried { own } else { carried };
+            // A user who is not admitted has no message that others would have to cancel.
+            threshold = if power == 0.0 && self.form() == Form::Served { carried } else { needed };
             later += power;
-            visit(place, threshold);
+            visit(place, needed);
         }
     }
 

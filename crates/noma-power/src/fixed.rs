@@ -121,7 +121,14 @@ impl Allocator for Shares {
 
     fn check(&self, settings: &Settings, subchannels: usize, users: usize) -> Result<(), Error> {
         let limits = settings.limits(subchannels, users);
-        self.of(limits.smallest).and(self.of(limits.largest)).map(drop)
+        if limits.smallest.max(1) != limits.largest {
+            let sizes =
+                format!("here a subchannel may have from {} to {} users", limits.smallest, limits.largest);
+            return Err(Error::Declined(format!(
+                "a split fits clusters of one size, but {sizes}; use `ftpa` or `equal`"
+            )));
+        }
+        self.of(limits.largest).map(drop)
     }
 
     fn supports(&self, _: Feature) -> bool {

@@ -36,8 +36,11 @@ impl Steady {
         else {
             return None;
         };
-        // Under `max-served` a failure breaks no constraint.
-        if point.estimation_error > 0.0 || settings.objective == Objective::MaxServed {
+        // The status follows from who decodes. But under `max-served` a failure breaks no constraint, and a user without
+        // a message of its own cannot fail, though its gain may limit the others' rates.
+        let has_idle_user =
+            settings.min_rate.len() > 1 && settings.min_rate.iter().any(|rate| rate.get() == 0.0);
+        if point.estimation_error > 0.0 || settings.objective == Objective::MaxServed || has_idle_user {
             return None;
         }
         let problem = Problem::new(Gains::new(1, users, vec![1.0; users]).ok()?, settings.clone()).ok()?;

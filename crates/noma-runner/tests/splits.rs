@@ -163,6 +163,7 @@ fn bad_input_names_its_cause() {
         ("", "", "power = 'fixed'\nsplit = [-0.1, 0.9]", "between 0 and 1"),
         ("", "", "power = 'fixed'\nsplit = [0.3, 0.8]", "more than 1"),
         ("", "", "power = 'fixed'\nsplit = [0.1, 0.2, 0.7]", "do not fit a cluster of 2"),
+        ("", "", "power = 'fixed'\nsplit = 0.2\nmax_users_per_subchannel = 2", "one size"),
         ("", "", "split = 0.2", "fixed"),
         ("", "estimation_error = 1", "", "below 1"),
         ("", "estimation_error = -0.1", "", "below 1"),
@@ -186,4 +187,28 @@ fn a_scheme_that_is_added_at_the_end_extends_a_folder() {
     assert_eq!([&grown, &fresh].map(|folder| run(&both, folder.path(), 2, "0/1").unwrap()), [10, 40]);
     assert_eq!(summary_csv(grown.path()), summary_csv(fresh.path()));
     assert!(run(&parse(first).unwrap(), grown.path(), 2, "0/1").unwrap_err().is_bad_input());
+}
+
+#[test]
+fn a_user_who_is_not_admitted_keeps_nobody_from_decoding() {
+    let text = cell(&[3.0, 1.0, 0.5], "trials = 300\nper_user = 'index'", "objective = 'max-served'", "", "");
+    let summary = summarise(&parse(&text).unwrap());
+    for user in 0..3 {
+        let [short, failed] =
+            ["outage", "decoding_outage"].map(|kind| means(&summary, "a", &format!("{kind}_user_{user}")));
+        assert!(short == failed && (0.1..1.0).contains(&short[0]), "{short:?} and {failed:?}");
+    }
+}
+
+#[test]
+fn the_status_of_a_trial_agrees_with_its_rates_where_a_user_has_no_message() {
+    let text =
+        cell(&[4.0, 25.0], "trials = 200", "decoding_order = 'index'", "", "power = 'fixed'\nsplit = 0.25");
+    let (folder, mut rows) = (tempfile::tempdir().unwrap(), Vec::new());
+    run(&parse(&text.replace("'1 bit/s/Hz'", "[0, 5e6]")).unwrap(), folder.path(), 1, "0/1").unwrap();
+    noma_runner::export_trials(folder.path(), &mut rows).unwrap();
+    let rows = String::from_utf8(rows).unwrap();
+    let pairs: std::collections::BTreeSet<_> =
+        rows.lines().skip(1).map(|row| [6, 9].map(|at| row.split(',').nth(at).unwrap())).collect();
+    assert_eq!(pairs, [["feasible", "1"], ["not-found", "0"]].into());
 }

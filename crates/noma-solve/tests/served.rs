@@ -41,8 +41,10 @@ fn max_served_equals_the_best_subset() {
                 Watts::new(problem.budget() * pick(&mut stream, &[0.003, 0.07, 0.3, 1.1])).unwrap();
         });
         let found = solve(&problem, Pairing::optimal(), Power::exact());
-        let (most, _) = by_subsets(&problem, &Pairing::exhaustive());
+        let (most, least) = by_subsets(&problem, &Pairing::exhaustive());
         assert_eq!((found.status, found.value), (Status::Optimal, Some(most)), "case {case}: {problem:?}");
+        let power: f64 = found.allocation.powers().iter().sum();
+        assert!(power <= least * (1.0 + 1e-5), "case {case}: {power} is not {least}: {problem:?}");
         partly += usize::from(0.0 < most && most < problem.gains().users() as f64);
 
         let clusters = solve(&problem, Pairing::rule("random", pairing::Random), Power::exact());

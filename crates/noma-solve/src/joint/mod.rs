@@ -150,6 +150,9 @@ fn most_efficient(
     Ok((best, proof))
 }
 
+/// How often `max-served` looks for as many users who need less power.
+const THRIFT_ROUNDS: usize = 20;
+
 /// `max-served`. The proof is of the number of users; the power is the least found for that number.
 fn most_served(
     problem: &Problem,
@@ -167,17 +170,30 @@ fn most_served(
             proof = Proof::Bound((bound + search::TOLERANCE / 2.0).floor().min(everyone), certificate);
         }
     }
-    let goal = Goal::Cheapest { budget: problem.budget() };
-    let cheaper = cheapest(
-        &local::for_the_served(problem, &best.clusters),
-        &best.clusters,
-        goal,
-        work_limit / UNPROVEN_SHARE,
-        effort,
-    )?
-    .0;
-    let found = Point::judge(problem, cheaper.clusters, effort)?;
-    Ok((if found.beats(&best) { found } else { best }, proof))
+    for _ in 0..THRIFT_ROUNDS {
+        let (goal, served) =
+            (Goal::Cheapest { budget: problem.budget() }, local::for_the_served(problem, &best.clusters));
+        let cheaper = cheapest(&served, &best.clusters, goal, work_limit / UNPROVEN_SHARE, effort)?.0;
+        let found = Point::judge(problem, cheaper.clusters, effort)?;
+        best = if found.beats(&best) { found } else { best };
+        // Other users may be as many, and cheaper: then a budget just below this power serves as many.
+        let mut settings = problem.settings().clone();
+        settings.power_budget = noma_model::Watts::new(best.power * (1.0 - search::TOLERANCE))?;
+        let (gains, is_complete) = (problem.gains(), best.merit.ceil() >= everyone);
+        if is_complete || effort.is_stopped() || settings.check(gains.subchannels(), gains.users()).is_err() {
+            break;
+        }
+        let (tighter, shown) = (problem.with_settings(settings), effort.progress);
+        let mut rival = Point::judge(&tighter, best.clusters.clone(), effort)?;
+        rival.prices.power = 1.0 / tighter.budget();
+        rival = search::prove(&tighter, rival, Goal::MostServed, work_limit / UNPROVEN_SHARE, effort)?.0;
+        (rival, effort.progress) = (Point::judge(problem, rival.clusters, effort)?, shown);
+        if !rival.beats(&best) {
+            break;
+        }
+        best = rival;
+    }
+    Ok((best, proof))
 }
 
 /// Good clusters where a residual leaves nothing to prove, from those that are best without it. Each user has at most
