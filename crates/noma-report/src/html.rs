@@ -1,7 +1,9 @@
 //! report.html: one file, with no script and nothing to fetch.
 
 use crate::{
+    data,
     figure::{curves, partial},
+    findings,
     markup::{drawing, escape},
     panel::{self, HEIGHT, WIDTH},
     style::{SAMPLE_WIDTH, sample},
@@ -12,10 +14,10 @@ use noma_summary::{Figure, Judgement, Study, Verdict};
 const STYLE: &str = include_str!("report.css");
 
 const METHOD: &str = "All schemes of a scenario see the same channel draws, and no trial is dropped for being \
-    infeasible. Bars and bands are 95% intervals of the mean. A claim is judged from differences between results of \
+    infeasible. Bars, bands and \"give or take\" are 95% intervals. A claim is judged from differences between results of \
     the same trials: it <b>holds</b> if every comparison that it needs is significant, it <b>fails</b> if one is \
     significant the other way, and otherwise it is <b>inconclusive</b>. The numbers are in summary.csv and \
-    claims.csv, and the figures, as SVG and PDF, in the folder figures.";
+    claims.csv, and the figures, as SVG, PDF and CSV, in the folder figures.";
 
 pub(crate) fn page(summary: &Summary) -> String {
     let studies = || summary.studies.iter().enumerate();
@@ -30,12 +32,13 @@ pub(crate) fn page(summary: &Summary) -> String {
     let warnings = partial.into_iter().chain(summary.notes.iter().map(String::as_str));
     let warning: String =
         warnings.map(|text| format!("<p class=\"partial\">{}</p>\n", escape(text))).collect();
+    let (opening, glossary) = (findings::opening(&summary.studies), findings::glossary(&summary.studies));
     let version = escape(&summary.product_version);
     format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
          <link rel=\"icon\" href=\"data:,\">\n<title>nomakit report</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n\
-         <h1>nomakit report</h1>\n{warning}<nav><ul>\n{contents}</ul></nav>\n{sections}\
+         <h1>nomakit report</h1>\n{warning}{opening}<h2>Contents</h2>\n<nav><ul>\n{contents}</ul></nav>\n{glossary}{sections}\
          <footer><h2>How to read this</h2>\n<p>{METHOD}</p>\n<p>Made with nomakit {version}.</p></footer>\n</body>\n</html>\n"
     )
 }
@@ -62,10 +65,12 @@ fn section(index: usize, study: &Study) -> String {
         .notes
         .iter()
         .fold(warning, |text, note| text + &format!("<p class=\"note\">{}</p>\n", escape(note)));
+    let about =
+        study.description.as_ref().map_or(String::new(), |words| format!("<p>{}</p>\n", escape(words)));
     let figures: String = study.figures.iter().map(|one| figure(study, one)).collect();
     let claims: String = study.judgements.iter().map(claim).collect();
     format!(
-        "<section id=\"s{index}\">\n<h2>{}</h2>\n<p class=\"aside\">Scenario {}, {} trials.</p>\n{warning}{figures}{claims}\
+        "<section id=\"s{index}\">\n<h2>{}</h2>\n<p class=\"aside\">Scenario {}, {} trials.</p>\n{about}{warning}{figures}{claims}\
          <details><summary>Settings</summary><pre>{}</pre></details>\n</section>\n",
         heading(study),
         escape(&study.name),
@@ -89,8 +94,11 @@ fn figure(study: &Study, figure: &Figure) -> String {
     }
     let formulas: std::collections::BTreeSet<_> =
         figure.panels.iter().flat_map(|panel| &panel.formulas).map(String::as_str).collect();
-    let caption: Vec<_> =
+    let mut caption: Vec<_> =
         figure.title.as_deref().into_iter().chain(notes).chain(formulas).map(escape).collect();
+    let (stem, address) = (escape(&figure.file_stem), data::address(&data::csv(study, figure)));
+    caption
+        .push(format!("<a download=\"{stem}.csv\" href=\"{address}\">The data of this figure, as CSV</a>"));
     let entry = |curve| {
         let sample = drawing(SAMPLE_WIDTH, 10.0, "aria-hidden=\"true\"", &sample(curve, 0.0, 5.0));
         format!("<li>{sample}{}</li>\n", escape(&curve.scheme))
@@ -105,10 +113,14 @@ fn figure(study: &Study, figure: &Figure) -> String {
 
 fn claim(judged: &Judgement) -> String {
     format!(
-        "<div class=\"claim\">{}<div>{}<div class=\"aside\">{}: {}</div></div></div>\n",
+        "<div class=\"claim\">{}<div>{}{}<div class=\"aside\">{} Metric: {}.</div></div></div>\n",
         badge(judged.verdict, ""),
         escape(&judged.claim),
+        judged
+            .by
+            .as_ref()
+            .map_or(String::new(), |by| format!(" <i class=\"aside\">(claimed by {})</i>", escape(by))),
+        escape(&judged.explanation),
         judged.metric,
-        escape(&judged.evidence)
     )
 }

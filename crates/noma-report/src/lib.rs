@@ -1,6 +1,8 @@
 #![doc = include_str!("../README.md")]
 
+mod data;
 mod figure;
+mod findings;
 mod html;
 mod markup;
 mod panel;
@@ -26,9 +28,11 @@ pub enum Error {
 /// Writes the tables, the figures and report.html of the run `folder`, from the trials that it holds now.
 pub fn write(folder: &Path) -> Result<Summary, Error> {
     let results = Results::open(folder)?;
-    let mut files = vec![("report.html".into(), html::page(results.summary()).into_bytes())];
+    let mut styled = results.summary().clone();
+    style::unify(&mut styled.studies);
+    let mut files = vec![("report.html".into(), html::page(&styled).into_bytes())];
     let (printer, mut notes) = (pdf::Printer::new(), Vec::new());
-    for study in &results.summary().studies {
+    for study in &styled.studies {
         for figure in &study.figures {
             let svg = figure::svg(study, figure);
             if let Some(character) =
@@ -38,6 +42,7 @@ pub fn write(folder: &Path) -> Result<Summary, Error> {
             }
             files.push((format!("figures/{}.pdf", figure.file_stem), printer.print(&svg)?));
             files.push((format!("figures/{}.svg", figure.file_stem), svg.into_bytes()));
+            files.push((format!("figures/{}.csv", figure.file_stem), data::csv(study, figure).into_bytes()));
         }
     }
     let mut summary = results.write(files)?;

@@ -95,3 +95,42 @@ fn odd_runs_are_drawn_and_say_what_they_lack() {
         }
     }
 }
+
+#[test]
+fn a_report_explains_itself_and_keeps_one_style_for_each_scheme() {
+    let [a, b] = [
+        "{ name = 'a', power = 'ftpa', description = 'Mine <b>' }",
+        "{ name = 'b', pairing = 'ssa', power = 'equal' }",
+    ];
+    let claims = "claim = [{ by = 'Ann', scheme = 'a', relation = 'above', than = 'b', metric = 'total_power' },\
+                  { by = 'Bob', scheme = 'a', relation = 'infeasible at' }, { by = 'Bob', scheme = 'a', relation = 'feasible at' }]";
+    let load = |name: &str, text: String| {
+        let text = format!("trials = 20\npreface = 'After <Ann>'\ncell.users = 4\n{text}");
+        Loader::default().parse(&text, Path::new(name)).unwrap()
+    };
+    let scenarios =
+        [load("one", format!("scheme = [{a}, {b}]\n{claims}")), load("two", format!("scheme = [{b}]"))];
+    let folder = tempfile::tempdir().unwrap();
+    noma_runner::run(&scenarios, folder.path(), &RunOptions::default(), &mut |_| ControlFlow::Continue(()))
+        .unwrap();
+    let report = Report { summary: noma_report::write(folder.path()).unwrap(), folder };
+    let page = report.read("report.html");
+    for once in [
+        "<p>After &lt;Ann&gt;</p>",
+        "Of 1 claim by Ann, <b>1 is inconclusive",
+        "Of 2 claims by Bob, <b>1 holds, 1 fails",
+        "<dd>Mine &lt;b&gt;</dd>",
+        "chooses first, with equal powers.",
+        "download=\"two.csv\"",
+    ] {
+        assert_eq!(page.matches(once).count(), 1, "{once}");
+    }
+    // The second colour, though b comes first there.
+    assert!(
+        report.read("figures/two.svg").contains("#d55e00")
+            && !report.read("figures/two.svg").contains("#0072b2")
+    );
+    let mean =
+        report.summary.rows().iter().find(|row| (row.scenario, row.metric) == ("two", "ee")).unwrap().mean;
+    assert!(report.read("figures/two.csv").contains(&format!("b,ee,,,,,{mean},")));
+}

@@ -12,6 +12,10 @@ pub struct Spec {
     pub name: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub title: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub description: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub preface: Option<String>,
     pub seed: u64,
     pub trials: u64,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -86,6 +90,8 @@ impl Relation {
 #[doc(hidden)]
 pub struct Claim {
     pub text: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub by: Option<String>,
     pub scheme: Vec<String>,
     pub relation: Relation,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -180,7 +186,8 @@ impl Spec {
         for (prefix, table) in
             [("cell.".into(), &self.cell), ("channel.".into(), &self.channel)].into_iter().chain(schemes)
         {
-            let counts = |key: &str| !matches!(key, "name" | "reference" | "file" | "allocations");
+            let counts =
+                |key: &str| !matches!(key, "name" | "description" | "reference" | "file" | "allocations");
             let entries = table.iter().filter(|(key, _)| counts(key));
             all.extend(entries.map(|(key, value)| (format!("{prefix}{key}"), value.to_string())));
         }

@@ -111,6 +111,7 @@ impl<'a> Inquiry<'a> {
             |cell: Cell| self.column.map_or(f64::NAN, |column| moments[self.index(cell)][column.0].mean());
         let tests = if self.claim.share.is_some() { self.cells.len() } else { self.comparisons.len() };
         let [plain, strict] = [1, tests.max(1)].map(|tests| Quantiles::new(ALPHA / tests as f64, count));
+        let mut sentences = None;
         let (verdict, mut evidence) = match self.claim.share {
             _ if tests == 0 => (Verdict::Inconclusive, "the sweep lacks the points to judge it".into()),
             _ if self.column.is_none() => (Verdict::Inconclusive, "its metric is not stored".into()),
@@ -119,17 +120,35 @@ impl<'a> Inquiry<'a> {
             None if self.claim.relation == Relation::PeakAt => {
                 self.judge_peaks(mean, [plain.student, strict.student])
             }
-            None => self.judge_differences([plain.student, strict.student]),
+            None => {
+                let (verdict, [evidence, in_words]) = self.judge_differences([plain.student, strict.student]);
+                sentences = Some(in_words);
+                (verdict, evidence)
+            }
         };
         let mut compared = self.comparisons.iter().flat_map(|test| test.cells);
+        let mut explanation = sentences.unwrap_or(evidence.clone()) + ".";
+        if let Some(rest) = explanation.strip_prefix("the ") {
+            explanation = format!("The {rest}");
+        }
         if self.measure.is_swayed_by_silence() && compared.any(|cell| was_silent[self.index(cell)]) {
             evidence += "; this counts infeasible trials, in which nothing is sent";
+            explanation += " This counts infeasible trials, in which nothing is sent.";
         }
         let (claim, metric) = (self.claim.text.clone(), self.measure.name());
-        Judgement { claim, relation: self.claim.relation.name(), metric, verdict, evidence }
+        Judgement {
+            claim,
+            relation: self.claim.relation.name(),
+            metric,
+            verdict,
+            evidence,
+            explanation,
+            by: self.claim.by.clone(),
+        }
     }
 
-    fn judge_differences(&self, [plain, strict]: [f64; 2]) -> (Verdict, String) {
+    /// The evidence comes in brief, and as sentences.
+    fn judge_differences(&self, [plain, strict]: [f64; 2]) -> (Verdict, [String; 2]) {
         let needed: Vec<&Comparison> = match self.ends.is_empty() {
             true => self.comparisons.iter().collect(),
             false => self.ends.iter().map(|&index| &self.comparisons[index]).collect(),
@@ -151,14 +170,30 @@ impl<'a> Inquiry<'a> {
             });
             format!("{a} minus {b} is {}{interval}", brief(test.paired.difference.mean(), unit))
         });
+        let sentence = worst.map_or(String::new(), |test| self.in_words(test, plain));
+        if all == 1 {
+            return (verdict, [evidence, sentence]);
+        }
+        let count = format!("{} of {all} comparisons {words}", shown.len());
         (
             verdict,
-            if all > 1 {
-                format!("{} of {all} comparisons {words}; least favourable: {evidence}", shown.len())
-            } else {
-                evidence
-            },
+            [
+                format!("{count}; least favourable: {evidence}"),
+                format!("{count}. The least favourable: {sentence}"),
+            ],
         )
+    }
+
+    fn in_words(&self, test: &Comparison, quantile: f64) -> String {
+        let ([a, b], unit) = (test.cells.map(|cell| self.name(cell)), self.measure.unit());
+        let (difference, what) = (test.paired.difference.mean(), self.measure.label().to_lowercase());
+        if difference == 0.0 {
+            return format!("{a} and {b} have the same {what}");
+        }
+        let margin = test.paired.interval(quantile).map(|(_, high)| brief(high - difference, unit));
+        let margin = margin.map_or(String::new(), |margin| format!(", give or take {margin}"));
+        let side = if difference > 0.0 { "higher" } else { "lower" };
+        format!("{a} has a {side} {what} than {b}, by {}{margin}", brief(difference.abs(), unit))
     }
 
     /// A peak holds if a point in its window beats all outside, and fails if one outside beats all in it.

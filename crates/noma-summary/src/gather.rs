@@ -126,6 +126,14 @@ impl<'a> Gatherer<'a> {
         Study {
             name: spec.name.clone(),
             title: spec.title.clone(),
+            description: spec.description.clone(),
+            preface: spec.preface.clone(),
+            glossary: self
+                .schemes
+                .iter()
+                .cloned()
+                .zip(spec.scheme.iter().map(crate::glossary::describe))
+                .collect(),
             trials: self.trials,
             trials_wanted: spec.trials,
             axis: self.axis.cloned(),

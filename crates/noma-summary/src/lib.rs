@@ -3,6 +3,7 @@
 mod claims;
 mod columns;
 mod gather;
+mod glossary;
 mod row;
 mod stats;
 mod study;

@@ -11,6 +11,12 @@ pub struct Study {
     pub name: String,
     /// Its heading.
     pub title: Option<String>,
+    /// What it is about.
+    pub description: Option<String>,
+    /// What the top of a report says for it.
+    pub preface: Option<String>,
+    /// Each scheme's name, and what it is.
+    pub glossary: Vec<(String, String)>,
     /// The trials that are summarised.
     pub trials: u64,
     /// The trials that were asked for.
@@ -101,6 +107,12 @@ pub struct Judgement {
     pub verdict: Verdict,
     /// The numbers that decide it.
     pub evidence: String,
+    /// The same as sentences.
+    #[serde(skip)]
+    pub explanation: String,
+    /// Whose claim it is.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub by: Option<String>,
 }
 
 /// What the trials say of a claim.

@@ -78,6 +78,8 @@ impl Table {
                 key("trials", Count, "Channel draws for each point")
                     .default(500_u64)
                     .default_in_words("or all draws of a file"),
+                key("description", Text, "A few sentences below its heading"),
+                key("preface", Text, "A few sentences at the top of the report, such as a citation"),
                 key("per_user", Text, "Also record each user's metrics")
                     .detail("by its index, or by its rank in each draw")
                     .of(PER_USER),
@@ -108,6 +110,9 @@ impl Table {
             Self::Scheme => {
                 let own = vec![
                     key("name", Text, "The scheme's name in results").default_in_words("pairing-power"),
+                    key("description", Text, "What the scheme is, for the report")
+                        .default_in_words("its methods in words")
+                        .added(),
                     key("outage_target", Number, "Outage target")
                         .detail("plan for gains that each user falls below only with this chance")
                         .needs("channel.estimation_error")
@@ -338,6 +343,7 @@ fn claim() -> Vec<Key> {
     let ranged = "a relation that covers a range of a sweep";
     vec![
         key("text", Text, "The claim in words"),
+        key("by", Text, "Whose claim it is; the report counts each one's apart"),
         key("scheme", Text, "The schemes that it is about").list(),
         key("relation", Text, "What it states").of(Relation::NAMES),
         metric("What it measures").needs("another relation"),

@@ -79,6 +79,8 @@ impl Loader {
         let mut spec = Spec {
             name: document.top.or("name", stem.into_owned())?,
             title: document.top.optional("title")?,
+            description: document.top.optional("description")?,
+            preface: document.top.optional("preface")?,
             seed,
             trials,
             per_user: document

@@ -154,6 +154,7 @@ impl Point {
             }
             section.or::<String>("name", name)?;
             section.or("reference", false)?;
+            section.optional::<String>("description")?;
             section.finish()?;
             Ok(((settings, method), target))
         };

@@ -67,7 +67,8 @@ impl Claim {
             .ok_or_else(|| missing(&section, "scheme", "name the scheme that the claim is about"))?;
         let (text, than) = (String::new(), Vec::new());
         let (metric, at, from, to, within, share) = (None, None, None, None, None, None);
-        let mut claim = Self { text, scheme, relation, metric, than, at, from, to, within, share };
+        let by = section.optional("by")?;
+        let mut claim = Self { text, by, scheme, relation, metric, than, at, from, to, within, share };
 
         if matches!(relation, FeasibleAt | InfeasibleAt) {
             claim.share = Some(section.get("share")?).filter(|share| 0.0 < *share && *share < 1.0);
