@@ -79,12 +79,12 @@ pub(crate) enum Command {
     },
     /// Reproduce the figures of Cui et al. (2022), and judge its claims
     #[command(
-        after_help = "Examples:\n  noma reproduce\n  noma reproduce fig4 fig5 --quick --out first-look"
+        after_help = "Examples:\n  noma reproduce\n  noma reproduce fig4 fig5 --quick --out first-look\n  noma reproduce readings"
     )]
     Reproduce {
-        /// Only these, such as fig4
+        /// Only these, such as fig4; or `readings`, for the paper's claims under its other readings
         names: Vec<String>,
-        /// 20 trials in place of 500
+        /// Only 20 trials
         #[arg(long)]
         quick: bool,
         /// The run folder

@@ -4,6 +4,7 @@ mod args;
 mod files;
 mod output;
 mod progress;
+mod readings;
 mod slurm;
 mod solve;
 mod sweep;

@@ -114,6 +114,10 @@ impl Progress {
         Self { is_quiet, is_stopped: stop_flag(), meter: None }
     }
 
+    pub(crate) fn clear(&mut self) {
+        self.meter = None;
+    }
+
     pub(crate) fn observe(&mut self, event: Event<'_>) -> ControlFlow<()> {
         match event {
             Event::Start { scenario, stored, new, damaged, .. } => {
@@ -134,7 +138,7 @@ impl Progress {
             Event::Outdated { scenario, scheme, .. } => {
                 self.meter = None;
                 say(format_args!(
-                    "{scenario}: the stored trials of {scheme} are outdated, and are computed again"
+                    "{scenario}: {scheme} is missing or outdated in the stored trials, and is computed for them"
                 ));
             }
             Event::Progress { done, .. } => self.meter.iter_mut().for_each(|meter| meter.show(done)),

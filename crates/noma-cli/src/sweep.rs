@@ -13,7 +13,7 @@ use std::{
 };
 
 /// The name and text of each of the paper's scenarios.
-const PAPER: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/paper.rs"));
+pub(crate) const PAPER: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/paper.rs"));
 const QUICK_TRIALS: &str = "20";
 
 impl Changes {
@@ -66,31 +66,48 @@ pub(crate) fn reproduce(
     changes: &Changes,
     running: &Running,
 ) -> Result<()> {
+    let sized = |loader: Loader| changes.on(if quick { loader.set("trials", QUICK_TRIALS) } else { loader });
+    if names.iter().any(|name| name.eq_ignore_ascii_case("readings")) {
+        if names.len() > 1 {
+            return Err(usage("`readings` covers every figure; name it alone"));
+        }
+        return crate::readings::run(&out.join("readings"), &sized, running);
+    }
     let find = |name: &String| {
         let known: Vec<_> = PAPER.iter().map(|scenario| scenario.0).collect();
-        paper(name)
-            .ok_or_else(|| usage(format_args!("the paper has no {name}; choose from {}", known.join(", "))))
+        paper(name).ok_or_else(|| {
+            usage(format_args!("the paper has no {name}; choose from {}, or readings", known.join(", ")))
+        })
     };
     let mut chosen =
         if names.is_empty() { PAPER.to_vec() } else { names.iter().map(find).collect::<Result<_>>()? };
     chosen.sort_unstable();
     chosen.dedup();
-    let loader =
-        changes.on(if quick { Loader::default().set("trials", QUICK_TRIALS) } else { Loader::default() })?;
+    let loader = sized(Loader::default())?;
     let scenarios = chosen.iter().map(|(name, text)| loader.parse(text, Path::new(&format!("{name}.toml"))));
     run(&scenarios.collect::<Result<Vec<_>, _>>()?, out, Shard::default(), running)
 }
 
-pub(crate) fn run(scenarios: &[Scenario], out: &Path, shard: Shard, running: &Running) -> Result<()> {
+/// Computes the trials that `out` lacks.
+pub(crate) fn compute(
+    scenarios: &[Scenario],
+    out: &Path,
+    shard: Shard,
+    running: &Running,
+    progress: &mut Progress,
+) -> Result<()> {
     let mut options = RunOptions::default();
     (options.threads, options.shard) = (running.threads, shard);
-    let mut progress = Progress::new(running.quiet);
     let outcome = noma_runner::run(scenarios, out, &options, &mut |event| progress.observe(event));
-    drop(progress);
+    progress.clear();
     match outcome {
         Err(Error::Stopped) => bail!("stopped. The finished trials are stored, and the same command resumes"),
-        other => other?,
+        other => Ok(other?),
     }
+}
+
+pub(crate) fn run(scenarios: &[Scenario], out: &Path, shard: Shard, running: &Running) -> Result<()> {
+    compute(scenarios, out, shard, running, &mut Progress::new(running.quiet))?;
     if shard != Shard::default() && !noma_runner::is_finished(scenarios, out, Shard::default())? {
         say(format_args!("shard {shard} is stored in {}; `noma merge` joins the shards", out.display()));
     } else if running.no_report {

@@ -76,3 +76,35 @@ fn every_command_has_an_example_and_a_completion() {
         assert!(completions.contains(command));
     }
 }
+
+#[test]
+fn readings_judge_each_claim_of_the_paper_under_each_reading_and_resume() {
+    let desk = Desk::with(&[]);
+    let line = "reproduce readings --trials 2 --set scheme.particles=4";
+    let table = desk.noma(line, 0).out;
+    assert_eq!(table, desk.read("results/readings/readings.md"));
+    assert_eq!(table.lines().filter(|line| line.starts_with("| fig")).count(), 1 + 20);
+    assert_eq!(desk.read("results/readings/readings.csv").lines().count(), 1 + 20 * 20);
+    assert!(!table.contains("Ours, not"));
+
+    // A reading gives what the same change gives on the command line, and leaves the other figures alone.
+    desk.noma(
+        "reproduce fig9 --trials 2 --set scheme.particles=4 --set cell.users=10 --no-report --out ten",
+        0,
+    );
+    let (ten, own) = (desk.read("ten/summary.csv"), desk.read("results/readings/few-users/summary.csv"));
+    assert!(own.lines().count() > 500 && own.lines().all(|line| ten.contains(line)));
+    assert_eq!(desk.noma(line, 0).out, table);
+    desk.noma("reproduce readings fig4", 2);
+}
+
+#[test]
+fn every_starting_point_runs() {
+    let desk = Desk::with(&[]);
+    desk.noma("channels fig3 --trials 2 --out draws.npy", 0);
+    for name in ["two-users", "paper", "weighted", "own-data"] {
+        desk.noma(&format!("init {name}"), 0);
+        desk.noma(&format!("run {name}.toml --trials 2 --no-report --out {name}"), 0);
+        assert!(desk.read(&format!("{name}/summary.csv")).contains(&format!("\n{name},")));
+    }
+}
