@@ -80,6 +80,14 @@ fn dispatch(command: Command, launcher: &[OsString]) -> Result<Exit> {
         Command::Run { scenarios, out, shard, changes, run } => {
             sweep::run(&sweep::load(&scenarios, &changes)?, &out, shard.unwrap_or_default(), &run)?;
         }
+        Command::Reproduce { names, quick, out, changes, run }
+            if names.iter().any(|name| name.eq_ignore_ascii_case("readings")) =>
+        {
+            if names.len() > 1 {
+                return Err(usage("`readings` covers every figure; name it alone"));
+            }
+            readings::run(&out.join("readings"), &changes.for_the_paper(quick)?, &run)?;
+        }
         Command::Reproduce { names, quick, out, changes, run } => {
             sweep::reproduce(&names, quick, &out, &changes, &run)?
         }

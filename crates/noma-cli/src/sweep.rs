@@ -17,6 +17,11 @@ pub(crate) const PAPER: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/pa
 const QUICK_TRIALS: &str = "20";
 
 impl Changes {
+    /// A loader of the built-in scenarios, with these changes on top.
+    pub(crate) fn for_the_paper(&self, quick: bool) -> Result<Loader> {
+        self.on(if quick { Loader::default().set("trials", QUICK_TRIALS) } else { Loader::default() })
+    }
+
     /// `loader` with these changes on top.
     pub(crate) fn on(&self, mut loader: Loader) -> Result<Loader> {
         for change in &self.set {
@@ -66,13 +71,6 @@ pub(crate) fn reproduce(
     changes: &Changes,
     running: &Running,
 ) -> Result<()> {
-    let sized = |loader: Loader| changes.on(if quick { loader.set("trials", QUICK_TRIALS) } else { loader });
-    if names.iter().any(|name| name.eq_ignore_ascii_case("readings")) {
-        if names.len() > 1 {
-            return Err(usage("`readings` covers every figure; name it alone"));
-        }
-        return crate::readings::run(&out.join("readings"), &sized, running);
-    }
     let find = |name: &String| {
         let known: Vec<_> = PAPER.iter().map(|scenario| scenario.0).collect();
         paper(name).ok_or_else(|| {
@@ -83,7 +81,7 @@ pub(crate) fn reproduce(
         if names.is_empty() { PAPER.to_vec() } else { names.iter().map(find).collect::<Result<_>>()? };
     chosen.sort_unstable();
     chosen.dedup();
-    let loader = sized(Loader::default())?;
+    let loader = changes.for_the_paper(quick)?;
     let scenarios = chosen.iter().map(|(name, text)| loader.parse(text, Path::new(&format!("{name}.toml"))));
     run(&scenarios.collect::<Result<Vec<_>, _>>()?, out, Shard::default(), running)
 }

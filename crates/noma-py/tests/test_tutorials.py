@@ -12,8 +12,8 @@ import pytest
 ROOT = Path(__file__).parents[3]
 
 
-def follow(page, noma):
-    text, script = (ROOT / page).read_text(encoding="utf-8"), ""
+def follow(page, noma, until="\0"):
+    text, script = (ROOT / page).read_text(encoding="utf-8").split(until)[0], ""
     for block in re.finditer(r"^```(\w+)\n(.*?)^```", text, re.S | re.M):
         language, code = block.groups()
         if language == "python":
@@ -45,3 +45,16 @@ def test_a_tutorial_ends_in_the_picture_that_it_shows(noma, page, figure):
 
 def test_the_packages_readme_runs(noma):
     assert follow("crates/noma-py/README.md", noma)["best"].status == "optimal"
+
+
+@pytest.mark.parametrize("page", "algorithms command files model optimum python runs scenarios".split())
+def test_a_page_opens_with_an_example_that_runs(noma, page):
+    lines = []
+    script = follow(f"docs/{page}.md", lambda line: lines.append(noma(line)), until="\n## ")
+    assert lines or "nomakit" in script
+
+
+def test_the_readmes_python_runs(noma):
+    text = (ROOT / "README.md").read_text(encoding="utf-8")
+    exec(re.search(r"```python\n(.*?)```", text, re.S)[1], script := {})
+    assert script["best"].status == "optimal"

@@ -185,8 +185,19 @@ impl<'a> Inquiry<'a> {
     }
 
     fn in_words(&self, test: &Comparison, quantile: f64) -> String {
-        let ([a, b], unit) = (test.cells.map(|cell| self.name(cell)), self.measure.unit());
-        let (difference, what) = (test.paired.difference.mean(), self.measure.label().to_lowercase());
+        let name = |cell: Cell| match self.axis.filter(|axis| axis.unit.is_empty()) {
+            Some(axis) => format!(
+                "{} ({}: {})",
+                self.schemes[cell.scheme],
+                axis.label.to_lowercase(),
+                axis.show(axis.x[cell.point])
+            ),
+            None => self.name(cell),
+        };
+        let ([a, b], unit, difference) =
+            (test.cells.map(name), self.measure.unit(), test.paired.difference.mean());
+        let what =
+            self.measure.label().split(',').next().unwrap_or("").to_lowercase().replace("jain", "Jain");
         if difference == 0.0 {
             return format!("{a} and {b} have the same {what}");
         }

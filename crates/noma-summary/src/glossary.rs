@@ -45,6 +45,9 @@ pub(crate) fn describe(scheme: &Map<String, Value>) -> String {
     };
     let access =
         if text("access") == Some("ofdma") { "Orthogonal access, without cancellation. " } else { "" };
-    let objective = text("objective").map_or(String::new(), |name| format!(" Objective: {name}."));
+    let is_rule = matches!(text("power"), None | Some("equal" | "fixed" | "ftpa"));
+    let has_aim = !is_rule || matches!(text("pairing"), Some("optimal" | "exhaustive"));
+    let objective =
+        text("objective").filter(|_| has_aim).map_or(String::new(), |name| format!(" Objective: {name}."));
     format!("{access}{}.{objective}", methods.trim_end_matches('.'))
 }

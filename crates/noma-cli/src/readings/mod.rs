@@ -53,15 +53,13 @@ fn settings(reading: &Reading, figure: &str, text: &str) -> Vec<(String, &'stati
 }
 
 /// The figures that `reading` changes; all of them for ours.
-fn scenarios(reading: &Reading, sized: &dyn Fn(Loader) -> Result<Loader>) -> Result<Vec<Scenario>> {
+fn scenarios(reading: &Reading, loader: &Loader) -> Result<Vec<Scenario>> {
     let mut all = Vec::new();
     for (figure, text) in sweep::PAPER {
         let text = for_the_claims(text);
         let settings = settings(reading, figure, &text);
         if reading.changes.is_empty() || !settings.is_empty() {
-            let loader = settings
-                .iter()
-                .fold(sized(Loader::default())?, |loader, (key, value)| loader.set(key, value));
+            let loader = settings.iter().fold(loader.clone(), |loader, (key, value)| loader.set(key, value));
             all.push(loader.parse(&text, Path::new(&format!("{figure}.toml")))?);
         }
     }
@@ -69,8 +67,8 @@ fn scenarios(reading: &Reading, sized: &dyn Fn(Loader) -> Result<Loader>) -> Res
 }
 
 /// Our own reading has the `folder` itself, so that its record of what we wrote covers the table too.
-pub(crate) fn run(folder: &Path, sized: &dyn Fn(Loader) -> Result<Loader>, running: &Running) -> Result<()> {
-    let all = READINGS.iter().map(|reading| scenarios(reading, sized)).collect::<Result<Vec<_>>>()?;
+pub(crate) fn run(folder: &Path, loader: &Loader, running: &Running) -> Result<()> {
+    let all = READINGS.iter().map(|reading| scenarios(reading, loader)).collect::<Result<Vec<_>>>()?;
     let (mut table, mut progress) = (Table::default(), Progress::new(true));
     for (index, (reading, scenarios)) in READINGS.iter().zip(&all).enumerate() {
         if !running.quiet {
