@@ -86,7 +86,7 @@ fn dispatch(command: Command, launcher: &[OsString]) -> Result<Exit> {
             if names.len() > 1 {
                 return Err(usage("`readings` covers every figure; name it alone"));
             }
-            readings::run(&out.join("readings"), &changes.for_the_paper(quick)?, &run)?;
+            readings::run(&out.join("readings"), quick, &changes, &run)?;
         }
         Command::Reproduce { names, quick, out, changes, run } => {
             sweep::reproduce(&names, quick, &out, &changes, &run)?

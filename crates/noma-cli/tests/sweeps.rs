@@ -82,9 +82,12 @@ fn readings_judge_each_claim_of_the_paper_under_each_reading_and_resume() {
     let desk = Desk::with(&[]);
     let line = "reproduce readings --trials 2 --set scheme.particles=4";
     let table = desk.noma(line, 0).out;
+    desk.noma("report results/readings", 0);
     assert_eq!(table, desk.read("results/readings/readings.md"));
+    assert!(table.contains("    scheme.particles=4"));
     assert_eq!(table.lines().filter(|line| line.starts_with("| fig")).count(), 1 + 20);
-    assert_eq!(desk.read("results/readings/readings.csv").lines().count(), 1 + 20 * 20);
+    // Two readings change only Figure 9, two all but that, and one all but Figure 3.
+    assert_eq!(desk.read("results/readings/readings.csv").lines().count(), 1 + 20 * 20 - 2 * 16 - 2 * 4 - 3);
     assert!(!table.contains("Ours, not"));
 
     // A reading gives what the same change gives on the command line, and leaves the other figures alone.

@@ -299,6 +299,7 @@ impl Problem {
     }
 
     /// Puts `users` in the decoding order of `subchannel`.
+    #[doc(hidden)]
     #[inline]
     pub fn sort_for_decoding(&self, subchannel: usize, users: &mut [usize]) {
         let ranking = self.ranking(subchannel);

@@ -15,8 +15,9 @@ const STYLE: &str = include_str!("report.css");
 
 const METHOD: &str = "All schemes of a scenario see the same channel draws, and no trial is dropped for being \
     infeasible. Bars, bands and \"give or take\" are 95% intervals. A claim is judged from differences between results of \
-    the same trials: it <b>holds</b> if every comparison that it needs is significant, it <b>fails</b> if one is \
-    significant the other way, and otherwise it is <b>inconclusive</b>. The numbers are in summary.csv and \
+    the same trials: it <b>holds</b> if every comparison that it needs is significant, it <b>fails</b> if one \
+    goes the other way at the stricter level of 5% divided by the number of comparisons, and otherwise it is \
+    <b>inconclusive</b>. The numbers are in summary.csv and \
     claims.csv, and the figures, as SVG, PDF and CSV, in the folder figures.";
 
 pub(crate) fn page(summary: &Summary) -> String {

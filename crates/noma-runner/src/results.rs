@@ -9,6 +9,8 @@ use std::{
 
 /// Lists a hash and a name for each file that we wrote, so that a file of the user's is never lost.
 const LEDGER: &str = ".written";
+/// These tables come from several run folders, so a report of one leaves them where they are.
+const LASTING: [&str; 2] = ["readings.md", "readings.csv"];
 
 /// The summary of a run folder, with the sole right to write its results. A run may be under way.
 #[derive(Debug)]
@@ -43,7 +45,16 @@ impl Results {
         let line = |name: &str, bytes: &[u8]| format!("{:016x} {name}", xxhash_rust::xxh3::xxh3_64(bytes));
         let ledger = self.folder.join(LEDGER);
         let old = String::from_utf8_lossy(&disk::read(&ledger)?.unwrap_or_default()).into_owned();
-        let new: String = files.iter().map(|(name, bytes)| line(name, bytes) + "\n").collect();
+        let is_stale = |name: &str| files.iter().all(|file| file.0 != name);
+        let lasting = old.lines().filter(|known| {
+            known.split_once(' ').is_some_and(|(_, name)| LASTING.contains(&name) && is_stale(name))
+        });
+        let new: String = files
+            .iter()
+            .map(|(name, bytes)| line(name, bytes))
+            .chain(lasting.map(String::from))
+            .map(|line| line + "\n")
+            .collect();
         let was_written = |name: &str, bytes: &[u8]| old.lines().any(|known| known == line(name, bytes));
         // While both lists stand, a kill leaves no file unaccounted for.
         disk::write(&ledger, (old.clone() + &new).as_bytes())?;
@@ -63,7 +74,7 @@ impl Results {
             disk::write(&path, bytes)?;
         }
         let names = old.lines().filter_map(|line| Some(line.split_once(' ')?.1));
-        for name in names.filter(|&name| is_inside(name) && files.iter().all(|file| file.0 != name)) {
+        for name in names.filter(|&name| is_inside(name) && is_stale(name) && !LASTING.contains(&name)) {
             let path = self.folder.join(name);
             if disk::read(&path)?.is_some_and(|present| was_written(name, &present)) {
                 fs::remove_file(&path).map_err(Error::storage("remove", &path))?;

@@ -196,8 +196,8 @@ impl<'a> Inquiry<'a> {
         };
         let ([a, b], unit, difference) =
             (test.cells.map(name), self.measure.unit(), test.paired.difference.mean());
-        let what =
-            self.measure.label().split(',').next().unwrap_or("").to_lowercase().replace("jain", "Jain");
+        let what = self.measure.label().to_lowercase().replace("jain", "Jain");
+        let what = what.split_once(", ").map_or(what.clone(), |(what, aside)| format!("{what} ({aside})"));
         if difference == 0.0 {
             return format!("{a} and {b} have the same {what}");
         }

@@ -4,9 +4,9 @@ use serde_json::{Map, Value};
 
 fn pairing(name: &str) -> Option<&'static str> {
     Some(match name {
-        "optimal" => "The best choice of who shares a subchannel",
-        "exhaustive" => "The best of all pairings, each tried in turn",
-        "ssa" => "Greedy pairing, in which the subchannel with the worst gain chooses first",
+        "optimal" => "The pairing that is best under exact power",
+        "exhaustive" => "The pairing that is best under exact power, found by trying all",
+        "ssa" => "Greedy pairing, in which the subchannel whose worst gain is lowest chooses first",
         "somsa" => "Pairing by two-sided matching of users and subchannels",
         "assignment" => "Pairing by two linear assignments",
         "near-far" => "The strongest users paired with the weakest",
@@ -21,7 +21,7 @@ fn power(name: &str) -> Option<&'static str> {
         "exact" => "the best powers, computed exactly",
         "equal" => "equal powers",
         "fixed" => "a given split of the power",
-        "ftpa" => "fractional transmit power allocation, which gives weaker users more",
+        "ftpa" => "fractional transmit power allocation (FTPA)",
         "mpso" => "powers from the modified particle swarm of Cui et al.",
         "mpso-tuned" => "powers from the modified particle swarm with nomakit's settings",
         "pso" => "powers from a plain particle swarm",
@@ -45,9 +45,23 @@ pub(crate) fn describe(scheme: &Map<String, Value>) -> String {
     };
     let access =
         if text("access") == Some("ofdma") { "Orthogonal access, without cancellation. " } else { "" };
-    let is_rule = matches!(text("power"), None | Some("equal" | "fixed" | "ftpa"));
-    let has_aim = !is_rule || matches!(text("pairing"), Some("optimal" | "exhaustive"));
+    // Fixed rules for the power ignore the objective.
+    let has_aim = !matches!(text("power"), None | Some("equal" | "fixed" | "ftpa"));
     let objective =
         text("objective").filter(|_| has_aim).map_or(String::new(), |name| format!(" Objective: {name}."));
-    format!("{access}{}.{objective}", methods.trim_end_matches('.'))
+    let keys = [
+        "split",
+        "sic_residual",
+        "decoding_order",
+        "outage_target",
+        "max_users_per_subchannel",
+        "max_subchannels_per_user",
+    ];
+    let detail =
+        |key| Some(format!(" {key} = {}.", scheme.get(key).filter(|value| value.as_f64() != Some(0.0))?));
+    format!(
+        "{access}{}.{objective}{}",
+        methods.trim_end_matches('.'),
+        keys.into_iter().filter_map(detail).collect::<String>()
+    )
 }

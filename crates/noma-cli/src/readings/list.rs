@@ -61,12 +61,12 @@ pub(super) const READINGS: &[Reading] = &[
     ),
     reading(
         "best-swarm",
-        "crossover by coordinate, c1 and c2 swapped, and one-user OFDMA",
+        "crossover by coordinate with CR = 0.1, c1 and c2 swapped, and one-user OFDMA",
         &[BY_COORDINATE, SWAPPED, ONE_USER],
     ),
     reading(
         "all",
-        "the same, with `power_order` and no wall loss",
+        "crossover by coordinate with CR = 0.1, c1 and c2 swapped, one-user OFDMA, `power_order` and no wall loss",
         &[BY_COORDINATE, SWAPPED, ONE_USER, POWER_ORDER, NO_WALL],
     ),
 ];

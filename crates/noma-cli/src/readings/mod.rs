@@ -3,7 +3,11 @@
 mod list;
 mod table;
 
-use crate::{args::Running, progress::Progress, say, say_notes, sweep};
+use crate::{
+    args::{Changes, Running},
+    progress::Progress,
+    say, say_notes, sweep,
+};
 use anyhow::Result;
 use list::{READINGS, Reading};
 use noma_runner::{Loader, Results, Scenario, Shard};
@@ -13,7 +17,7 @@ use std::{
 };
 use table::Table;
 
-/// In place of the main scenarios' usual trials. A figure that needs more than those keeps its own.
+/// In place of the main scenarios' usual trials. Figures 6 and 7, whose effects are small, keep their own.
 const TRIALS: [&str; 2] = ["trials = 500\n", "trials = 200\n"];
 
 /// A built-in scenario with only the paper's claims, and the schemes that those name.
@@ -28,7 +32,7 @@ fn for_the_claims(text: &str) -> String {
     };
     let plots = tables.iter().filter(|table| table.starts_with("plot"));
     let kept = tables.iter().take(1).chain(tables.iter().filter(is_named)).chain(plots).chain(claims.clone());
-    kept.copied().collect::<Vec<_>>().join("\n[[").replace(TRIALS[0], TRIALS[1])
+    kept.copied().collect::<Vec<_>>().join("\n[[")
 }
 
 /// The keys that `reading` sets in the scenario `text` of `figure`, with their values.
@@ -56,7 +60,7 @@ fn settings(reading: &Reading, figure: &str, text: &str) -> Vec<(String, &'stati
 fn scenarios(reading: &Reading, loader: &Loader) -> Result<Vec<Scenario>> {
     let mut all = Vec::new();
     for (figure, text) in sweep::PAPER {
-        let text = for_the_claims(text);
+        let text = for_the_claims(text).replacen(TRIALS[0], TRIALS[1], usize::from(*figure != "fig6"));
         let settings = settings(reading, figure, &text);
         if reading.changes.is_empty() || !settings.is_empty() {
             let loader = settings.iter().fold(loader.clone(), |loader, (key, value)| loader.set(key, value));
@@ -67,7 +71,8 @@ fn scenarios(reading: &Reading, loader: &Loader) -> Result<Vec<Scenario>> {
 }
 
 /// Our own reading has the `folder` itself, so that its record of what we wrote covers the table too.
-pub(crate) fn run(folder: &Path, loader: &Loader, running: &Running) -> Result<()> {
+pub(crate) fn run(folder: &Path, quick: bool, changes: &Changes, running: &Running) -> Result<()> {
+    let loader = &changes.for_the_paper(quick)?;
     let all = READINGS.iter().map(|reading| scenarios(reading, loader)).collect::<Result<Vec<_>>>()?;
     let (mut table, mut progress) = (Table::default(), Progress::new(true));
     for (index, (reading, scenarios)) in READINGS.iter().zip(&all).enumerate() {
@@ -82,7 +87,7 @@ pub(crate) fn run(folder: &Path, loader: &Loader, running: &Running) -> Result<(
             say_notes(&results.write(Vec::new())?.notes);
         }
     }
-    let markdown = table.markdown();
+    let markdown = table.markdown(&changes.set);
     let files = [("readings.md", markdown.clone()), ("readings.csv", table.csv())];
     say_notes(
         &Results::open(folder)?
