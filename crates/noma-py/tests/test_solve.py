@@ -225,7 +225,8 @@ def test_one_user_to_a_subchannel_is_weighted_water_filling():
 def test_a_many_to_many_allocation_is_scored_in_every_form():
     best = nomakit.solve(WIDE, **OPEN)
     assert "optimal" in nomakit.verify(WIDE, best, **OPEN)
-    for mine in (best, best.power_matrix_w, (best.clusters, best.power_matrix_w), best.subchannels):
+    matrix = best.power_matrix_w
+    for mine in (best, matrix, matrix.tolist(), (best.clusters, matrix), best.subchannels):
         assert nomakit.evaluate(WIDE, mine, **OPEN).share_of_optimum == pytest.approx(1)
     with pytest.raises(ValueError, match="the gains have"):
         nomakit.evaluate(WIDE, np.array([[0, 5, 0], [0, 0, 5]]), **OPEN)

@@ -111,7 +111,7 @@ pub struct Judgement {
     #[serde(skip)]
     pub explanation: String,
     /// Whose claim it is.
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(skip)]
     pub by: Option<String>,
 }
 

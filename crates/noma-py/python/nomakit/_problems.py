@@ -101,6 +101,11 @@ def _subchannels(allocation: Any, shapes: set[tuple[int, int]]) -> Any:
         raise TypeError(
             "give a table as a file: evaluate(gains, path), after table.to_csv(path, index=False)"
         )
+    is_rows = isinstance(allocation, Sequence) and all(
+        isinstance(row, list | tuple | np.ndarray) for row in allocation
+    )
+    if is_rows and _is_matrix(allocation) and len({len(row) for row in allocation}) == 1:
+        allocation = np.array(allocation, dtype=float)
     if isinstance(allocation, np.ndarray) and allocation.ndim in (2, 3) and allocation.dtype.kind in "iuf":
         if allocation.ndim == 3:
             return [_subchannels(matrix, shapes) for matrix in allocation]
@@ -141,7 +146,7 @@ def evaluate(
     Args:
         matrix: The gains, as for `solve`.
         allocation: A tuple `(clusters, powers)` of each subchannel's users and each user's power in W, shape
-            (users,) or (subchannels, users); a NumPy array of the latter shape alone, with 0 for no seat;
+            (users,) or (subchannels, users); an array of the latter shape alone, with 0 for no seat;
             a `Solution`; a list of `{"users": …, "power_w": …}`, one for each subchannel; or a file
             as `noma evaluate` takes it. For a stack, a list with one of these for each draw.
         threads: For a stack; by default all.
