@@ -101,10 +101,7 @@ def _subchannels(allocation: Any, shapes: set[tuple[int, int]]) -> Any:
         raise TypeError(
             "give a table as a file: evaluate(gains, path), after table.to_csv(path, index=False)"
         )
-    is_rows = isinstance(allocation, Sequence) and all(
-        isinstance(row, list | tuple | np.ndarray) for row in allocation
-    )
-    if is_rows and _is_matrix(allocation) and len({len(row) for row in allocation}) == 1:
+    if _is_matrix(allocation) and len({len(row) for row in allocation}) == 1:
         allocation = np.array(allocation, dtype=float)
     if isinstance(allocation, np.ndarray) and allocation.ndim in (2, 3) and allocation.dtype.kind in "iuf":
         if allocation.ndim == 3:

@@ -383,9 +383,10 @@ impl<'a> Search<'a, '_> {
             stalls = if is_better || !choices.is_empty() { 0 } else { stalls + 1 };
             if (!is_boxed_in && (is_near || choices.is_empty())) || stalls > 3 {
                 let found = blend(&master);
-                let is_due = found.fits() || self.tree.nodes.len() / 2 % ROUNDING_PERIOD == 0;
-                if !(is_due && self.try_clusters(found.nearest(self.problem)?, &prices)?)
-                    || !self.is_open(node)
+                let is_due = found.fits() || (self.tree.nodes.len() / 2).is_multiple_of(ROUNDING_PERIOD);
+                if !(is_due
+                    && self.try_clusters(found.nearest(self.problem)?, &prices)?
+                    && self.is_open(node))
                 {
                     return Ok(Some(found));
                 }

@@ -161,7 +161,7 @@ mod tests {
                 (0..rows * columns).map(|_| stream.below([3, 1000][case % 2]) as f64).collect();
             // Products of the row and the column make long paths.
             let product = |(at, profit): (usize, &f64)| {
-                profit + ((case + 1) / 2 % 2 * (at / columns) * (at % columns)) as f64
+                profit + (case.div_ceil(2) % 2 * (at / columns) * (at % columns)) as f64
             };
             let profits: Vec<f64> = profits.iter().enumerate().map(product).collect();
             let guess: Vec<f64> = (0..rows).map(|_| stream.below(500) as f64).collect();
