@@ -9,13 +9,14 @@ use std::{
     path::{Path, PathBuf},
 };
 
-const FORMATS: [&str; 2] = ["format-1", "format-2"];
+/// The chunks of the last leave out their `zero_bytes`.
+const FORMATS: [&str; 3] = ["format-1", "format-2", "format-2-zeros"];
 
 fn fixture(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests").join(name)
 }
 
-/// The scenario of both formats' folders, which hold three trials.
+/// The scenario of all these folders, which hold three trials.
 fn kept(trials: &str) -> Scenario {
     Loader::default().set("trials", trials).load(&fixture("format-1/kept.toml")).unwrap()
 }
@@ -42,12 +43,13 @@ fn each_format_opens_whole() {
         let folder = tempfile::tempdir().unwrap();
         copy(&fixture(format), folder.path());
         common::summary_csv(folder.path());
+        // The folder of format 2 without tables holds the trials of format 1.
+        let written = fixture(if format == "format-2" { "format-1" } else { format });
         for table in ["summary.csv", "claims.csv", "shares.csv"] {
-            let [now, then] =
-                [folder.path(), &fixture("format-1")].map(|own| fs::read_to_string(own.join(table)));
+            let [now, then] = [folder.path(), &written].map(|own| fs::read_to_string(own.join(table)));
             assert_eq!(now.unwrap(), then.unwrap(), "{format}");
         }
-        assert_eq!(exported(folder.path()), exported(&fixture("format-1")));
+        assert_eq!(exported(folder.path()), exported(&written));
     }
 }
 
