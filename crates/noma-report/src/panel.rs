@@ -84,7 +84,12 @@ fn y_ruler(panel: &Panel) -> Ruler {
     };
     if panel.is_log {
         let shown = || estimates().filter(|estimate| estimate.mean > 0.0);
-        let low = span(shown().map(|estimate| estimate.mean)).map_or(1e-3, |span| span.0);
+        // Theory may lie a little below the lowest mean, and its line must still reach that point.
+        let pairs = panel.curves.iter().flat_map(|curve| curve.estimates.iter().zip(&curve.theory));
+        let theory = pairs.filter_map(|(own, theory)| {
+            theory.filter(|&value| value > 0.0 && own.is_some_and(|own| own.mean > 0.0))
+        });
+        let low = span(shown().map(|estimate| estimate.mean).chain(theory)).map_or(1e-3, |span| span.0);
         let high = span(shown().flat_map(ends)).map_or(1.0, |span| span.1);
         return Ruler {
             scale: Scale::log(low, high, true),
@@ -216,7 +221,7 @@ pub(crate) fn draw(panel: &Panel, axis: Option<&Axis>) -> Drawn {
     let notes = [
         (
             axis.is_some() && !panel.formulas.is_empty(),
-            "Where a closed form applies, the line is theory and the markers are simulation.",
+            "Lines are theory, where it applies; markers are simulation.",
         ),
         (hides_points, "Means of 0, or below the axis, are not drawn."),
         (panel.counts_silence, "Means include infeasible trials, in which exact power sends nothing."),
