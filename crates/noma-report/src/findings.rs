@@ -19,9 +19,12 @@ fn distinct<T: PartialEq>(items: impl Iterator<Item = T>) -> Vec<T> {
 
 /// The claims of one source in a sentence, and a list of those that do not hold.
 fn of_source(by: Option<&str>, claims: &[(usize, &Study, &Judgement)]) -> String {
-    let forms = [(Verdict::Holds, "holds", "hold"), (Verdict::Fails, "fails", "fail")];
-    let forms = forms.into_iter().chain([(Verdict::Inconclusive, "is inconclusive", "are inconclusive")]);
-    let counts = forms.filter_map(|(verdict, one, many)| {
+    let forms = [
+        (Verdict::Holds, "holds", "hold"),
+        (Verdict::Fails, "fails", "fail"),
+        (Verdict::Inconclusive, "is inconclusive", "are inconclusive"),
+    ];
+    let counts = forms.into_iter().filter_map(|(verdict, one, many)| {
         match claims.iter().filter(|claim| claim.2.verdict == verdict).count() {
             0 => None,
             1 => Some(format!("1 {one}")),

@@ -44,13 +44,7 @@ fn clusters_of_three_and_four_equal_exhaustive() {
     for mut stream in cases(400) {
         let (subchannels, users) = pick(&mut stream, &[(2, 5), (2, 6), (2, 7), (2, 8), (3, 7)]);
         let problem = awkward(&mut stream, subchannels, users, &Pairing::optimal());
-        let [found, truth] = [Pairing::optimal(), Pairing::exhaustive()]
-            .map(|pairing| solve(&problem, pairing, Power::exact()));
-        let agree = found.value.zip(truth.value).is_none_or(|(a, b)| (a - b).abs() <= 1e-6 * b);
-        assert!(
-            (agree && found.status == truth.status) || is_rounding(&truth, &problem),
-            "{found:?}\n{truth:?}\n{problem:?}"
-        );
+        assert_optimal_equals_exhaustive(&problem);
     }
 }
 

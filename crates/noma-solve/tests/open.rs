@@ -99,13 +99,7 @@ fn exhaustive_agrees_wherever_it_applies() {
             has_split_rates(&problem)
         );
         if !has_split_rates(&problem) {
-            let [found, truth] = [Pairing::optimal(), Pairing::exhaustive()]
-                .map(|pairing| solve(&problem, pairing, Power::exact()));
-            let agree = found.value.zip(truth.value).is_none_or(|(a, b)| (a - b).abs() <= 1e-6 * b);
-            assert!(
-                (agree && found.status == truth.status) || is_rounding(&truth, &problem),
-                "{found:?}\n{truth:?}\n{problem:?}"
-            );
+            assert_optimal_equals_exhaustive(&problem);
             tried += 1;
         }
     }

@@ -39,13 +39,15 @@ impl Line {
 impl Table {
     /// Takes the next reading's `studies`. The first reading has every figure.
     pub(super) fn add(&mut self, studies: &[Study]) {
-        for study in studies.iter().filter(|_| self.0.is_empty()).collect::<Vec<_>>() {
-            let line = |own: &Judgement| Line {
-                figure: study.name.clone(),
-                claim: own.claim.clone(),
-                judged: Vec::new(),
-            };
-            self.0.extend(study.judgements.iter().map(line));
+        if self.0.is_empty() {
+            for study in studies {
+                let line = |own: &Judgement| Line {
+                    figure: study.name.clone(),
+                    claim: own.claim.clone(),
+                    judged: Vec::new(),
+                };
+                self.0.extend(study.judgements.iter().map(line));
+            }
         }
         for Line { figure, claim, judged } in &mut self.0 {
             judged.push(studies.iter().find(|study| study.name == *figure).and_then(|study| {

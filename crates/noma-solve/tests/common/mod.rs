@@ -125,3 +125,14 @@ pub(crate) fn cases(count: u64) -> impl Iterator<Item = Stream> {
     let scale = std::env::var("NOMA_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
     (0..count * scale).map(|case| Stream::new(7, case, Purpose::Fading))
 }
+
+/// Holds the search to enumeration, in its value and its status.
+pub(crate) fn assert_optimal_equals_exhaustive(problem: &Problem) {
+    let [found, truth] =
+        [Pairing::optimal(), Pairing::exhaustive()].map(|pairing| solve(problem, pairing, Power::exact()));
+    let agree = found.value.zip(truth.value).is_none_or(|(a, b)| (a - b).abs() <= 1e-6 * b);
+    assert!(
+        (agree && found.status == truth.status) || is_rounding(&truth, problem),
+        "{found:?}\n{truth:?}\n{problem:?}"
+    );
+}
