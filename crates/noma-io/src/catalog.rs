@@ -2,7 +2,7 @@
 
 use crate::array::Array;
 use crate::error::{Fault, Result, refuse};
-use crate::names::{dimensions, listed, quoted};
+use crate::names::{dimensions, listed, printable, quoted};
 use crate::options::Reading;
 use crate::{limits, listing};
 
@@ -30,11 +30,22 @@ impl<T> Variable<T> {
 pub(crate) struct Catalog<T> {
     numeric: Vec<Variable<T>>,
     others: Vec<String>,
+    /// Those of the others that may hold gains, each with the line that turns it into an array.
+    containers: Vec<(String, String)>,
+}
+
+/// A MATLAB variable that may hold gains, but is no array of numbers.
+#[derive(Clone, Copy)]
+pub(crate) enum Container {
+    Cell,
+    StructArray,
+    /// Such as a table.
+    Object,
 }
 
 impl<T> Catalog<T> {
     pub(crate) fn new() -> Self {
-        Self { numeric: Vec::new(), others: Vec::new() }
+        Self { numeric: Vec::new(), others: Vec::new(), containers: Vec::new() }
     }
 
     pub(crate) fn add(&mut self, name: String, shape: Vec<usize>, source: T) -> Result<()> {
@@ -49,6 +60,36 @@ impl<T> Catalog<T> {
     pub(crate) fn add_other(&mut self, name: String) -> Result<()> {
         self.others.push(name);
         self.check_size()
+    }
+
+    pub(crate) fn add_container(&mut self, name: String, kind: Container) -> Result<()> {
+        let own = printable(&name);
+        let (what, array) = match kind {
+            Container::Cell => ("a cell array with a matrix for each draw", format!("cat(3, {own}{{:}})")),
+            Container::StructArray => {
+                ("a struct array with a draw in each field F", format!("cat(3, {own}.F)"))
+            }
+            Container::Object => ("a table of gains", format!("table2array({own})")),
+        };
+        let line = format!("G = {array}; save('gains.mat', 'G', '-v7')");
+        self.containers.push((
+            name.clone(),
+            format!("If {} is {what}, convert it in MATLAB with: {line}", quoted(&name)),
+        ));
+        self.add_other(name)
+    }
+
+    /// Records a member of a .npz that holds Python objects, records or text.
+    pub(crate) fn add_objects(&mut self, name: String) -> Result<()> {
+        let own = quoted(&name);
+        let line = format!(
+            "numpy.save('gains.npy', numpy.array(numpy.load(FILE, allow_pickle=True)[{own}].tolist()))"
+        );
+        self.containers.push((
+            name.clone(),
+            format!("If {own} holds your own numbers, convert it in Python with: {line}"),
+        ));
+        self.add_other(name)
     }
 
     fn check_size(&self) -> Result<()> {
@@ -87,6 +128,16 @@ impl<T> Catalog<T> {
         let fitting: Vec<_> =
             self.numeric.iter().enumerate().filter(|(_, variable)| fits(variable)).collect();
         let others = self.others.iter().map(|name| quoted(name));
+        // A field such as run.H is in the container run.
+        let is_meant = |own: &str| match wanted {
+            Some(name) => fitting.is_empty() && (name == own || name.starts_with(&format!("{own}."))),
+            None => best.unwrap_or(0) == 0,
+        };
+        let meant = self.containers.iter().filter(|(own, _)| is_meant(own));
+        let conversions: Vec<_> = meant.take(3).map(|(_, line)| line.as_str()).collect();
+        if !conversions.is_empty() {
+            refuse!("the gains must be a plain array of numbers. {}", conversions.join(". "));
+        }
         match (&fitting[..], wanted) {
             ([(at, _)], Some(_)) => Ok(*at),
             ([(at, chosen)], None) => {
@@ -119,5 +170,7 @@ impl<T> Catalog<T> {
 
 /// For a sparse matrix, which is offered like any other so that no second matrix is read in its place.
 pub(crate) fn sparse() -> Fault {
-    Fault::new("a matrix stored as sparse or diagonal cannot be read; save full(H) instead")
+    Fault::new(
+        "a matrix stored as sparse or diagonal cannot be read; convert it in MATLAB with: G = full(H); save('gains.mat', 'G', '-v7')",
+    )
 }

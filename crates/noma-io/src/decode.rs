@@ -27,7 +27,7 @@ pub(crate) fn decode(mut bytes: Vec<u8>) -> Result<(String, bool)> {
     if controls > 2 && controls * 16 > start.len() {
         refuse!(
             "the file is neither text nor of a known binary kind (.npy, .npz, .xlsx, or .mat of version 5 \
-             to 7.3)"
+             to 7.3); convert an older .mat in MATLAB with: load FILE; save -v7 gains.mat"
         );
     }
     Ok((text, guessed))

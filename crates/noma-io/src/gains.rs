@@ -89,10 +89,9 @@ pub(crate) fn read_array(content: Content, reading: &mut Reading) -> Result<Arra
 }
 
 fn assemble(frame: Frame, values: Values, mut reading: Reading) -> Result<GainFile> {
-    if !reading.options.columns.is_empty() && !reading.columns_used {
-        refuse!(
-            "`columns` needs a table with named columns, but this is an array; a number in `axes` picks a slice"
-        );
+    if reading.options.names_columns() && !reading.columns_used {
+        let key = if reading.options.columns.is_empty() { "keys" } else { "columns" };
+        refuse!("`{key}` needs a table, but this is an array; a number in `axes` picks a slice");
     }
     let plan = axes::plan(&frame, &mut reading)?;
     let converter = Converter::new(&frame, values, &plan, &mut reading)?;

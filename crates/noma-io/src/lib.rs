@@ -15,6 +15,7 @@ mod meaning;
 mod names;
 mod number;
 mod options;
+mod quantity;
 mod source;
 mod spelling;
 mod table;

@@ -1,10 +1,10 @@
 //! From a file's numbers to gains over noise.
 
-use crate::ReadOptions;
 use crate::array::{Frame, Number, Values};
 use crate::axes::Plan;
 use crate::error::{Fault, Result, refuse};
-use crate::names::{self, quoted};
+use crate::{ReadOptions, quantity};
+
 use crate::options::{Meaning, Reading};
 use noma_model::Gains;
 use std::ops::Range;
@@ -20,6 +20,8 @@ pub(crate) struct Converter<'a> {
     meaning: Meaning,
     /// σ² on one subchannel, in W.
     noise: f64,
+    /// P in W, for a measured meaning.
+    sent: f64,
 }
 
 impl<'a> Converter<'a> {
@@ -33,21 +35,35 @@ impl<'a> Converter<'a> {
         if noise <= 0.0 {
             refuse!("`noise_power` must be above 0");
         }
-        Ok(Self { frame, values, plan, meaning: meaning_of(frame, values, reading)?, noise })
+        let meaning = quantity::of(&frame.caption, values, reading)?;
+        Ok(Self { frame, values, plan, meaning, noise, sent: reading.options.measured_at.unwrap_or(1.0) })
     }
 
     /// What the values are taken for.
     pub(crate) fn describe(&self) -> String {
         let what = match (self.meaning, self.values) {
-            (Meaning::Cnr, _) => return "|h|²/σ² in 1/W".into(),
-            (Meaning::CnrDb, _) => return "|h|²/σ² in dB".into(),
+            (Meaning::Cnr, _) => "|h|²/σ² in 1/W",
+            (Meaning::CnrDb, _) => "|h|²/σ² in dB",
             (Meaning::Power, _) => "|h|²",
             (Meaning::PowerDb, _) => "|h|² in dB",
             (Meaning::Amplitude, Values::Complex(_)) => "complex h",
+            (Meaning::Amplitude, Values::Real(_)) if self.values.has_negative() => "real h",
             (Meaning::Amplitude, Values::Real(_)) => "|h|",
             (Meaning::LossDb, _) => "path loss in dB",
+            (Meaning::Loss, _) => "path loss as a ratio",
+            (Meaning::Snr, _) => "SNR",
+            (Meaning::SnrDb, _) => "SNR in dB",
+            (Meaning::ReceivedDbm, _) => "received power in dBm",
         };
-        format!("{what}, with σ² = {:.1} dBm on a subchannel", 10.0 * libm::log10(self.noise) + 30.0)
+        let dbm = |watts: f64| format!("{:.1} dBm", 10.0 * libm::log10(watts) + 30.0);
+        let mut text = what.to_owned();
+        if self.meaning.is_measured() {
+            text += &format!(" when {} was sent", dbm(self.sent));
+        }
+        if !self.meaning.is_over_noise() {
+            text += &format!(", with σ² = {} on a subchannel", dbm(self.noise));
+        }
+        text
     }
 
     pub(crate) fn draws(&self, reading: &mut Reading) -> Result<Vec<Gains>> {
@@ -85,9 +101,25 @@ impl<'a> Converter<'a> {
         })
     }
 
+    /// H in 1/W; NaN or negative if the number cannot be a gain.
     #[inline]
     fn gain(&self, at: usize) -> f64 {
-        over_noise(self.values.get(at), self.meaning, self.noise)
+        let [value, imaginary] = self.values.get(at).parts();
+        let from_db = |level: f64| libm::pow(10.0, level / 10.0);
+        match self.meaning {
+            Meaning::Cnr => value,
+            Meaning::CnrDb => from_db(value),
+            Meaning::Power => value / self.noise,
+            Meaning::PowerDb => from_db(value) / self.noise,
+            Meaning::Amplitude => (value * value + imaginary * imaginary) / self.noise,
+            // A negative loss is nearly always a gain in dB, so it is refused.
+            Meaning::LossDb | Meaning::Loss if value < 0.0 => f64::NAN,
+            Meaning::LossDb => from_db(-value) / self.noise,
+            Meaning::Loss => 1.0 / value / self.noise,
+            Meaning::Snr => value / self.sent,
+            Meaning::SnrDb => from_db(value) / self.sent,
+            Meaning::ReceivedDbm => from_db(value - 30.0) / self.sent / self.noise,
+        }
     }
 
     /// Finds the number for which the model has refused `draw`.
@@ -116,7 +148,7 @@ impl<'a> Converter<'a> {
             |options: &ReadOptions| (options.noise_density, options.noise_figure, options.noise_power);
         if self.meaning.is_over_noise() && noise_of(options) != noise_of(&usual) {
             reading.note(
-                "the noise settings have no effect, because these gains are |h|²/σ² already; for |h|², add `gains=power`",
+                "the noise settings have no effect, because these values are over the noise already; for |h|², add `gains=power`",
             );
         }
         if self.meaning == Meaning::Cnr && options.meaning.is_none() && gains().all(|gain| gain < LOOKS_RAW) {
@@ -139,85 +171,33 @@ impl<'a> Converter<'a> {
     }
 }
 
-fn meaning_of(frame: &Frame, values: Values, reading: &mut Reading) -> Result<Meaning> {
-    let caption = &frame.caption;
-    let is_real = |[real, imaginary]: &[f64; 2]| *imaginary == 0.0 || imaginary.abs() <= 1e-12 * real.abs();
-    match (values, reading.options.meaning) {
-        (Values::Complex(_), None) => {
-            reading.note("complex values are read as h itself, so each gain is |h|²/σ²");
-            Ok(Meaning::Amplitude)
-        }
-        // NumPy keeps h·conj(h) complex, so a stated meaning holds for numbers that are real in all but type.
-        (Values::Complex(values), Some(meaning))
-            if meaning != Meaning::Amplitude && !values.iter().all(is_real) =>
-        {
-            refuse!("complex values are h itself, which is not what `gains` says; leave `gains` out")
-        }
-        (_, Some(meaning)) => {
-            if meaning != Meaning::LossDb && names::says_loss(caption) && !values.has_negative() {
-                reading.note(format!(
-                    "{} speaks of a loss, but higher values are read as better; `gains=loss-db` reads a path loss",
-                    quoted(caption)
-                ));
-            }
-            Ok(meaning)
-        }
-        _ if names::says_loss(caption) => refuse!(
-            "{} says that the values are a loss; add `gains=loss-db` for path loss in dB (`gains=power` if they \
-             are |h|², or `gains=cnr` for |h|²/σ²)",
-            quoted(caption)
-        ),
-        _ if names::says_decibels(caption) => refuse!(
-            "{} says that the values are in dB; add `gains=cnr-db` for |h|²/σ², `gains=power-db` for |h|² or \
-             `gains=loss-db` for path loss (`gains=cnr` if they are not in dB)",
-            quoted(caption)
-        ),
-        _ if names::says_amplitude(caption) => {
-            refuse!(
-                "{} says that the values are |h|; add `gains=amplitude` (`gains=cnr` if they are |h|²/σ²)",
-                quoted(caption)
-            )
-        }
-        _ => Ok(Meaning::Cnr),
-    }
-}
-
-#[inline]
-fn over_noise(number: Number, meaning: Meaning, noise: f64) -> f64 {
-    let [value, imaginary] = number.parts();
-    match (meaning, number) {
-        (Meaning::Cnr, _) => value,
-        (Meaning::CnrDb, _) => libm::pow(10.0, value / 10.0),
-        (Meaning::Power, _) => value / noise,
-        (Meaning::PowerDb, _) => libm::pow(10.0, value / 10.0) / noise,
-        // A negative loss is nearly always a gain in dB, so it is refused.
-        (Meaning::LossDb, _) if value < 0.0 => f64::NAN,
-        (Meaning::LossDb, _) => libm::pow(10.0, -value / 10.0) / noise,
-        // The sign is kept so that a negative |h| is refused.
-        (Meaning::Amplitude, Number::Real(_)) => value * value.abs() / noise,
-        (Meaning::Amplitude, Number::Complex(_)) => (value * value + imaginary * imaginary) / noise,
-    }
-}
-
 fn why_impossible(number: Number, meaning: Meaning) -> String {
     let [value, imaginary] = number.parts();
+    let none = match (meaning.is_loss(), meaning.is_in_decibels()) {
+        (true, _) => "inf",
+        (false, true) => "-inf",
+        (false, false) => "0",
+    };
     if let Some(part) = [value, imaginary].into_iter().find(|part| !part.is_finite()) {
-        let none = match meaning {
-            Meaning::LossDb => "inf",
-            Meaning::CnrDb | Meaning::PowerDb => "-inf",
-            Meaning::Cnr | Meaning::Power | Meaning::Amplitude => "0",
-        };
-        format!("{part} is not a gain; write {none} where a user cannot use a subchannel")
-    } else if value < 0.0 && meaning == Meaning::LossDb {
-        format!("{value:?} is negative, but a path loss is positive; for |h|² in dB, use `gains=power-db`")
-    } else if value < 0.0 && (meaning != Meaning::Amplitude || matches!(number, Number::Real(_))) {
-        format!(
-            "{value:?} is negative, which only a gain in dB can be; use `gains=cnr-db` for |h|²/σ² in dB, or \
-             `gains=power-db` for |h|² in dB"
-        )
-    } else {
-        format!(
+        return format!("{part} is not a gain; write {none} where a user cannot use a subchannel");
+    }
+    match meaning {
+        Meaning::Loss if value == 0.0 => {
+            "a loss of 0 would be an infinite gain; write inf where a user cannot use a subchannel".into()
+        }
+        Meaning::Loss | Meaning::LossDb if value < 0.0 => {
+            format!(
+                "{value:?} is negative, but a path loss is positive; for |h|² in dB, use `gains=power-db`"
+            )
+        }
+        Meaning::Snr if value < 0.0 => format!("{value:?} is negative; for an SNR in dB, use `gains=snr-db`"),
+        Meaning::Cnr | Meaning::Power if value < 0.0 => format!(
+            "{value:?} is negative; use `gains=cnr-db` for |h|²/σ² in dB, `gains=power-db` for |h|² in dB, \
+             `gains=amplitude` for a real h with its sign, or `gains=snr-db` or `gains=received-dbm` with \
+             `measured_at` for a measurement"
+        ),
+        _ => format!(
             "{value:?} gives a gain too large for any channel; check that `gains` says what the values are"
-        )
+        ),
     }
 }

@@ -11,6 +11,8 @@ pub(crate) enum Role {
 }
 
 impl Role {
+    pub(crate) const ALL: [Self; 3] = [Self::Draw, Self::Subchannel, Self::User];
+
     pub(crate) fn noun(self) -> &'static str {
         match self {
             Self::Draw => "draw",
@@ -89,6 +91,22 @@ pub(crate) fn is_index(name: &str) -> bool {
         || Role::of_corner(name).is_some()
 }
 
+/// Whether `cell` is a unit, or the dash of "no unit".
+pub(crate) fn is_unit(cell: &str) -> bool {
+    const UNITS: &str = "- – — w mw watt watts dbm dbw db 1/w /w w^-1 w⁻¹ linear lin ratio m km s ms hz khz mhz ghz \
+                         bps bit/s mbit/s mbps deg ° %";
+    let is_bracketed = cell.starts_with(['(', '[']) && cell.ends_with([')', ']']);
+    is_bracketed || is_among(&cell.to_lowercase(), UNITS)
+}
+
+/// Whether `cell`, in a column of labels, names nobody. "U" and "W" may be users.
+pub(crate) fn names_nobody(cell: &str) -> bool {
+    let is_word = cell.starts_with(char::is_alphabetic);
+    cell.is_empty()
+        || (is_unit(cell) && !is_word)
+        || is_among(&cell.to_lowercase(), "# id index user subchannel unit units")
+}
+
 /// Whether a row or column of this name sums up the others. "Max" and "Min" are left out: they are people
 /// too.
 pub(crate) fn is_total(name: &str) -> bool {
@@ -113,7 +131,7 @@ pub(crate) fn has_word(name: &str, list: &str) -> bool {
 
 /// Whether `cell` shows that its line is a sentence.
 pub(crate) fn is_small_word(cell: &str) -> bool {
-    is_among(&cell.to_lowercase(), "of the for per in on at and with matrix")
+    is_among(&cell.to_lowercase(), "of the for per in on at by and with matrix")
 }
 
 pub(crate) fn says_real_part(name: &str) -> bool {
@@ -133,6 +151,17 @@ pub(crate) fn says_loss(name: &str) -> bool {
     has_word(name, "loss losses pathloss pathlosses pl attenuation")
         && !says_gain(name)
         && !has_word(name, "with without no")
+}
+
+/// Whether a name says that its values are a signal over the noise, at some power that was sent.
+pub(crate) fn says_snr(name: &str) -> bool {
+    has_word(name, "snr sinr snir")
+}
+
+/// Whether a name says that its values are a received power, as `RSRP` and `rxPower` do.
+pub(crate) fn says_received(name: &str) -> bool {
+    has_word(name, "rsrp ssrsrp rssi rss rscp rxpower rxlev prx received")
+        || (has_word(name, "rx") && has_word(name, "power"))
 }
 
 pub(crate) fn says_amplitude(name: &str) -> bool {

@@ -111,6 +111,14 @@ pub(crate) fn is_placeholder(text: &str) -> bool {
             && is_among(&text.to_lowercase(), "na n/a n.a. <na> null none nil missing - -- – — ? .. ... …"))
 }
 
+/// Whether `text` is a power or a gain with its unit, such as `2 W`.
+pub(crate) fn has_unit(text: &str) -> bool {
+    let unit = text.trim_start_matches(|letter: char| letter.is_ascii_digit() || "+-.,eE".contains(letter));
+    unit.len() < text.len()
+        && is_among(&unit.trim().to_lowercase(), "w mw dbm dbw db 1/w")
+        && is_number(&text[..text.len() - unit.len()])
+}
+
 /// Whether `text` is several numbers with a separator between them.
 pub(crate) fn is_several(text: &str) -> bool {
     let mut pieces = text.split([' ', '\t', ',', ';', '|']).filter(|piece| !piece.is_empty());
@@ -127,6 +135,9 @@ pub(crate) fn why_not(text: &str) -> String {
         }
         ".." | "..." | "…" => {
             "the printout leaves values out (...); save the whole array to a file instead".into()
+        }
+        _ if has_unit(text) => {
+            format!("{} is not a bare number; a unit belongs in the column's name", quoted(text))
         }
         _ if is_several(text) => {
             format!("{} is not one number; use the same separator all through", quoted(text))

@@ -1,6 +1,7 @@
 //! What a user can say about a gain file.
 
-use crate::{Error, Spelling, names::quoted};
+use crate::names::{Role, quoted};
+use crate::{Error, Spelling};
 use noma_model::{Decibels, Hertz, Settings, Watts, WattsPerHertz, channel::Channel};
 
 /// What the numbers are.
@@ -12,12 +13,35 @@ pub(crate) enum Meaning {
     PowerDb,
     Amplitude,
     LossDb,
+    Loss,
+    Snr,
+    SnrDb,
+    ReceivedDbm,
 }
 
 impl Meaning {
+    /// In the order of the choices of `gains`.
+    const ALL: [Self; 10] = {
+        use Meaning::*;
+        [Cnr, CnrDb, Power, PowerDb, Amplitude, LossDb, Loss, Snr, SnrDb, ReceivedDbm]
+    };
+
     /// Whether the values are divided by the noise already.
     pub(crate) fn is_over_noise(self) -> bool {
-        matches!(self, Self::Cnr | Self::CnrDb)
+        matches!(self, Self::Cnr | Self::CnrDb | Self::Snr | Self::SnrDb)
+    }
+
+    /// Whether the values grow with the power that was sent.
+    pub(crate) fn is_measured(self) -> bool {
+        matches!(self, Self::Snr | Self::SnrDb | Self::ReceivedDbm)
+    }
+
+    pub(crate) fn is_in_decibels(self) -> bool {
+        matches!(self, Self::CnrDb | Self::PowerDb | Self::LossDb | Self::SnrDb | Self::ReceivedDbm)
+    }
+
+    pub(crate) fn is_loss(self) -> bool {
+        matches!(self, Self::Loss | Self::LossDb)
     }
 }
 
@@ -52,11 +76,29 @@ impl AxisRole {
         let roles: Vec<_> =
             items(text).flat_map(str::split_whitespace).map(role).collect::<Result<_, _>>()?;
         let count = |wanted| roles.iter().filter(|&&role| role == wanted).count();
-        if count(Self::Users) != 1 || count(Self::Subchannels) > 1 {
-            return Err("exactly one of the axes must be users, and at most one subchannels".into());
+        if roles.is_empty() || count(Self::Users) > 1 || count(Self::Subchannels) > 1 {
+            return Err(
+                "list the axes, of which at most one may be users, and at most one subchannels".into()
+            );
         }
         Ok(roles)
     }
+}
+
+/// From `draw=time,user=IMSI`: the column for each [`Role`] that has one.
+fn key_names(text: &str) -> Result<[Option<String>; 3], String> {
+    const FORM: &str = "name the columns for draw, user or subchannel, as in draw=time,user=IMSI";
+    let mut names = [None, None, None];
+    for item in items(text) {
+        let (noun, name) = item.split_once('=').unwrap_or_default();
+        let is_meant = |role: &Role| same_word(role.noun(), noun.trim().trim_end_matches('s'));
+        let role = Role::ALL.into_iter().find(is_meant).filter(|_| !name.trim().is_empty());
+        let Some(role) = role else { return Err(format!("{} is no key; {FORM}", quoted(item))) };
+        if names[role as usize].replace(name.trim().to_owned()).is_some() {
+            return Err(format!("the {} is named twice", role.noun()));
+        }
+    }
+    if names.iter().all(Option::is_none) { Err(FORM.into()) } else { Ok(names) }
 }
 
 /// The items of a list between commas.
@@ -111,7 +153,8 @@ pub struct ReadOptions {
     pub noise_power: Option<Watts>,
     /// N. Without an axis of subchannels, each gain repeats on so many; a longer axis is averaged in N groups.
     pub subchannels: Option<usize>,
-    /// The columns of a table that hold the gains, by name. If there are none, all must hold gains.
+    /// The columns of a table that hold the gains: by name, or without a header by position from 0, such as `2` or
+    /// `2:5`. If there are none, all must hold gains.
     pub columns: Vec<String>,
     /// How messages and notes name these options; as flags by default.
     pub spelling: Spelling,
@@ -119,6 +162,10 @@ pub struct ReadOptions {
     /// for these gains may give a user any number of seats.
     pub has_free_seats: bool,
     pub(crate) meaning: Option<Meaning>,
+    /// P in W, for a measured meaning.
+    pub(crate) measured_at: Option<f64>,
+    /// The columns of the draw, the subchannel and the user, where the user names them.
+    pub(crate) keys: [Option<String>; 3],
     pub(crate) axes: Option<Vec<AxisRole>>,
     pub(crate) layout: Option<Layout>,
     pub(crate) variable: Option<String>,
@@ -142,6 +189,8 @@ impl Default for ReadOptions {
             has_free_seats: false,
             axes: None,
             meaning: None,
+            measured_at: None,
+            keys: [None, None, None],
             layout: None,
             variable: None,
             draw_axis: None,
@@ -157,9 +206,21 @@ impl ReadOptions {
     pub const KEYS: &[Key] = &[
         Key {
             name: "gains",
-            help: "What the numbers are: |h|²/σ² in 1/W (cnr, the default), |h|² (power), either in dB, \
-                   |h| (amplitude), or path loss in dB (loss-db). Complex values are h itself",
-            choices: &["cnr", "cnr-db", "power", "power-db", "amplitude", "loss-db"],
+            help: "What the numbers are: |h|²/σ² in 1/W (cnr, the default), |h|² (power), path loss (loss) or a \
+                   measured SNR (snr), each also in dB; a real h or |h| (amplitude); or received power such as \
+                   RSRP (received-dbm). Complex values are h itself",
+            choices: &[
+                "cnr",
+                "cnr-db",
+                "power",
+                "power-db",
+                "amplitude",
+                "loss-db",
+                "loss",
+                "snr",
+                "snr-db",
+                "received-dbm",
+            ],
         },
         Key {
             name: "layout",
@@ -197,7 +258,22 @@ impl ReadOptions {
                    add), or a number to pick that slice. For a table, rows and then columns",
             choices: &[],
         },
-        Key { name: "columns", help: "The columns of a table that hold the gains, by name", choices: &[] },
+        Key {
+            name: "columns",
+            help: "The columns of a table that hold the gains: by name, or without a header by position from 0, \
+                   such as 2 or 2:5",
+            choices: &[],
+        },
+        Key {
+            name: "keys",
+            help: "The columns of a long table that name its draw, user or subchannel, such as draw=time,user=IMSI",
+            choices: &[],
+        },
+        Key {
+            name: "measured_at",
+            help: "The power that was sent when snr, snr-db or received-dbm values were measured, with its unit",
+            choices: &[],
+        },
     ];
 
     /// Sets one of [`KEYS`](Self::KEYS). Letter case matters only in the names of variables and columns.
@@ -212,9 +288,14 @@ impl ReadOptions {
                 Error::Option(format!("{name} cannot be {}; choose from {choices}", quoted(value)))
             })
         };
-        use {Layout::*, Meaning::*};
+        use Layout::*;
         match known.name {
-            "gains" => self.meaning = Some([Cnr, CnrDb, Power, PowerDb, Amplitude, LossDb][choice()?]),
+            "gains" => self.meaning = Some(Meaning::ALL[choice()?]),
+            "keys" => self.keys = key_names(value).map_err(Error::Option)?,
+            "measured_at" => match value.parse::<Watts>()?.get() {
+                0.0 => return Err(Error::Option("the power that was sent must be above 0".into())),
+                power => self.measured_at = Some(power),
+            },
             "layout" => self.layout = Some([SubchannelsByUsers, UsersBySubchannels][choice()?]),
             "draw_axis" => self.draw_axis = Some([DrawAxis::First, DrawAxis::Last][choice()?]),
             "decimal" => self.decimal = Some([Mark::Point, Mark::Comma][choice()?]),
@@ -228,6 +309,11 @@ impl ReadOptions {
             _ => self.variable = Some(value.to_owned()),
         }
         Ok(())
+    }
+
+    /// Whether the user names columns, so that the file must be a table.
+    pub(crate) fn names_columns(&self) -> bool {
+        !self.columns.is_empty() || self.keys.iter().any(Option::is_some)
     }
 
     /// σ² in W on one of so many `subchannels`.

@@ -16,13 +16,29 @@ pub(crate) enum Content {
 }
 
 /// Formats that users may hand us by mistake: their first bytes, their name, and the way out.
-const FOREIGN: [(&[u8], &str, &str); 5] = [
-    (b"\xd0\xcf\x11\xe0", "an old or password-protected Excel file", "save it as a plain .xlsx or as CSV"),
-    (b"Octave-1-", "in Octave's own binary format", "write it with save -v7"),
-    (b"PAR1", "a Parquet file", "write it with to_csv"),
-    (b"\x80\x04\x95", "a Python pickle", "write the array with numpy.save"),
-    (b"\x80\x05\x95", "a Python pickle", "write the array with numpy.save"),
+const FOREIGN: [(&[u8], &str, &str); 7] = [
+    (
+        b"\xd0\xcf\x11\xe0",
+        "an old or password-protected Excel file",
+        "save it as a plain .xlsx, or in Python: pandas.read_excel(FILE).to_csv('gains.csv', index=False)",
+    ),
+    (b"Octave-1-", "in Octave's own binary format", "convert it with: load FILE; save -v7 gains.mat"),
+    (
+        b"PAR1",
+        "a Parquet file",
+        "convert it with: pandas.read_parquet(FILE).to_csv('gains.csv', index=False)",
+    ),
+    (
+        b"ARROW1",
+        "a Feather file",
+        "convert it with: pandas.read_feather(FILE).to_csv('gains.csv', index=False)",
+    ),
+    (b"\x80\x03c", "a Python pickle", UNPICKLE),
+    (b"\x80\x04\x95", "a Python pickle", UNPICKLE),
+    (b"\x80\x05\x95", "a Python pickle", UNPICKLE),
 ];
+const UNPICKLE: &str =
+    "if it is your own, convert it with: numpy.save('gains.npy', pandas.read_pickle(FILE))";
 
 fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, Error> {
     let failed = |cause| Error::Read { path: path.to_owned(), cause };

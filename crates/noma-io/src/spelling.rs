@@ -24,7 +24,7 @@ pub struct Remedy {
 }
 
 /// What a message may name.
-pub(crate) const KEYS: [&str; 12] = [
+pub(crate) const KEYS: [&str; 15] = [
     "gains",
     "layout",
     "variable",
@@ -34,6 +34,9 @@ pub(crate) const KEYS: [&str; 12] = [
     "row_labels",
     "axes",
     "columns",
+    "keys",
+    "measured_at",
+    "tolerance",
     "subchannels",
     "noise_power",
     "max_subchannels_per_user",
@@ -56,7 +59,10 @@ impl Spelling {
             Self::Flags => format!("--{}", key.replace('_', "-")),
             Self::Keywords => format!("`{key}`"),
             Self::Scenario => {
-                format!("{}.{key}", if key.contains("subchannels") { "cell" } else { "channel" })
+                format!(
+                    "{}.{key}",
+                    if key.contains("subchannels") || key == "tolerance" { "cell" } else { "channel" }
+                )
             }
         }
     }

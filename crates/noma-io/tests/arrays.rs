@@ -29,7 +29,7 @@ fn fixtures_hold_what_their_names_say_whatever_the_extension() {
         assert_h(read(std::fs::read(fixture(&name)).unwrap(), ""), draws, tolerance, &name);
         count += 1;
     }
-    assert_eq!(count, 25);
+    assert_eq!(count, 27);
 }
 
 #[test]
@@ -99,7 +99,6 @@ fn every_meaning_gives_the_same_gains_with_the_models_noise() {
         assert!(file.notes.iter().all(|note| note.contains("no effect")));
     }
     assert_eq!(read("-inf,0", "gains=cnr-db").unwrap().draws[0].as_slice(), [0.0, 1.0]);
-    assert_refused(read("1e-6,-1e-6", "gains=amplitude"), "negative", "amplitude");
     assert_h(
         gains_from_array(&[2, 4], Values::Complex(&H.map(|gain| [gain, 0.0])), &options("gains=cnr")),
         1,

@@ -175,7 +175,7 @@ fn refusals_name_what_would_settle_them() {
     }
     assert_refused(counted(&[2, 1, 2, 2], ""), "4 axes|--axes", "four");
     assert_refused(counted(&[2, 5000], ""), "4096|--axes", "wide");
-    for axes in ["draws", "users,users", "users,time", "users,-1", "users,subchannels,subchannels"] {
+    for axes in ["", "users,users", "users,time", "users,-1", "users,subchannels,subchannels"] {
         assert!(options("").set("axes", axes).is_err(), "{axes}");
     }
 }

@@ -43,6 +43,9 @@ pub(super) fn plan(frame: &Frame, listed: &[AxisRole], reading: &mut Reading) ->
         options.has_free_seats,
         &format!("Check `axes` against the shape, which is {}", dimensions(&frame.shape)),
     )?;
+    if plan.users.position.is_none() && !listed.contains(&AxisRole::Users) {
+        reading.note("none of the `axes` is users, so there is one user");
+    }
     if users_by_the_file(frame).is_some_and(|position| plan.users.position != Some(position)) {
         reading.note("the file has its users on another axis than `axes` says; it is read as `axes` says");
     }
@@ -55,6 +58,9 @@ fn one_for_each_axis(frame: &Frame, listed: &[AxisRole]) -> Result<Vec<AxisRole>
     let drops_last_axes = matches!(frame.axes, Axes::Habit(DrawAxis::Last) | Axes::Marked(DrawAxis::Last));
     if listed.len() == all || (listed.len() > all && drops_last_axes) {
         return Ok(listed.to_vec());
+    }
+    if long == 0 && listed.len() < all {
+        return Ok([listed, &vec![AxisRole::Slice(0); all - listed.len()]].concat());
     }
     if listed.len() != long {
         let or_fewer =

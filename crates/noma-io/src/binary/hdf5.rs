@@ -1,35 +1,34 @@
 //! MAT-files of version 7.3, and other HDF5 files.
 
 use super::element::{Element, Kind};
-use super::guarded;
+use super::{guarded, hdf5_storage};
 use crate::array::{Array, Axes, Frame, Numbers};
-use crate::catalog::{self, Catalog};
-use crate::error::{Fault, Result, refuse};
+use crate::catalog::{self, Catalog, Container};
+use crate::error::{Fault, Result};
 use crate::limits;
 use crate::names::printable;
 use crate::options::{DrawAxis, Reading};
-use hdf5_pure::{AttrValue, Dataset, Datatype, DatatypeByteOrder, File, Group, Layout};
-
-/// Deflate shrinks by about 1,032 to 1 at best, so a larger array cannot be in the file.
-const BEST_COMPRESSION: usize = 1100;
+use hdf5_pure::{AttrValue, Dataset, Datatype, DatatypeByteOrder, File, Group};
 
 pub(crate) fn is_hdf5(bytes: &[u8]) -> bool {
     // MATLAB puts 512 bytes of its own first.
     [0, 512].into_iter().any(|at| bytes.get(at..at + 8) == Some(b"\x89HDF\r\n\x1a\n"))
 }
 
-/// The library does not tell damage from a filter or a layout that it lacks.
-fn unreadable(error: hdf5_pure::Error) -> Fault {
+/// The libraries do not tell damage from a filter or a layout that they lack.
+pub(super) fn unreadable(error: impl ToString) -> Fault {
     let detail = printable(&error.to_string());
     Fault::new(format!(
-        "the file is damaged, or uses a part of HDF5 that cannot be read ({detail}); save it with save -v7 \
-         or numpy.save"
+        "the file is damaged, or uses a part of HDF5 that cannot be read ({detail}); convert it in Python with: \
+         numpy.save('gains.npy', h5py.File(FILE)[NAME]), or in MATLAB with: load FILE; save -v7 gains.mat"
     ))
 }
 
 /// A dataset of numbers.
 struct Numeric {
     dataset: Dataset,
+    /// From the root, as in `/run/H`.
+    path: String,
     frame: Frame,
     /// The bytes of one element.
     stride: usize,
@@ -37,7 +36,9 @@ struct Numeric {
     parts: Vec<(Element, usize)>,
 }
 
-struct Walk {
+struct Walk<'a> {
+    /// The whole file.
+    bytes: &'a [u8],
     /// An array that cannot be read is offered like any other, so that no second one is read in its place.
     catalog: Catalog<Result<Numeric>>,
     /// The variable that the user has named.
@@ -46,16 +47,15 @@ struct Walk {
 }
 
 pub(crate) fn read(mut bytes: Vec<u8>, reading: &mut Reading) -> Result<Array> {
-    let (is_matlab, most_bytes) =
-        (bytes.starts_with(b"MATLAB"), bytes.len().saturating_mul(BEST_COMPRESSION));
+    let is_matlab = bytes.starts_with(b"MATLAB");
     drop_soft_links(&mut bytes);
     // HDF5's own tools write run/H or /run/H for our run.H.
     let wanted = reading.respell_variable(|name| name.trim_start_matches('/').replace('/', "."));
     guarded(|| {
         let file = File::from_bytes(bytes).map_err(unreadable)?;
-        let mut walk = Walk { catalog: Catalog::new(), wanted, groups: 0 };
-        walk.list(&file.root(), "", is_matlab)?;
-        walk.catalog.read(reading, |numeric| numeric?.load(most_bytes))
+        let mut walk = Walk { bytes: file.as_bytes(), catalog: Catalog::new(), wanted, groups: 0 };
+        walk.list(&file.root(), "", "", is_matlab)?;
+        walk.catalog.read(reading, |numeric| numeric?.load(file.as_bytes()))
     })
 }
 
@@ -82,14 +82,17 @@ fn drop_soft_links(bytes: &mut [u8]) {
     }
 }
 
-impl Walk {
-    /// MATLAB and Octave store their column-major arrays with the axes `reversed`.
-    fn list(&mut self, group: &Group, prefix: &str, reversed: bool) -> Result<()> {
+impl Walk<'_> {
+    /// `prefix` starts the names of the variables in the group at `path`. MATLAB and Octave store their column-major
+    /// arrays with the axes `reversed`.
+    fn list(&mut self, group: &Group, path: &str, prefix: &str, reversed: bool) -> Result<()> {
         for (name, dataset) in group.iter_datasets().map_err(unreadable)? {
-            let name = format!("{prefix}{name}");
-            match Numeric::of(dataset, reversed)? {
-                Some(numeric) => self.catalog.add(name, numeric.frame.shape.clone(), Ok(numeric))?,
-                None => self.catalog.add_other(name)?,
+            let (path, name) = (format!("{path}/{name}"), format!("{prefix}{name}"));
+            let container = container(&dataset);
+            match (Numeric::of(dataset, path, reversed)?, container) {
+                (Some(numeric), _) => self.catalog.add(name, numeric.frame.shape.clone(), Ok(numeric))?,
+                (None, Some(kind)) => self.catalog.add_container(name, kind)?,
+                (None, None) => self.catalog.add_other(name)?,
             }
         }
         for (name, inner) in group.iter_groups().map_err(unreadable)? {
@@ -99,7 +102,8 @@ impl Walk {
             if name.starts_with('#') || prefix.matches('.').count() >= limits::DEPTH {
                 continue;
             }
-            let (name, attributes) = (format!("{prefix}{name}"), inner.attrs().map_err(unreadable)?);
+            let (path, name) = (format!("{path}/{name}"), format!("{prefix}{name}"));
+            let attributes = inner.attrs().map_err(unreadable)?;
             if let Some(rows) = attributes.get("MATLAB_sparse").and_then(AttrValue::as_u64) {
                 let starts = inner.dataset("jc").and_then(|starts| starts.shape()).map_err(unreadable)?;
                 let columns = starts.first().map_or(0, |count| count.saturating_sub(1));
@@ -116,10 +120,13 @@ impl Walk {
                 let is_one_block = kind == "frame"
                     && attributes.get("nblocks").and_then(AttrValue::as_u64) == Some(1)
                     && ![text("axis0_variety"), text("axis1_variety")].contains(&Some("multi"));
-                self.add_frame(name, &inner, is_one_block)?;
+                self.add_frame(name, &inner, &path, is_one_block)?;
+            } else if let Some(kind) = container_of_group(&inner) {
+                self.catalog.add_container(name, kind)?;
             } else {
                 self.list(
                     &inner,
+                    &path,
                     &format!("{name}."),
                     reversed || attributes.contains_key("OCTAVE_NEW_FORMAT"),
                 )?;
@@ -129,12 +136,16 @@ impl Walk {
     }
 
     /// pandas stores a frame's columns in blocks, as a rule one for each type. One block is not the whole frame.
-    fn add_frame(&mut self, name: String, group: &Group, is_one_block: bool) -> Result<()> {
+    fn add_frame(&mut self, name: String, group: &Group, path: &str, is_one_block: bool) -> Result<()> {
         let strings = |name| group.dataset(name).and_then(|dataset| dataset.read_string()).ok();
         let block = group.dataset("block0_values").ok().filter(|_| is_one_block);
-        let Some(mut numeric) = block.map(|block| Numeric::of(block, false)).transpose()?.flatten() else {
+        let Some(mut numeric) = block
+            .map(|block| Numeric::of(block, format!("{path}/block0_values"), false))
+            .transpose()?
+            .flatten()
+        else {
             let reason = "this pandas frame is stored in several blocks, with a MultiIndex or as a table, and \
-                          cannot be read whole; save it with to_csv, or its to_numpy(float) with numpy.save";
+                          cannot be read whole; convert it with: pandas.read_hdf(FILE).to_csv('gains.csv')";
             let length = |name| group.dataset(name).and_then(|axis| axis.shape()).ok()?.first().copied();
             let shape = ["axis1", "axis0"].map(|axis| length(axis).map_or(2, limits::size));
             return self.catalog.add(name, shape.into(), Err(Fault::new(reason)));
@@ -148,8 +159,10 @@ impl Walk {
                 index.as_ref().and_then(|index| Some(index.attrs().ok()?.get("name")?.as_str()?.to_owned()));
             let corner = corner.filter(|corner| corner != "N.");
             let numbers = || {
-                let array =
-                    Numeric::of(index.filter(|_| corner.is_some())?, false).ok()??.load(usize::MAX).ok()?;
+                let array = Numeric::of(index.filter(|_| corner.is_some())?, format!("{path}/axis1"), false)
+                    .ok()??
+                    .load(self.bytes)
+                    .ok()?;
                 let values = array.numbers.values();
                 Some((0..values.len()).map(|at| values.get(at).parts()[0].to_string()).collect())
             };
@@ -165,8 +178,25 @@ impl Walk {
     }
 }
 
+fn container(dataset: &Dataset) -> Option<Container> {
+    match dataset.attrs().ok()?.get("MATLAB_class")?.as_str()? {
+        "cell" => Some(Container::Cell),
+        "table" | "timetable" => Some(Container::Object),
+        _ => None,
+    }
+}
+
+/// MATLAB stores each field of a struct array as references without a class.
+fn container_of_group(group: &Group) -> Option<Container> {
+    let is_struct = group.attrs().ok()?.get("MATLAB_class")?.as_str()? == "struct";
+    let (_, field) = group.iter_datasets().ok()?.next()?;
+    let is_reference = matches!(field.datatype().ok()?, Datatype::Reference { .. });
+    (is_struct && is_reference && !field.attrs().ok()?.contains_key("MATLAB_class"))
+        .then_some(Container::StructArray)
+}
+
 impl Numeric {
-    fn of(dataset: Dataset, reversed: bool) -> Result<Option<Self>> {
+    fn of(dataset: Dataset, path: String, reversed: bool) -> Result<Option<Self>> {
         let attributes = dataset.attrs().map_err(unreadable)?;
         let class = attributes.get("MATLAB_class").and_then(AttrValue::as_str);
         // Text, truth values and objects are stored as integers too, and an empty array as its shape.
@@ -185,24 +215,13 @@ impl Numeric {
         } else {
             Frame::row_major(shape.collect(), Axes::Habit(DrawAxis::First))
         };
-        Ok(Some(Self { dataset, frame, stride, parts }))
+        Ok(Some(Self { dataset, path, frame, stride, parts }))
     }
 
-    fn load(self, most_bytes: usize) -> Result<Array> {
-        let Self { dataset, frame, stride, parts } = self;
+    fn load(self, file: &[u8]) -> Result<Array> {
+        let Self { dataset, path, frame, stride, parts } = self;
         let length = limits::UNPACKED.check(limits::value_count(&frame.shape)?.saturating_mul(stride))?;
-        // HDF5 reads what was never written as zeros, which would pass for gains.
-        let is_whole = match dataset.layout().map_err(unreadable)? {
-            Layout::Contiguous { address, .. } => address.is_some(),
-            Layout::Chunked { .. } => has_every_chunk(&dataset, stride)?,
-            _ => true,
-        };
-        if !is_whole || length > most_bytes {
-            refuse!(
-                "a part of the array was never written, or the file is damaged; save it again, all at once"
-            );
-        }
-        let bytes = dataset.read_raw().map_err(unreadable)?;
+        let bytes = hdf5_storage::read(file, &dataset, &path, stride, length)?;
         if bytes.len() != length {
             return Err(Fault::damaged("its numbers do not fill its shape"));
         }
@@ -210,23 +229,6 @@ impl Numeric {
         let (real, imaginary) = (parts.next().transpose()?, parts.next().transpose()?);
         Ok(Array { frame, numbers: Numbers::from_parts(real.unwrap_or_default(), imaginary) })
     }
-}
-
-fn has_every_chunk(dataset: &Dataset, stride: usize) -> Result<bool> {
-    let shape = dataset.shape().map_err(unreadable)?;
-    let chunk = dataset.chunk_shape().map_err(unreadable)?.unwrap_or_default();
-    limits::UNPACKED
-        .check(chunk.iter().fold(stride, |bytes, &size| bytes.saturating_mul(limits::size(size))))?;
-    let needed: u64 = shape.iter().zip(&chunk).map(|(size, step)| size.div_ceil(*step.max(&1))).product();
-    let mut corners: Vec<_> =
-        dataset.chunks().map_err(unreadable)?.into_iter().map(|chunk| chunk.offset).collect();
-    corners.retain(|corner| {
-        let mut axes = corner.iter().zip(&shape).zip(&chunk);
-        axes.all(|((at, size), &step)| at < size && at.is_multiple_of(step))
-    });
-    corners.sort_unstable();
-    corners.dedup();
-    Ok(corners.len() as u64 == needed)
 }
 
 /// The size and the parts of a real or complex type.

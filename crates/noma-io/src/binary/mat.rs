@@ -4,7 +4,7 @@ use super::archive::unpack;
 use super::element::{Element, Kind, unsigned};
 use super::{Variable, take};
 use crate::array::{Array, Axes, Frame, Numbers};
-use crate::catalog::{self, Catalog};
+use crate::catalog::{self, Catalog, Container};
 use crate::error::{Fault, Result};
 use crate::limits;
 use crate::options::{DrawAxis, Reading};
@@ -123,6 +123,9 @@ impl Parser {
             class::STRUCT if head.shape == [1, 1] && head.name.matches('.').count() < limits::DEPTH => {
                 self.list_fields(&head.name, rest, at, found)
             }
+            class::CELL => found.catalog.add_container(head.name, Container::Cell),
+            class::STRUCT => found.catalog.add_container(head.name, Container::StructArray),
+            class::OPAQUE => found.catalog.add_container(head.name, Container::Object),
             _ => found.catalog.add_other(head.name),
         }
     }

@@ -3,6 +3,7 @@
 pub(crate) mod archive;
 mod element;
 pub(crate) mod hdf5;
+mod hdf5_storage;
 pub(crate) mod mat;
 pub(crate) mod npy;
 

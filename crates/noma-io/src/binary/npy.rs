@@ -72,7 +72,10 @@ fn element(description: &str) -> Option<(Element, usize)> {
 pub(crate) fn read(mut bytes: &[u8]) -> Result<Array> {
     let Header { frame, element } = Header::parse(&mut bytes)?;
     let Some((element, parts)) = element else {
-        refuse!("the array holds objects, records, text or truth values; save it as float or complex numbers")
+        refuse!(
+            "the array holds objects, records, text or truth values; if these are your own numbers, convert them in \
+             Python with: numpy.save('gains.npy', numpy.array(numpy.load(FILE, allow_pickle=True).tolist()))"
+        )
     };
     let stride = element.size * parts;
     let data = take(&mut bytes, limits::value_count(&frame.shape)?.saturating_mul(stride))?;
@@ -90,7 +93,8 @@ pub(crate) fn read_archive(mut archive: Archive, reading: &mut Reading) -> Resul
     let parts = std::mem::take(&mut archive.parts);
     if !parts.iter().any(|(name, _)| name.ends_with(".npy")) {
         refuse!(
-            "this zip file is neither a .npz with arrays nor a .xlsx; unpack it, or save it as one of those"
+            "this zip file is neither a .npz with arrays nor a .xlsx; unpack it, or save it as one of those. \
+             Convert a PyTorch tensor with: numpy.save('gains.npy', torch.load(FILE).numpy(force=True))"
         );
     }
     for (index, (name, size)) in parts.into_iter().enumerate() {
@@ -101,7 +105,8 @@ pub(crate) fn read_archive(mut archive: Archive, reading: &mut Reading) -> Resul
         }
         match Header::parse(&mut &archive.read(index, HEADER_BYTES)?[..])? {
             Header { frame, element: Some(_) } => catalog.add(name, frame.shape, (index, size))?,
-            _ => catalog.add_other(name)?,
+            Header { frame, element: None } if frame.shape.is_empty() => catalog.add_other(name)?,
+            _ => catalog.add_objects(name)?,
         }
     }
     // The byte past the end makes the reader reach the checksum.

@@ -6,6 +6,9 @@ use crate::names;
 use crate::options::Reading;
 use std::collections::BTreeMap;
 
+pub(super) const MISPLACED_TOTAL: &str =
+    "this row looks like a total, but more rows follow; remove or rename it";
+
 pub(super) struct Body<'a> {
     /// Titles, comments and headers.
     pub(super) above: &'a [Row],
@@ -47,7 +50,7 @@ impl<'a> Body<'a> {
                 && (is_mostly_values(row)
                     || (stem.is_some() && names::stem(row.first()) == stem && !is_header(row)))
         };
-        let (Some(first), Some(mut last)) = (all.iter().position(is_data), all.iter().rposition(is_data))
+        let (Some(mut first), Some(mut last)) = (all.iter().position(is_data), all.iter().rposition(is_data))
         else {
             let lines: Vec<_> = uncommented().collect();
             let Some(row) = lines.get(1).or(lines.first()) else {
@@ -59,21 +62,36 @@ impl<'a> Body<'a> {
                 names::quoted(row.first())
             );
         };
-        // Right under the matrix, a row with a number, or with a word for every number, is one gone wrong.
+        let has_labels = Kind::of(all[last].cell(0)) == Kind::Text;
+        // Right above the matrix, a row as wide as it with a label and a number is one gone wrong, or a user "Sum".
+        while first > 0 && has_labels && !all[first].after_gap {
+            let row = &all[first - 1];
+            if row.is_comment
+                || row.len() != all[first].len()
+                || row.may_be_units()
+                || row.count(Kind::Text) != 1
+            {
+                break;
+            }
+            first -= 1;
+        }
+        // Right under it, so is a row with a number, with a word for every number, or with just a label.
         let is_attached = |row: &&Row| {
             let has_values = values(row) > 0 && row.count(Kind::Text) <= 1;
             let is_as_wide = width > 1 && row.len() == all[last].len() && row.count(Kind::Empty) == 0;
+            let is_labelled = has_labels && row.len() <= all[last].len() && !row.is_remark();
             !row.is_comment
                 && !row.after_gap
                 && !names::is_total(row.first())
-                && (has_values || (is_as_wide && !is_prose(row)))
+                && (has_values || is_labelled || (is_as_wide && !is_prose(row)))
         };
         last += all[last + 1..].iter().take_while(is_attached).count();
-
         let (mut rows, mut gaps, mut skipped) = (Vec::new(), Vec::new(), Vec::new());
         for (at, row) in all.iter().enumerate().skip(first).filter(|(_, row)| !row.is_comment) {
-            if at > last || names::is_total(row.first()) {
+            if at > last {
                 skipped.push(row.line);
+            } else if names::is_total(row.first()) {
+                refuse!(at Place::line(row.line), "{MISPLACED_TOTAL}");
             } else {
                 rows.push(row);
                 gaps.push(at > first && (row.after_gap || all[at - 1].is_comment));

@@ -68,6 +68,7 @@ impl<'a> Matrix<'a> {
             matrix.header = Some((row, matrix.shift(row).ok_or_else(|| matrix.misfit(row))?));
         } else if reading.options.header != Some(false) {
             matrix.header = matrix.named_header()?;
+            matrix.check_below_header()?;
         }
         let is_title =
             |row: &&Row| !row.is_comment && matrix.header.is_none_or(|(header, _)| header.line != row.line);
@@ -88,7 +89,13 @@ impl<'a> Matrix<'a> {
         match reading.options.header {
             Some(true) => Ok(is_counted || self.named_header()?.is_none()),
             Some(false) => Ok(false),
-            None => labels::is_numbered_header(&self.body.rows, reading),
+            None => {
+                // Split at spaces, a title may fit the columns by chance.
+                let fits = |row: &Row| !row.is_comment && row.len() == first.len() && row.may_be_units();
+                let is_like_header = |row: &Row| !self.is_split_at_spaces || names::is_index(row.first());
+                let is_below_header = self.body.above.iter().any(|row| fits(row) && is_like_header(row));
+                labels::is_numbered_header(&self.body.rows, is_below_header, reading)
+            }
         }
     }
 
@@ -111,7 +118,44 @@ impl<'a> Matrix<'a> {
             |cell: &str| names::is_among(&cell.to_lowercase(), "gain gains") || names::is_small_word(cell);
         let is_title =
             |row: &Row| row.is_comment || (self.is_split_at_spaces && row.cells().skip(1).any(is_title_word));
-        Ok(above().filter(|row| !is_title(row)).filter(is_distinct).find_map(fitted))
+        let headers =
+            || above().filter(|row| !is_title(row)).filter(is_distinct).filter(|row| !self.are_units(row));
+        // "user,A,B" heads the table even where "Ann,high,low" follows it.
+        let has_corner = |row: &&Row| self.has_labels() && names::names_nobody(row.cell(0));
+        Ok(headers().filter(has_corner).find_map(fitted).or_else(|| headers().find_map(fitted)))
+    }
+
+    fn has_labels(&self) -> bool {
+        self.tallies.first().is_some_and(|tally| tally.is_text())
+    }
+
+    /// Whether `row` gives the columns' units, or says nothing of any one row.
+    fn are_units(&self, row: &Row) -> bool {
+        let is_unit = |at: usize| row.cell(at).is_empty() || names::is_unit(row.cell(at));
+        let values = (0..self.tallies.len()).filter(|&at| self.tallies[at].has_values());
+        // Users may be called M and W.
+        let is_same =
+            values.clone().all(|at| !row.cell(at).starts_with(char::is_alphabetic) || row.cell(at).len() > 1);
+        row.may_be_units()
+            && is_same
+            && values.clone().all(is_unit)
+            && (!self.has_labels() || names::names_nobody(row.cell(0)))
+    }
+
+    /// Refuses a row between the header and the first gains that may be a row of gains gone wrong.
+    fn check_below_header(&self) -> Result<()> {
+        let Some((header, _)) = self.header.filter(|(header, _)| !header.is_comment) else { return Ok(()) };
+        for row in self.body.above.iter().filter(|row| row.line > header.line && !row.is_comment) {
+            let has_no_label = self.has_labels() && names::names_nobody(row.cell(0)) && row.may_be_units();
+            if !has_no_label && !self.are_units(row) {
+                refuse!(
+                    at Place::line(row.line),
+                    "this row stands below the header, but its gains are missing or are not numbers; complete it, \
+                     remove it, or start it with #"
+                );
+            }
+        }
+        Ok(())
     }
 
     /// How `header` lies over the columns, if it does.

@@ -8,8 +8,6 @@ use crate::names::{self, Role, printable, quoted};
 use crate::number;
 use std::collections::HashMap;
 
-const ROLES: [Role; 3] = [Role::Draw, Role::Subchannel, Role::User];
-
 /// The distinct names on one axis, as they come.
 #[derive(Default)]
 struct Seen {
@@ -117,7 +115,7 @@ impl Keys {
     pub(crate) fn push(&mut self, names: [(&str, Place); 3], line: u32) -> Result<()> {
         let mut key = [0; 3];
         for (axis, (name, place)) in names.into_iter().enumerate() {
-            key[axis] = self.seen[axis].id(name, place, ROLES[axis])?;
+            key[axis] = self.seen[axis].id(name, place, Role::ALL[axis])?;
         }
         self.entries.push(Entry { key, line });
         Ok(())

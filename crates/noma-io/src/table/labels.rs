@@ -48,8 +48,12 @@ pub(super) fn has_fractions(rows: &[&Row], from: usize) -> bool {
     rows.iter().any(|row| (from..row.len()).any(|at| row.is_fractional(at)))
 }
 
-/// Whether the first of `rows`, which has numbers in it, is a header.
-pub(super) fn is_numbered_header(rows: &[&Row], reading: &mut Reading) -> Result<bool> {
+/// Whether the first of `rows`, which has numbers in it, is a header. It may stand below a header in words.
+pub(super) fn is_numbered_header(
+    rows: &[&Row],
+    is_below_header: bool,
+    reading: &mut Reading,
+) -> Result<bool> {
     let (first, others) = (rows[0], &rows[1..]);
     let Some(lead) = (0..first.len()).find(|&at| first.kind(at).is_value()) else { return Ok(false) };
     let cells: Vec<_> = (lead..first.len()).map(|at| (first, at)).collect();
@@ -58,20 +62,42 @@ pub(super) fn is_numbered_header(rows: &[&Row], reading: &mut Reading) -> Result
     let is_open = |at| others.first().is_some_and(|next| next.kind(at) == Kind::Text);
     let is_indexed = |at| !others.is_empty() && counts_from(&column(others, at)).is_some();
     let is_whole = cells.iter().all(|&(_, at)| first.kind(at) == Kind::Number && !first.is_fractional(at));
+    let is_counted = counts_from(&cells).is_some();
+    let rises = cells.is_sorted_by(|(_, at), (_, next)| first.value(*at) < first.value(*next));
     let verdict = match corner {
+        // "U" and "Chan" may head a column, but may be users too.
         Some((_, name)) if names::is_index(name) && others.iter().all(|row| row.first() != name) => {
-            Verdict::Labels
+            let is_heading =
+                names::has_word(name, "user users subchannel subchannels subcarrier index id unnamed");
+            match (is_heading, is_below_header) {
+                (true, _) => Verdict::Labels,
+                (false, true) => Verdict::Gains,
+                (false, false) if is_counted => Verdict::Labels,
+                (false, false) if rises || is_whole => Verdict::Unclear,
+                (false, false) => Verdict::Gains,
+            }
+        }
+        // A row with a label like those below it is never dropped for its numbers alone.
+        Some((at, name)) if !name.is_empty() && is_open(at) => {
+            match judge(&cells, has_fractions(others, 0)) {
+                _ if is_below_header => Verdict::Gains,
+                Verdict::Labels => Verdict::Unclear,
+                verdict => verdict,
+            }
         }
         Some((at, "")) if is_whole && (is_open(at) || is_indexed(at)) => Verdict::Labels,
         Some((at, "")) if is_open(at) => Verdict::Unclear,
         Some((at, _))
             if others.first().is_some_and(|next| next.kind(at) == Kind::Number)
-                && counts_from(&cells).is_some()
+                && is_counted
                 && cells.len() > 1 =>
         {
             Verdict::Labels
         }
-        _ => judge(&cells, has_fractions(others, 0)),
+        _ => match judge(&cells, has_fractions(others, 0)) {
+            Verdict::Labels if is_below_header => Verdict::Unclear,
+            verdict => verdict,
+        },
     };
     let line = first.line;
     match verdict {
@@ -142,7 +168,8 @@ pub(super) fn are_indices(labels: &[String]) -> bool {
 
 /// Whether a column's name or unit says that its values are not plain gains over noise.
 pub(super) fn says_meaning(name: &str) -> bool {
-    names::says_decibels(name) || names::says_loss(name) || names::says_amplitude(name)
+    use names::{says_amplitude, says_decibels, says_loss, says_received, says_snr};
+    [says_decibels, says_loss, says_amplitude, says_snr, says_received].iter().any(|says| says(name))
 }
 
 /// Indices go by position, which may surprise where the labels count in another order.

@@ -28,7 +28,9 @@ impl Source {
         picks: Option<Picks>,
         reading: &mut Reading,
     ) -> Result<Self> {
-        let is_free = |&at: &usize| !header.cell(at).is_empty() && !names::is_index(header.cell(at));
+        let is_free = |&at: &usize| {
+            !header.cell(at).is_empty() && !names::is_index(header.cell(at)) && !keys.contains(&Some(at))
+        };
         let free: Vec<_> = (0..header.len()).filter(is_free).collect();
         let place = Place::line(header.line);
         let across = [Role::Subchannel, Role::User].into_iter().find(|&role| keys[role as usize].is_none());
@@ -106,7 +108,7 @@ impl Source {
 
 pub(super) fn read(mut records: Records, picks: Option<Picks>, reading: &mut Reading) -> Result<Array> {
     let key_columns = records.key_columns(picks.as_ref().map_or(&[], |picks| &picks.columns))?;
-    let header = records.header.clone();
+    let (header, has_names) = (records.header.clone(), records.has_names());
     let is_ordered = picks.is_some();
     let Source { picks, across } = Source::find(&header, key_columns, picks, reading)?;
     let (columns, entry_columns) = (&picks.columns, picks.leading());
@@ -157,8 +159,7 @@ pub(super) fn read(mut records: Records, picks: Option<Picks>, reading: &mut Rea
         // The one column "gain" is no subchannel's name.
         let is_named = members.counts_from() != Some(0)
             && !(across == Some(role)
-                && members.names.len() == 1
-                && Role::of_label(&members.names[0]).is_none());
+                && (!has_names || (members.names.len() == 1 && Role::of_label(&members.names[0]).is_none())));
         labels::distinct(members.names.iter().map(String::as_str)).filter(|_| is_named)
     });
     frame.locate = Some(Box::new(move |at| {
@@ -206,7 +207,7 @@ fn order(members: &[Members; 3], entries: &[Entry], is_stack: bool) -> Result<Op
     let mut cells: Vec<_> = entries.iter().map(|entry| (cell(entry), entry.line)).collect();
     cells.sort_unstable();
     if let Some(&[(cell, first), (_, again)]) = cells.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-        let fix = if is_stack { "" } else { "; for several draws, add a column named draw" };
+        let fix = if is_stack { "" } else { "; for several draws, name their column with `keys=draw=NAME`" };
         refuse!(
             at Place::line(again),
             "the gain of {} is given in line {first} already{fix}", describe(cell)

@@ -9,6 +9,7 @@ mod keys;
 mod labels;
 mod long;
 mod picked;
+mod positions;
 mod quantities;
 mod records;
 mod row;
@@ -24,20 +25,19 @@ pub(crate) use row::{Row, Rows, SPACES};
 pub(crate) use workbook::read_sheet;
 
 use crate::array::Array;
-use crate::error::Result;
+use crate::error::{Result, refuse};
 use crate::listing;
 use crate::number::NO_VALUE;
 use crate::options::Reading;
 use picked::Picks;
 use row::Kind;
-use std::cell::Cell;
 
 /// Reads gains from a matrix, or from a long table if the columns are named like one.
 pub(crate) fn read(rows: &mut dyn Rows, reading: &mut Reading) -> Result<Array> {
     if let Some(listing) = &mut reading.listing {
         return survey::list(rows, "", listing).and(listing::listed());
     }
-    if !reading.options.columns.is_empty() {
+    if reading.options.names_columns() {
         return read_columns(rows, reading);
     }
     match Table::open(rows, &long::is_header)? {
@@ -46,22 +46,33 @@ pub(crate) fn read(rows: &mut dyn Rows, reading: &mut Reading) -> Result<Array> 
     }
 }
 
+/// Reads a table of which the user names some columns.
 fn read_columns(rows: &mut dyn Rows, reading: &mut Reading) -> Result<Array> {
-    let names = &reading.options.columns;
+    let options = reading.options;
     reading.columns_used = true;
-    // Columns may be called 0, 1 and 2, and so may a later row's numbers.
-    let is_found = Cell::new(false);
+    let keys: Vec<String> = options.keys.iter().flatten().cloned().collect();
+    let all = [&options.columns[..], &keys].concat();
+    // Where all are numbers, a row of data may have them too.
+    let as_positions = positions::expanded(&all);
     let is_header =
-        |row: &Row| picked::has_all(row, names) && (!is_found.replace(true) || row.count(Kind::Number) == 0);
-    let records = match Table::open(rows, &is_header)? {
-        Table::Named(records) => records,
-        Table::Plain(start) => return Err(picked::not_found(&start, names)),
+        |row: &Row| picked::has_all(row, &all) && (as_positions.is_none() || row.count(Kind::Number) == 0);
+    let (mut records, columns) = match (Table::open(rows, &is_header)?, &as_positions) {
+        (Table::Named(records), _) => (records, options.columns.clone()),
+        (Table::Plain(start), None) => return Err(picked::not_found(&start, &all)),
+        (Table::Plain(start), Some(names)) => {
+            (positions::open(start, rows, names, reading)?, names[..names.len() - keys.len()].to_vec())
+        }
     };
-    let picks = Picks::find(&records.header, names)?;
-    match records.key_columns(&picks.columns) {
-        Ok(keys) if keys.iter().flatten().count() > 1 => long::read(records, Some(picks), reading),
-        Err(fault) if reading.options.axes.is_none() => Err(fault),
-        _ => picked::read(records, &picks, reading),
+    let picks = Picks::find(&records.header, &columns)?;
+    records.state_keys(picked::stated_keys(&records.header, &options.keys, &picks)?);
+    let picks = (!columns.is_empty()).then_some(picks);
+    match (records.key_columns(picks.as_ref().map_or(&[], |picks| &picks.columns)), picks) {
+        (Ok(keys), picks) if keys.iter().flatten().count() > 1 => long::read(records, picks, reading),
+        (Err(fault), _) if options.axes.is_none() => Err(fault.advising("Or choose with `keys`")),
+        (_, Some(picks)) => picked::read(records, &picks, reading),
+        (_, None) => {
+            refuse!("with just one of `keys`, name the columns that hold gains with `columns=NAME,NAME`")
+        }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Gains in the columns that the user names.
 
+use super::body::MISPLACED_TOTAL;
 use super::row::Kind;
 use super::{Decimals, Records, Row, labels};
 use crate::array::{Array, Axes, Frame};
@@ -26,17 +27,24 @@ pub(super) fn not_found(rows: &[Row], names: &[String]) -> Fault {
     let found = |row: &Row| names.iter().filter(|name| !called(row, name).is_empty()).count();
     let headers = rows.iter().rev().filter(|row| row.count(Kind::Number) == 0);
     let Some(header) = headers.max_by_key(|row| (found(row), !row.is_comment, row.len())) else {
-        return Fault::new("`columns` needs a header that names the columns, but the table has none");
+        return Fault::new(
+            "the table has no header that names its columns; give their positions from 0, as in `columns=2:5`",
+        );
     };
     if has_all(header, names) {
         let reason =
             "the rows below this header do not have one cell for each of its names; name every column";
         return Fault::new(reason).at(Place::line(header.line));
     }
+    lacks(header, names)
+}
+
+/// For a `header` without some of the `names`.
+pub(super) fn lacks(header: &Row, names: &[String]) -> Fault {
     let missing =
         listed(names.iter().filter(|name| called(header, name).is_empty()).map(|name| quoted(name)));
     let choices = listed(header.cells().filter(|name| !name.is_empty()).map(quoted));
-    Fault::new(format!("there is no column {missing}; `columns` can name {choices}"))
+    Fault::new(format!("there is no column {missing}; `keys` and `columns` can name {choices}"))
         .at(Place::line(header.line))
 }
 
@@ -76,11 +84,30 @@ impl Picks {
     }
 }
 
+/// The columns of `header` that the user has named for the draw, the subchannel and the user.
+pub(super) fn stated_keys(
+    header: &Row,
+    names: &[Option<String>; 3],
+    gains: &Picks,
+) -> Result<[Option<usize>; 3]> {
+    let mut columns = [None; 3];
+    for (axis, name) in names.iter().enumerate() {
+        let Some(name) = name else { continue };
+        match called(header, name)[..] {
+            [at] if !columns.contains(&Some(at)) && !gains.columns.contains(&at) => columns[axis] = Some(at),
+            [_] => refuse!("`keys` and `columns` name {} twice", quoted(name)),
+            _ => refuse!(at Place::line(header.line), "`keys` needs exactly one column {}", quoted(name)),
+        }
+    }
+    Ok(columns)
+}
+
 /// Reads the rows as a matrix.
 pub(super) fn read(mut records: Records, picks: &Picks, reading: &mut Reading) -> Result<Array> {
     let header = records.header.clone();
     let others = || (0..header.len()).filter(|at| !picks.columns.contains(at));
-    let label_column = (others().find(|&at| Role::of_corner(header.cell(at)).is_some()))
+    let label_column = (others().find(|&at| records.role(at).is_some()))
+        .or(others().find(|&at| Role::of_corner(header.cell(at)).is_some()))
         .or(others().find(|&at| header.cell(at).is_empty() || names::is_index(header.cell(at))));
     records.expect_no_keys();
     let mut decimals = Decimals::for_gains(records.delimiter(), reading);
@@ -97,7 +124,7 @@ pub(super) fn read(mut records: Records, picks: &Picks, reading: &mut Reading) -
         }
         gaps.extend((row.after_gap && !lines.is_empty()).then(|| row.line - 1));
         if let Some(&(line, _)) = totals.first() {
-            refuse!(at Place::line(line), "this row looks like a total, but more rows follow; remove or rename it");
+            refuse!(at Place::line(line), "{MISPLACED_TOTAL}");
         }
         picks.columns.iter().try_for_each(|&column| decimals.push(&row, column))?;
         lines.push(row.line);
@@ -121,19 +148,23 @@ pub(super) fn read(mut records: Records, picks: &Picks, reading: &mut Reading) -
     let mut frame = Frame::row_major(vec![lines.len(), leading.len()], Axes::Habit(DrawAxis::First));
     let names = || leading.iter().map(|&at| header.cell(at));
     let corner = label_column.map_or("", |at| header.cell(at));
+    let heading = label_column.and_then(|at| records.role(at)).map_or(corner, |role| role.noun());
     let distinct = labels::distinct(row_labels.iter().map(String::as_str));
     let are_draws = reading.options.axes.as_ref().is_some_and(|axes| axes[0] == AxisRole::Draws);
-    let is_key = matches!(Role::of_corner(corner), Some(Role::User | Role::Subchannel));
+    let is_key = matches!(Role::of_corner(heading), Some(Role::User | Role::Subchannel));
     if is_key && distinct.is_none() && !are_draws {
         refuse!(
-            "the column {} repeats a name or lacks one; several draws need a column named draw",
+            "the column {} repeats a name or lacks one; several draws need a column named draw, or `keys=draw=NAME`",
             quoted(corner)
         );
     }
     let roles = [Role::of_labels(row_labels.iter().map(String::as_str)), Role::of_labels(names())];
-    frame.layout = labels::layout(roles[0], roles[1], corner, reading)?;
-    frame.labels = [distinct.filter(|labels| labels.len() == lines.len()), labels::distinct(names())]
-        .map(|labels| labels.filter(|labels| !labels::are_indices(labels)));
+    frame.layout = labels::layout(roles[0], roles[1], heading, reading)?;
+    frame.labels = [
+        distinct.filter(|labels| labels.len() == lines.len()),
+        labels::distinct(names()).filter(|_| records.has_names()),
+    ]
+    .map(|labels| labels.filter(|labels| !labels::are_indices(labels)));
     let units = |at: &usize| records.units.as_ref().map_or("", |units| units.cell(*at));
     let mut captions = names().chain(leading.iter().map(units));
     frame.caption = captions.find(|name| labels::says_meaning(name)).unwrap_or_default().to_owned();

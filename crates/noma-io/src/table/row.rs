@@ -3,7 +3,7 @@
 use crate::array::Number;
 use crate::error::{Place, Result};
 use crate::limits;
-use crate::number;
+use crate::{names, number};
 
 /// As a delimiter: any run of spaces and tabs.
 pub(crate) const SPACES: u8 = b' ';
@@ -31,7 +31,9 @@ impl Kind {
         match cell {
             "" => Self::Empty,
             _ if number::is_number(cell) => Self::Number,
-            _ if number::is_placeholder(cell) || number::is_several(cell) => Self::Broken,
+            _ if number::is_placeholder(cell) || number::is_several(cell) || number::has_unit(cell) => {
+                Self::Broken
+            }
             _ => Self::Text,
         }
     }
@@ -141,6 +143,17 @@ impl Row {
     /// Whether the row could give units: it has no number, and no stand-in for one but the dash of "no unit".
     pub(super) fn may_be_units(&self) -> bool {
         (0..self.len()).all(|at| !self.kind(at).is_value() || self.cell(at) == "-")
+    }
+
+    /// Whether the row reads as a remark, and not as a label whose numbers are missing or misspelt.
+    pub(super) fn is_remark(&self) -> bool {
+        let filled = self.cells().filter(|cell| !cell.is_empty()).count();
+        let words = || self.cells().flat_map(str::split_whitespace);
+        let is_sentence = self.first().contains(": ")
+            || self.first().ends_with(':')
+            || words().skip(1).any(names::is_small_word)
+            || (filled == 1 && words().count() > 4);
+        Kind::of(self.first()) == Kind::Text && (is_sentence || (filled == 1 && self.after_gap))
     }
 
     /// The cell's real value with either decimal mark, which is good enough to tell labels from gains.

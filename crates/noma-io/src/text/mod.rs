@@ -21,7 +21,10 @@ pub(crate) fn read(text: &str, reading: &mut Reading) -> Result<Array> {
         return octave::read(text, reading);
     }
     if trim(text).starts_with('{') {
-        refuse!("gains cannot be read from a JSON object; save just the list of rows, or a CSV or .npy file");
+        refuse!(
+            "gains cannot be read from a JSON object; convert its list of rows in Python with: \
+            numpy.save('gains.npy', json.load(open(FILE))[KEY])"
+        );
     }
     // Whatever comes before the first line of bare numbers tells the kind.
     let lines =

@@ -2,7 +2,7 @@
 
 use super::{Lines, Placed, words};
 use crate::array::{Array, Axes, Frame};
-use crate::catalog::{self, Catalog};
+use crate::catalog::{self, Catalog, Container};
 use crate::error::{Fault, Place, Result, refuse};
 use crate::limits;
 use crate::options::{DrawAxis, Reading};
@@ -128,6 +128,8 @@ pub(super) fn read(text: &str, reading: &mut Reading) -> Result<Array> {
         open.push((name.clone().filter(|name| offers_fields && name.len() < 2048), block.children()));
         match name {
             Some(name) if block.is_numeric() => catalog.add(name, block.shape.clone(), block)?,
+            Some(name) if block.kind.ends_with("cell") => catalog.add_container(name, Container::Cell)?,
+            Some(name) if block.kind == "struct" => catalog.add_container(name, Container::StructArray)?,
             Some(name) if !offers_fields => catalog.add_other(name)?,
             _ => {}
         }

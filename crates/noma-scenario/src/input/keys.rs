@@ -217,8 +217,13 @@ fn noise() -> Vec<Key> {
 
 fn reading() -> Vec<Key> {
     let convert = |option: &noma_io::Key| {
-        let key = key(option.name, Text, option.help).of(option.choices);
-        if matches!(option.name, "axes" | "columns") { key.list().added() } else { key }
+        let kind = if option.name == "measured_at" { Power } else { Text };
+        let key = key(option.name, kind, option.help).of(option.choices);
+        match option.name {
+            "axes" | "columns" | "keys" => key.list().added(),
+            "measured_at" => key.added(),
+            _ => key,
+        }
     };
     ReadOptions::KEYS.iter().map(|option| convert(option).needs("a `file` of gains")).collect()
 }

@@ -206,10 +206,18 @@ pub(crate) fn read_file_options(section: &mut Section, bandwidth: Hertz) -> Resu
     (options.bandwidth, options.spelling) = (bandwidth, section.spelling());
     options.noise_power = read_noise(section, &mut options.noise_density, &mut options.noise_figure)?;
     options.columns = section.optional("columns")?.map_or(Vec::new(), |Names(columns)| columns);
-    section.convert("axes", |Names(axes)| {
-        options.set("axes", &axes.join(",")).map_err(|error| error.to_string())
+    for key in ["axes", "keys"] {
+        section.convert(key, |Names(items)| {
+            options.set(key, &items.join(",")).map_err(|error| error.to_string())
+        })?;
+    }
+    section.convert("measured_at", |power: &Watts| {
+        options.set("measured_at", &power.to_string()).map_err(|error| error.to_string())
     })?;
-    for key in ReadOptions::KEYS.iter().filter(|key| !matches!(key.name, "axes" | "columns")) {
+    for key in ReadOptions::KEYS
+        .iter()
+        .filter(|key| !matches!(key.name, "axes" | "columns" | "keys" | "measured_at"))
+    {
         if !key.choices.is_empty() && section.has(key.name) {
             let choice = key.choices[section.choice_or(key.name, key.choices, "")?];
             options.set(key.name, choice)?;

@@ -238,7 +238,8 @@ impl Field for Weights {
     }
 }
 
-/// Names, as a list or between commas. They are stored as a list, so that a name may hold a comma.
+/// Names, as a list or between commas. They are stored as a list, so that a name may hold a comma. A table
+/// stands for its pairs, each as `key=name`.
 #[derive(Clone)]
 pub(crate) struct Names(pub(crate) Vec<String>);
 
@@ -246,6 +247,10 @@ impl Field for Names {
     fn read(value: &Value) -> Result<Self, String> {
         let mut names = match value {
             Value::String(names) => names.split(',').map(|name| name.trim().to_owned()).collect(),
+            Value::Object(pairs) => {
+                let pair = |(key, name)| Ok(format!("{key}={}", String::read(name)?));
+                pairs.iter().map(pair).collect::<Result<_, String>>()?
+            }
             _ => Vec::<String>::read(value)?,
         };
         names.retain(|name| !name.is_empty());
