@@ -32,7 +32,7 @@ impl Problem {
         &'a self,
         subchannel: usize,
         users: &'a [usize],
-    ) -> impl ExactSizeIterator<Item = Seat> + 'a {
+    ) -> impl ExactSizeIterator<Item = Seat> + Clone + 'a {
         users.iter().zip(self.limiting_gains(subchannel, users)).map(move |(&user, gain)| Seat {
             gain,
             weight: self.weight(user),
@@ -106,22 +106,29 @@ impl Problem {
 
     /// [`floor`](Self::floor) for the `seats` of one cluster.
     #[inline]
-    pub fn floor_of(&self, seats: impl ExactSizeIterator<Item = Seat>) -> f64 {
-        let size = seats.len();
-        // a/(1 − b) is the P that solves P = a + b·P.
-        let solve = |a: f64, b: f64| match (a, b) {
-            (0.0, _) => 0.0,
-            _ if b < 1.0 && a / (1.0 - b) < BEYOND_REACH => a / (1.0 - b),
+    pub fn floor_of(&self, seats: impl ExactSizeIterator<Item = Seat> + Clone) -> f64 {
+        let (size, residual) = (seats.len(), self.residual());
+        // a/c is the P that solves P = a + b·P, where c = 1 − b.
+        let solve = |a: f64, c: f64| match a {
+            0.0 => 0.0,
+            _ if c > 0.0 && a / c < BEYOND_REACH => a / c,
             _ => f64::INFINITY,
         };
-        let (mut total, mut strongest) = ((0.0, 0.0), None);
-        for (a, b) in self.floor_terms_of(seats) {
-            total = (total.0 + a, total.1 + b);
+        let (mut total_a, mut total_b, mut rest, mut strongest) = (0.0, 0.0, 1.0, None);
+        for (rank, ((a, b), seat)) in self.floor_terms_of(seats.clone()).zip(seats).enumerate() {
+            // A high rate brings b so near to 1 that 1 − b has no digits left. This recursion keeps them:
+            // c_i = (c_(i−1) − g_i·Σ_(j<i) b_j)/(1 + g_i·ε).
+            rest = match total_b + b {
+                ..=0.5 => 1.0 - (total_b + b),
+                _ if rank + 1 == size => rest - seat.sinr * total_b,
+                _ => (rest - seat.sinr * total_b) / (1.0 + seat.sinr * residual),
+            };
+            (total_a, total_b) = (total_a + a, total_b + b);
             strongest.get_or_insert((a, b));
         }
-        let floor = solve(total.0, total.1);
+        let floor = solve(total_a, rest);
         let floor = match strongest {
-            Some((a, b)) if self.is_power_ordered() && size == 2 => floor.max(solve(2.0 * a, 2.0 * b)),
+            Some((a, b)) if self.is_power_ordered() && size == 2 => floor.max(solve(2.0 * a, 1.0 - 2.0 * b)),
             _ => floor,
         };
         match self.settings().subchannel_budget {

@@ -323,7 +323,7 @@ impl Problem {
         &'a self,
         subchannel: usize,
         users: &'a [usize],
-    ) -> impl ExactSizeIterator<Item = f64> + 'a {
+    ) -> impl ExactSizeIterator<Item = f64> + Clone + 'a {
         let (gains, mut lowest) = (self.gains.row(subchannel), f64::INFINITY);
         users.iter().map(move |&user| {
             let gain = gains.get(user).copied().unwrap_or(0.0);

@@ -20,14 +20,19 @@ pub(crate) fn check(
     noma_pairing::check_seatings(settings, subchannels, users)
 }
 
+/// A merit, and minus the power if that decides among equal merits.
+type Score = (f64, f64);
+
+const IMPOSSIBLE: Score = (f64::NEG_INFINITY, 0.0);
+
 /// The first pairing with the highest `score`. If all are impossible, the users take the subchannels in turn.
 fn highest(
     problem: &Problem,
-    mut score: impl FnMut(&Clusters) -> Result<f64, Error>,
+    mut score: impl FnMut(&Clusters) -> Result<Score, Error>,
 ) -> Result<Clusters, Error> {
     let gains = problem.gains();
     let in_turn = (0..gains.users()).map(|user| (user % gains.subchannels(), user));
-    let mut best = Ok((f64::NEG_INFINITY, noma_pairing::seat_in_order(problem, in_turn, [].into_iter())?));
+    let mut best = Ok((IMPOSSIBLE, noma_pairing::seat_in_order(problem, in_turn, [].into_iter())?));
     for_each_seating(problem, |clusters| match (score(&clusters), &best) {
         (Ok(score), Ok((highest, _))) if score > *highest => best = Ok((score, clusters)),
         (Err(error), _) => best = Err(error),
@@ -38,7 +43,7 @@ fn highest(
 
 /// The pairing that needs the least power.
 pub(crate) fn least_power(problem: &Problem) -> Result<Clusters, Error> {
-    highest(problem, |clusters| Ok(-problem.required_power(clusters)))
+    highest(problem, |clusters| Ok((-problem.required_power(clusters), 0.0)))
 }
 
 /// The best pairing or, if none is feasible, the one that needs the least power. The proof holds only if the exact
@@ -48,10 +53,13 @@ pub(crate) fn best(problem: &Problem, effort: &mut Effort) -> Result<(Clusters, 
     let clusters = highest(problem, |clusters| {
         let goes_on = effort.spend(2000 * clusters.subchannels());
         let Some(optimum) = goes_on.then(|| best_known(problem, clusters)).transpose()?.flatten() else {
-            return Ok(f64::NEG_INFINITY);
+            return Ok(IMPOSSIBLE);
         };
         bound = bound.max(objective.merit(optimum.bound));
-        Ok(optimum.merit(problem))
+        Ok(match problem.form() {
+            Form::Served => (optimum.value, -optimum.allocation.powers().iter().sum::<f64>()),
+            Form::Sum(_) | Form::Ratio | Form::Lowest => (optimum.merit(problem), 0.0),
+        })
     })?;
     let mut certificate = Certificate::default();
     certificate.enumerated = true;

@@ -142,6 +142,8 @@ pub struct Power {
     name: Arc<str>,
     revision: String,
     pub(crate) kind: PowerKind,
+    /// Whether it is a swarm that takes the exact method's place where that declines.
+    pub(crate) stands_in: bool,
 }
 
 #[derive(Clone)]
@@ -153,7 +155,13 @@ pub(crate) enum PowerKind {
 
 impl Power {
     fn named(name: &str, kind: PowerKind) -> Self {
-        Self { name: name.into(), revision: String::new(), kind }
+        Self { name: name.into(), revision: String::new(), kind, stands_in: false }
+    }
+
+    /// For problems that the exact method declines: the best swarm, but with the proof where nothing is feasible.
+    #[doc(hidden)]
+    pub fn in_place_of_exact() -> Self {
+        Self { stands_in: true, ..Self::swarm("mpso-tuned", Swarm::mpso_tuned()) }
     }
 
     /// The proven optimum for the clusters.

@@ -8,7 +8,10 @@ use crate::{
     methods::PairingKind,
     proof::{Conclusion, Proof},
 };
-use noma_model::{Allocation, Clusters, Feature, Problem, Purpose, Settings, Stream, form::Sharing};
+use noma_model::{
+    Allocation, Clusters, Feature, Problem, Purpose, Settings, Stream,
+    form::{Form, Sharing},
+};
 use noma_verify::{Scope, Status};
 use std::ops::ControlFlow;
 
@@ -148,6 +151,12 @@ impl Scheme {
                     allocator.allocate(problem, &clusters, &mut Stream::new(seed, trial, Purpose::Power))?;
                 let allocation = noma_power::allocation(problem, clusters, powers)?;
                 let assessment = problem.assess(&allocation)?;
+                if self.power.stands_in
+                    && !assessment.is_feasible()
+                    && let Some(proven) = self.prove_infeasible(problem, allocation.clusters(), effort)?
+                {
+                    return Ok(proven);
+                }
                 (allocation, Some(assessment.value), assessment.is_feasible(), Proof::Nothing)
             }
             None => {
@@ -180,6 +189,26 @@ impl Scheme {
             certificate,
             methods: None,
         })
+    }
+
+    /// The solution that proves `problem` infeasible, if `min-power` does: the constraints are the same for every
+    /// objective. `clusters` are those that the pairing has chosen.
+    fn prove_infeasible(
+        &self,
+        problem: &Problem,
+        clusters: &Clusters,
+        effort: &mut Effort,
+    ) -> Result<Option<Solution>, Error> {
+        if problem.form() == Form::Served {
+            return Ok(None);
+        }
+        let pairing = match self.pairing.kind {
+            PairingKind::Optimal { .. } | PairingKind::Exhaustive => self.pairing.clone(),
+            PairingKind::Fixed(_) | PairingKind::Rule(_) => Pairing::fixed(clusters.to_lists()),
+        };
+        let floors = searched_for_power(problem).least_power_within(problem.settings().power_budget);
+        let solution = Self::new(pairing, Power::exact()).find(&floors, 0, 0, effort)?;
+        Ok(Some(solution).filter(|solution| solution.status == Status::Infeasible))
     }
 
     /// The status and allocation if the power method were stopped after each of `iterations`, which rise.
@@ -238,7 +267,8 @@ impl Scheme {
         // A residual only lowers rates, so a bound under perfect cancellation holds with it too.
         let (clusters, proof) = search(&problem.without_residual())?;
         let clusters = match work_limit {
-            _ if problem.limits().seats > 1 => clusters,
+            // Nothing here judges split rates with a residual, or tries the subsets of a large cluster.
+            _ if problem.limits().seats > 1 || problem.form() == Form::Served => clusters,
             Some(work_limit) => joint::with_residual(problem, clusters, work_limit, effort)?,
             None => Some(search(problem)?.0).filter(|_| !effort.is_stopped()).unwrap_or(clusters),
         };

@@ -11,8 +11,18 @@ impl Scheme {
     /// The version of this scheme's results on problems of these settings and this size; 0 in the first release.
     #[doc(hidden)]
     pub fn numerical_version(&self, settings: &Settings, subchannels: usize, users: usize) -> u32 {
+        // A floor keeps its digits at high rates.
+        let has_residual = settings.sic_residual > 0.0 && settings.access.has_cancellation();
         let of_power = match self.power.kind {
-            PowerKind::Exact | PowerKind::Swarm(_) | PowerKind::Rule(_) => 0,
+            PowerKind::Exact | PowerKind::Swarm(_) => u32::from(has_residual),
+            PowerKind::Rule(_) => 0,
+        };
+        // So it does in a search, which also tells tiny powers apart under max-served.
+        let of_search = match self.pairing.kind {
+            PairingKind::Optimal { .. } | PairingKind::Exhaustive => {
+                u32::from(has_residual || settings.objective == Objective::MaxServed)
+            }
+            PairingKind::Fixed(_) | PairingKind::Rule(_) => 0,
         };
         let of_pairing = match self.pairing.kind {
             PairingKind::Optimal { .. } => {
@@ -25,11 +35,9 @@ impl Scheme {
                 1 + u32::from(has_mended_bound || has_plain_proofs)
             }
             // It judges clusters with the residual.
-            PairingKind::Exhaustive => {
-                u32::from(settings.sic_residual > 0.0 && settings.access.has_cancellation())
-            }
+            PairingKind::Exhaustive => u32::from(has_residual),
             PairingKind::Fixed(_) | PairingKind::Rule(_) => 0,
         };
-        of_pairing + of_power
+        of_pairing + of_search + of_power
     }
 }

@@ -200,3 +200,39 @@ fn no_forgery_is_verified_in_the_open_cell() {
     }
     assert!(tried > 2000, "{tried}");
 }
+
+/// The proven optimum of four users as JSON, after `change`, and what the verifier says of it.
+fn after(change: impl FnOnce(&mut serde_json::Value)) -> Result<Verdict, String> {
+    let gains = Gains::from_rows(&[[900.0, 40.0, 12.0, 7.0], [30.0, 800.0, 55.0, 9.0]]).unwrap();
+    let problem = Problem::new(gains, Settings::default()).unwrap();
+    let record = solve(&problem, Pairing::optimal(), Power::exact()).record(&problem).unwrap();
+    let mut json = serde_json::to_value(record).unwrap();
+    change(&mut json);
+    let record = serde_json::from_value(json).map_err(|error| error.to_string())?;
+    check(&problem, &record).map_err(|rejection| rejection.to_string())
+}
+
+#[test]
+fn a_list_with_a_surplus_entry_is_rejected() {
+    for (list, name) in [("/user_rate_bps", "user_rate_bps"), ("/certificate/user_prices", "user_prices")] {
+        let verdict = after(|json| json.pointer_mut(list).unwrap().as_array_mut().unwrap().push(0.0.into()));
+        assert!(verdict.unwrap_err().contains(name));
+    }
+}
+
+#[test]
+fn an_index_may_be_written_as_a_whole_double() {
+    let shifted = |by: f64| {
+        after(|json| {
+            for user in json["subchannels"][0]["users"].as_array_mut().unwrap() {
+                *user = (user.as_f64().unwrap() + by).into();
+            }
+        })
+    };
+    assert_eq!(shifted(0.0).unwrap().status, Status::Optimal);
+    assert!([0.5, -9.0].into_iter().all(|by| shifted(by).unwrap_err().contains("not an index")));
+    assert_eq!(
+        serde_json::from_str::<Split>(r#"{"user": 3.0, "subchannel": 0.0}"#).unwrap(),
+        Split::new(3, 0)
+    );
+}

@@ -97,3 +97,62 @@ fn results_verify_at_the_pole_and_in_large_clusters_of_unequal_rates() {
     );
     assert!(found.certificate.unwrap().user_prices.is_some());
 }
+
+#[test]
+fn the_floor_keeps_its_digits_at_any_rate() {
+    for (bits, residual) in
+        (4..=100).step_by(8).flat_map(|bits| [1e-6, 0.1, 1.0].map(|residual| (bits, residual)))
+    {
+        let (strong, gains) = (2_f64.powi(bits) - 1.0, [2_f64.powi(bits + 3), 4.0]);
+        // The weak user has no rate, or one that takes half of what the residual allows.
+        for weak in [0.0, 0.5 / (strong * residual)].into_iter().filter(|&sinr| sinr < 1.0) {
+            // p1 = g1·(1/H1 + ε·p2) and p2 = g2·(1/H2 + p1).
+            let first =
+                strong * (1.0 / gains[0] + residual * weak / gains[1]) / (1.0 - strong * residual * weak);
+            let least = first + weak * (1.0 / gains[1] + first);
+            let mut settings = Settings::default();
+            (settings.objective, settings.sic_residual) = (Objective::MinPower, residual);
+            let rate = |sinr: f64| BitsPerSecond::new(5e6 * sinr.ln_1p() / std::f64::consts::LN_2).unwrap();
+            (settings.min_rate, settings.power_budget) =
+                (vec![rate(strong), rate(weak)], Watts::new(1e9).unwrap());
+            let problem = Problem::new(Gains::from_rows(&[gains]).unwrap(), settings).unwrap();
+            let found = solve(&problem, Pairing::optimal(), Power::exact());
+            assert_eq!(found.status, Status::Optimal, "{bits} bit/s/Hz, {residual}");
+            assert!((found.value.unwrap() / least - 1.0).abs() < 1e-11, "{found:?} is not {least}");
+            let served = with(&problem, |settings| settings.objective = Objective::MaxServed);
+            assert_eq!(solve(&served, Pairing::optimal(), Power::exact()).value, Some(2.0));
+            let short =
+                with(&problem, |settings| settings.power_budget = Watts::new(least * (1.0 - 1e-8)).unwrap());
+            assert_eq!(solve(&short, Pairing::optimal(), Power::exact()).status, Status::Infeasible);
+        }
+    }
+}
+
+#[test]
+fn every_objective_is_proven_infeasible_where_the_least_power_is() {
+    let mut proven = 0;
+    for (case, mut stream) in cases(200).enumerate() {
+        let (subchannels, users) = pick(&mut stream, &[(1, 2), (1, 3), (2, 4), (2, 5), (3, 5)]);
+        let pairing = [Pairing::optimal(), Pairing::rule("random", pairing::Random)][case / 2 % 2].clone();
+        let problem = [awkward, awkward_and_open][case % 2](
+            &mut stream,
+            subchannels,
+            users,
+            &Pairing::optimal_within(0),
+        );
+        let problem = with(&problem, |settings| {
+            settings.sic_residual = pick(&mut stream, &[0.01, 0.3]);
+            settings.objective =
+                pick(&mut stream, &[Objective::SumEe, Objective::GlobalEe, Objective::SumRate]);
+            settings.power_budget = Watts::new(problem.budget() * 0.97).unwrap();
+        });
+        let found = solve(&problem, pairing.clone(), Power::in_place_of_exact());
+        let least = problem.least_power_within(problem.settings().power_budget);
+        if power::check_exact(least.settings(), subchannels, users).is_ok() {
+            let is_impossible = solve(&least, pairing, Power::exact()).status == Status::Infeasible;
+            assert_eq!(found.status == Status::Infeasible, is_impossible, "case {case}: {problem:?}");
+        }
+        proven += usize::from(found.status == Status::Infeasible && found.value.is_none());
+    }
+    assert!(proven > 30, "{proven}");
+}

@@ -106,3 +106,39 @@ fn in_a_fixed_order_exact_meets_a_grid_search() {
         assert!((-1e-9..0.03).contains(&lead), "{objective:?}: {lead}");
     }
 }
+
+#[test]
+fn max_served_has_the_least_power_however_small_a_part_of_the_budget_that_is() {
+    for (case, mut stream) in cases(150).enumerate() {
+        let problem = with(&any_problem(case, &mut stream), |s| {
+            (s.objective, s.weights, s.subchannel_budget) = (Objective::MaxServed, Vec::new(), None);
+            s.max_users_per_subchannel = pick(&mut stream, &[Some(1), Some(2), s.max_users_per_subchannel]);
+            s.max_users_per_subchannel = s.max_users_per_subchannel.or((case % 2 == 1).then_some(2));
+            (s.max_subchannels_per_user, s.sic_residual) = (1, pick(&mut stream, &[0.0, 0.0, 0.05]));
+            s.power_budget = Watts::new(pick(&mut stream, &[1e11, 1e16, 1e24])).unwrap();
+        });
+        let (most, least) = by_subsets(&problem, &Pairing::exhaustive());
+        for pairing in [Pairing::optimal(), Pairing::exhaustive()] {
+            let found = solve(&problem, pairing, Power::exact());
+            let power: f64 = found.allocation.powers().iter().sum();
+            assert_eq!(
+                (found.status, found.value),
+                (Status::Optimal, Some(most)),
+                "case {case}: {problem:?}"
+            );
+            assert!(power <= least * (1.0 + 1e-5), "case {case}: {power} is not {least}: {problem:?}");
+        }
+    }
+}
+
+#[test]
+fn a_swarm_takes_the_clusters_that_are_too_large_for_every_subset() {
+    let mut settings = Settings::default();
+    (settings.objective, settings.sic_residual) = (Objective::MaxServed, 0.01);
+    let gains = Gains::new(1, 13, (1..=13).map(|user| 100.0 * f64::from(user)).collect()).unwrap();
+    let problem = Problem::new(gains, settings).unwrap();
+    for pairing in [Pairing::optimal(), Pairing::exhaustive()] {
+        let found = solve(&problem, pairing, Power::swarm("mpso-tuned", power::Swarm::mpso_tuned()));
+        assert_eq!((found.status, found.value), (Status::Feasible, Some(13.0)));
+    }
+}

@@ -43,6 +43,11 @@ pub(crate) fn check(problem: &Problem, record: &Record) -> Result<Allocation, Re
     {
         same(&format!("the rate of user {user}"), Some(stated), Some(actual))?;
     }
+    let users = actual.rates.len();
+    let is_complete = record.user_rate_bps.as_ref().is_none_or(|rates| rates.len() == users);
+    require(is_complete, format_args!("user_rate_bps needs one rate for each of the {users} users"))?;
+    let are_known = record.costliest_users.iter().flatten().all(|cost| cost.user < users);
+    require(are_known, "costliest_users names a user who does not exist")?;
     for (user, &actual) in actual.rates.iter().enumerate() {
         let stated = record.user_rate_bps.as_ref().map_or(Some(actual), |rates| rates.get(user).copied());
         same(&format!("user_rate_bps of user {user}"), stated, Some(actual))?;

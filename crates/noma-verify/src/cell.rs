@@ -27,6 +27,8 @@ pub(crate) struct Cell<'a> {
     pub(crate) sharing: Sharing,
     /// μ, if seats need carry no rate and are paid for what they do carry. One that is left out is 0.
     pub(crate) rate_prices: Option<&'a [f64]>,
+    /// Whether the result is from the first release, whose branches mean something else.
+    pub(crate) is_first_release: bool,
 }
 
 /// One user on one subchannel.
@@ -41,7 +43,7 @@ pub(crate) struct Seat {
 }
 
 impl<'a> Cell<'a> {
-    pub(crate) fn new(problem: &'a Problem) -> Self {
+    pub(crate) fn new(problem: &'a Problem, is_first_release: bool) -> Self {
         let (gains, settings) = (problem.gains(), problem.settings());
         let (form, budget) = (settings.objective.form(), settings.power_budget.get());
         Self {
@@ -55,6 +57,7 @@ impl<'a> Cell<'a> {
             most_seats: settings.max_subchannels_per_user.min(gains.subchannels()),
             sharing: settings.access.sharing(),
             rate_prices: None,
+            is_first_release,
         }
     }
 

@@ -45,8 +45,10 @@ pub struct Branch {
 #[non_exhaustive]
 pub struct Split {
     /// The user.
+    #[serde(deserialize_with = "crate::index::one")]
     pub user: usize,
     /// The subchannel.
+    #[serde(deserialize_with = "crate::index::one")]
     pub subchannel: usize,
 }
 

@@ -47,7 +47,9 @@ pub fn check(problem: &Problem, record: &Record) -> Result<Verdict, Rejection> {
 
     let (scope, no_certificate) = (record.claimed_scope(), Certificate::default());
     let certificate = record.certificate.as_ref().unwrap_or(&no_certificate);
-    let cell = Cell::new(problem);
+    // Only the first release wrote no scope.
+    let cell = Cell::new(problem, record.scope.is_none());
+    check_sizes(cell, certificate)?;
     let evidence = match scope {
         // A reader would take that name for a claim on all pairings.
         Scope::Clusters if record.names_a_search() => {
@@ -74,6 +76,15 @@ pub fn check(problem: &Problem, record: &Record) -> Result<Verdict, Rejection> {
         Status::Optimal | Status::Feasible | Status::NotFound => claims.check_bound(scope),
     }?;
     Ok(Verdict { status: record.status, scope, upper_bound: record.upper_bound })
+}
+
+/// Prices for another number of users belong to another problem, whether or not the proof needs them.
+fn check_sizes(cell: Cell, certificate: &Certificate) -> Result<(), Rejection> {
+    let users = cell.gains.users();
+    let fits = certificate.user_prices.as_ref().is_none_or(|prices| prices.len() == users);
+    require(fits, format_args!("the certificate needs {users} user_prices"))?;
+    let fits = [0, users].contains(&certificate.rate_prices.len());
+    require(fits, "the certificate needs one of rate_prices for each user")
 }
 
 /// As [`check`], with the verdict in words.

@@ -29,9 +29,12 @@ impl Pair {
 /// Some of the pairings: for each subchannel, the clusters that it may have.
 type Part = Vec<Vec<Pair>>;
 
-/// Whether the first release had proofs for such a cell.
+/// Whether the result is from the first release, and that had proofs for such a cell.
 pub(crate) fn covers(cell: Cell) -> bool {
-    cell.settings.features().next().is_none() && cell.sizes().1 <= 2 && cell.gains.users() <= MAX_USERS
+    cell.is_first_release
+        && cell.settings.features().next().is_none()
+        && cell.sizes().1 <= 2
+        && cell.gains.users() <= MAX_USERS
 }
 
 /// Checks that the certificate's parts cover all pairings, and that none has a merit above `limit`.

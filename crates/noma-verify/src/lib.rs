@@ -11,6 +11,7 @@ mod claims;
 mod cluster;
 mod enumerate;
 mod first_release;
+mod index;
 mod record;
 mod served;
 mod tree;

@@ -158,6 +158,7 @@ impl Record {
 #[non_exhaustive]
 pub struct Subchannel {
     /// Its users.
+    #[serde(deserialize_with = "crate::index::list")]
     pub users: Vec<usize>,
     /// Their powers.
     pub power_w: Vec<f64>,
@@ -188,6 +189,7 @@ impl Subchannel {
 #[non_exhaustive]
 pub struct UserCost {
     /// The user.
+    #[serde(deserialize_with = "crate::index::one")]
     pub user: usize,
     /// Its power; `None` if no power is enough.
     pub power_w: Option<f64>,

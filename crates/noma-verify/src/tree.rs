@@ -12,13 +12,20 @@ type Part = Vec<(Split, bool)>;
 /// Checks that the certificate's parts cover all seatings, and that none has a merit above `limit`.
 pub(crate) fn check(cell: Cell, certificate: &Certificate, limit: f64) -> Result<(), Rejection> {
     let cell = cell.with_seats_counted();
-    let least_power = undisturbed::on_best_subchannels(cell);
+    let may_be_old = first_release::covers(cell);
+    let least_power =
+        if may_be_old { undisturbed::least_power(cell)? } else { undisturbed::on_best_subchannels(cell) };
     let outcome = branches::walk(cell, certificate, Part::new(), |part, branch| match branch.split {
         None => require_bound(bound_of(cell, least_power, &part, branch)?, limit).map(|()| None),
         Some(split) => Ok(Some([true, false].map(|is_seated| [&part[..], &[(split, is_seated)]].concat()))),
     });
+    // Without a split, both releases mean the same, and listing all pairs would only be slow.
     match outcome {
-        Err(_) if first_release::covers(cell) && first_release::check(cell, certificate, limit).is_ok() => {
+        Err(_)
+            if may_be_old
+                && certificate.split.is_some()
+                && first_release::check(cell, certificate, limit).is_ok() =>
+        {
             Ok(())
         }
         outcome => outcome,

@@ -48,7 +48,9 @@ fn read_newest(file: &[u8], path: &str, shape: &[u64], stride: usize) -> Result<
     for stored in dataset.iter_chunks().map_err(unreadable)? {
         corners.push(stored.map_err(unreadable)?.offsets().to_vec());
     }
-    check_every_chunk(shape, &chunk, corners)?;
+    // Room to grow looks just like missing chunks here.
+    check_every_chunk(shape, &chunk, corners)
+        .map_err(|_| unreadable("chunks that were never written, or not found"))?;
     dataset.read_raw_bytes().map_err(unreadable)
 }
 

@@ -79,11 +79,18 @@ pub fn check_exact(settings: &Settings, subchannels: usize, users: usize) -> Res
         && limits.largest > 1
         && !is_settled_by_floors
     {
-        return Err(Error::Declined(
-            "`exact` needs perfect cancellation, except for min-power, max-min-rate and max-served with one subchannel for each user: \
-             with a residual the best rate is no longer concave in the power; use the power method `mpso-tuned`"
+        let reason = match settings.objective.form() {
+            Form::Served => format!(
+                "under max-served with a residual, `exact` tries every subset of a cluster, and takes at most {} users \
+                 on a subchannel",
+                served::MAX_SUBSET_USERS
+            ),
+            Form::Sum(_) | Form::Ratio | Form::Lowest => "`exact` needs perfect cancellation, except for min-power, \
+                max-min-rate and max-served with one subchannel for each user: with a residual the best rate is no \
+                longer concave in the power"
                 .into(),
-        ));
+        };
+        return Err(Error::Declined(format!("{reason}; use the power method `mpso-tuned`")));
     }
     Ok(())
 }

@@ -32,7 +32,7 @@ fn options(problem: &Problem, seats: &[Seat]) -> Options {
         let all: u64 = needy().map(|rank| 1 << rank).sum();
         for chosen in (1..=all).filter(|chosen| chosen & !all == 0) {
             let (floor, best) = (
-                problem.floor_of(only(seats, &[chosen]).into_iter()),
+                problem.floor_of(only(seats, &[chosen]).iter().copied()),
                 &mut options[chosen.count_ones() as usize],
             );
             if floor < best.0 {

@@ -10,7 +10,7 @@ use noma_model::Settings;
 use noma_solve::{
     Methods, Pairing, Power, Scheme,
     optim::{self, Acceleration, Constraints, Inertia, Move, Walls},
-    power::{self, Coding, Ftpa, Shares, Swarm},
+    power::{self, Coding, Ftpa, Shares},
 };
 use serde_json::Value;
 
@@ -71,7 +71,7 @@ pub(crate) fn read_scheme(
 pub fn best_method(pairing: Pairing, settings: &Settings, subchannels: usize, users: usize) -> Scheme {
     match power::check_exact(settings, subchannels, users) {
         Ok(()) => Scheme::new(pairing, Power::exact()),
-        Err(_) => Scheme::new(pairing, Power::swarm("mpso-tuned", Swarm::mpso_tuned())),
+        Err(_) => Scheme::new(pairing, Power::in_place_of_exact()),
     }
 }
 

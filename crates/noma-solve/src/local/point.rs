@@ -1,7 +1,7 @@
 //! Clusters with their exact result.
 
 use crate::{Error, effort::Effort};
-use noma_model::{Clusters, Problem};
+use noma_model::{Clusters, Problem, form::Form};
 use noma_power::priced;
 
 /// What an impossible cluster is worth: below all others, yet finite, so that fewer of them is better.
@@ -19,6 +19,8 @@ pub(crate) struct Point {
     pub(crate) merit: f64,
     /// The power in W that it spends, or needs.
     pub(crate) power: f64,
+    /// Under `max-served`, the users who are served.
+    served: Option<f64>,
     /// λ and μ of the exact method, and the u of the last assignment, if there was one.
     pub(crate) prices: priced::Prices,
 }
@@ -39,6 +41,7 @@ impl Point {
                 is_feasible: true,
                 merit,
                 power: optimum.allocation.powers().iter().sum(),
+                served: (problem.form() == Form::Served).then_some(optimum.value),
                 prices,
             });
         }
@@ -52,10 +55,14 @@ impl Point {
         };
         let merit = merit + IMPOSSIBLE * problem.left_out(&clusters) as f64;
         let is_feasible = problem.form().is_least_power() && problem.affords(-merit);
-        Ok(Self { clusters, is_feasible, merit, power: -merit, prices: prices(0.0, rates) })
+        Ok(Self { clusters, is_feasible, merit, power: -merit, served: None, prices: prices(0.0, rates) })
     }
 
     pub(crate) fn beats(&self, other: &Self) -> bool {
+        // The merit cannot tell powers apart that are a tiny part of the budget.
+        if self.served.is_some() && self.served == other.served {
+            return self.power < other.power * (1.0 - PROGRESS);
+        }
         (self.is_feasible, self.merit) > (other.is_feasible, other.merit + PROGRESS * other.merit.abs())
     }
 }

@@ -97,22 +97,23 @@ impl Path for Ordered {
 
 /// The floor when the share ε of each cancelled signal remains: the least total power that is enough.
 ///
-/// With Q the power of the stronger users, the weaker ones have total − Q − p. So a user reaches an SINR of g if
-/// p ≥ g·(1/H + Q + ε·(total − Q − p)).
+/// From the weakest user up, each takes what it needs from the power R that is left for it and the stronger ones. If the
+/// weaker ones have W, it reaches an SINR of g with p = g·(1/H + R − p + ε·W), and leaves (R − g·(1/H + ε·W))/(1 + g).
 pub(super) fn floor_with_residual(cell: Cell, subchannel: usize, users: &[usize]) -> f64 {
     let seats = cell.seats(subchannel, users);
     let is_enough = |total: f64| {
-        let mut stronger = 0.0;
-        for (rank, seat) in seats.iter().enumerate() {
-            let (sinr, gain) = (expm1(seat.nats), seat.gain);
-            // The weakest user cancels nothing.
-            let residual = if rank + 1 < users.len() { cell.settings.sic_residual } else { 0.0 };
-            if sinr > 0.0 {
-                stronger += (1.0 / gain + stronger + residual * (total - stronger)) / (1.0 / sinr + residual);
+        let (mut left, mut weaker) = (total, 0.0);
+        for (rank, seat) in seats.iter().enumerate().rev() {
+            if rank == 0 && is_ordered(cell, users) {
+                (left, weaker) = (left.min(total / 2.0), f64::max(weaker, total / 2.0));
             }
-            let most = if rank == 0 && is_ordered(cell, users) { total / 2.0 } else { total };
-            if stronger > most {
-                return false;
+            if seat.nats > 0.0 {
+                let (sinr, noise) = (expm1(seat.nats), 1.0 / seat.gain + cell.settings.sic_residual * weaker);
+                if left < sinr * noise {
+                    return false;
+                }
+                weaker += (left + noise) * (sinr / (1.0 + sinr));
+                left = (left - sinr * noise) / (1.0 + sinr);
             }
         }
         true
