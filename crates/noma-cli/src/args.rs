@@ -130,13 +130,13 @@ pub(crate) enum Command {
         #[arg(value_name = "DIR")]
         folder: PathBuf,
     },
-    /// Write every stored trial as CSV
+    /// Write every stored trial as CSV, or as arrays for NumPy or MATLAB
     #[command(after_help = "Example:\n  noma export results --out trials.csv")]
     Export {
         /// The run folder
         #[arg(value_name = "DIR")]
         folder: PathBuf,
-        /// A new file [default: standard output]
+        /// A new .csv, .npz or .mat file [default: CSV on standard output]
         #[arg(long, value_name = "FILE")]
         out: Option<PathBuf>,
     },
@@ -233,6 +233,9 @@ pub(crate) struct Submission {
     /// Memory for each task, such as 1G
     #[arg(long, alias = "memory")]
     pub(crate) mem: Option<String>,
+    /// The most tasks that run at once
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    pub(crate) max_running: Option<u32>,
     /// Any other option for sbatch, such as --sbatch=--qos=long
     #[arg(long, value_name = "OPTION", allow_hyphen_values = true)]
     pub(crate) sbatch: Vec<String>,

@@ -2,9 +2,9 @@
 
 use crate::{args::Changes, counted, say, sweep::scenario_text, usage};
 use anyhow::{Context, Result};
+use noma_io::{ArrayFormat, WholeFile};
 use noma_runner::Loader;
 use std::{
-    fs::File,
     io::{self, BufWriter, Write},
     path::Path,
 };
@@ -40,37 +40,56 @@ pub(crate) fn make_folder(folder: &Path) -> Result<()> {
     std::fs::create_dir_all(folder).with_context(|| format!("cannot make the folder {}", folder.display()))
 }
 
-/// Makes a new file that `fill` writes. If that fails, no part of it stays.
-fn create(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
-    make_folder(path.parent().unwrap_or(path))?;
-    let mut file = match File::create_new(path) {
-        Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
-            return Err(usage(format_args!(
-                "{} exists already; remove it, or choose another name",
-                path.display()
-            )));
+fn prepare_new(path: &Path) -> Result<()> {
+    if path.symlink_metadata().is_ok() {
+        return Err(usage(format_args!(
+            "{} exists already; remove it, or choose another name",
+            path.display()
+        )));
+    }
+    make_folder(path.parent().unwrap_or(path))
+}
+
+/// Makes a new file that `fill` writes. It appears only once it is whole.
+fn create<T>(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<T>) -> Result<T> {
+    prepare_new(path)?;
+    let failed = || format!("cannot write {}", path.display());
+    let mut file = WholeFile::create(path).with_context(failed)?;
+    let filled = fill(file.out())?;
+    file.finish().with_context(failed)?;
+    Ok(filled)
+}
+
+/// The format that the extension of `path` asks for; none for CSV.
+fn array_format(path: &Path) -> Result<Option<ArrayFormat>> {
+    const OTHERS: &str = "npy xlsx xls ods h5 hdf5 json jsonl parquet feather pkl pt tex html pdf gz zip";
+    match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+        Some("npz") => Ok(Some(ArrayFormat::Npz)),
+        Some("mat") => Ok(Some(ArrayFormat::Mat)),
+        Some(other) if OTHERS.split(' ').any(|known| known == other) => {
+            Err(usage(format_args!("trials cannot be written as .{other}; choose .csv, .npz or .mat")))
         }
-        other => BufWriter::new(other.with_context(|| format!("cannot write {}", path.display()))?),
-    };
-    fill(&mut file).and_then(|()| Ok(file.flush()?)).inspect_err(|_| drop(std::fs::remove_file(path)))
+        _ => Ok(None),
+    }
 }
 
 pub(crate) fn export(folder: &Path, out: Option<&Path>) -> Result<()> {
-    let write = |out: &mut dyn Write| {
-        let damaged = noma_runner::export_trials(folder, out)?;
-        crate::say_notes(&noma_runner::Summary::of(folder)?.notes);
-        if damaged > 0 {
-            say(format_args!(
-                "note: left out {}; run again to mend the folder",
-                counted(damaged as u64, "damaged or outdated chunk")
-            ));
+    let damaged = match (out, out.map_or(Ok(None), array_format)?) {
+        (None, _) => noma_runner::export_trials(folder, &mut BufWriter::new(io::stdout().lock()))?,
+        (Some(path), None) => create(path, |out| Ok(noma_runner::export_trials(folder, out)?))?,
+        (Some(path), Some(format)) => {
+            prepare_new(path)?;
+            noma_runner::export_arrays(folder, path, format)?
         }
-        Ok(())
     };
-    match out {
-        Some(path) => create(path, write),
-        None => write(&mut BufWriter::new(io::stdout().lock())),
+    crate::say_notes(&noma_runner::Summary::of(folder)?.notes);
+    if damaged > 0 {
+        say(format_args!(
+            "note: left out {}; run again to mend the folder",
+            counted(damaged as u64, "damaged or outdated chunk")
+        ));
     }
+    Ok(())
 }
 
 pub(crate) fn init(file: &Path, template: Option<&str>) -> Result<()> {

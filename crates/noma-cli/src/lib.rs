@@ -5,6 +5,7 @@ mod files;
 mod output;
 mod progress;
 mod readings;
+mod signals;
 mod slurm;
 mod solve;
 mod sweep;
@@ -72,6 +73,17 @@ pub fn main(arguments: Vec<OsString>, launcher: Vec<OsString>) -> u8 {
 }
 
 fn dispatch(command: Command, launcher: &[OsString]) -> Result<Exit> {
+    let only_reads = matches!(
+        command,
+        Command::Inspect { .. }
+            | Command::Evaluate { .. }
+            | Command::Verify { .. }
+            | Command::Schema
+            | Command::Completions { .. }
+    );
+    if !only_reads {
+        signals::install();
+    }
     match command {
         Command::Solve { problem, out, force } => return solve::solve(&problem, out.as_deref(), force),
         Command::Inspect { file, settings } => solve::inspect(&file, &settings)?,

@@ -1,19 +1,11 @@
 //! Showing how far a run is, and stopping it cleanly on Ctrl-C or SIGTERM.
 
-use crate::{counted, say};
+use crate::{counted, say, signals::Listener};
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use noma_runner::Event;
-use signal_hook::{
-    consts::{SIGINT, SIGTERM},
-    flag,
-};
 use std::{
     io::IsTerminal,
     ops::ControlFlow,
-    sync::{
-        Arc,
-        atomic::{AtomicBool, Ordering::Relaxed},
-    },
     time::{Duration, Instant},
 };
 
@@ -51,21 +43,9 @@ impl Drop for Meter {
     }
 }
 
-/// A flag that Ctrl-C and SIGTERM set. Without a handler a signal kills a run, which also leaves a folder that
-/// resumes. SIGHUP is left alone, so that `nohup` works.
-fn stop_flag() -> Arc<AtomicBool> {
-    let is_stopped = Arc::new(AtomicBool::new(false));
-    for signal in [SIGINT, SIGTERM] {
-        // The second signal does not wait for the solves under way.
-        let _ = flag::register_conditional_shutdown(signal, 1, is_stopped.clone());
-        let _ = flag::register(signal, is_stopped.clone());
-    }
-    is_stopped
-}
-
 /// Shows the best value and the gap of a long solve: in one line on a terminal, and otherwise in ever rarer ones.
 pub(crate) struct SearchLine {
-    is_stopped: Arc<AtomicBool>,
+    listener: Listener,
     started: Instant,
     due: Duration,
     line: Option<ProgressBar>,
@@ -73,11 +53,11 @@ pub(crate) struct SearchLine {
 
 impl SearchLine {
     pub(crate) fn new() -> Self {
-        Self { is_stopped: stop_flag(), started: Instant::now(), due: Duration::from_secs(1), line: None }
+        Self { listener: Listener::new(), started: Instant::now(), due: Duration::from_secs(1), line: None }
     }
 
     pub(crate) fn is_stopped(&self) -> bool {
-        self.is_stopped.load(Relaxed)
+        self.listener.has_heard()
     }
 
     pub(crate) fn show(&mut self, words: impl FnOnce() -> String) {
@@ -102,16 +82,13 @@ impl SearchLine {
 
 pub(crate) struct Progress {
     is_quiet: bool,
-    is_stopped: Arc<AtomicBool>,
+    listener: Listener,
     meter: Option<Meter>,
 }
 
 impl Progress {
     pub(crate) fn new(is_quiet: bool) -> Self {
-        // Caught, a limit on file size makes the write fail with a message.
-        #[cfg(unix)]
-        let _ = flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
-        Self { is_quiet, is_stopped: stop_flag(), meter: None }
+        Self { is_quiet, listener: Listener::new(), meter: None }
     }
 
     pub(crate) fn clear(&mut self) {
@@ -144,6 +121,6 @@ impl Progress {
             Event::Progress { done, .. } => self.meter.iter_mut().for_each(|meter| meter.show(done)),
             _ => {}
         }
-        if self.is_stopped.load(Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        if self.listener.has_heard() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 }

@@ -3,6 +3,7 @@
 use crate::{
     Exit,
     args::{Problem, Settings},
+    counted,
     output::Output,
     progress::{Meter, SearchLine},
     say, say_notes, table, usage,
@@ -100,7 +101,7 @@ pub(crate) fn solve(args: &Problem, out: Option<&Path>, force: bool) -> Result<E
         |take| request.solve_watched(&file.draws, args.threads, take, &mut watch),
         |draw, record| {
             search.borrow_mut().clear();
-            answers.iter_mut().for_each(|answers| answers.push(record));
+            answers.iter_mut().try_for_each(|answers| answers.try_push(record))?;
             *statuses.entry(record.status.name()).or_insert(0) += 1;
             let text = match (args.json, file.draws.len()) {
                 (true, _) => Some(serde_json::to_string(record)?),
@@ -110,12 +111,17 @@ pub(crate) fn solve(args: &Problem, out: Option<&Path>, force: bool) -> Result<E
             Ok((text, record.status.is_feasible()))
         },
     )?;
+    let is_stopped = search.into_inner().is_stopped();
+    // The last draws may have been cut short, and nothing in the file would show which.
+    if is_stopped && out.is_some() && file.draws.len() > 1 {
+        return Err(noma_runner::Error::Stopped.into());
+    }
     if let Some((answers, out)) = answers.zip(out) {
         answers.write()?;
         let counts: Vec<_> = statuses.iter().map(|(status, count)| format!("{count} {status}")).collect();
         say(format_args!("{}: {}", out.display(), counts.join(", ")));
     }
-    if search.borrow().is_stopped() {
+    if is_stopped {
         say("interrupted: the answer is the best so far");
         return Ok(Exit::Failed);
     }
@@ -124,9 +130,13 @@ pub(crate) fn solve(args: &Problem, out: Option<&Path>, force: bool) -> Result<E
 
 pub(crate) fn evaluate(args: &Problem, allocation: &Path) -> Result<Exit> {
     let (request, file) = open(args, true)?;
-    let allocations = noma_io::read_allocations(allocation, file.shape())?;
+    let allocations = noma_io::read_allocations(
+        allocation,
+        file.shape().with_tolerance_of(&request.judge(&file.draws[0])?),
+    )?;
     say_notes(&allocations.notes);
-    print_each(
+    let (mut rounded, mut needed) = (0, 0.0_f64);
+    let exit = print_each(
         file.draws.len(),
         false,
         |take| request.evaluate(&file.draws, &allocations.draws, args.threads, take),
@@ -136,9 +146,20 @@ pub(crate) fn evaluate(args: &Problem, allocation: &Path) -> Result<Exit> {
                 (false, 1) => table::evaluation(evaluation, &file),
                 (false, _) => table::evaluation_line(draw, evaluation),
             };
+            if let Some(tolerance) = evaluation.tolerance_needed {
+                (rounded, needed) = (rounded + 1, needed.max(tolerance));
+            }
             Ok((Some(text), evaluation.feasible))
         },
-    )
+    )?;
+    if rounded > 0 {
+        let draws =
+            if file.draws.len() > 1 { format!("in {}, ", counted(rounded, "draw")) } else { String::new() };
+        say(format_args!(
+            "note: {draws}a limit or a minimum rate is missed only by rounding; --tolerance {needed:e} forgives that"
+        ));
+    }
+    Ok(exit)
 }
 
 /// One solution, a list of them, or one on each line.
@@ -174,7 +195,7 @@ pub(crate) fn verify(mut args: Problem, solution: &Path) -> Result<Exit> {
     }
     let (mut out, mut exit) = (Output::new(), Exit::Done);
     for (draw, (gains, record)) in file.draws.iter().zip(&records).enumerate() {
-        let outcome = noma_solve::check(&request.problem(gains)?, record);
+        let outcome = noma_solve::check(&request.judge(gains)?, record);
         let (is_verified, verdict) = (outcome.is_ok(), outcome.as_ref().ok().copied());
         let words = outcome.map_or_else(|rejection| rejection.to_string(), |verdict| verdict.to_string());
         let place = if records.len() > 1 { format!("draw {draw}: ") } else { String::new() };

@@ -6,7 +6,7 @@ use crate::{
     say, say_notes, usage,
 };
 use anyhow::{Result, bail};
-use noma_runner::{Error, Loader, Results, RunOptions, Scenario, Shard};
+use noma_runner::{Error, Loader, Results, RunOptions, Scenario, Shard, Summary};
 use std::{
     io::{self, Write},
     path::{Path, PathBuf},
@@ -109,11 +109,21 @@ pub(crate) fn run(scenarios: &[Scenario], out: &Path, shard: Shard, running: &Ru
     if shard != Shard::default() && !noma_runner::is_finished(scenarios, out, Shard::default())? {
         say(format_args!("shard {shard} is stored in {}; `noma merge` joins the shards", out.display()));
     } else if running.no_report {
-        say_notes(&Results::open(out)?.write(Vec::new())?.notes);
+        let summary = Results::open(out)?.write(Vec::new())?;
+        say_notes(&summary.notes);
+        if !running.quiet {
+            say_calls_for_trials(&summary);
+        }
     } else {
         report(out, running.quiet)?;
     }
     Ok(())
+}
+
+fn say_calls_for_trials(summary: &Summary) {
+    for study in &summary.studies {
+        study.calls_for_trials.iter().for_each(|call| say(format_args!("note: {}: {call}", study.name)));
+    }
 }
 
 /// Writes the results of `folder`, and prints the verdicts.
@@ -129,6 +139,7 @@ pub(crate) fn report(folder: &Path, is_quiet: bool) -> Result<()> {
     if is_quiet {
         return Ok(());
     }
+    say_calls_for_trials(&summary);
     let mut out = io::stdout().lock();
     let width = summary.studies.iter().map(|study| study.name.chars().count()).max().unwrap_or(0);
     for study in &summary.studies {

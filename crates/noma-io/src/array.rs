@@ -1,6 +1,7 @@
 //! What every format is read into: numbers, and what the file tells about their axes.
 
 use crate::error::{Place, Result, refuse};
+use crate::memory;
 use crate::options::{DrawAxis, Layout};
 
 /// An array's elements in C order: the last index changes fastest.
@@ -61,21 +62,28 @@ impl Default for Numbers {
 }
 
 impl Numbers {
-    pub(crate) fn from_parts(real: Vec<f64>, imaginary: Option<Vec<f64>>) -> Self {
-        match imaginary {
-            Some(imaginary) => Self::Complex(real.into_iter().zip(imaginary).map(Into::into).collect()),
-            None => Self::Real(real),
-        }
+    pub(crate) fn from_parts(real: Vec<f64>, imaginary: Option<Vec<f64>>) -> Result<Self> {
+        let Some(imaginary) = imaginary else { return Ok(Self::Real(real)) };
+        memory::check(2 * size_of_val(&real[..]))?;
+        Ok(Self::Complex(real.into_iter().zip(imaginary).map(Into::into).collect()))
     }
 
-    pub(crate) fn push(&mut self, number: Number) {
+    pub(crate) fn push(&mut self, number: Number) -> Result<()> {
         match (&mut *self, number) {
-            (Self::Real(values), Number::Real(value)) => values.push(value),
+            (Self::Real(values), Number::Real(value)) => {
+                memory::check_growth(values, 0)?;
+                values.push(value);
+            }
             (Self::Real(values), Number::Complex(parts)) => {
+                memory::check(2 * size_of_val(&values[..]))?;
                 *self = Self::Complex(values.iter().map(|&value| [value, 0.0]).chain([parts]).collect());
             }
-            (Self::Complex(values), number) => values.push(number.parts()),
+            (Self::Complex(values), number) => {
+                memory::check_growth(values, 0)?;
+                values.push(number.parts());
+            }
         }
+        Ok(())
     }
 
     pub(crate) fn replace(&mut self, at: usize, number: Number) {
@@ -88,6 +96,7 @@ impl Numbers {
     /// Each two real numbers as the parts of a complex one.
     pub(crate) fn paired(&self) -> Result<Self> {
         let Self::Real(parts) = self else { refuse!("a real or imaginary part is itself complex") };
+        memory::check(size_of_val(&parts[..]))?;
         Ok(Self::Complex(parts.as_chunks().0.to_vec()))
     }
 

@@ -13,12 +13,16 @@ pub(crate) fn decode(mut bytes: Vec<u8>) -> Result<(String, bool)> {
     let encoding = marked.map(|(encoding, _)| encoding).or_else(|| unmarked_utf16(&bytes));
     let (text, guessed) = match encoding.filter(|&encoding| encoding == UTF_16LE || encoding == UTF_16BE) {
         Some(utf16) => {
+            crate::memory::check(2 * bytes.len())?;
             let text = utf16.decode_without_bom_handling_and_without_replacement(&bytes);
             (text.ok_or_else(|| Fault::damaged("its UTF-16 text is broken"))?.into_owned(), false)
         }
         None => match String::from_utf8(bytes) {
             Ok(text) => (text, false),
-            Err(error) => (with_code_page(error.as_bytes()), true),
+            Err(error) => {
+                crate::memory::check(2 * error.as_bytes().len())?;
+                (with_code_page(error.as_bytes()), true)
+            }
         },
     };
     let start = &text.as_bytes()[..text.len().min(4096)];

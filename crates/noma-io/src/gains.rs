@@ -40,6 +40,7 @@ impl GainFile {
             subchannel_labels: self.subchannel_labels.as_deref(),
             user_labels: self.user_labels.as_deref(),
             has_free_seats: self.has_free_seats,
+            slack: 0,
         }
     }
 }

@@ -12,6 +12,7 @@ mod inspect;
 mod limits;
 mod listing;
 mod meaning;
+mod memory;
 mod names;
 mod number;
 mod options;
@@ -32,4 +33,4 @@ pub use source::read_text;
 pub use spelling::{Remedy, Spelling};
 pub use write::write_gains;
 #[doc(hidden)]
-pub use write::{Answer, AnswerFile, WholeFile, csv_field};
+pub use write::{Answer, AnswerFile, ArrayFile, ArrayFormat, ArrayKind, WholeFile, csv_field};

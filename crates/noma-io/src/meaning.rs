@@ -3,7 +3,7 @@
 use crate::array::{Frame, Number, Values};
 use crate::axes::Plan;
 use crate::error::{Fault, Result, refuse};
-use crate::{ReadOptions, quantity};
+use crate::{ReadOptions, memory, quantity};
 
 use crate::options::{Meaning, Reading};
 use noma_model::Gains;
@@ -67,6 +67,8 @@ impl<'a> Converter<'a> {
     }
 
     pub(crate) fn draws(&self, reading: &mut Reading) -> Result<Vec<Gains>> {
+        // A matrix has about 120 bytes beside its gains.
+        memory::check(self.plan.draws() * (120 + 8 * self.plan.subchannels * self.plan.users.size))?;
         let draws = (0..self.plan.draws()).map(|draw| self.draw(draw)).collect::<Result<Vec<_>>>()?;
         self.note_doubts(&draws, reading);
         Ok(draws)

@@ -3,7 +3,7 @@
 use crate::binary::{archive, hdf5, mat, npy};
 use crate::error::{Fault, Result, refuse};
 use crate::options::Reading;
-use crate::{Error, decode, limits};
+use crate::{Error, decode, limits, memory};
 use std::{fs::File, io::Read, path::Path};
 
 pub(crate) enum Content {
@@ -53,7 +53,12 @@ fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, Error> {
     bytes.try_reserve_exact(limits::size(size)).map_err(|error| failed(error.into()))?;
     // A pipe tells no size beforehand.
     file.take(limit.saturating_add(1)).read_to_end(&mut bytes).map_err(failed)?;
-    if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
+    if bytes.len() as u64 > limit {
+        return Err(too_large());
+    }
+    // Every format takes some more.
+    memory::check(bytes.len() / 4).map_err(|fault| fault.in_file(path))?;
+    Ok(bytes)
 }
 
 /// Reads a text file of at most `limit_bytes`, without its byte-order mark. It may be UTF-8, or UTF-16 with

@@ -7,7 +7,8 @@ use crate::{
 use serde::Serialize;
 use std::fmt;
 
-/// A constraint counts as kept within this relative distance.
+/// A constraint counts as kept within this relative distance, unless the problem has a
+/// [tolerance](Problem::with_tolerance) of its own.
 pub const FEASIBILITY_TOLERANCE: f64 = 1e-9;
 
 /// A broken constraint.
@@ -143,7 +144,7 @@ impl Problem {
     /// Whether `rate` bit/s are under the minimum of `user`.
     #[inline]
     pub(crate) fn is_short(&self, user: usize, rate: f64) -> bool {
-        rate < self.min_rate(user) * (1.0 - FEASIBILITY_TOLERANCE)
+        rate < self.min_rate(user) * (1.0 - self.tolerance())
     }
 
     /// The same, in the memory of an earlier assessment.
@@ -197,7 +198,7 @@ impl Problem {
     ) {
         let counts = allocation.clusters().seat_counts();
         violations.clear();
-        let is_over = |power: f64, limit: f64| power > limit * (1.0 + FEASIBILITY_TOLERANCE);
+        let is_over = |power: f64, limit: f64| power > limit * (1.0 + self.tolerance());
         let shortfall = |user: usize| {
             let (rate_bps, min_rate_bps) = (rates[user], self.min_rate(user));
             let is_short = self.is_short(user, rate_bps) && self.form() != Form::Served;

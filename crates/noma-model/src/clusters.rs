@@ -216,12 +216,14 @@ impl Allocation {
 }
 
 fn check_power(user: usize, power: f64) -> Result<(), Error> {
-    match (0.0..=1e40).contains(&power) {
-        true => Ok(()),
-        false => Err(Error::Allocation(format!(
-            "user {user} has the power {power:?}; it must lie from 0 to 1e40 W"
-        ))),
+    if (0.0..=1e40).contains(&power) {
+        return Ok(());
     }
+    let advice =
+        if power < 0.0 { ". If that is only rounding, a larger tolerance counts it as 0" } else { "" };
+    Err(Error::Allocation(format!(
+        "user {user} has the power {power:?}; it must lie from 0 to 1e40 W{advice}"
+    )))
 }
 
 impl Limits {

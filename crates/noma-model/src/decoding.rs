@@ -2,7 +2,7 @@
 //! that it must cancel.
 
 use crate::{
-    Allocation, FEASIBILITY_TOLERANCE, Problem,
+    Allocation, Problem,
     form::{Form, Sharing},
 };
 
@@ -50,7 +50,7 @@ impl Problem {
             let (own, per_nat) =
                 (shares.split_off(..users.len()).unwrap_or(&[]), self.rate_per_nat(users.len()));
             // The same tolerance as for a rate, to first order.
-            let forgiven = FEASIBILITY_TOLERANCE / per_nat;
+            let forgiven = self.tolerance() / per_nat;
             let sinr = |place: usize| {
                 let rate = self.min_rate(users[place]) * own.get(place).unwrap_or(&1.0);
                 let sinr = if own.is_empty() {

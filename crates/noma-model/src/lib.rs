@@ -12,11 +12,14 @@ mod floor;
 #[doc(hidden)]
 pub mod form;
 mod gains;
+mod interrupt;
 mod limits;
 mod metrics;
 mod problem;
 mod random;
 mod settings;
+#[doc(hidden)]
+pub mod tolerance;
 mod units;
 
 pub use assess::{Assessment, FEASIBILITY_TOLERANCE, Violation};
@@ -30,4 +33,4 @@ pub use random::{Purpose, Stream};
 pub use settings::{Access, DecodingOrder, Objective, Settings};
 pub use units::{BitsPerSecond, Decibels, Hertz, Meters, Watts, WattsPerHertz};
 #[doc(hidden)]
-pub use {floor::Seat, limits::Limits, metrics::Scorer};
+pub use {floor::Seat, interrupt::Interrupt, limits::Limits, metrics::Scorer};

@@ -1,8 +1,8 @@
 //! One allocation problem: gains and settings that fit each other.
 
 use crate::{
-    Access, Allocation, BitsPerSecond, Clusters, DecodingOrder, Error, Gains, Limits, Objective, Settings,
-    Watts,
+    Access, Allocation, BitsPerSecond, Clusters, DecodingOrder, Error, Gains, Interrupt, Limits, Objective,
+    Settings, Watts,
     form::{Form, Sharing},
 };
 use std::f64::consts::LN_2;
@@ -20,6 +20,9 @@ pub struct Problem {
     ranking: Vec<f64>,
     /// Whether clusters may come in any order, because they were made for an estimate of these gains.
     takes_any_order: bool,
+    /// In place of the usual one, for an allocation from outside.
+    pub(crate) tolerance: Option<f64>,
+    interrupt: Option<Interrupt>,
 }
 
 impl Problem {
@@ -83,7 +86,22 @@ impl Problem {
     /// The same problem with other `settings`, which must fit it, in the same decoding order.
     #[doc(hidden)]
     pub fn with_settings(&self, settings: Settings) -> Self {
-        Self::derive(self.gains.clone(), settings, self.ranking.clone())
+        Self {
+            interrupt: self.interrupt.clone(),
+            ..Self::derive(self.gains.clone(), settings, self.ranking.clone())
+        }
+    }
+
+    /// The same problem, on which methods end early once `interrupt` is requested. So they do on all that derive from it.
+    #[doc(hidden)]
+    pub fn with_interrupt(self, interrupt: &Interrupt) -> Self {
+        Self { interrupt: Some(interrupt.clone()), ..self }
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn is_interrupted(&self) -> bool {
+        self.interrupt.as_ref().is_some_and(Interrupt::is_requested)
     }
 
     fn derive(gains: Gains, settings: Settings, ranking: Vec<f64>) -> Self {
@@ -98,6 +116,8 @@ impl Problem {
             has_equal_weights,
             ranking,
             takes_any_order: false,
+            tolerance: None,
+            interrupt: None,
         };
         let sinr = |rate, size| problem.sinr_for(rate, size);
         problem.least_sinr =

@@ -102,6 +102,9 @@ fn search(
     observer: &mut dyn FnMut(Progress<'_>) -> ControlFlow<()>,
 ) -> Result<Outcome, Error> {
     settings.check(bounds.dimensions())?;
+    if settings.start.as_ref().is_some_and(|start| !bounds.contain(start)) {
+        return Err(Error::Setting { key: "start", reason: "must have each coordinate, within its bounds" });
+    }
     let outcome = fearless_simd::dispatch!(noma_simd::level(), simd => {
         swarm::search(simd, problem, bounds, settings, seed, observer)
     });

@@ -79,6 +79,11 @@ impl<S: Simd> Particles<S> {
             });
         }
         swarm.scatter(0..count + LANES);
+        for (slab, start) in
+            swarm.slabs.iter_mut().zip(settings.start.iter().flat_map(|start| start.chunks(LANES)))
+        {
+            slab.position[0] = f64x8::from_fn(simd, |lane| start.get(lane).copied().unwrap_or(0.0));
+        }
         swarm.slabs.iter_mut().for_each(|slab| slab.personal_best = slab.position[..count].to_vec());
         swarm
     }

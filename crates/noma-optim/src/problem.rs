@@ -84,6 +84,11 @@ impl Bounds {
         }
     }
 
+    pub(crate) fn contain(&self, point: &[f64]) -> bool {
+        point.len() == self.0.len()
+            && point.iter().zip(&self.0).all(|(x, &(lower, upper))| (lower..=upper).contains(x))
+    }
+
     /// The number of coordinates.
     pub fn dimensions(&self) -> usize {
         self.0.len()

@@ -120,6 +120,8 @@ pub struct Settings {
     pub constraints: Constraints,
     /// The wall rule. Without one, this crate's functions take [`Walls::Rebound`].
     pub walls: Option<Walls>,
+    /// A point within the bounds at which the first particle starts. The answer is then no worse than it.
+    pub start: Option<Vec<f64>>,
 }
 
 impl Settings {
@@ -136,6 +138,7 @@ impl Settings {
             speed_limit: 0.2,
             constraints: Constraints::Penalty(1.0),
             walls: None,
+            start: None,
         }
     }
 

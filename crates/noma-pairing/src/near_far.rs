@@ -1,6 +1,6 @@
 //! The textbook rule: the nearest user with the farthest.
 
-use crate::{ClusterWorth, Error, PairingRule, cheapest_assignment};
+use crate::{ClusterWorth, Error, PairingRule, linear};
 use noma_model::{Clusters, Feature, Problem, Stream};
 use std::collections::VecDeque;
 
@@ -24,10 +24,11 @@ impl<W: ClusterWorth> PairingRule for NearFar<W> {
                 if (seat / count).is_multiple_of(2) { ranking.pop_front() } else { ranking.pop_back() };
             groups[seat % count].extend(next.map(|(_, user)| user));
         }
-        let group_of = cheapest_assignment(count, count, |subchannel, group| {
+        let cost = |subchannel, group: usize| {
             gains.sort_strongest_first(subchannel, &mut groups[group]);
             -self.0.worth(problem, subchannel, &groups[group])
-        });
+        };
+        let group_of = linear::assign(count, count, cost, &|| problem.is_interrupted());
         let clusters: Vec<_> = group_of.into_iter().map(|group| &groups[group]).collect();
         Ok(Clusters::new(gains, &clusters)?)
     }

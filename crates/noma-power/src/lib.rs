@@ -8,7 +8,10 @@ pub use exact::{Optimum, check_exact, exact, priced};
 pub use fixed::{Equal, Ftpa, Shares};
 pub use swarm::{Coding, Swarm};
 
-use noma_model::{Allocation, Clusters, Feature, Problem, Settings, Stream};
+use noma_model::{
+    Allocation, Clusters, Feature, Problem, Settings, Stream, tolerance::SINGLE_PRECISION_TOLERANCE,
+};
+use std::borrow::Cow;
 
 /// Why no powers were found.
 #[derive(Debug, thiserror::Error)]
@@ -66,6 +69,12 @@ pub trait Allocator: Send + Sync {
     fn ignores_gains(&self) -> bool {
         false
     }
+
+    /// Whether the powers that it last returned on this thread were computed as 32-bit floats.
+    #[doc(hidden)]
+    fn was_single_precision(&self) -> bool {
+        false
+    }
 }
 
 /// What [`Allocator::allocate`] returns for these powers of the seats.
@@ -82,9 +91,21 @@ fn listed(problem: &Problem, clusters: &Clusters, seat_powers: &[f64]) -> Vec<f6
     matrix
 }
 
+/// `problem` with the tolerance for the powers that `allocator` has just returned on this thread.
+#[doc(hidden)]
+pub fn judge<'a>(problem: &'a Problem, allocator: &dyn Allocator) -> Cow<'a, Problem> {
+    if problem.stated_tolerance().is_none() && allocator.was_single_precision() {
+        return Cow::Owned(problem.clone().with_stated_tolerance(Some(SINGLE_PRECISION_TOLERANCE)));
+    }
+    Cow::Borrowed(problem)
+}
+
 /// The allocation for what [`Allocator::allocate`] has returned.
 #[doc(hidden)]
-pub fn allocation(problem: &Problem, clusters: Clusters, powers: Vec<f64>) -> Result<Allocation, Error> {
+pub fn allocation(problem: &Problem, clusters: Clusters, mut powers: Vec<f64>) -> Result<Allocation, Error> {
+    for power in &mut powers {
+        *power = problem.zero_if_rounding(*power);
+    }
     Ok(match problem.limits().is_free && powers.len() == clusters.subchannels() * clusters.users() {
         true => Allocation::from_matrix(clusters, &powers),
         false => Allocation::new(clusters, powers),

@@ -1,6 +1,6 @@
 //! Gains between NumPy and the model.
 
-use crate::errors::raise;
+use crate::{errors::raise, interrupt::interruptible};
 use noma_io::{GainFile, ReadOptions, Values};
 use numpy::{IntoPyArray, PyArrayDyn, PyArrayMethods, PyReadonlyArrayDyn, PyUntypedArrayMethods};
 use pyo3::prelude::*;
@@ -16,7 +16,10 @@ pub(crate) enum Source<'py> {
 impl Source<'_> {
     pub(crate) fn read(&self, py: Python<'_>, options: &ReadOptions) -> PyResult<GainFile> {
         let file = match self {
-            Self::File(path) => py.detach(|| noma_io::read_gains(path, options)),
+            Self::File(path) => {
+                let (path, options) = (path.clone(), options.clone());
+                interruptible(py, move |_| Ok(noma_io::read_gains(&path, &options)))?
+            }
             Self::Array(array, false) => {
                 noma_io::gains_from_array(array.shape(), Values::Real(array.as_slice()?), options)
             }

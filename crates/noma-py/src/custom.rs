@@ -1,6 +1,6 @@
 //! A user's Python functions as pairing rules and allocators.
 
-use crate::arrays::to_numpy;
+use crate::arrays::{to_numpy, warn};
 use noma_model::{Clusters, Feature, Problem, Stream};
 use noma_solve::{
     Methods, Pairing, Power,
@@ -9,6 +9,10 @@ use noma_solve::{
 };
 use pyo3::prelude::*;
 use serde_json::json;
+use std::{
+    cell::Cell,
+    sync::atomic::{AtomicBool, Ordering::Relaxed},
+};
 
 /// Each function with whether it is a pairing, its name, its revision and the features that it supports.
 pub(crate) type Own = Vec<(bool, String, String, Vec<String>, Py<PyAny>)>;
@@ -16,7 +20,7 @@ pub(crate) type Own = Vec<(bool, String, String, Vec<String>, Py<PyAny>)>;
 pub(crate) fn methods(own: Own) -> Methods {
     let mut methods = Methods::default();
     for (is_pairing, name, revision, features, function) in own {
-        let function = Function(function, features);
+        let function = Function { function, features, has_warned: AtomicBool::new(false) };
         match is_pairing {
             true => methods.add_pairing(Pairing::rule(&name, function).with_revision(&revision)),
             false => methods.add_power(Power::rule(&name, function).with_revision(&revision)),
@@ -25,7 +29,20 @@ pub(crate) fn methods(own: Own) -> Methods {
     methods
 }
 
-struct Function(Py<PyAny>, Vec<String>);
+pub(crate) fn rounding_note(tolerance: f64) -> String {
+    format!("a limit or a minimum rate is missed only by rounding; tolerance={tolerance:e} forgives that")
+}
+
+thread_local! {
+    /// Whether the last allocator on this thread returned 32-bit floats.
+    static WAS_SINGLE: Cell<bool> = const { Cell::new(false) };
+}
+
+struct Function {
+    function: Py<PyAny>,
+    features: Vec<String>,
+    has_warned: AtomicBool,
+}
 
 impl Function {
     fn call<T>(&self, problem: &Problem, clusters: Option<&Clusters>, stream: &mut Stream) -> PyResult<T>
@@ -51,7 +68,7 @@ impl Function {
         });
         Python::attach(|py| {
             let gains = to_numpy(py, gains.as_slice().to_vec(), &[gains.subchannels(), gains.users()])?;
-            self.0.call1(py, (gains, facts.to_string(), clusters.map(Clusters::to_lists)))?.extract(py)
+            self.function.call1(py, (gains, facts.to_string(), clusters.map(Clusters::to_lists)))?.extract(py)
         })
     }
 }
@@ -63,7 +80,7 @@ impl PairingRule for Function {
     }
 
     fn supports(&self, feature: Feature) -> bool {
-        self.1.iter().any(|name| name == feature.name())
+        self.features.iter().any(|name| name == feature.name())
     }
 }
 
@@ -74,10 +91,26 @@ impl Allocator for Function {
         clusters: &Clusters,
         stream: &mut Stream,
     ) -> Result<Vec<f64>, power::Error> {
-        self.call(problem, Some(clusters), stream).map_err(|error| power::Error::Custom(error.into()))
+        let failed = |error: PyErr| power::Error::Custom(error.into());
+        let (powers, is_single): (Vec<f64>, bool) =
+            self.call(problem, Some(clusters), stream).map_err(failed)?;
+        WAS_SINGLE.set(is_single);
+        if !self.has_warned.load(Relaxed) {
+            let judge = power::judge(problem, self);
+            let allocation = power::allocation(&judge, clusters.clone(), powers.clone())?;
+            if let Some(tolerance) = judge.tolerance_needed(&allocation) {
+                self.has_warned.store(true, Relaxed);
+                Python::attach(|py| warn(py, &[rounding_note(tolerance)])).map_err(failed)?;
+            }
+        }
+        Ok(powers)
+    }
+
+    fn was_single_precision(&self) -> bool {
+        WAS_SINGLE.get()
     }
 
     fn supports(&self, feature: Feature) -> bool {
-        self.1.iter().any(|name| name == feature.name())
+        self.features.iter().any(|name| name == feature.name())
     }
 }

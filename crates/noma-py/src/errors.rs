@@ -6,7 +6,6 @@ use pyo3::{
     exceptions::{PyOSError, PyRuntimeError, PyTypeError, PyValueError},
     prelude::*,
 };
-use std::ops::ControlFlow;
 
 pub(crate) fn invalid(error: impl ToString) -> PyErr {
     PyValueError::new_err(error.to_string())
@@ -29,23 +28,4 @@ pub(crate) fn raise(error: impl Into<Error>) -> PyErr {
         Error::Busy(_) | Error::File(_) => PyOSError::new_err(message),
         _ => PyRuntimeError::new_err(message),
     }
-}
-
-/// Runs `work` without the GIL. It gets a check to call often, which breaks once Ctrl-C has been pressed.
-pub(crate) fn interruptible<T: Send>(
-    py: Python<'_>,
-    work: impl FnOnce(&mut dyn FnMut() -> ControlFlow<()>) -> Result<T, Error> + Send,
-) -> PyResult<T> {
-    const CHECK_EVERY: std::time::Duration = std::time::Duration::from_millis(40);
-    let (mut signals, mut checked) = (Ok(()), std::time::Instant::now());
-    let outcome = py.detach(|| {
-        work(&mut || {
-            if checked.elapsed() >= CHECK_EVERY {
-                (signals, checked) = (Python::attach(|py| py.check_signals()), std::time::Instant::now());
-            }
-            if signals.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-        })
-    });
-    signals?;
-    outcome.map_err(raise)
 }

@@ -4,6 +4,7 @@
 mod arrays;
 mod custom;
 mod errors;
+mod interrupt;
 mod optimise;
 mod problems;
 mod sweeps;
@@ -23,10 +24,13 @@ mod _native {
     use super::{
         command,
         optimise::minimize,
-        problems::{Batch, evaluate, inspect, load_gains, solve, verify},
+        problems::{Batch, evaluate, inspect, load_gains, negative_slack, solve, verify},
         sweeps::{draw_channels, run},
     };
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_export]
+    const SINGLE_PRECISION_TOLERANCE: f64 = noma_model::tolerance::SINGLE_PRECISION_TOLERANCE;
 }

@@ -17,9 +17,11 @@ pub(crate) fn minimize(
     method: &str,
     seed: u64,
     settings: &str,
+    start: Option<Vec<f64>>,
 ) -> PyResult<(Vec<f64>, f64, f64, Vec<f64>)> {
     let (py, failure) = (function.py(), OnceCell::new());
-    let settings = noma_runner::search_settings(method, &options(settings)?).map_err(raise)?;
+    let mut settings = noma_runner::search_settings(method, &options(settings)?).map_err(raise)?;
+    settings.start = start;
     let call =
         |position: &[f64]| function.call1((PyArray1::from_slice(py, position),))?.extract::<(f64, f64)>();
     // After an exception the function is not called again, and the search ends with its iteration.

@@ -2,16 +2,17 @@
 
 use crate::{
     arrays::{Array, Source, to_numpy, warn},
-    custom::{Own, methods},
-    errors::{interruptible, invalid, raise},
+    custom::{Own, methods, rounding_note},
+    errors::{invalid, raise},
+    interrupt::{Check, interruptible, watched},
 };
-use noma_runner::{Answers, Request, Spelling};
+use noma_runner::{Answers, Error, Request, Spelling};
 use noma_solve::{Progress, Record};
 use pyo3::{exceptions::PyIndexError, prelude::*};
 use serde_json::Value;
 use std::{
-    ops::ControlFlow,
     path::PathBuf,
+    sync::{Arc, Mutex, PoisonError},
     time::{Duration, Instant},
 };
 
@@ -58,31 +59,39 @@ pub(crate) fn solve(
     progress: Option<Py<PyAny>>,
 ) -> PyResult<(Batch, bool, String)> {
     let request = request(settings, own)?;
-    let (file, mut records) = (gains.read(py, request.read_options())?, Vec::new());
-    let answers = out.map(|out| Answers::new(&out, &file, false)).transpose().map_err(raise)?;
-    let (mut told, mut outcome) = (Instant::now(), Ok(()));
-    let mut watch = |now: Progress| {
-        if let Some(progress) =
-            progress.as_ref().filter(|_| told.elapsed() >= Duration::from_secs(1) && outcome.is_ok())
-        {
-            (told, outcome) =
-                (Instant::now(), Python::attach(|py| progress.call1(py, (now.value, now.gap())).map(drop)));
-        }
-        if outcome.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    let file = gains.read(py, request.read_options())?;
+    let mut answers = out.map(|out| Answers::new(&out, &file, false)).transpose().map_err(raise)?;
+    let (latest, mut told) = (Arc::new(Mutex::new(Progress::default())), Instant::now());
+    let shown = latest.clone();
+    let tell = || {
+        let Some(progress) = progress.as_ref().filter(|_| told.elapsed() >= Duration::from_secs(1)) else {
+            return Ok(());
+        };
+        let now = *shown.lock().unwrap_or_else(PoisonError::into_inner);
+        told = Instant::now();
+        progress.call1(py, (now.value, now.gap())).map(drop)
     };
-    let solved = interruptible(py, |check| {
-        let mut take = |mut more| {
+    let work = move |check: Check<'_>| {
+        let mut records = Vec::new();
+        let mut take = |mut more: Vec<Record>| {
+            answers.iter_mut().for_each(|answers| more.iter().for_each(|record| answers.push(record)));
             records.append(&mut more);
             check()
         };
-        request.solve_watched(&file.draws, threads, &mut take, &mut watch)
-    });
-    outcome.and(solved)?;
-    if let Some(mut answers) = answers {
-        records.iter().for_each(|record| answers.push(record));
-        py.detach(|| answers.write()).map_err(raise)?;
-    }
-    Ok((Batch(records), file.is_stack, file.description))
+        request.solve_watched(&file.draws, threads, &mut take, &mut |now| {
+            *latest.lock().unwrap_or_else(PoisonError::into_inner) = now;
+            check()
+        })?;
+        answers.map_or(Ok(()), Answers::write)?;
+        Ok((Batch(records), file.is_stack, file.description))
+    };
+    watched(py, work, tell)
+}
+
+/// How far below 0 W a power of the user's may lie, and still count as 0.
+#[pyfunction]
+pub(crate) fn negative_slack(settings: &str) -> PyResult<f64> {
+    Ok(request(settings, Vec::new())?.negative_slack())
 }
 
 /// A list of evaluations, and whether the gains were a stack. The allocations come as a file or as JSON.
@@ -96,20 +105,25 @@ pub(crate) fn evaluate(
     threads: Option<usize>,
 ) -> PyResult<(String, bool)> {
     let request = request(settings, Vec::new())?;
-    let (file, mut evaluations) = (gains.read(py, request.read_options())?, Vec::new());
-    let allocations = match path {
-        Some(path) => noma_io::read_allocations(&path, file.shape()),
-        None => noma_io::allocations_from_json(&serde_json::from_str(json).map_err(invalid)?, file.shape()),
-    };
-    let allocations = allocations.map_err(raise)?;
-    warn(py, &allocations.notes)?;
-    interruptible(py, |check| {
+    let (file, json) = (gains.read(py, request.read_options())?, json.to_owned());
+    let (text, is_stack, notes) = interruptible(py, move |check| {
+        let shape = file.shape().with_tolerance_of(&request.judge(&file.draws[0])?);
+        let unreadable = |error| Error::setting("the allocation", error);
+        let mut allocations = match path {
+            Some(path) => noma_io::read_allocations(&path, shape),
+            None => noma_io::allocations_from_json(&serde_json::from_str(&json).map_err(unreadable)?, shape),
+        }?;
+        let mut evaluations = Vec::new();
         request.evaluate(&file.draws, &allocations.draws, threads, &mut |mut more| {
             evaluations.append(&mut more);
             check()
-        })
+        })?;
+        let needed = evaluations.iter().filter_map(|evaluation| evaluation.tolerance_needed).reduce(f64::max);
+        allocations.notes.extend(needed.map(rounding_note));
+        Ok((serde_json::to_string(&evaluations).map_err(unreadable)?, file.is_stack, allocations.notes))
     })?;
-    Ok((serde_json::to_string(&evaluations).map_err(invalid)?, file.is_stack))
+    warn(py, &notes)?;
+    Ok((text, is_stack))
 }
 
 #[pyfunction]
@@ -119,8 +133,8 @@ pub(crate) fn verify(py: Python<'_>, gains: Source<'_>, solution: &str, settings
     let [gains] = &gains.read(py, request.read_options())?.draws[..] else {
         return Err(invalid("verify takes one gain matrix at a time"));
     };
-    let problem = request.problem(gains).map_err(raise)?;
-    py.detach(|| noma_solve::verify(&problem, &record)).map_err(invalid)
+    let problem = request.judge(gains).map_err(raise)?;
+    interruptible(py, move |_| Ok(noma_solve::verify(&problem, &record)))?.map_err(invalid)
 }
 
 #[pyfunction]
@@ -134,5 +148,5 @@ pub(crate) fn load_gains<'py>(py: Python<'py>, gains: Source<'_>, settings: &str
 #[pyfunction]
 pub(crate) fn inspect(py: Python<'_>, path: PathBuf, settings: &str) -> PyResult<String> {
     let request = request(settings, Vec::new())?;
-    py.detach(|| noma_io::inspect(&path, request.read_options())).map_err(raise)
+    interruptible(py, move |_| Ok(noma_io::inspect(&path, request.read_options())?))
 }

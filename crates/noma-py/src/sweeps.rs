@@ -3,7 +3,8 @@
 use crate::{
     arrays::{Array, to_numpy, warn},
     custom::{Own, methods},
-    errors::{interruptible, invalid, raise},
+    errors::{invalid, raise},
+    interrupt::interruptible,
 };
 use noma_runner::{Error, Loader, Results, RunOptions, Spelling};
 use pyo3::{exceptions::PyMemoryError, prelude::*};
@@ -35,30 +36,41 @@ pub(crate) fn run(
 ) -> PyResult<String> {
     let ((out, with_report), (threads, shard)) = (folder, how);
     let loader = loader(own, &changes);
-    let scenarios =
-        scenarios.iter().map(|scenario| loader.parse(&text(scenario)?, &scenario.0).map_err(raise));
-    let scenarios = scenarios.collect::<PyResult<Vec<_>>>()?;
+    let texts = scenarios
+        .into_iter()
+        .map(|scenario| Ok((text(&scenario)?, scenario.0)))
+        .collect::<PyResult<Vec<_>>>()?;
+    let scenarios: Vec<_> =
+        interruptible(py, move |_| texts.iter().map(|(text, path)| loader.parse(text, path)).collect())?;
     scenarios.iter().try_for_each(|scenario| warn(py, scenario.notes()))?;
+    let names: Vec<String> = scenarios.iter().map(|scenario| scenario.name().into()).collect();
     let mut options = RunOptions::default();
     (options.threads, options.shard) = (threads, shard.parse().map_err(raise)?);
-    interruptible(py, |check| noma_runner::run(&scenarios, &out, &options, &mut |_| check()))?;
-    let summary = py.detach(|| match with_report {
-        true => noma_report::write(&out),
-        false => Ok(Results::open(&out)?.write(Vec::new())?),
-    });
+    let summary = interruptible(py, move |check| {
+        noma_runner::run(&scenarios, &out, &options, &mut |_| check())?;
+        Ok(match with_report {
+            true => noma_report::write(&out),
+            false => Ok(Results::open(&out)?.write(Vec::new())?),
+        })
+    })?;
     let mut summary = summary.map_err(|error| match error {
         noma_report::Error::Folder(error) => raise(error),
         other => pyo3::exceptions::PyRuntimeError::new_err(other.to_string()),
     })?;
     warn(py, &summary.notes)?;
-    summary.studies.retain(|study| scenarios.iter().any(|scenario| scenario.name() == study.name));
+    summary.studies.retain(|study| names.contains(&study.name));
+    let notes: Vec<String> = summary
+        .studies
+        .iter()
+        .flat_map(|study| study.notes.iter().map(|note| format!("{}: {note}", study.name)))
+        .collect();
     let claims = summary.studies.iter().flat_map(|study| {
         study
             .judgements
             .iter()
             .map(|judged| json!([{"scenario": study.name}, judged, {"trials": study.trials}]))
     });
-    Ok(json!({"rows": summary.rows(), "claims": claims.collect::<Value>()}).to_string())
+    Ok(json!({"rows": summary.rows(), "claims": claims.collect::<Value>(), "notes": notes}).to_string())
 }
 
 #[pyfunction]
@@ -68,13 +80,14 @@ pub(crate) fn draw_channels(
     changes: Vec<(String, String)>,
     at: Option<String>,
 ) -> PyResult<Array<'_>> {
+    let text = text(&scenario)?;
     let draws =
-        loader(Vec::new(), &changes).draws(&text(&scenario)?, &scenario.0, at.as_deref()).map_err(raise)?;
+        interruptible(py, move |_| loader(Vec::new(), &changes).draws(&text, &scenario.0, at.as_deref()))?;
     let (count, subchannels, users) = draws.shape();
     let (count, mut values) = (usize::try_from(count).map_err(invalid)?, Vec::new());
     (values.try_reserve_exact(count.saturating_mul(subchannels * users)))
         .map_err(|_| PyMemoryError::new_err(format!("{count} draws do not fit in memory")))?;
-    let drawn = interruptible(py, |check| {
+    let drawn = interruptible(py, move |check| {
         for trial in 0..count as u64 {
             check().continue_value().ok_or(Error::Stopped)?;
             match draws.get(trial) {
@@ -82,8 +95,7 @@ pub(crate) fn draw_channels(
                 Err(error) => return Ok(Err(error)),
             }
         }
-        Ok(Ok(()))
+        Ok(Ok(values))
     });
-    drawn?.map_err(invalid)?;
-    to_numpy(py, values, &[count, subchannels, users])
+    to_numpy(py, drawn?.map_err(invalid)?, &[count, subchannels, users])
 }

@@ -5,19 +5,31 @@ use noma_io::{Answer, AnswerFile, GainFile};
 use noma_solve::Record;
 use std::path::Path;
 
-/// What `noma solve --out` writes: a .csv, .npz or .mat file, by its name.
+/// What `noma solve --out` writes: a .csv, .npz or .mat file, by its name. The answers wait on disk, not in memory.
 #[derive(Debug)]
-pub struct Answers(AnswerFile);
+pub struct Answers {
+    file: AnswerFile,
+    /// Why an answer could not be kept.
+    failure: Option<noma_io::Error>,
+}
 
 impl Answers {
     /// Checks, before any work, that the answers for `gains` can go to `path`. Earlier answers there will be
     /// replaced; anything else only if one `may_replace` it.
     pub fn new(path: &Path, gains: &GainFile, may_replace: bool) -> Result<Self, Error> {
-        Ok(Self(AnswerFile::new(path, gains, may_replace)?))
+        Ok(Self { file: AnswerFile::new(path, gains, may_replace)?, failure: None })
     }
 
-    /// Adds the next draw's answer.
+    /// Adds the next draw's answer. If that fails, [`write`](Self::write) says so.
     pub fn push(&mut self, record: &Record) {
+        if self.failure.is_none() {
+            self.failure = self.try_push(record).err();
+        }
+    }
+
+    /// The same, for a caller that gives up at the first failure.
+    #[doc(hidden)]
+    pub fn try_push(&mut self, record: &Record) -> Result<(), noma_io::Error> {
         let seats = record.subchannels.iter().enumerate().flat_map(|(subchannel, cluster)| {
             let numbers = cluster.power_w.iter().zip(&cluster.rate_bps);
             cluster
@@ -26,7 +38,7 @@ impl Answers {
                 .zip(numbers)
                 .map(move |(&user, (&power, &rate))| (subchannel, user, power, rate))
         });
-        self.0.push(Answer {
+        self.file.push(&Answer {
             status: record.status.name(),
             numbers: [
                 record.value,
@@ -36,11 +48,11 @@ impl Answers {
                 record.required_power_w,
             ],
             seats: seats.collect(),
-        });
+        })
     }
 
     /// Writes the file, which appears only once it is whole.
     pub fn write(self) -> Result<(), Error> {
-        Ok(self.0.write()?)
+        Ok(self.failure.map_or_else(|| self.file.write(), Err)?)
     }
 }

@@ -1,13 +1,13 @@
 //! Scoring an allocation from outside.
 
-use crate::{Request, parallel::unless, request::each_draw};
+use crate::{Request, parallel::unless_interrupted, request::each_draw};
 use noma_io::Seating;
-use noma_model::{Allocation, Gains, Metric, Objective, Problem, Purpose, Stream, Violation};
+use noma_model::{Allocation, Gains, Interrupt, Metric, Objective, Problem, Purpose, Stream, Violation};
 use noma_scenario::{Error, internal::best_method};
 use noma_solve::{Pairing, Status, Subchannel};
 use serde::Serialize;
 use serde_json::{Map, Value};
-use std::{ops::ControlFlow, sync::atomic::AtomicBool};
+use std::ops::ControlFlow;
 
 /// What `noma evaluate --json` prints. Units are SI, and indices count from 0.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -37,6 +37,9 @@ pub struct Evaluation {
     pub optimum_for_clusters: Reference,
     /// Each user's rate, over all its seats.
     pub user_rate_bps: Vec<f64>,
+    /// If a constraint, or under `max-served` a user's rate, is missed only by rounding: a tolerance that forgives that.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tolerance_needed: Option<f64>,
 }
 
 /// The best result that we can find, to compare with.
@@ -68,13 +71,13 @@ impl Request {
                 format!("there are {} for {} draws; give one for each", allocations.len(), draws.len());
             return Err(Error::setting("allocations", reason));
         }
-        each_draw(draws, threads, take, |draw, gains, is_over| {
-            let problem = self.problem(gains)?;
+        let interrupt = Interrupt::default();
+        each_draw(draws, threads, &interrupt, take, |draw, gains| {
+            let problem = self.judge(gains)?.with_interrupt(&interrupt);
             let place = format!("the allocation for draw {draw}");
             let allocation =
                 allocations[draw as usize].within(&problem).map_err(|error| Error::setting(&place, error))?;
-            score(&problem, &allocation, self.options.seed, draw, is_over)
-                .map_err(|cause| Error::method(place, cause))
+            score(&problem, &allocation, self.options.seed, draw).map_err(|cause| Error::method(place, cause))
         })
     }
 }
@@ -84,14 +87,14 @@ fn score(
     allocation: &Allocation,
     seed: u64,
     draw: u64,
-    is_over: &AtomicBool,
 ) -> Result<Evaluation, noma_solve::Error> {
     let (assessment, objective) = (problem.assess(allocation)?, problem.settings().objective);
     let (feasible, value) = (assessment.is_feasible(), assessment.value);
+    let strict = &problem.clone().with_stated_tolerance(None);
     let reference = |pairing| -> Result<Reference, noma_solve::Error> {
         let gains = problem.gains();
         let scheme = best_method(pairing, problem.settings(), gains.subchannels(), gains.users());
-        let solution = scheme.allocate_watched(problem, seed, draw, &mut |_| unless(is_over))?;
+        let solution = scheme.allocate_watched(strict, seed, draw, &mut |_| unless_interrupted(strict))?;
         let best = solution.value.filter(|_| solution.status.is_feasible());
         let share =
             best.filter(|_| feasible).map(|best| match (best == value, objective.form().is_least_power()) {
@@ -125,6 +128,7 @@ fn score(
             .map(|metric| (metric.name().into(), metrics.get(metric).into()))
             .collect(),
         share_of_optimum: optimum.share,
+        tolerance_needed: problem.tolerance_needed(allocation),
         optimum,
         optimum_for_clusters,
     })

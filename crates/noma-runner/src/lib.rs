@@ -16,6 +16,8 @@ mod trial;
 
 pub use answers::Answers;
 pub use evaluate::{Evaluation, Reference};
+#[doc(hidden)]
+pub use export::export_arrays;
 pub use export::export_trials;
 pub use noma_io as io;
 pub use noma_model as model;

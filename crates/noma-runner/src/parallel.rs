@@ -1,11 +1,12 @@
 //! Numbered jobs on many threads, with their results in order.
 
 use crate::Error;
+use noma_model::{Interrupt, Problem};
 use std::{
     collections::BTreeMap,
     ops::ControlFlow,
     sync::{
-        atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
+        atomic::{AtomicU64, Ordering::Relaxed},
         mpsc,
     },
     time::{Duration, Instant},
@@ -34,24 +35,27 @@ pub(crate) fn thread_count(asked: Option<usize>) -> Result<usize, Error> {
     }
 }
 
-struct EndOnPanic<'a>(&'a AtomicBool);
+struct EndOnPanic<'a>(&'a Interrupt);
 
 impl Drop for EndOnPanic<'_> {
     fn drop(&mut self) {
-        self.0.fetch_or(std::thread::panicking(), Relaxed);
+        if std::thread::panicking() {
+            self.0.request();
+        }
     }
 }
 
-/// Runs `work` for the jobs 0 to `jobs` − 1; each appends its results to a list. Once its flag is set, its
-/// results are no longer wanted. Each thread has a `state` of its own.
+/// Runs `work` for the jobs 0 to `jobs` − 1; each appends its results to a list. Once `interrupt` is requested, no
+/// job starts; that also happens when the work ends. Each thread has a `state` of its own.
 ///
 /// `collect` runs on the calling thread. It gets all results in the order of their jobs, and an empty list now
 /// and then while it waits. Its error, or else that of the earliest failed job, ends the work.
 pub(crate) fn in_order<T: Send, S>(
     jobs: u64,
     threads: usize,
+    interrupt: &Interrupt,
     state: impl Fn() -> S + Sync,
-    work: impl Fn(&mut S, u64, &mut Vec<T>, &AtomicBool) -> Result<(), Error> + Sync,
+    work: impl Fn(&mut S, u64, &mut Vec<T>) -> Result<(), Error> + Sync,
     mut collect: impl FnMut(Vec<T>) -> Result<(), Error>,
 ) -> Result<(), Error> {
     if jobs == 0 {
@@ -59,13 +63,13 @@ pub(crate) fn in_order<T: Send, S>(
     }
     let threads = threads.min(jobs.try_into().unwrap_or(usize::MAX));
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    let (next, is_over) = (AtomicU64::new(0), AtomicBool::new(false));
+    let next = AtomicU64::new(0);
     pool.map_err(|error| Error::Threads(error.to_string()))?.in_place_scope(|scope| {
         let (sender, receiver) = mpsc::sync_channel(8 * threads);
         for sender in vec![sender; threads] {
-            let (next, is_over, state, work) = (&next, &is_over, &state, &work);
+            let (next, state, work) = (&next, &state, &work);
             scope.spawn(move |_| {
-                let _guard = EndOnPanic(is_over);
+                let _guard = EndOnPanic(interrupt);
                 let (mut size, mut state, mut room) = (1, state(), 0);
                 loop {
                     let first = next.fetch_add(size, Relaxed);
@@ -75,10 +79,10 @@ pub(crate) fn in_order<T: Send, S>(
                     let (end, started, mut results) =
                         (jobs.min(first + size), Instant::now(), Vec::with_capacity(room));
                     let outcome = (first..end).try_for_each(|job| {
-                        if is_over.load(Relaxed) {
+                        if interrupt.is_requested() {
                             Err(Error::Stopped)
                         } else {
-                            work(&mut state, job, &mut results, is_over)
+                            work(&mut state, job, &mut results)
                         }
                     });
                     let has_failed = outcome.is_err();
@@ -116,12 +120,12 @@ pub(crate) fn in_order<T: Send, S>(
             Ok(())
         };
         let outcome = gather();
-        is_over.store(true, Relaxed);
+        interrupt.request();
         outcome
     })
 }
 
 /// For a search to ask whether it should go on.
-pub(crate) fn unless(is_over: &AtomicBool) -> ControlFlow<()> {
-    if is_over.load(Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+pub(crate) fn unless_interrupted(problem: &Problem) -> ControlFlow<()> {
+    if problem.is_interrupted() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
 }

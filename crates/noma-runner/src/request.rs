@@ -2,15 +2,12 @@
 
 use crate::parallel;
 use noma_io::{ReadOptions, Spelling};
-use noma_model::{Gains, Problem};
+use noma_model::{Gains, Interrupt, Problem};
 use noma_scenario::{Error, Key, internal::Options};
 use noma_solve::{Methods, Progress, Record};
 use serde_json::Value;
 use std::ops::ControlFlow;
-use std::sync::{
-    Mutex, PoisonError,
-    atomic::{AtomicBool, Ordering::Relaxed},
-};
+use std::sync::{Mutex, PoisonError};
 
 /// The checked settings of `noma solve`, `evaluate` and `verify`, and of their Python twins.
 #[derive(Clone, Debug)]
@@ -39,6 +36,17 @@ impl Request {
         self.options.problem(gains)
     }
 
+    /// The same, with the `tolerance` for judging an allocation of your own.
+    pub fn judge(&self, gains: &Gains) -> Result<Problem, Error> {
+        self.options.judge(gains)
+    }
+
+    /// How far below 0 W a user's own power may lie, and still count as 0.
+    #[doc(hidden)]
+    pub fn negative_slack(&self) -> f64 {
+        self.options.negative_slack()
+    }
+
     /// Solves each of `draws`, which have one shape, on `threads` threads or on all.
     ///
     /// `take` gets the records in order, some at a time and now and then none, and may stop the work. A draw's
@@ -63,23 +71,22 @@ impl Request {
         watch: &mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<(), Error> {
         let Some(first) = draws.first() else { return Ok(()) };
-        let (scheme, latest, is_cut) =
-            (self.options.scheme(first)?, Mutex::new(Progress::default()), AtomicBool::new(false));
+        let (scheme, latest, interrupt) =
+            (self.options.scheme(first)?, Mutex::new(Progress::default()), Interrupt::default());
         let latest = || latest.lock().unwrap_or_else(PoisonError::into_inner);
         let take = &mut |records| {
             let progress = *latest();
-            is_cut.fetch_or(watch(progress).is_break(), Relaxed);
+            if watch(progress).is_break() {
+                interrupt.request();
+            }
             take(records)
         };
-        each_draw(draws, threads, take, |draw, gains, is_over| {
-            if draw > 0 && is_cut.load(Relaxed) {
-                return Err(Error::Stopped);
-            }
-            let problem = self.problem(gains)?;
+        each_draw(draws, threads, &interrupt, take, |draw, gains| {
+            let problem = if scheme.power.is_own() { self.judge(gains) } else { self.problem(gains) };
+            let problem = problem?.with_interrupt(&interrupt);
             let solution = scheme.solve_watched(&problem, self.options.seed, draw, &mut |progress| {
                 *latest() = progress;
-                parallel::unless(&is_cut)?;
-                parallel::unless(is_over)
+                parallel::unless_interrupted(&problem)
             });
             let record = solution.and_then(|solution| solution.record(&problem));
             record.map_err(|cause| Error::method(format_args!("draw {draw}"), cause))
@@ -90,16 +97,16 @@ impl Request {
 pub(crate) fn each_draw<T: Send>(
     draws: &[Gains],
     threads: Option<usize>,
+    interrupt: &Interrupt,
     take: &mut dyn FnMut(Vec<T>) -> ControlFlow<()>,
-    work: impl Fn(u64, &Gains, &AtomicBool) -> Result<T, Error> + Sync,
+    work: impl Fn(u64, &Gains) -> Result<T, Error> + Sync,
 ) -> Result<(), Error> {
     parallel::in_order(
         draws.len() as u64,
         parallel::thread_count(threads)?,
+        interrupt,
         || (),
-        |(), draw, results, is_over| {
-            work(draw, &draws[draw as usize], is_over).map(|result| results.push(result))
-        },
+        |(), draw, results| work(draw, &draws[draw as usize]).map(|result| results.push(result)),
         |results| take(results).continue_value().ok_or(Error::Stopped),
     )
 }

@@ -1,9 +1,9 @@
 //! What is derived from the stored trials: tables, figures and the report.
 
-use crate::store::{Manifest, disk};
+use crate::store::{Lock, Manifest, disk};
 use crate::{Error, Summary};
 use std::{
-    fs::{self, File},
+    fs,
     path::{Component, Path, PathBuf},
 };
 
@@ -17,15 +17,33 @@ const LASTING: [&str; 2] = ["readings.md", "readings.csv"];
 pub struct Results {
     folder: PathBuf,
     summary: Summary,
-    _lock: File,
+    _lock: Lock,
 }
 
 impl Results {
     /// Summarises the trials that `folder` holds now.
     pub fn open(folder: &Path) -> Result<Self, Error> {
         Manifest::read(folder)?;
-        let _lock = disk::lock(folder, ".report.lock", true)?;
+        let _lock = Lock::wait_for(folder, ".report.lock")?;
         Ok(Self { folder: folder.into(), summary: Summary::of(folder)?, _lock })
+    }
+
+    /// Whether the last results were written to the end, and are those of the trials that `folder` holds now.
+    #[doc(hidden)]
+    pub fn are_written(folder: &Path) -> Result<bool, Error> {
+        let ledger =
+            String::from_utf8_lossy(&disk::read(&folder.join(LEDGER))?.unwrap_or_default()).into_owned();
+        let mut names = ledger.lines().filter_map(|line| Some(line.split_once(' ')?.1));
+        if !names.all(|name| folder.join(name).exists()) {
+            return Ok(false);
+        }
+        // The tables are written last.
+        for (name, text) in Summary::of(folder)?.tables() {
+            if disk::read(&folder.join(name))? != Some(text.into_bytes()) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// The means, intervals and verdicts.

@@ -70,11 +70,12 @@ pub fn run(
 ) -> Result<(), Error> {
     let threads = parallel::thread_count(options.threads)?;
     let entries: Vec<_> = scenarios.iter().map(|scenario| Entry::new(scenario, options.shard)).collect();
-    let opened = Folder::open(folder, &entries)?;
+    let Folder { lock, entries } = Folder::open(folder, &entries)?;
+    let mut lock = Some(lock);
     let mut tell = |event: Event<'_>| observer(event).continue_value().ok_or(Error::Stopped);
-    for (scenario, entry) in scenarios.iter().zip(&opened.entries) {
+    for (scenario, entry) in scenarios.iter().zip(&entries) {
         let trials = Trials::new(folder, entry);
-        let audit = trials.audit()?;
+        let audit = trials.audit_watched(&mut || tell(Event::Progress { done: 0 }))?;
         trials.tidy(&audit.damaged)?;
         renew(scenario, &trials, &audit.outdated, threads, &mut tell)?;
         let mut held = [audit.sound, audit.outdated].concat();
@@ -105,11 +106,18 @@ pub fn run(
         let outcome = parallel::in_order(
             todo.count * pieces,
             threads,
+            &work.interrupt,
             || work.desk(),
-            |desk, job, records, is_over| {
-                work.compute(desk, todo.rest(job / pieces).start, job % pieces, records, is_over)
+            |desk, job, records| work.compute(desk, todo.rest(job / pieces).start, job % pieces, records),
+            |records| {
+                let told = tell(Event::Progress { done: writer.push(records)? });
+                // A user's own method may take long to come back, so the folder is made ready for the next run first.
+                if told.is_err() {
+                    writer.flush()?;
+                    lock.take();
+                }
+                told
             },
-            |records| tell(Event::Progress { done: writer.push(records)? }),
         );
         writer.flush()?;
         outcome?;
@@ -139,9 +147,10 @@ fn renew(
         parallel::in_order(
             (chunk.end - chunk.start) * work.pieces(),
             threads,
+            &work.interrupt,
             || work.desk(),
-            |desk, job, fresh, is_over| {
-                work.compute(desk, chunk.start + job / work.pieces(), job % work.pieces(), fresh, is_over)
+            |desk, job, fresh| {
+                work.compute(desk, chunk.start + job / work.pieces(), job % work.pieces(), fresh)
             },
             |fresh| {
                 let renewed = fresh.chunks_exact(width).zip(&mut slots).filter(|(_, (_, is_old))| **is_old);

@@ -1,12 +1,14 @@
 //! Computing one trial's records.
 
-use crate::{parallel::unless, steady::Steady};
-use noma_model::{Allocation, Gains, Metric, Problem, Purpose, Scorer, Settings, Stream, channel::Draw};
+use crate::{parallel::unless_interrupted, steady::Steady};
+use noma_model::{
+    Allocation, Gains, Interrupt, Metric, Problem, Purpose, Scorer, Settings, Stream, channel::Draw,
+};
 use noma_scenario::internal::{Method, Point, Source, Weights};
 use noma_scenario::{Error, Scenario};
 use noma_solve::Status;
 use noma_summary::Columns;
-use std::sync::atomic::AtomicBool;
+use std::borrow::Cow;
 
 /// The `gap` of a result without a bound.
 const NO_BOUND: f64 = 1.0;
@@ -25,6 +27,8 @@ pub(crate) struct Work<'a> {
     /// For each point's schemes in turn.
     steady: Vec<Option<Steady>>,
     points_in_piece: usize,
+    /// Cuts the pieces under way short. They then end with an error, and are never stored.
+    pub(crate) interrupt: Interrupt,
 }
 
 /// What a thread keeps from piece to piece, so that it neither draws nor allocates twice.
@@ -63,6 +67,7 @@ impl<'a> Work<'a> {
             ranks_users: scenario.spec.ranks_users(),
             steady,
             points_in_piece,
+            interrupt: Interrupt::default(),
         }
     }
 
@@ -83,7 +88,6 @@ impl<'a> Work<'a> {
         trial: u64,
         piece: u64,
         records: &mut Vec<f64>,
-        is_over: &AtomicBool,
     ) -> Result<(), Error> {
         let Scenario { spec, iterations, .. } = self.scenario;
         let (steps, schemes, width) =
@@ -93,8 +97,12 @@ impl<'a> Work<'a> {
         let outcome = if self.points_in_piece > 1 {
             self.repeat_all(desk, trial, &mut records[start..])
         } else {
-            self.compute_point(desk, (trial, piece as usize), &mut records[start..], is_over)
+            self.compute_point(desk, (trial, piece as usize), &mut records[start..])
         };
+        if self.interrupt.is_requested() {
+            records.truncate(start);
+            return Err(Error::Stopped);
+        }
         outcome.map_err(|(scheme, cause)| {
             records.truncate(start);
             Error::method(
@@ -134,11 +142,10 @@ impl<'a> Work<'a> {
         desk: &mut Desk,
         (trial, point): (u64, usize),
         records: &mut [f64],
-        is_over: &AtomicBool,
     ) -> Result<(), (usize, noma_solve::Error)> {
         self.draw(&mut desk.channel, trial, point);
         let (schemes, width, mut gains) = (self.schemes.len(), 1 + self.columns.len(), None);
-        for scheme in (0..schemes).filter(|&scheme| self.schemes[scheme]) {
+        for scheme in (0..schemes).filter(|&scheme| self.schemes[scheme] && !self.interrupt.is_requested()) {
             let slots = records[scheme * width..].chunks_mut(schemes * width);
             let outcome = match &mut desk.steady[point * schemes + scheme] {
                 Some(steady) => steady.score(&desk.channel.draw, self.scenario.spec.seed, trial).map(
@@ -148,7 +155,7 @@ impl<'a> Work<'a> {
                         });
                     },
                 ),
-                None => self.solve(desk, (trial, point, scheme), &mut gains, slots, is_over),
+                None => self.solve(desk, (trial, point, scheme), &mut gains, slots),
             };
             outcome.map_err(|cause| (scheme, cause))?;
         }
@@ -188,7 +195,6 @@ impl<'a> Work<'a> {
         (trial, piece, scheme): (u64, usize, usize),
         gains: &mut Option<Gains>,
         slots: impl Iterator<Item = &'r mut [f64]>,
-        is_over: &AtomicBool,
     ) -> Result<(), noma_solve::Error> {
         let (point, seed) = (&self.scenario.points[piece], self.scenario.spec.seed);
         let truth = match gains {
@@ -208,9 +214,15 @@ impl<'a> Work<'a> {
         let (settings, method) = &point.schemes[scheme];
         let seen = estimate.as_ref().unwrap_or(truth).clone();
         let plan = Problem::new(seen, weighted(point, settings, seed, trial))?
-            .with_mean_gains(&desk.channel.draw.means);
+            .with_mean_gains(&desk.channel.draw.means)
+            .with_stated_tolerance(point.tolerances[scheme])
+            .with_interrupt(&self.interrupt);
+        let results = allocate(method, &plan, seed, trial, self.scenario.iterations.as_deref())?;
+        let plan = match method {
+            Method::Ours(scheme) => scheme.judge(&plan),
+            Method::Outside(_) => Cow::Borrowed(&plan),
+        };
         let real = estimate.map(|_| plan.on_true_gains(truth.clone())).transpose()?;
-        let results = allocate(method, &plan, seed, trial, self.scenario.iterations.as_deref(), is_over)?;
         for (step, slot) in slots.enumerate() {
             let (status, allocation, gap) = &results[step.min(results.len() - 1)];
             if step < results.len() {
@@ -263,7 +275,6 @@ fn allocate(
     seed: u64,
     trial: u64,
     iterations: Option<&[usize]>,
-    is_over: &AtomicBool,
 ) -> Result<Vec<(Status, Allocation, f64)>, noma_solve::Error> {
     match (method, iterations) {
         (Method::Ours(scheme), Some(iterations)) if !scheme.power.is_exact() => {
@@ -271,7 +282,8 @@ fn allocate(
             Ok(trace.into_iter().map(|(status, allocation)| (status, allocation, NO_BOUND)).collect())
         }
         (Method::Ours(scheme), _) => {
-            let solution = scheme.allocate_watched(problem, seed, trial, &mut |_| unless(is_over))?;
+            let solution =
+                scheme.allocate_watched(problem, seed, trial, &mut |_| unless_interrupted(problem))?;
             let gap =
                 solution.gap().unwrap_or(if solution.status == Status::Infeasible { 0.0 } else { NO_BOUND });
             Ok(vec![(solution.status, solution.allocation, gap)])

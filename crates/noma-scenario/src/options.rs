@@ -6,7 +6,7 @@ use crate::input::{
     read_file_options, read_scheme,
 };
 use noma_io::{ReadOptions, Spelling};
-use noma_model::{Gains, Problem};
+use noma_model::{FEASIBILITY_TOLERANCE, Gains, Problem};
 use noma_solve::{Methods, Pairing, Scheme};
 use serde_json::Value;
 
@@ -52,6 +52,15 @@ impl Options {
     pub fn problem(&self, gains: &Gains) -> Result<Problem, Error> {
         Problem::new(gains.clone(), self.settings.on(gains.subchannels(), &self.section)?)
             .map_err(|error| Section::blame(&[&self.section], &error))
+    }
+
+    /// The same, with the tolerance for an allocation of the user's own.
+    pub fn judge(&self, gains: &Gains) -> Result<Problem, Error> {
+        Ok(self.problem(gains)?.with_stated_tolerance(self.settings.tolerance))
+    }
+
+    pub fn negative_slack(&self) -> f64 {
+        self.settings.tolerance.unwrap_or(FEASIBILITY_TOLERANCE) * self.settings.power_budget()
     }
 
     /// The scheme for gains of this shape. With no power method named, it is the best that applies.

@@ -49,7 +49,7 @@ impl Methods {
     /// Adds a power method, in place of any of the same name.
     pub fn add_power(&mut self, power: Power) {
         self.powers.retain(|other| !other.name.eq_ignore_ascii_case(&power.name));
-        self.powers.push(power);
+        self.powers.push(Power { is_own: matches!(power.kind, PowerKind::Rule(_)), ..power });
     }
 
     /// Every pairing.
@@ -144,6 +144,7 @@ pub struct Power {
     pub(crate) kind: PowerKind,
     /// Whether it is a swarm that takes the exact method's place where that declines.
     pub(crate) stands_in: bool,
+    is_own: bool,
 }
 
 #[derive(Clone)]
@@ -155,7 +156,7 @@ pub(crate) enum PowerKind {
 
 impl Power {
     fn named(name: &str, kind: PowerKind) -> Self {
-        Self { name: name.into(), revision: String::new(), kind, stands_in: false }
+        Self { name: name.into(), revision: String::new(), kind, stands_in: false, is_own: false }
     }
 
     /// For problems that the exact method declines: the best swarm, but with the proof where nothing is feasible.
@@ -197,6 +198,12 @@ impl Power {
     /// Its settings, if it is a swarm.
     pub fn swarm_mut(&mut self) -> Option<&mut Swarm> {
         if let PowerKind::Swarm(swarm) = &mut self.kind { Some(swarm) } else { None }
+    }
+
+    /// Whether it is an allocator that a user has added to the [`Methods`], so that `tolerance` applies to it.
+    #[doc(hidden)]
+    pub fn is_own(&self) -> bool {
+        self.is_own
     }
 
     #[doc(hidden)]

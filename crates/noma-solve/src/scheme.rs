@@ -8,12 +8,13 @@ use crate::{
     methods::PairingKind,
     proof::{Conclusion, Proof},
 };
+
 use noma_model::{
     Allocation, Clusters, Feature, Problem, Purpose, Settings, Stream,
     form::{Form, Sharing},
 };
 use noma_verify::{Scope, Status};
-use std::ops::ControlFlow;
+use std::{borrow::Cow, ops::ControlFlow};
 
 /// A whole method of allocation.
 #[derive(Clone, Debug)]
@@ -142,6 +143,14 @@ impl Scheme {
         noma_power::allocation(problem, clusters, powers).ok()
     }
 
+    /// `problem` with the tolerance for the powers that this scheme has just returned on this thread.
+    #[doc(hidden)]
+    pub fn judge<'a>(&self, problem: &'a Problem) -> Cow<'a, Problem> {
+        self.power
+            .allocator()
+            .map_or(Cow::Borrowed(problem), |allocator| noma_power::judge(problem, allocator))
+    }
+
     fn find(&self, problem: &Problem, seed: u64, trial: u64, effort: &mut Effort) -> Result<Solution, Error> {
         let (clusters, of_pairings) = self.pair(problem, seed, trial, effort)?;
         let objective = problem.settings().objective;
@@ -149,8 +158,9 @@ impl Scheme {
             Some(allocator) => {
                 let powers =
                     allocator.allocate(problem, &clusters, &mut Stream::new(seed, trial, Purpose::Power))?;
-                let allocation = noma_power::allocation(problem, clusters, powers)?;
-                let assessment = problem.assess(&allocation)?;
+                let judge = self.judge(problem);
+                let allocation = noma_power::allocation(&judge, clusters, powers)?;
+                let assessment = judge.assess(&allocation)?;
                 if self.power.stands_in
                     && !assessment.is_feasible()
                     && let Some(proven) = self.prove_infeasible(problem, allocation.clusters(), effort)?
@@ -227,6 +237,7 @@ impl Scheme {
             self.pair(problem, seed, trial, &mut Effort::new(&mut |_| ControlFlow::Continue(())))?;
         let trace =
             allocator.trace(problem, &clusters, &mut Stream::new(seed, trial, Purpose::Power), iterations)?;
+        let problem = &self.judge(problem);
         let judge = |powers| {
             let allocation = noma_power::allocation(problem, clusters.clone(), powers)?;
             Ok((
@@ -255,6 +266,8 @@ impl Scheme {
             PairingKind::Optimal { work_limit } => Some(*work_limit),
             PairingKind::Exhaustive => None,
         };
+        // A tolerance is for the powers that come back, and not for the search.
+        let problem = &problem.clone().with_stated_tolerance(None);
         let mut search = |problem: &Problem| match work_limit {
             Some(work_limit) => joint::optimal(problem, work_limit, effort),
             None => exhaustive::best(problem, effort),

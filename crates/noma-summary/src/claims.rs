@@ -5,6 +5,7 @@
 //! do not add up.
 
 use crate::columns::{Column, Columns};
+use crate::rare;
 use crate::stats::{ALPHA, Moments, Paired, Quantiles, wilson};
 use crate::study::{Judgement, Verdict};
 use noma_scenario::internal::{Claim, Relation, Spec, prefix};
@@ -85,12 +86,17 @@ impl<'a> Inquiry<'a> {
         }
         let is_reversed = matches!(claim.relation, Relation::Below | Relation::Falling);
         let comparisons = (pairs.into_iter())
-            .map(|[a, b]| Comparison {
-                cells: if is_reversed { [b, a] } else { [a, b] },
-                paired: Paired::default(),
+            .map(|[a, b]| if is_reversed { [b, a] } else { [a, b] })
+            .map(|cells| {
+                let reach = cells.map(|cell| rare::reach(spec, axis, measure, cell.scheme, cell.point));
+                Comparison { cells, paired: Paired::new(reach) }
             })
             .collect();
         Self { claim, schemes: schemes.to_vec(), axis, measure, column, cells, comparisons, ends }
+    }
+
+    pub(crate) fn measured(&self) -> Option<(Measure, Column)> {
+        Some((self.measure, self.column?))
     }
 
     fn index(&self, cell: Cell) -> usize {
@@ -201,7 +207,10 @@ impl<'a> Inquiry<'a> {
         if difference == 0.0 {
             return format!("{a} and {b} have the same {what}");
         }
-        let margin = test.paired.interval(quantile).map(|(_, high)| brief(high - difference, unit));
+        let margin = test
+            .paired
+            .interval(quantile)
+            .map(|(low, high)| brief((high - difference).max(difference - low), unit));
         let margin = margin.map_or(String::new(), |margin| format!(", give or take {margin}"));
         let side = if difference > 0.0 { "higher" } else { "lower" };
         format!("{a} has a {side} {what} than {b}, by {}{margin}", brief(difference.abs(), unit))

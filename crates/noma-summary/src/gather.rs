@@ -2,6 +2,7 @@
 
 use crate::claims::Inquiry;
 use crate::columns::{Column, Columns};
+use crate::rare;
 use crate::stats::{ALPHA, Moments, Paired, Quantiles};
 use crate::study::{Curve, Estimate, Figure, Panel, Study};
 use noma_scenario::internal::{Plot, Remarks, Spec, Status};
@@ -56,11 +57,64 @@ impl<'a> Gatherer<'a> {
         };
         for plot in &spec.plot {
             let Some(base) = gatherer.base_of(plot) else { continue };
-            for (_, column) in gatherer.measures_of(plot) {
-                gatherer.shares.insert((base, column), vec![Paired::default(); cells]);
+            for (measure, column) in gatherer.measures_of(plot) {
+                let against_base = |cell: usize| match cell - cell % spec.scheme.len() + base {
+                    own if own == cell => Paired::default(),
+                    other => Paired::new([cell, other].map(|cell| gatherer.reach(measure, cell))),
+                };
+                gatherer.shares.insert((base, column), (0..cells).map(against_base).collect());
             }
         }
         gatherer
+    }
+
+    fn reach(&self, measure: Measure, cell: usize) -> f64 {
+        rare::reach(self.spec, self.axis, measure, cell % self.schemes.len(), cell / self.schemes.len())
+    }
+
+    fn estimate(&self, cell: usize, (measure, column): (Measure, Column), quantiles: Quantiles) -> Estimate {
+        self.moments[cell][column.0].estimate(measure, quantiles, self.reach(measure, cell))
+    }
+
+    /// A note for each metric that is drawn or judged, and rests on too few trials somewhere.
+    fn calls_for_trials(&self, quantiles: Quantiles) -> Vec<String> {
+        let mut shown: Vec<(Measure, Column)> = Vec::new();
+        for plot in &self.spec.plot {
+            shown.extend(self.measures_of(plot));
+        }
+        shown.extend(self.inquiries.iter().filter_map(Inquiry::measured));
+        shown.sort_by_key(|&(_, column)| column);
+        shown.dedup_by_key(|&mut (_, column)| column);
+        let mut notes = Vec::new();
+        for (measure, column) in shown {
+            // Users' own curves show what their mean may hide.
+            let drawn =
+                self.spec.plot.iter().filter(|plot| self.measures_of(plot).contains(&(measure, column)));
+            let all: Vec<_> =
+                drawn.flat_map(|plot| self.of_users(plot, measure)).chain([(measure, column)]).collect();
+            let is_thin = |&cell: &usize| {
+                all.iter().any(|&own| rare::needs_more_trials(own.0, self.estimate(cell, own, quantiles)))
+            };
+            let thin: Vec<usize> = (0..self.moments.len()).filter(is_thin).collect();
+            let Some(&first) = thin.first() else { continue };
+            let place = self.axis.map_or(String::new(), |axis| {
+                format!(" at {}", axis.show(axis.x[first / self.schemes.len()]))
+            });
+            let why = match measure.is_error_rate() {
+                true => {
+                    "too few trials had errors, so the true rate may be over twice the mean. Quote its interval"
+                }
+                false => "a few trials carry the mean, so even its interval may be too narrow",
+            };
+            notes.push(format!(
+                "More trials are needed for {} at {} of {} points, such as {}{place}: {why}.",
+                measure.name(),
+                thin.len(),
+                self.moments.len(),
+                self.schemes[first % self.schemes.len()],
+            ));
+        }
+        notes
     }
 
     fn index_of(&self, name: &String) -> Option<usize> {
@@ -107,12 +161,10 @@ impl<'a> Gatherer<'a> {
     /// What the trials so far say.
     pub fn finish(self) -> Study {
         let (spec, quantiles) = (self.spec, Quantiles::new(ALPHA, self.trials));
-        let estimates = |moments: &Vec<Moments>| {
-            self.columns
-                .measures()
-                .map(|(measure, at)| (measure, moments[at.0].estimate(measure, quantiles)))
-                .collect()
+        let estimates = |cell: usize| {
+            self.columns.measures().map(|own| (own.0, self.estimate(cell, own, quantiles))).collect()
         };
+        let calls = if self.trials > 1 { self.calls_for_trials(quantiles) } else { Vec::new() };
         let figure = |(plot, file_stem): (&Plot, String)| Figure {
             file_stem,
             title: plot.title.clone(),
@@ -140,8 +192,9 @@ impl<'a> Gatherer<'a> {
             figures: spec.plot.iter().zip(spec.figure_stems()).map(figure).collect(),
             judgements: self.inquiries.iter().map(judge).collect(),
             settings: spec.to_toml(),
-            estimates: self.moments.iter().filter(|_| self.trials > 0).map(estimates).collect(),
-            notes: self.remarks.notes.clone(),
+            estimates: (0..self.moments.len()).filter(|_| self.trials > 0).map(estimates).collect(),
+            notes: [&self.remarks.notes[..], &calls].concat(),
+            calls_for_trials: calls,
             theory: self.remarks.theory.clone(),
             schemes: self.schemes,
         }
@@ -163,7 +216,7 @@ impl<'a> Gatherer<'a> {
         let estimate = |cell: usize, (measure, column): (Measure, Column)| -> Option<Estimate> {
             match shares {
                 Some(pairs) => pairs[cell].ratio(quantiles.student),
-                None => (self.trials > 0).then(|| self.moments[cell][column.0].estimate(measure, quantiles)),
+                None => (self.trials > 0).then(|| self.estimate(cell, (measure, column), quantiles)),
             }
         };
         let of_users = self.of_users(plot, measure);

@@ -4,6 +4,7 @@ mod claims;
 mod columns;
 mod gather;
 mod glossary;
+mod rare;
 mod row;
 mod stats;
 mod study;

@@ -31,6 +31,9 @@ pub struct Study {
     pub settings: String,
     /// What a reader of these results must know.
     pub notes: Vec<String>,
+    /// Those of the notes that ask for more trials.
+    #[doc(hidden)]
+    pub calls_for_trials: Vec<String>,
     pub(crate) schemes: Vec<String>,
     pub(crate) theory: Vec<Theory>,
     /// Every measure of each point's schemes in turn; empty without trials.

@@ -56,7 +56,12 @@ pub(crate) fn check(problem: &Problem, record: &Record) -> Result<Allocation, Re
     same("value", record.value, transmits.then_some(actual.value))?;
     same("total_power_w", record.total_power_w, transmits.then_some(actual.total_power))?;
     match actual.violations.first() {
-        Some(broken) if record.status.is_feasible() => Err(reject(broken)),
+        Some(broken) if record.status.is_feasible() => Err(match problem.tolerance_needed(&allocation) {
+            Some(tolerance) if !record.status.is_proven() => reject(format_args!(
+                "{broken}; that is only rounding, which a tolerance of {tolerance:e} forgives"
+            )),
+            _ => reject(broken),
+        }),
         None if !record.status.is_feasible() => Err(reject("the allocation is feasible, against its status")),
         _ => Ok(allocation),
     }

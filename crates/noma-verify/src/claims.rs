@@ -43,6 +43,9 @@ struct Claims<'a> {
 pub fn check(problem: &Problem, record: &Record) -> Result<Verdict, Rejection> {
     let (stated, asked) = (record.objective.name(), problem.settings().objective.name());
     require(stated == asked, format_args!("the solution is for {stated}, not for {asked}"))?;
+    // A proof leaves no room for a tolerance.
+    let tolerance = problem.stated_tolerance().filter(|_| !record.status.is_proven());
+    let problem = &problem.clone().with_stated_tolerance(tolerance);
     let allocation = allocation::check(problem, record)?;
 
     let (scope, no_certificate) = (record.claimed_scope(), Certificate::default());

@@ -7,7 +7,12 @@ use std::process::{Command, Stdio};
 const DEFAULT_ARRAY_LIMIT: u64 = 1001;
 
 fn call(program: &str, arguments: &[impl AsRef<std::ffi::OsStr>]) -> Result<String> {
-    let output = Command::new(program).args(arguments).stdin(Stdio::null()).output();
+    let mut command = Command::new(program);
+    // These would hide some of the jobs, or change how they are listed.
+    for (name, _) in std::env::vars_os().filter(|(name, _)| name.as_encoded_bytes().starts_with(b"SQUEUE_")) {
+        command.env_remove(name);
+    }
+    let output = command.args(arguments).stdin(Stdio::null()).output();
     let output = output.with_context(|| format!("cannot start {program}; is this a Slurm login node?"))?;
     if !output.status.success() {
         bail!("{program} refused: {}", String::from_utf8_lossy(&output.stderr).trim());
@@ -16,8 +21,34 @@ fn call(program: &str, arguments: &[impl AsRef<std::ffi::OsStr>]) -> Result<Stri
 }
 
 /// How many tasks one array may have, all with indices below this number.
-pub(super) fn array_limit() -> u64 {
-    limit_in(&call("scontrol", &["show", "config"]).unwrap_or_default())
+pub(super) fn array_limit(cluster: Option<&str>) -> u64 {
+    limit_in(&call("scontrol", &on(cluster, &["show", "config"])).unwrap_or_default())
+}
+
+/// `arguments` for a command that is to ask `cluster`, or without one the local cluster.
+fn on(cluster: Option<&str>, arguments: &[&str]) -> Vec<String> {
+    cluster
+        .map(|name| format!("--clusters={name}"))
+        .into_iter()
+        .chain(arguments.iter().map(|&word| word.into()))
+        .collect()
+}
+
+/// The clusters that these options for `sbatch`, or else the environment, send a job to.
+pub(super) fn chosen(options: &[String]) -> Option<String> {
+    let mut chosen =
+        ["SBATCH_CLUSTERS", "SLURM_CLUSTERS"].into_iter().find_map(|name| std::env::var(name).ok());
+    for (at, option) in options.iter().enumerate() {
+        let value = ["--clusters", "--cluster", "-M"].into_iter().find_map(|flag| option.strip_prefix(flag));
+        match value {
+            Some("") => chosen = options.get(at + 1).cloned(),
+            // This is --cluster-constraint.
+            Some(rest) if rest.starts_with('-') => {}
+            Some(name) => chosen = Some(name.trim_start_matches('=').into()),
+            None => {}
+        }
+    }
+    chosen.filter(|name| !name.is_empty())
 }
 
 fn limit_in(config: &str) -> u64 {
@@ -30,36 +61,38 @@ fn limit_in(config: &str) -> u64 {
         .min(number_after("max_array_tasks").unwrap_or(u64::MAX))
 }
 
-/// A job of ours that is waiting or running.
-pub(super) struct Job {
-    /// The id of the job, or of its whole array.
+/// A job, or one task of an array, that is waiting or running.
+pub(super) struct Queued {
+    pub(super) name: String,
+    /// Of the job, or of its whole array.
     pub(super) id: String,
-    /// `None` for a merge job.
-    pub(super) shard: Option<u64>,
+    pub(super) task: Option<u64>,
 }
 
-/// The user's jobs whose names start with `prefix`. An array's name ends in its first shard.
-pub(super) fn active(prefix: &str) -> Result<Vec<Job>> {
+/// All of the user's.
+pub(super) fn queue(cluster: Option<&str>) -> Result<Vec<Queued>> {
     let job = |line: &str| {
-        let [suffix, id, index] = line.strip_prefix(prefix)?.split_whitespace().collect::<Vec<_>>()[..]
-        else {
-            return None;
-        };
-        let shard =
-            suffix.parse::<u64>().ok().zip(index.parse::<u64>().ok()).map(|(first, index)| first + index);
-        Some(Job { id: id.into(), shard })
+        // A name may hold spaces.
+        let (rest, task) = line.trim().rsplit_once(' ')?;
+        let (name, id) = rest.trim_end().rsplit_once(' ')?;
+        Some(Queued { name: name.trim_end().into(), id: id.into(), task: task.parse().ok() })
     };
-    let queue = call("squeue", &["--me", "--all", "--noheader", "--array", "--format=%j %F %K"])?;
+    let queue =
+        call("squeue", &on(cluster, &["--me", "--all", "--noheader", "--array", "--format=%j %F %K"]))?;
     Ok(queue.lines().filter_map(job).collect())
 }
 
-/// Submits a job, and returns its id.
-pub(super) fn sbatch(arguments: &[String]) -> Result<String> {
+/// Submits a job. Returns its id, and its cluster if Slurm names that.
+pub(super) fn sbatch(arguments: &[String]) -> Result<(String, Option<String>)> {
     // The answer is "id" or "id;cluster", after any greeting of the site's.
     let answer = call("sbatch", arguments)?;
-    let id =
-        answer.lines().rev().find_map(|line| line.split([';', ' ']).find(|word| word.parse::<u64>().is_ok()));
-    id.map(Into::into).with_context(|| format!("sbatch gave no job id: {answer}"))
+    let job = |word: &str| {
+        let (id, cluster) =
+            word.split_once(';').map_or((word, None), |(id, cluster)| (id, Some(cluster.into())));
+        id.parse::<u64>().is_ok().then(|| (id.into(), cluster))
+    };
+    let job = answer.lines().rev().find_map(|line| line.split_whitespace().find_map(job));
+    job.with_context(|| format!("sbatch gave no job id: {answer}"))
 }
 
 #[cfg(test)]

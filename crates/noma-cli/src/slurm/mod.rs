@@ -1,12 +1,14 @@
 //! `submit`: a sweep as a Slurm job array, with a job that merges its shards.
 
 mod cluster;
+mod jobs;
 mod plan;
 
 use crate::{args::Submission, files::make_folder, output::Output, say, sweep, usage};
 use anyhow::{Context, Result, bail};
-use noma_runner::{RunOptions, Scenario, Shard};
-use plan::{Plan, quote};
+use jobs::Jobs;
+use noma_runner::{Results, RunOptions, Scenario, Shard};
+use plan::{Batch, Plan, quote};
 use std::{ffi::OsString, fs, io::Write, ops::ControlFlow, path::PathBuf};
 
 pub(crate) fn submit(args: &Submission, launcher: &[OsString]) -> Result<()> {
@@ -18,18 +20,28 @@ pub(crate) fn submit(args: &Submission, launcher: &[OsString]) -> Result<()> {
         make_folder(&args.out)?;
     }
     let plan = Plan::new(args, &scenarios, launcher)?;
+    let mut jobs = Jobs::of(&args.out, &args.sbatch);
     // A folder without scripts has no jobs, and asking would only be slow.
-    let active = if plan.scripts[0].0.exists() { cluster::active(&plan.prefix) } else { Ok(Vec::new()) };
-    let active = active
-        .inspect_err(|error| say(format_args!("note: queued jobs are not known: {error:#}")))
-        .unwrap_or_default();
+    let active = match plan.scripts[0].0.exists().then(|| jobs.active(&plan.prefix)) {
+        Some(Ok(active)) => active,
+        Some(Err(error)) if !args.dry_run => {
+            return Err(error
+                .context("jobs may still use this folder, so nothing is changed or submitted; try again"));
+        }
+        Some(Err(error)) => {
+            say(format_args!("note: queued jobs are not known: {error:#}"));
+            Vec::new()
+        }
+        None => Vec::new(),
+    };
     let mut after: Vec<_> = active.iter().map(|job| job.id.clone()).collect();
     after.sort();
     after.dedup();
     let is_stale = |(path, text): &&(PathBuf, String)| fs::read_to_string(path).ok().as_ref() != Some(text);
     let stale: Vec<_> = plan.frozen.iter().chain(&plan.scripts).filter(is_stale).collect();
     if !stale.is_empty() && !after.is_empty() {
-        let ids = after.join(" ");
+        let ids =
+            jobs.cluster().map(|name| format!("--clusters={name} ")).unwrap_or_default() + &after.join(" ");
         return Err(usage(format_args!(
             "jobs with other settings still use this folder; wait, or run: scancel {ids}"
         )));
@@ -40,28 +52,29 @@ pub(crate) fn submit(args: &Submission, launcher: &[OsString]) -> Result<()> {
         say("Every unfinished shard and the merge are in the queue already.");
         return Ok(());
     }
-    if after.is_empty()
-        && noma_runner::is_finished(&scenarios, &args.out, Shard::default())?
-        && stale.is_empty()
-    {
+    if after.is_empty() && stale.is_empty() && is_complete(args, &scenarios)? {
         say(format_args!("Nothing to submit: {} is complete.", args.out.display()));
         return Ok(());
     }
-    let limit = cluster::array_limit();
+    let limit = cluster::array_limit(jobs.cluster());
     if limit == 0 {
         bail!("this cluster has job arrays switched off; start `noma run --shard I/N` from jobs of your own");
     }
-    let arrays = plan.arrays(&unfinished, limit);
+    let arrays = unfinished.chunk_by(|a, b| a / limit == b / limit);
     let mut out = Output::new();
     if args.dry_run {
-        after.extend((1..=arrays.len()).map(|number| format!("ARRAY{number}")));
-        for arguments in arrays.iter().chain([&plan.merge(&after)]) {
+        let mut show = |batch: Batch| {
             writeln!(
                 out,
                 "sbatch {}",
-                arguments.iter().map(|word| quote(word)).collect::<Vec<_>>().join(" ")
-            )?;
+                batch.arguments(None).iter().map(|word| quote(word)).collect::<Vec<_>>().join(" ")
+            )
+        };
+        for (shards, number) in arrays.zip(1..) {
+            show(plan.array(shards, limit, &after))?;
+            after.push(format!("ARRAY{number}"));
         }
+        show(plan.merge(&after))?;
         for (path, text) in &plan.scripts {
             write!(out, "\n# {}\n{text}", path.file_name().unwrap_or_default().display())?;
         }
@@ -76,13 +89,13 @@ pub(crate) fn submit(args: &Submission, launcher: &[OsString]) -> Result<()> {
         let write = fs::create_dir_all(args.out.join("slurm")).and_then(|()| fs::write(path, text));
         write.with_context(|| format!("cannot write {}", path.display()))?;
     }
-    for arguments in &arrays {
-        let id = cluster::sbatch(arguments)?;
+    for shards in arrays {
+        let id = jobs.submit(&plan.array(shards, limit, &after))?;
         writeln!(out, "array job {id}")?;
         out.flush()?;
         after.push(id);
     }
-    writeln!(out, "merge job {}", cluster::sbatch(&plan.merge(&after))?)?;
+    writeln!(out, "merge job {}", jobs.submit(&plan.merge(&after))?)?;
     out.flush()?;
     say(format_args!(
         "Submitted {} of {} shards; their logs go to {}. If a task dies, give the same command again.",
@@ -91,6 +104,13 @@ pub(crate) fn submit(args: &Submission, launcher: &[OsString]) -> Result<()> {
         args.out.join("slurm").display()
     ));
     Ok(())
+}
+
+/// A merge job may die after it has joined the trials, and before it has written their results.
+fn is_complete(args: &Submission, scenarios: &[Scenario]) -> Result<bool> {
+    Ok(noma_runner::is_finished(scenarios, &args.out, Shard::default())?
+        && args.out.join("report.html").is_file()
+        && Results::are_written(&args.out)?)
 }
 
 fn shard_folder(args: &Submission, index: u64) -> PathBuf {

@@ -82,11 +82,11 @@ impl<'a> Plan<'a> {
         })
     }
 
-    fn arguments(&self, name: &str, cpus: u32, log: &str, own: Option<String>, script: &str) -> Vec<String> {
+    fn batch(&self, role: String, cpus: u32, log: &str, own: Vec<String>, script: &str) -> Batch {
         let Submission { partition, account, time, mem, sbatch, .. } = self.args;
         let fixed = [
             "--parsable".into(),
-            format!("--job-name={}{name}", self.prefix),
+            format!("--job-name={}{role}", self.prefix),
             format!("--chdir={}", self.out),
             format!("--output={}", log_pattern(&self.out, log)),
             // A job that is started again resumes.
@@ -97,28 +97,48 @@ impl<'a> Plan<'a> {
         let passed =
             [("partition", partition), ("account", account), ("time", time), ("mem", mem)].into_iter();
         let passed = passed.filter_map(|(flag, value)| Some(format!("--{flag}={}", value.as_ref()?)));
-        let script = format!("{}/slurm/{script}", self.out);
-        fixed.into_iter().chain(own).chain(passed).chain(sbatch.iter().cloned()).chain([script]).collect()
+        // Of two equal options the last holds, and the order of the jobs is ours to say.
+        let options = fixed.into_iter().chain(passed).chain(sbatch.iter().cloned()).chain(own).collect();
+        Batch { role, options, command: vec![format!("{}/slurm/{script}", self.out)] }
     }
 
-    /// One array for each `limit` consecutive shards of which some are among the rising `shards`.
-    pub(super) fn arrays(&self, shards: &[u64], limit: u64) -> Vec<Vec<String>> {
-        let array = |group: &[u64]| {
-            let first = group[0] - group[0] % limit;
-            let indices: Vec<_> = group.iter().map(|shard| shard - first).collect();
-            let (name, array) = (first.to_string(), Some(format!("--array={}", ranges(&indices))));
-            let mut arguments =
-                self.arguments(&name, self.args.cpus.unwrap_or(1), "shard-%A_%a", array, "shard.sh");
-            arguments.push(name);
-            arguments
-        };
-        shards.chunk_by(|a, b| a / limit == b / limit).map(array).collect()
+    /// The array for some rising `shards` that lie in one block of `limit`. Slurm limits the running tasks of each
+    /// array alone, so under such a limit it waits for the `earlier` jobs.
+    pub(super) fn array(&self, shards: &[u64], limit: u64, earlier: &[String]) -> Batch {
+        let first = shards[0] - shards[0] % limit;
+        let indices: Vec<_> = shards.iter().map(|shard| shard - first).collect();
+        let throttle = self.args.max_running.map_or(String::new(), |most| format!("%{most}"));
+        let mut own = vec![format!("--array={}{throttle}", ranges(&indices))];
+        own.extend(dependency(earlier).filter(|_| self.args.max_running.is_some()));
+        let mut array =
+            self.batch(first.to_string(), self.args.cpus.unwrap_or(1), "shard-%A_%a", own, "shard.sh");
+        array.command.push(first.to_string());
+        array
     }
 
-    /// `afterany`, because with `afterok` one failed task would leave the job waiting for ever. The merge
-    /// itself names any shard that is unfinished.
-    pub(super) fn merge(&self, after: &[String]) -> Vec<String> {
-        let dependency = (!after.is_empty()).then(|| format!("--dependency=afterany:{}", after.join(":")));
-        self.arguments("merge", 1, "merge-%j", dependency, "merge.sh")
+    /// The merge itself names any shard that is unfinished.
+    pub(super) fn merge(&self, earlier: &[String]) -> Batch {
+        self.batch("merge".into(), 1, "merge-%j", dependency(earlier).into_iter().collect(), "merge.sh")
+    }
+}
+
+/// `afterany`, because with `afterok` one failed task would leave the job waiting for ever.
+fn dependency(jobs: &[String]) -> Option<String> {
+    (!jobs.is_empty()).then(|| format!("--dependency=afterany:{}", jobs.join(":")))
+}
+
+/// One call of `sbatch`.
+pub(super) struct Batch {
+    /// An array's first shard, or `merge`.
+    pub(super) role: String,
+    options: Vec<String>,
+    /// The script and its arguments.
+    command: Vec<String>,
+}
+
+impl Batch {
+    pub(super) fn arguments(&self, cluster: Option<&str>) -> Vec<String> {
+        let cluster = cluster.map(|name| format!("--clusters={name}"));
+        self.options.iter().chain(&cluster).chain(&self.command).cloned().collect()
     }
 }

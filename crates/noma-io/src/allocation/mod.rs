@@ -22,17 +22,31 @@ pub struct Shape<'a> {
     pub(crate) subchannel_labels: Option<&'a [String]>,
     pub(crate) user_labels: Option<&'a [String]>,
     pub(crate) has_free_seats: bool,
+    /// The bits of how far below 0 W a power may lie, so that a shape stays `Eq`.
+    pub(crate) slack: u64,
 }
 
 impl Shape<'_> {
     /// Without labels.
     pub fn new(subchannels: usize, users: usize) -> Self {
-        Self { subchannels, users, subchannel_labels: None, user_labels: None, has_free_seats: false }
+        Self {
+            subchannels,
+            users,
+            subchannel_labels: None,
+            user_labels: None,
+            has_free_seats: false,
+            slack: 0,
+        }
     }
 
     /// The same, for a problem in which a user may have any number of seats, or for one in which it may not.
     pub fn with_free_seats(self, has_free_seats: bool) -> Self {
         Self { has_free_seats, ..self }
+    }
+
+    /// The same, in which a power may lie as far below 0 as `problem` forgives.
+    pub fn with_tolerance_of(self, problem: &Problem) -> Self {
+        Self { slack: (problem.tolerance() * problem.budget()).to_bits(), ..self }
     }
 
     fn check(self) -> Result<(), noma_model::Error> {
@@ -78,8 +92,26 @@ impl Seating {
     }
 
     /// The allocation within the limits of `problem`. Where sizes are free, an entry of 0 W is no seat if the
-    /// seating lists every user on every subchannel, or would break a limit.
+    /// seating lists every user on every subchannel, or would break a limit. A power that is negative within the
+    /// problem's tolerance counts as 0 W.
     pub fn within(&self, problem: &Problem) -> Result<Allocation, noma_model::Error> {
+        let has_negative = match &self.powers {
+            Powers::ByUser(powers) => powers.iter().any(|&power| power < 0.0),
+            Powers::BySeat(powers) => powers.iter().flatten().any(|&power| power < 0.0),
+        };
+        if !has_negative {
+            return self.seat(problem);
+        }
+        let rounded =
+            |powers: &Vec<f64>| powers.iter().map(|&power| problem.zero_if_rounding(power)).collect();
+        let powers = match &self.powers {
+            Powers::ByUser(powers) => Powers::ByUser(rounded(powers)),
+            Powers::BySeat(powers) => Powers::BySeat(powers.iter().map(rounded).collect()),
+        };
+        Self { clusters: self.clusters.clone(), powers }.seat(problem)
+    }
+
+    fn seat(&self, problem: &Problem) -> Result<Allocation, noma_model::Error> {
         let is_whole = self.clusters.iter().all(|users| users.len() == problem.gains().users());
         match problem.clusters(&self.clusters) {
             clusters if problem.limits().is_free && (is_whole || clusters.is_err()) => {

@@ -24,7 +24,7 @@ pub(super) struct Seats {
 
 impl Seats {
     pub(super) fn finish(self, shape: Shape, mut reading: Reading) -> Result<AllocationFile> {
-        let ([draws, subchannels, users], entries) = self.keys.finish();
+        let ([draws, subchannels, users], entries) = self.keys.finish()?;
         if draws.numbers.is_some() && draws.counts_from().is_none() && draws.names.len() > 1 {
             refuse!(
                 "the draws must count up from 0 or from 1 without a gap, but they are {}",
@@ -64,19 +64,22 @@ impl Seats {
                 let ([_, subchannel, user], line) =
                     (entries[at].key.map(|key| key as usize), entries[at].line);
                 let (name, power) = (&users.names[user], self.powers[at]);
-                if !(0.0..f64::INFINITY).contains(&power) {
-                    let place = Place { line, column: self.power_column };
+                if !(-f64::from_bits(shape.slack)..f64::INFINITY).contains(&power) {
+                    let advice = if power < 0.0 {
+                        ". If that is only rounding, a larger `tolerance` counts it as 0"
+                    } else {
+                        ""
+                    };
                     refuse!(
-                        at place,
-                        "user {}{of_draw} has the power {power:?} W; it must be finite, and 0 or \
-                         more", quoted(name)
+                    at Place { line, column: self.power_column },
+                    "user {}{of_draw} has the power {power:?} W; it must be finite, and 0 or more{advice}", quoted(name)
                     );
                 }
                 let fix =
                     if of_draw.is_empty() { "; for several draws, give each its draw number" } else { "" };
                 if shape.has_free_seats {
                     match seats.get_mut(subchannel_of[subchannel]).filter(|_| user_of[user] < shape.users) {
-                        None if power == 0.0 => {}
+                        None if power <= 0.0 => {}
                         None => {
                             refuse!(at Place::line(line), "{NONE} stands for no seat, but this entry has power")
                         }

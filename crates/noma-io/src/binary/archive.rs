@@ -8,8 +8,10 @@ use zip::ZipArchive;
 /// Up to `most` bytes of a packed stream. Memory grows with what really comes out, not with what is declared.
 pub(super) fn unpack(stream: impl Read, most: usize) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    stream.take(most as u64).read_to_end(&mut bytes).map_err(Fault::damaged)?;
-    Ok(bytes)
+    match stream.take(most as u64).read_to_end(&mut bytes) {
+        Err(error) if error.kind() == io::ErrorKind::OutOfMemory => Err(crate::memory::exhausted()),
+        outcome => outcome.map(|_| bytes).map_err(Fault::damaged),
+    }
 }
 
 /// The length of a packed stream, up to one byte past `most`, without keeping it. This also tests its

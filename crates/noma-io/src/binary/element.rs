@@ -21,6 +21,7 @@ impl Element {
     /// The number at `offset` in each `stride` bytes. The caller sees to `offset + size <= stride`.
     pub(super) fn read(self, bytes: &[u8], stride: usize, offset: usize) -> Result<Vec<f64>> {
         let Self { kind, size, big_endian } = self;
+        crate::memory::check(bytes.len() / stride * size_of::<f64>())?;
         let items = || bytes.chunks_exact(stride).map(|item| &item[offset..offset + size]);
         let bits = || items().map(|item| unsigned(item, big_endian));
         Ok(match (kind, size) {

@@ -227,7 +227,7 @@ impl Numeric {
         }
         let mut parts = parts.into_iter().map(|(element, offset)| element.read(&bytes, stride, offset));
         let (real, imaginary) = (parts.next().transpose()?, parts.next().transpose()?);
-        Ok(Array { frame, numbers: Numbers::from_parts(real.unwrap_or_default(), imaginary) })
+        Ok(Array { frame, numbers: Numbers::from_parts(real.unwrap_or_default(), imaginary)? })
     }
 }
 

@@ -23,6 +23,8 @@ pub(super) fn read(
     if length > file.len().saturating_mul(BEST_COMPRESSION) {
         return Err(unwritten());
     }
+    // The libraries may hold each chunk beside the whole.
+    crate::memory::check(2 * length)?;
     let shape = dataset.shape().map_err(unreadable)?;
     match dataset.layout() {
         Ok(Layout::Contiguous { address: None, .. }) => Err(unwritten()),
@@ -39,6 +41,7 @@ pub(super) fn read(
 }
 
 fn read_newest(file: &[u8], path: &str, shape: &[u64], stride: usize) -> Result<Vec<u8>> {
+    crate::memory::check(file.len() + 3 * stride * shape.iter().product::<u64>() as usize)?;
     let dataset =
         hdf5_reader::Hdf5File::from_bytes(file).and_then(|file| file.dataset(path)).map_err(unreadable)?;
     let chunk = dataset.chunks().ok_or_else(|| unreadable("an unknown layout"))?;

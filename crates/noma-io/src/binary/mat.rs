@@ -2,15 +2,16 @@
 
 use super::archive::unpack;
 use super::element::{Element, Kind, unsigned};
-use super::{Variable, take};
+use super::take;
 use crate::array::{Array, Axes, Frame, Numbers};
 use crate::catalog::{self, Catalog, Container};
 use crate::error::{Fault, Result};
 use crate::limits;
 use crate::options::{DrawAxis, Reading};
+use crate::write::{ArrayKind, Spool, Variable};
 use flate2::bufread::ZlibDecoder;
 use std::borrow::Cow;
-use std::io::{self, Write};
+use std::io::{self, Seek, SeekFrom, Write};
 
 /// In the header's free text, which does not outlive a `load` and `save` that might permute the axes.
 const MARKER: &str = "axes of H: subchannel, user, draw";
@@ -160,7 +161,7 @@ impl Parser {
         let imaginary = head.is_complex.then(|| self.numbers(&mut bytes, count)).transpose()?;
         Ok(Array {
             frame: Frame::column_major(head.shape, axes),
-            numbers: Numbers::from_parts(real, imaginary),
+            numbers: Numbers::from_parts(real, imaginary)?,
         })
     }
 
@@ -245,36 +246,70 @@ fn packed(data_type: u32, data: &[u8]) -> Vec<u8> {
     [&data_type.to_le_bytes(), &(data.len() as u32).to_le_bytes(), data, padding].concat()
 }
 
-fn matrix(class: u8, shape: [usize; 2], name: &str, content: &[u8]) -> Vec<u8> {
+/// The start of a matrix element, which `length` bytes of content follow.
+fn matrix(class: u8, shape: [usize; 2], name: &str, length: usize) -> io::Result<Vec<u8>> {
     let head = [
         packed(data_type::UINT32, &u64::from(class).to_le_bytes()),
         packed(data_type::INT32, shape.map(|size| (size as u32).to_le_bytes()).as_flattened()),
         packed(data_type::INT8, name.as_bytes()),
-    ];
-    packed(data_type::MATRIX, &[&head.concat(), content].concat())
+    ]
+    .concat();
+    let too_large = |_| {
+        io::Error::other(format!("{name} is over the 2 GiB that a .mat variable holds; use .npz or .csv"))
+    };
+    let length = i32::try_from(head.len() + length).map_err(too_large)?;
+    Ok([&data_type::MATRIX.to_le_bytes(), &length.to_le_bytes(), &head[..]].concat())
 }
 
 /// Writes a MAT-file with `remark` in its header. Vectors become columns, and texts a column of cells.
-pub(crate) fn write(out: &mut impl Write, remark: &str, variables: &[(&str, Variable)]) -> io::Result<()> {
-    let doubles = |name, values: &[f64], columns: usize| {
-        let by_columns = (0..columns).flat_map(|column| values.iter().skip(column).step_by(columns));
-        let data: Vec<_> = by_columns.flat_map(|value| value.to_le_bytes()).collect();
-        matrix(class::DOUBLE, [values.len() / columns, columns], name, &packed(data_type::DOUBLE, &data))
-    };
-    let cell = |text: &&str| {
+pub(crate) fn write(
+    out: &mut (impl Write + Seek),
+    remark: &str,
+    variables: &[Variable],
+    spool: &Spool,
+) -> io::Result<()> {
+    out.write_all(&file_header(remark))?;
+    variables.iter().try_for_each(|variable| match variable.kind {
+        ArrayKind::Texts => write_cells(out, variable, spool),
+        ArrayKind::Numbers | ArrayKind::Indices => write_doubles(out, variable, spool),
+    })
+}
+
+fn write_cells(out: &mut impl Write, variable: &Variable, spool: &Spool) -> io::Result<()> {
+    let mut cells = Vec::new();
+    for text in &variable.texts {
         // SciPy cannot load a letter that takes two code units.
         let units = text.chars().map(|letter| u16::try_from(letter).unwrap_or(0xfffd));
         let data: Vec<_> = units.flat_map(u16::to_le_bytes).collect();
-        matrix(class::CHAR, [1, data.len() / 2], "", &packed(data_type::UTF16, &data))
-    };
-    out.write_all(&file_header(remark))?;
-    variables.iter().try_for_each(|(name, variable)| {
-        out.write_all(&match variable {
-            Variable::Texts(texts) => {
-                matrix(class::CELL, [texts.len(), 1], name, &texts.iter().flat_map(cell).collect::<Vec<_>>())
-            }
-            Variable::Vector(values) => doubles(name, values, 1),
-            Variable::Matrix { values, columns, .. } => doubles(name, values, *columns),
-        })
+        let content = packed(data_type::UTF16, &data);
+        cells.push([matrix(class::CHAR, [1, data.len() / 2], "", content.len())?, content].concat());
+    }
+    let mut length = 0;
+    spool.read(variable, |places| {
+        length += places.iter().map(|&place| cells[place as usize].len()).sum::<usize>();
+        Ok(())
+    })?;
+    out.write_all(&matrix(class::CELL, [variable.count, 1], &variable.name, length)?)?;
+    spool.read(variable, |places| places.iter().try_for_each(|&place| out.write_all(&cells[place as usize])))
+}
+
+fn write_doubles(out: &mut (impl Write + Seek), variable: &Variable, spool: &Spool) -> io::Result<()> {
+    let (columns, length) = (variable.columns.unwrap_or(1), 8 * variable.count);
+    let rows = variable.count / columns;
+    out.write_all(&matrix(class::DOUBLE, [rows, columns], &variable.name, 8 + length)?)?;
+    out.write_all([data_type::DOUBLE, length as u32].map(u32::to_le_bytes).as_flattened())?;
+    // MATLAB has column after column, so each block of rows goes to one place in each.
+    let (start, mut row) = (out.stream_position()?, 0);
+    spool.read(variable, |block| {
+        for column in 0..columns {
+            out.seek(SeekFrom::Start(start + 8 * (column * rows + row) as u64))?;
+            block
+                .iter()
+                .skip(column)
+                .step_by(columns)
+                .try_for_each(|value| out.write_all(&value.to_le_bytes()))?;
+        }
+        row += block.len() / columns;
+        Ok(())
     })
 }

@@ -10,18 +10,6 @@ pub(crate) mod npy;
 use crate::error::{Fault, Result};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-/// An array to write.
-pub(crate) enum Variable<'a> {
-    Texts(Vec<&'a str>),
-    Vector(Vec<f64>),
-    /// Row by row. NumPy gets indices as integers.
-    Matrix {
-        values: Vec<f64>,
-        columns: usize,
-        is_index: bool,
-    },
-}
-
 /// Runs another crate's parser, which may panic on a damaged file.
 pub(crate) fn guarded<T>(parse: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(parse))

@@ -2,13 +2,14 @@
 
 use super::archive::Archive;
 use super::element::{Element, Kind, unsigned};
-use super::{Variable, take};
+use super::take;
 use crate::array::{Array, Axes, Frame, Numbers};
 use crate::catalog::Catalog;
 use crate::error::{Fault, Result, refuse};
 use crate::options::{DrawAxis, Reading};
+use crate::write::{ArrayKind, Spool, Variable};
 use crate::{axes, limits};
-use std::io::{self, Seek, Write};
+use std::io::{self, Seek, SeekFrom, Write};
 use std::iter::repeat;
 use zip::{CompressionMethod, System, ZipWriter, write::SimpleFileOptions};
 
@@ -85,7 +86,7 @@ pub(crate) fn read(mut bytes: &[u8]) -> Result<Array> {
         return Err(Fault::damaged("it holds more data than its header says"));
     }
     let imaginary = (parts == 2).then(|| element.read(data, stride, element.size)).transpose()?;
-    Ok(Array { frame, numbers: Numbers::from_parts(element.read(data, stride, 0)?, imaginary) })
+    Ok(Array { frame, numbers: Numbers::from_parts(element.read(data, stride, 0)?, imaginary)? })
 }
 
 pub(crate) fn read_archive(mut archive: Archive, reading: &mut Reading) -> Result<Array> {
@@ -131,36 +132,90 @@ fn header_of(element: &str, shape: &str, comment: &str) -> Vec<u8> {
 pub(crate) fn write_archive(
     out: &mut (impl Write + Seek),
     comment: &str,
-    variables: &[(&str, Variable)],
+    variables: &[Variable],
+    spool: &Spool,
 ) -> io::Result<()> {
-    let mut zip = ZipWriter::new(out);
+    let mut out = Unfailing { out, position: 0, error: None };
+    let mut zip = ZipWriter::new(&mut out);
     zip.set_comment(comment)?;
-    for (name, variable) in variables {
-        let (element, shape, data): (_, _, Vec<u8>) = match variable {
-            Variable::Texts(texts) => {
-                let width = texts.iter().map(|text| text.chars().count()).max().unwrap_or(0).max(1);
-                let letters = texts.iter().flat_map(|text| text.chars().chain(repeat('\0')).take(width));
-                let data = letters.flat_map(|letter| u32::from(letter).to_le_bytes()).collect();
-                (format!("<U{width}"), format!("{},", texts.len()), data)
-            }
-            Variable::Vector(values) => (
-                "<f8".into(),
-                format!("{},", values.len()),
-                values.iter().flat_map(|value| value.to_le_bytes()).collect(),
-            ),
-            Variable::Matrix { values, columns, is_index } => {
-                let bytes =
-                    |&value: &f64| if *is_index { (value as i64).to_le_bytes() } else { value.to_le_bytes() };
-                let shape = format!("{}, {columns}", values.len() / columns);
-                (if *is_index { "<i8" } else { "<f8" }.into(), shape, values.iter().flat_map(bytes).collect())
-            }
+    for variable in variables {
+        let letters = variable.texts.iter().map(|text| text.chars().count()).max().unwrap_or(0).max(1);
+        let (element, size) = match variable.kind {
+            ArrayKind::Texts => (format!("<U{letters}"), 4 * letters),
+            ArrayKind::Numbers => ("<f8".into(), 8),
+            ArrayKind::Indices => ("<i8".into(), 8),
         };
+        let count = variable.count;
+        let shape =
+            variable.columns.map_or(format!("{count},"), |columns| format!("{}, {columns}", count / columns));
         // A fixed date and system keep the bytes the same everywhere.
         let options =
             SimpleFileOptions::DEFAULT.compression_method(CompressionMethod::Stored).system(System::Unix);
-        zip.start_file(format!("{name}.npy"), options)?;
+        zip.start_file(
+            format!("{}.npy", variable.name),
+            options.large_file(count * size > i32::MAX as usize),
+        )?;
         zip.write_all(&header_of(&element, &shape, ""))?;
-        zip.write_all(&data)?;
+        spool.read(variable, |numbers| {
+            numbers.chunks(1024).try_for_each(|numbers| zip.write_all(&elements(variable, numbers, letters)))
+        })?;
     }
-    Ok(zip.finish().map(drop)?)
+    zip.finish()?;
+    out.error.map_or(Ok(()), Err)
+}
+
+/// The bytes for some `numbers` of `variable`, whose texts are padded to so many `letters`.
+fn elements(variable: &Variable, numbers: &[f64], letters: usize) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    for &number in numbers {
+        match variable.kind {
+            ArrayKind::Texts => {
+                let text = variable.texts[number as usize].chars().chain(repeat('\0')).take(letters);
+                bytes.extend(text.flat_map(|letter| u32::from(letter).to_le_bytes()));
+            }
+            ArrayKind::Numbers => bytes.extend(number.to_le_bytes()),
+            ArrayKind::Indices => bytes.extend((number as i64).to_le_bytes()),
+        }
+    }
+    bytes
+}
+
+/// Keeps its first error for later, and then only pretends to write. A zip writer that fails prints debug text.
+struct Unfailing<W> {
+    out: W,
+    position: u64,
+    error: Option<io::Error>,
+}
+
+impl<W> Unfailing<W> {
+    fn attempt(&mut self, action: impl FnOnce(&mut W) -> io::Result<()>) {
+        if self.error.is_none() {
+            self.error = action(&mut self.out).err();
+        }
+    }
+}
+
+impl<W: Write> Write for Unfailing<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.attempt(|out| out.write_all(bytes));
+        self.position += bytes.len() as u64;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.attempt(W::flush);
+        Ok(())
+    }
+}
+
+impl<W: Seek> Seek for Unfailing<W> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let mut position = match to {
+            SeekFrom::Start(position) => position,
+            SeekFrom::Current(step) | SeekFrom::End(step) => self.position.saturating_add_signed(step),
+        };
+        self.attempt(|out| out.seek(to).map(|reached| position = reached));
+        self.position = position;
+        Ok(position)
+    }
 }

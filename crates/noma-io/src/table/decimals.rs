@@ -3,10 +3,10 @@
 use super::Row;
 use crate::array::{Number, Numbers};
 use crate::error::{Place, Result, refuse};
-use crate::limits;
 use crate::names::quoted;
 use crate::number;
 use crate::options::{Mark, Reading};
+use crate::{limits, memory};
 
 pub(crate) struct Decimals {
     numbers: Numbers,
@@ -55,7 +55,10 @@ impl Decimals {
         }
         let number = match if row.is_exact(at) { Some(Mark::Point) } else { self.mark } {
             Some(mark) => number::read(text, mark),
-            None => self.weigh(text, place),
+            None => {
+                memory::check_growth(&self.if_comma, 0)?;
+                self.weigh(text, place)
+            }
         };
         match (number, &self.proof) {
             (Some(number), _) => {
@@ -65,7 +68,7 @@ impl Decimals {
                 {
                     self.doubts[0].get_or_insert_with(|| (text.to_owned(), place));
                 }
-                self.numbers.push(number);
+                self.numbers.push(number)?;
             }
             _ if !number::is_number(text) => refuse!(at place, "{}", number::why_not(text)),
             (_, Some((proof, first))) => refuse!(

@@ -3,9 +3,9 @@
 use super::row::Kind;
 use crate::array::Number;
 use crate::error::{Place, Result, refuse};
-use crate::limits;
 use crate::names::{self, Role, printable, quoted};
 use crate::number;
+use crate::{limits, memory};
 use std::collections::HashMap;
 
 /// The distinct names on one axis, as they come.
@@ -39,6 +39,8 @@ impl Seen {
         }
         let id = self.names.len();
         [limits::DRAWS, limits::SUBCHANNELS, limits::USERS][role as usize].check(id + 1)?;
+        // Each name is also in the map, and later among the members.
+        memory::check_growth(&self.names, 400)?;
         self.names.push((name.to_owned(), place));
         self.by_name.insert(name.to_owned(), id as u32);
         Ok(id)
@@ -117,16 +119,19 @@ impl Keys {
         for (axis, (name, place)) in names.into_iter().enumerate() {
             key[axis] = self.seen[axis].id(name, place, Role::ALL[axis])?;
         }
+        memory::check_growth(&self.entries, 0)?;
         self.entries.push(Entry { key, line });
         Ok(())
     }
 
     /// The members of each axis, and the entries with their positions among those.
-    pub(crate) fn finish(mut self) -> ([Members; 3], Vec<Entry>) {
+    pub(crate) fn finish(mut self) -> Result<([Members; 3], Vec<Entry>)> {
+        // Putting the entries in order takes about as much again.
+        memory::check(size_of_val(&self.entries[..]) + 150 * self.seen[0].names.len())?;
         let axes = self.seen.map(Seen::sorted);
         for entry in &mut self.entries {
             entry.key = std::array::from_fn(|axis| axes[axis].1[entry.key[axis] as usize]);
         }
-        (axes.map(|(members, _)| members), self.entries)
+        Ok((axes.map(|(members, _)| members), self.entries))
     }
 }

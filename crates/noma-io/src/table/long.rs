@@ -135,7 +135,7 @@ pub(super) fn read(mut records: Records, picks: Option<Picks>, reading: &mut Rea
     if picks.is_complex {
         numbers = numbers.paired()?;
     }
-    let (mut members, entries) = keys.finish();
+    let (mut members, entries) = keys.finish()?;
     if let Some(role) = across.filter(|_| is_ordered) {
         let names = entry_columns.iter().map(|&at| header.cell(at).into()).collect();
         members[role as usize] =

@@ -8,10 +8,10 @@ use super::labels;
 use super::row::{Kind, Row, Rows, SPACES};
 use crate::array::{Array, Axes, Frame};
 use crate::error::{Place, Result, refuse};
-use crate::limits;
 use crate::names::{self, Role, quoted};
 use crate::number;
 use crate::options::{DrawAxis, Reading};
+use crate::{limits, memory};
 
 /// `start` holds the rows that have been taken from `source` already.
 pub(super) fn read(start: Vec<Row>, source: &mut dyn Rows, reading: &mut Reading) -> Result<Array> {
@@ -20,8 +20,11 @@ pub(super) fn read(start: Vec<Row>, source: &mut dyn Rows, reading: &mut Reading
     while source.next(&mut row)? {
         bytes = limits::UNPACKED.check(bytes + row.bytes())?;
         limits::MATRIX_LINES.check(all.len() + 1)?;
+        memory::check_growth(&all, row.bytes() + 128)?;
         all.push(row.classified());
     }
+    // Each row is listed a few more times.
+    memory::check(100 * all.len())?;
     let matrix = Matrix::new(Body::find(&all, reading)?, source.delimiter() == Some(SPACES), reading)?;
     let columns = matrix.columns(reading)?;
     matrix.check_quantities(&columns.gains, reading)?;

@@ -5,8 +5,8 @@ use super::{Lines, code, number, printed_number, words};
 use crate::array::{Array, Axes, Frame, Number, Numbers};
 use crate::catalog::Catalog;
 use crate::error::{Place, Result, refuse};
-use crate::limits;
 use crate::options::{DrawAxis, Reading};
+use crate::{limits, memory};
 
 enum Heading<'a> {
     /// `H =`
@@ -119,7 +119,8 @@ impl Shown<'_> {
                 );
             }
             for (number, place) in page.rows.into_iter().flatten() {
-                numbers.push(number);
+                numbers.push(number)?;
+                memory::check_growth(&places, 0)?;
                 places.push(place);
             }
         }

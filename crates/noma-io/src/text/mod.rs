@@ -11,7 +11,7 @@ use crate::array::{Array, Number, Numbers};
 use crate::error::{Fault, Place, Result, refuse};
 use crate::names::trim;
 use crate::options::{Mark, Reading};
-use crate::{limits, number, table};
+use crate::{limits, memory, number, table};
 
 /// How many lines are looked at to tell the kind of a text.
 const SAMPLE_LINES: usize = 200;
@@ -113,7 +113,8 @@ struct Placed {
 
 impl Placed {
     fn push(&mut self, word: &str, place: Place) -> Result<()> {
-        self.numbers.push(printed_number(word, place)?);
+        self.numbers.push(printed_number(word, place)?)?;
+        memory::check_growth(&self.places, 0)?;
         self.places.push(place);
         limits::VALUES.check(self.places.len()).map(drop)
     }

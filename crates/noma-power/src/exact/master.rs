@@ -213,7 +213,8 @@ impl<'a> Master<'a> {
 
     /// Solves the programme to within the share `tolerance`, and says so; or stops after so much `work`.
     pub fn solve(&mut self, tolerance: f64, work: u64) -> bool {
-        self.simplex.solve(self.tolerance(tolerance), work)
+        let problem = self.problem;
+        self.simplex.solve(self.tolerance(tolerance), work, || problem.is_interrupted())
     }
 
     /// Clears the rounding errors of the solution.

@@ -159,7 +159,7 @@ impl<T> Simplex<T> {
     }
 
     /// Pivots until nothing gains more than `tolerance`, and says so; or until `work` has grown by `patience`.
-    pub(super) fn solve(&mut self, tolerance: f64, patience: u64) -> bool {
+    pub(super) fn solve(&mut self, tolerance: f64, patience: u64, is_interrupted: impl Fn() -> bool) -> bool {
         let (count, until) = (self.rows.len(), self.work + patience);
         if self.pivots_since_rebuild > 20 * count {
             self.rebuild();
@@ -170,7 +170,7 @@ impl<T> Simplex<T> {
             if !self.step(entering, gain) {
                 break;
             }
-            if self.work > until {
+            if self.work > until || is_interrupted() {
                 return false;
             }
         }

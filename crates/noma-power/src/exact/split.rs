@@ -72,7 +72,9 @@ impl<'a> Relaxation<'a> {
 
     /// One round. Says whether another can gain anything.
     fn improve(&mut self) -> bool {
-        self.master.solve(CLOSED / 100.0, u64::MAX / 2);
+        if !self.master.solve(CLOSED / 100.0, u64::MAX / 2) || self.problem.is_interrupted() {
+            return false;
+        }
         let (prices, to_beat) = (self.master.prices(), self.master.to_beat(CLOSED / 100.0));
         let is_boxed_in = self.master.is_boxed_in();
         let choices = responses(self.problem, self.clusters, &prices);
@@ -104,7 +106,9 @@ impl<'a> Relaxation<'a> {
 
     /// Each seat's share of its user's rate in the blend.
     fn shares(&mut self) -> Vec<f64> {
-        self.master.polish();
+        if !self.problem.is_interrupted() {
+            self.master.polish();
+        }
         let mut by_subchannel: Vec<Vec<f64>> =
             self.clusters.iter().map(|users| vec![0.0; users.len()]).collect();
         for (choice, share) in self.master.basis() {
@@ -231,7 +235,7 @@ fn best_for_rates(
         let better = found.filter(|found| found.is_feasible && found.value > best.value);
         let is_stuck = better.is_none() && (!goes_on || wanted <= goal / 10.0);
         best = better.unwrap_or(best);
-        if is_stuck || relaxation.bound - best.value <= goal * best.value {
+        if is_stuck || problem.is_interrupted() || relaxation.bound - best.value <= goal * best.value {
             break;
         }
         relaxation.master.aim_at(scale(&best));
@@ -286,6 +290,7 @@ fn highest_common_rate(problem: &Problem, clusters: &Clusters, mut best: Optimum
         }
         if bound - best.value <= 4.0 * CLOSED * best.value
             || (bound - best.value >= before && bound.is_finite())
+            || problem.is_interrupted()
         {
             break;
         }

@@ -75,6 +75,7 @@ impl Swarm {
 
     fn run(
         &self,
+        problem: &Problem,
         layout: &Layout,
         stream: &mut Stream,
         mut observe: impl FnMut(Progress<'_>),
@@ -84,7 +85,7 @@ impl Swarm {
         search.walls.get_or_insert(Walls::Clamp);
         Ok(minimize_batched(&mut Fitness::new(layout), &bounds, &search, stream.bits(), &mut |progress| {
             observe(progress);
-            ControlFlow::Continue(())
+            if problem.is_interrupted() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         })?)
     }
 }
@@ -97,7 +98,7 @@ impl Allocator for Swarm {
         stream: &mut Stream,
     ) -> Result<Vec<f64>, Error> {
         let layout = self.layout(problem, clusters)?;
-        let outcome = self.run(&layout, stream, |_| ())?;
+        let outcome = self.run(problem, &layout, stream, |_| ())?;
         Ok(listed(problem, clusters, &fitness::powers(&layout, &outcome.position)))
     }
 
@@ -110,7 +111,7 @@ impl Allocator for Swarm {
     ) -> Result<Vec<Vec<f64>>, Error> {
         let layout = self.layout(problem, clusters)?;
         let mut trace = Vec::new();
-        let outcome = self.run(&layout, stream, |progress| {
+        let outcome = self.run(problem, &layout, stream, |progress| {
             while iterations.get(trace.len()).is_some_and(|&wanted| wanted <= progress.iteration) {
                 trace.push(listed(problem, clusters, &fitness::powers(&layout, progress.position)));
             }

@@ -35,6 +35,16 @@ def source(gains: "ArrayLike | Path") -> Source:
     return np.require(array, np.float64, ("C", "A", "E")), False
 
 
+def is_single(value: Any) -> bool:
+    """Whether any of its numbers is a float of at most 32 bits, as a neural network gives them."""
+    if hasattr(value, "__array__"):
+        kind = np.asarray(value).dtype
+        return bool(kind.kind == "f" and kind.itemsize <= 4)
+    if isinstance(value, Mapping):
+        return is_single(value.get("power_w", value.get("subchannels")))
+    return isinstance(value, list | tuple) and any(map(is_single, value))
+
+
 def plain(value: Any) -> Any:
     """The value in JSON's types. NaN and infinity become text, which each check then refuses by name."""
     if hasattr(value, "tolist") and not isinstance(value, np.longdouble):

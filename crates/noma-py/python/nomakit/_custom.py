@@ -11,7 +11,7 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._convert import Floats
+from ._convert import Floats, is_single
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,13 +92,13 @@ def _clusters(name: str, result: Any) -> list[list[int]]:
     return clusters
 
 
-def _powers(name: str, result: Any, problem: Problem) -> list[float]:
+def _powers(name: str, result: Any, problem: Problem) -> tuple[list[float], bool]:
     powers = np.asarray(result)
     is_matrix = problem.max_users_per_subchannel is not None and powers.shape == problem.gains.shape
     if (powers.ndim != 1 and not is_matrix) or powers.dtype.kind not in "iuf":
         shape = "(subchannels, users)" if problem.max_subchannels_per_user > 1 else "(users,)"
         raise ValueError(f"{name} must return each user's power in W, shape {shape}, not {result!r:.60}")
-    return [float(power) for power in powers.flat]
+    return [float(power) for power in powers.flat], is_single(powers)
 
 
 def adopt(is_pairing: bool, name: str, function: Callable[..., Any], revision: str | None = None) -> Own:

@@ -8,7 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _native
+from . import _constraints, _native
 from ._convert import Floats, to_json
 
 _AS_SIDES = "give list(zip(lower, upper)), a list of tuples, or scipy.optimize.Bounds(lower, upper)"
@@ -65,22 +65,25 @@ def _check_pairs(bounds: Any) -> None:
     warnings.warn(f"{doubt}. They are read as pairs", stacklevel=4)
 
 
-def _excess(constraints: Any) -> float:
-    """How far the constraints' values lie above 0, in all."""
-    parts = constraints if isinstance(constraints, list | tuple) else [constraints]
-    if any(np.asarray(part).dtype == bool for part in parts):
-        raise ValueError(
-            "constraints must return numbers that are at most 0 where the point is feasible, not True or "
-            "False: for x[0] >= 1, return 1 - x[0]"
-        )
-    return float(sum(np.maximum(part, 0.0).sum() for part in parts))
+def _cost(result: Any) -> float:
+    if np.size(result) != 1:
+        raise TypeError(f"the function must return one number, not {result!r:.60}")
+    return float(np.ravel(result)[0] if np.ndim(result) else result)
+
+
+def _start(x0: ArrayLike, box: Floats) -> list[float]:
+    start = np.atleast_1d(np.asarray(x0, dtype=np.float64))
+    if start.shape != (len(box),) or not ((box[:, 0] <= start) & (start <= box[:, 1])).all():
+        raise ValueError(f"x0 must have the shape ({len(box)},) and lie within the bounds, not {x0!r:.60}")
+    return list(start.tolist())
 
 
 def minimize(
-    function: Callable[[Floats], float],
+    function: Callable[[Floats], ArrayLike],
     bounds: ArrayLike | _Sides,
     *,
-    constraints: Callable[[Floats], ArrayLike] | None = None,
+    constraints: Any = None,
+    x0: ArrayLike | None = None,
     method: str = "pso",
     seed: int = 0,
     **settings: Any,
@@ -92,8 +95,10 @@ def minimize(
             exception reaches you as it was raised.
         bounds: `(lower, upper)` for each coordinate, shape (dimensions, 2); or SciPy's `Bounds`. Two arrays
             of all lower and all upper bounds are refused.
-        constraints: From a point to numbers that are all at most 0 where it is feasible. Truth values are
-            refused.
+        constraints: A function from a point to numbers that are all at most 0 where it is feasible; SciPy's
+            `NonlinearConstraint`, `LinearConstraint` or dict; or a list of these. Truth values are refused.
+            An equality counts as kept within 1e-4, and needs `method="de"`.
+        x0: A point within the bounds at which one particle starts. The answer is no worse than it.
         method: "pso", "de", "mpso", "mpso-tuned" or "random-search".
         seed: Decides every random choice.
         **settings: Swarm settings, such as `particles=40`, `iterations=200` or `inertia=(0.9, 0.4)`. Feasible
@@ -104,10 +109,16 @@ def minimize(
     if not 0 <= seed < 2**64:
         raise ValueError(f"seed must lie between 0 and 2**64 - 1, not {seed}")
 
+    limits = _constraints.parse(constraints)
+    if any(limit.has_equality for limit in limits) and str(method).lower() != "de":
+        advice = 'a swarm stalls on the first point that keeps an equality; use method="de" and more iterations'
+        warnings.warn(advice, stacklevel=2)
+
     def score(point: Floats) -> tuple[float, float]:
-        excess = 0.0 if constraints is None else _excess(constraints(point.copy()))
-        return float(function(point)), excess
+        excess = float(sum(limit.excess(point) for limit in limits))
+        return _cost(function(point)), excess
 
     ranges = [(lower, upper) for lower, upper in box.tolist()]
-    position, cost, violation, trace = _native.minimize(score, ranges, method, seed, to_json(settings))
+    start = None if x0 is None else _start(x0, box)
+    position, cost, violation, trace = _native.minimize(score, ranges, method, seed, to_json(settings), start)
     return Outcome(np.array(position), cost, violation, np.array(trace))

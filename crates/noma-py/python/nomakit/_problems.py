@@ -1,16 +1,16 @@
 """Solving and scoring given gains."""
 
-import numbers
+
 import os
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._convert import Floats, Path, Source, existing, source, thread_count, to_json
+from ._allocations import subchannels
+from ._convert import Floats, Path, Source, existing, is_single, source, thread_count, to_json
 from ._custom import adopt
 from ._results import Evaluation, Solution, parse
 
@@ -80,61 +80,6 @@ def solve(
     return solutions if is_stack else solutions[0]
 
 
-def _is_matrix(rows: Any, kind: type = numbers.Real) -> bool:
-    def is_list(row: Any) -> bool:
-        return isinstance(row, Sequence) or (isinstance(row, np.ndarray) and row.ndim > 0)
-
-    return is_list(rows) and all(is_list(row) and all(isinstance(x, kind) for x in row) for row in rows)
-
-
-def _seated(clusters: Any, rows: Any) -> dict[str, Any]:
-    pairs = zip(clusters, rows, strict=True)
-    return {
-        "subchannels": [{"users": users, "power_w": [row[int(u)] for u in users]} for users, row in pairs]
-    }
-
-
-def _subchannels(allocation: Any, shapes: set[tuple[int, int]]) -> Any:
-    if isinstance(allocation, Solution | Evaluation):
-        return {"subchannels": allocation.subchannels}
-    if hasattr(allocation, "to_csv"):
-        raise TypeError(
-            "give a table as a file: evaluate(gains, path), after table.to_csv(path, index=False)"
-        )
-    if _is_matrix(allocation) and len({len(row) for row in allocation}) == 1:
-        allocation = np.array(allocation, dtype=float)
-    if isinstance(allocation, np.ndarray) and allocation.ndim in (2, 3) and allocation.dtype.kind in "iuf":
-        if allocation.ndim == 3:
-            return [_subchannels(matrix, shapes) for matrix in allocation]
-        return _subchannels(([np.flatnonzero(row).tolist() for row in allocation], allocation), shapes)
-    is_pair = isinstance(allocation, Sequence) and len(allocation) == 2 and hasattr(allocation[1], "__len__")
-    if is_pair and all(isinstance(power, numbers.Real) for power in allocation[1]):
-        clusters, powers = allocation
-        seated = [user for users in clusters for user in users]
-        served = {user for user, power in enumerate(powers) if power != 0}
-        if len(set(seated)) < len(seated) or not served <= set(seated) <= set(range(len(powers))):
-            raise ValueError(
-                f"the clusters must hold each user from 0 to {len(powers) - 1} once; for users on several "
-                "subchannels, give the powers in the shape (subchannels, users)"
-            )
-        shapes.add((len(clusters), len(powers)))
-        return _seated(clusters, [powers] * len(clusters))
-    if is_pair and _is_matrix(allocation[1]) and _is_matrix(allocation[0], numbers.Integral):
-        clusters, powers = allocation
-        if len(clusters) != len(powers) or any(len(row) != len(powers[0]) for row in powers):
-            raise ValueError("the powers must have the shape (users,), or (subchannels, users)")
-        for users, row in zip(clusters, powers, strict=True):
-            if not set(np.flatnonzero(row).tolist()) <= set(users) <= set(range(len(row))):
-                raise ValueError(
-                    "the powers must be 0 where the clusters have no seat, and users count from 0"
-                )
-        shapes.update((len(powers), len(row)) for row in powers)
-        return _seated(clusters, powers)
-    if isinstance(allocation, Sequence) and not isinstance(allocation, str):
-        return [_subchannels(item, shapes) for item in allocation]
-    return allocation
-
-
 def evaluate(
     matrix: "ArrayLike | Path", allocation: Any, /, *, threads: int | None = None, **settings: Any
 ) -> Any:
@@ -147,15 +92,20 @@ def evaluate(
             a `Solution`; a list of `{"users": …, "power_w": …}`, one for each subchannel; or a file
             as `noma evaluate` takes it. For a stack, a list with one of these for each draw.
         threads: For a stack; by default all.
-        **settings: As for `solve`.
+        **settings: As for `solve`, and `tolerance`: the relative slack with which the constraints are judged.
+            It is 1e-9, or 1e-5 for 32-bit floats. A negative power within that share of the budget counts as 0.
 
     Returns:
         An `Evaluation`, or for a stack a list of them.
     """
     shapes: set[tuple[int, int]] = set()
-    is_file = isinstance(allocation, str | os.PathLike)
-    path, given = (existing(allocation), "") if is_file else (None, to_json(_subchannels(allocation, shapes)))
+    if settings.get("tolerance") is None and is_single(allocation):
+        settings["tolerance"] = _native.SINGLE_PRECISION_TOLERANCE
     gains, options = _given(matrix, settings)
+    if isinstance(allocation, str | os.PathLike):
+        path, given = existing(allocation), ""
+    else:
+        path, given = None, to_json(subchannels(allocation, shapes, _native.negative_slack(options)))
     text, is_stack = _native.evaluate(gains, options, path, given, thread_count(threads))
     evaluations = [Evaluation(fields) for fields in parse(text)]
     cell = len(evaluations[0].subchannels), len(evaluations[0].user_rate_bps)

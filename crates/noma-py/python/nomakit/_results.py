@@ -155,6 +155,8 @@ class Evaluation(_Allocated):
     """The best over all pairings: `status`, `value`, `upper_bound` and `share`."""
     optimum_for_clusters: Fields
     """The same for the allocation's own clusters."""
+    tolerance_needed: float
+    """Only where a constraint is missed just by rounding: a `tolerance` that forgives that."""
 
 
 class Summary(list[dict[str, Any]]):
@@ -162,5 +164,7 @@ class Summary(list[dict[str, Any]]):
 
     claims: list[dict[str, Any]]
     """The rows of claims.csv."""
+    notes: list[str]
+    """What the report says a reader must know, such as where more trials are needed."""
     folder: Path | None
     """The run folder, if one was kept."""

@@ -70,6 +70,7 @@ def run(
         tables = json.loads(_native.run([_text(one) for one in scenarios], changes, own, folder, how))
     summary = Summary(tables["rows"])
     summary.claims = [before | judged | after for before, judged, after in tables["claims"]]
+    summary.notes = tables["notes"]
     summary.folder = None if out is None else pathlib.Path(out)
     return summary
 

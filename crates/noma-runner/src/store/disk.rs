@@ -1,9 +1,9 @@
-//! Writes that a kill or a full disk cannot tear, and locks that a kill cannot leave behind.
+//! Writes that a kill or a full disk cannot tear.
 
 use crate::Error;
 use noma_io::WholeFile;
 use std::{
-    fs::{self, File, TryLockError},
+    fs,
     io::{self, Write},
     path::Path,
 };
@@ -34,21 +34,4 @@ pub(crate) fn read(path: &Path) -> Result<Option<Vec<u8>>, Error> {
         }
         other => other.map(Some).map_err(Error::storage("read", path)),
     }
-}
-
-/// Locks the file `name` in `folder` until the result is dropped.
-///
-/// Some cluster file systems have no locks. There we go on without: files are written whole, and a trial's
-/// bytes are the same whoever writes them.
-pub(crate) fn lock(folder: &Path, name: &str, waits: bool) -> Result<File, Error> {
-    let path = folder.join(name);
-    let file =
-        fs::create_dir_all(folder).and_then(|()| File::options().create(true).append(true).open(&path));
-    let file = file.map_err(Error::storage("write to", folder))?;
-    match file.try_lock() {
-        Err(TryLockError::WouldBlock) if waits => file.lock().map_err(Error::storage("lock", &path))?,
-        Err(TryLockError::WouldBlock) => return Err(Error::Busy(folder.into())),
-        Ok(()) | Err(TryLockError::Error(_)) => {}
-    }
-    Ok(file)
 }

@@ -1,16 +1,16 @@
 //! Opening a run folder for new trials.
 
-use super::{Entry, Manifest, Trials, disk};
+use super::{Entry, Lock, Manifest, Trials};
 use crate::shard::Shard;
 use noma_scenario::{Error, Scenario};
-use std::{collections::BTreeMap, fs::File, path::Path};
+use std::{collections::BTreeMap, path::Path};
 
 /// What we write. A folder that has one of these, but no manifest, is someone else's.
 const OURS: [&str; 6] = ["trials", "figures", "summary.csv", "claims.csv", "shares.csv", "report.html"];
 
 /// A run folder that this process alone may add trials to.
 pub(crate) struct Folder {
-    _lock: File,
+    pub(crate) lock: Lock,
     /// Those that it was opened for, with what the folder knows of their past.
     pub(crate) entries: Vec<Entry>,
 }
@@ -20,11 +20,11 @@ impl Folder {
     pub(crate) fn open(path: &Path, entries: &[Entry]) -> Result<Self, Error> {
         // The first check keeps a refusal from leaving a lock file; the second is the one that counts.
         admit(path, entries)?;
-        let _lock = disk::lock(path, ".run.lock", false)?;
+        let lock = Lock::take(path, ".run.lock")?;
         let mut manifest = admit(path, entries)?;
         manifest.write(path)?;
         Ok(Self {
-            _lock,
+            lock,
             entries: entries.iter().filter_map(|entry| manifest.entry(&entry.spec.name).cloned()).collect(),
         })
     }

@@ -164,9 +164,6 @@ impl Entry {
             let more = format!("\n  and {} more", lines.len() - DIFFERENCES_SHOWN);
             lines.splice(DIFFERENCES_SHOWN.., [more]);
         }
-        if lines.is_empty() && self.fingerprint != other.fingerprint {
-            lines.push(format!("\n  the fingerprint, so {FILE} was edited or damaged"));
-        }
         Some(lines.concat()).filter(|lines| !lines.is_empty())
     }
 }
@@ -207,6 +204,14 @@ impl Manifest {
         }
         if manifest.scenarios.iter().any(|entry| entry.measures().is_none()) {
             return Err(refuse("names a column that this release does not know; upgrade nomakit".into()));
+        }
+        let is_edited = |entry: &&Entry| (*entry).clone().with_fingerprint().fingerprint != entry.fingerprint;
+        if let Some(entry) = manifest.scenarios.iter().find(is_edited) {
+            return Err(refuse(format!(
+                "was edited or damaged: the settings of \"{}\" do not match its fingerprint, so they are not those of \
+                 its trials; restore it, or use another folder",
+                entry.spec.name
+            )));
         }
         Ok(Some(manifest))
     }

@@ -3,12 +3,14 @@
 mod chunk;
 pub(crate) mod disk;
 mod folder;
+mod lock;
 mod manifest;
 mod merge;
 mod trials;
 
 pub(crate) use folder::Folder;
 pub use folder::reserve;
+pub(crate) use lock::Lock;
 pub(crate) use manifest::{Entry, Manifest};
 pub use merge::merge;
 pub(crate) use trials::{MAX_RECORDS, Trials};

@@ -140,6 +140,19 @@ impl Trials {
         self.for_each(u64::MAX, |_, _| Ok(()))
     }
 
+    /// The same. Now and then `watch` may end it.
+    pub(crate) fn audit_watched(&self, watch: &mut dyn FnMut() -> Result<(), Error>) -> Result<Audit, Error> {
+        let mut unwatched = 0;
+        self.for_each(u64::MAX, |_, _| {
+            unwatched += self.records;
+            if unwatched < MAX_RECORDS {
+                return Ok(());
+            }
+            unwatched = 0;
+            watch()
+        })
+    }
+
     /// Removes `unwanted` chunks, and what a killed run left half written. The caller holds the run's lock.
     pub(crate) fn tidy(&self, unwanted: &[Range<u64>]) -> Result<(), Error> {
         let unfinished =

@@ -201,6 +201,11 @@ fn conventions() -> Vec<Key> {
             .default(usual.max_subchannels_per_user)
             .added(),
         key("subchannel_budget", Power, "Budget of one subchannel").detail("with its unit").added(),
+        key("tolerance", Number, "Tolerance")
+            .detail("the relative slack with which an allocation of your own is judged")
+            .default_in_words("1e-9, or 1e-5 for 32-bit floats")
+            .needs("`allocations`, or a power method of your own")
+            .added(),
     ]
 }
 

@@ -18,6 +18,7 @@ pub(crate) struct CellSettings {
     settings: Settings,
     min_rate: Vec<Rate>,
     pub(crate) weights: Weights,
+    pub(crate) tolerance: Option<f64>,
 }
 
 impl CellSettings {
@@ -33,7 +34,7 @@ impl CellSettings {
         if let Weights::Given(given) = &weights {
             settings.weights.clone_from(given);
         }
-        Ok(Self { settings, min_rate, weights })
+        Ok(Self { settings, min_rate, weights, tolerance: read_tolerance(section)? })
     }
 
     pub(crate) fn check_limits(&self) -> Result<(), noma_model::Error> {
@@ -46,6 +47,10 @@ impl CellSettings {
     /// Whether a subchannel holds 0 to K users, so that there may be more subchannels than users.
     pub(crate) fn has_free_seats(&self) -> bool {
         self.settings.limits(1, 1).is_free
+    }
+
+    pub(crate) fn power_budget(&self) -> f64 {
+        self.settings.power_budget.get()
     }
 
     pub(crate) fn bandwidth(&self) -> Hertz {
@@ -83,6 +88,14 @@ pub(crate) fn read_conventions(section: &mut Section, settings: &mut Settings) -
         _ => section.or("max_subchannels_per_user", seats)?.0,
     };
     Ok(())
+}
+
+pub(crate) fn read_tolerance(section: &mut Section) -> Result<Option<f64>, Error> {
+    let tolerance = section.optional("tolerance")?;
+    tolerance
+        .map_or(Ok(()), noma_model::tolerance::check)
+        .map_err(|error| Section::blame(&[section], &error))?;
+    Ok(tolerance)
 }
 
 pub(crate) fn positive(&count: &usize) -> Result<usize, String> {

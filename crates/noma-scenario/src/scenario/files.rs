@@ -98,6 +98,7 @@ impl Files {
         index: usize,
         (subchannels, users): (usize, usize),
         settings: &Settings,
+        tolerance: Option<f64>,
     ) -> Result<Arc<Vec<Seating>>, Error> {
         let (path, id) = self.path(scheme, "allocations")?;
         let id = (index, id, (subchannels, users));
@@ -105,7 +106,8 @@ impl Files {
         let flat = Gains::of_any_shape(subchannels, users, vec![1.0; subchannels * users]);
         let flat = flat
             .and_then(|flat| Problem::new(flat, settings.clone()))
-            .map_err(|error| scheme.error("allocations", error))?;
+            .map_err(|error| scheme.error("allocations", error))?
+            .with_stated_tolerance(tolerance);
         if let Some(draws) = self.allocations.get(&id) {
             // A sweep may have changed the limits.
             let check = |seating: &Seating| {
@@ -116,7 +118,7 @@ impl Files {
         }
         let file = noma_io::read_allocations(
             &path,
-            Shape::new(subchannels, users).with_free_seats(flat.limits().is_free),
+            Shape::new(subchannels, users).with_free_seats(flat.limits().is_free).with_tolerance_of(&flat),
         );
         let file = file.map_err(|error| scheme.error("allocations", error))?;
         let check = || -> Result<Vec<u64>, noma_model::Error> {

@@ -128,7 +128,8 @@ impl Loader {
         files.notes.extend(sweep.iter().flat_map(|sweep| slips(&spec, &sweep.axis, &points)));
         let by_iteration = sweep.as_ref().filter(|sweep| matches!(sweep.parameter, Parameter::Iteration));
         let measures = recorded(&spec, &points).map_err(|(key, reason)| document.top.error(key, reason))?;
-        let remarks = remarks(&spec, &points, &measures);
+        let mut remarks = remarks(&spec, &points, &measures);
+        remarks.notes.extend(super::cautions::cautions(&spec, &points));
         files.notes.extend(remarks.notes.iter().cloned());
         Ok(Scenario {
             spec,

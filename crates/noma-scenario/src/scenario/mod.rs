@@ -1,5 +1,6 @@
 //! Scenarios: a cell, a sweep, and the schemes that compete in it.
 
+mod cautions;
 mod checked;
 mod document;
 mod files;

@@ -5,7 +5,7 @@ use crate::{
     Error,
     input::{
         CellSettings, Place, Section, Table, Weights, check_scheme, positive, read_cell, read_conventions,
-        read_file_options, read_scheme, read_size,
+        read_file_options, read_scheme, read_size, read_tolerance,
     },
 };
 use noma_io::Seating;
@@ -45,6 +45,8 @@ pub struct Point {
     pub estimation_error: f64,
     /// δ of each scheme.
     pub outage_targets: Vec<Option<f64>>,
+    /// That of each scheme whose powers are a user's own, if one is set.
+    pub tolerances: Vec<Option<f64>>,
     /// The subchannels and the users.
     pub size: (usize, usize),
     /// Weights that each trial draws have stand-ins in these settings.
@@ -121,6 +123,7 @@ impl Point {
             size,
             estimation_error,
             outage_targets: Vec::new(),
+            tolerances: Vec::new(),
             schemes: Vec::new(),
             weights: open.weights,
         };
@@ -131,12 +134,20 @@ impl Point {
             let mut settings = settings.clone();
             read_conventions(section, &mut settings)?;
             settings.check(size.0, size.1).map_err(|error| Section::blame(&[section, cell], &error))?;
+            let mut tolerance = None;
             let (method, name) = if section.has("allocations") {
-                (Method::Outside(files.allocations(section, index, size, &settings)?), "outside".into())
+                tolerance = read_tolerance(section)?.or(open.tolerance);
+                (
+                    Method::Outside(files.allocations(section, index, size, &settings, tolerance)?),
+                    "outside".into(),
+                )
             } else {
                 let scheme = read_scheme(section, methods, None)?;
                 check_scheme(section, &scheme, &settings, size)?;
                 files.revise(index, &scheme);
+                if scheme.power.is_own() {
+                    tolerance = read_tolerance(section)?.or(open.tolerance);
+                }
                 let prefix = if settings.access == Default::default() {
                     String::new()
                 } else {
@@ -156,9 +167,9 @@ impl Point {
             section.or("reference", false)?;
             section.optional::<String>("description")?;
             section.finish()?;
-            Ok(((settings, method), target))
+            Ok(((settings, method), target, tolerance))
         };
-        (point.schemes, point.outage_targets) =
+        (point.schemes, point.outage_targets, point.tolerances) =
             schemes.iter_mut().enumerate().map(read).collect::<Result<_, Error>>()?;
         Ok(point)
     }
