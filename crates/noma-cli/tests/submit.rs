@@ -87,3 +87,57 @@ fn a_closed_pipe_does_not_end_a_submission_halfway() {
     Answer::of(desk.command("submit s.toml --shards 3 --out run").env("PATH", path).stdout(writer));
     assert_eq!(desk.read("log").lines().count(), 3);
 }
+
+fn replace(desk: &Desk, command: &str, script: &str) {
+    desk.write(command, &format!("#!/bin/sh\n{script}\n"));
+}
+
+#[test]
+fn a_merge_that_died_before_its_results_is_submitted_again() {
+    let desk = cluster();
+    submit(&desk, "");
+    for (script, first, task) in [("shard.sh", "0", "0"), ("shard.sh", "0", "1"), ("shard.sh", "2", "0")] {
+        assert_eq!(job(&desk, script, first, task).status, 0);
+    }
+    for result in ["summary.csv", "report.html", "figures/s.pdf"] {
+        assert_eq!(job(&desk, "merge.sh", "", "").status, 0);
+        assert!(submit(&desk, "").err.contains("is complete"));
+        fs::remove_file(desk.0.path().join(OUT).join(result)).unwrap();
+        assert!(submit(&desk, "").out.starts_with("merge job"), "{result}");
+    }
+}
+
+#[test]
+fn jobs_are_found_under_any_name_on_any_cluster_whatever_squeue_is_told() {
+    let desk = cluster();
+    replace(&desk, "squeue", "[ -z \"${SQUEUE_STATES:-}\" ] && [ \"$1\" = --clusters=c ] && cat queue; true");
+    let flags = "--sbatch=--clusters=b,c --sbatch=--job-name=mine";
+    assert_eq!(submit(&desk, flags).status, 0);
+    assert!(desk.read("log").lines().skip(1).all(|line| line.contains("--clusters=c ")));
+    desk.write("queue", "CLUSTER: c\nmy job 1 0\nmy job 1 1\nmy job 2 0\nmy job 3 N/A\nanother 77 0\n");
+    let path = format!("{}:{}", desk.0.path().display(), std::env::var("PATH").unwrap());
+    let mut again = desk.command(&format!("submit s.toml --shards 3 {flags} --out"));
+    let again = Answer::of(again.arg(OUT).env("PATH", path).env("SQUEUE_STATES", "RUNNING"));
+    assert!(again.err.contains("in the queue already"), "{}", again.err);
+    assert!(submit(&desk, "--trials 12").err.contains("scancel --clusters=c 1 2 3"));
+}
+
+#[test]
+fn nothing_changes_while_the_queue_is_unknown() {
+    let desk = cluster();
+    submit(&desk, "");
+    let before = [format!("{OUT}/slurm/scenario-0.toml"), "log".into()].map(|name| (desk.read(&name), name));
+    replace(&desk, "squeue", "echo 'Socket timed out' >&2; exit 1");
+    let answer = submit(&desk, "--trials 12");
+    assert!(answer.status == 1 && answer.err.contains("timed out"), "{}", answer.err);
+    assert!(before.iter().all(|(text, name)| desk.read(name) == *text));
+}
+
+#[test]
+fn the_limit_on_running_tasks_holds_over_all_arrays() {
+    let dry = submit(&cluster(), "--dry-run --max-running 5").out;
+    assert!(
+        dry.contains("--array=0-1%5 ") && dry.contains("--array=0%5 --dependency=afterany:ARRAY1 "),
+        "{dry}"
+    );
+}

@@ -37,6 +37,13 @@ fn copy(from: &Path, to: &Path) {
     }
 }
 
+/// Those that releases wrote with these folders were too narrow.
+fn without_ber_intervals(table: &str) -> Vec<String> {
+    let cut =
+        |line: &str| if line.contains(",ber,") { line.split(',').take(7).collect() } else { line.into() };
+    table.lines().map(cut).collect()
+}
+
 #[test]
 fn each_format_opens_whole() {
     for format in FORMATS {
@@ -47,7 +54,11 @@ fn each_format_opens_whole() {
         let written = fixture(if format == "format-2" { "format-1" } else { format });
         for table in ["summary.csv", "claims.csv", "shares.csv"] {
             let [now, then] = [folder.path(), &written].map(|own| fs::read_to_string(own.join(table)));
-            assert_eq!(now.unwrap(), then.unwrap(), "{format}");
+            assert_eq!(
+                without_ber_intervals(&now.unwrap()),
+                without_ber_intervals(&then.unwrap()),
+                "{format}"
+            );
         }
         assert_eq!(exported(folder.path()), exported(&written));
     }
@@ -147,4 +158,16 @@ fn trials_of_a_method_that_has_changed_are_renewed_and_never_mixed() {
     assert_eq!((computed, proven(old.path())), ([2, 2], 1.0));
     assert_eq!(common::summary_csv(old.path()), common::summary_csv(new.path()));
     assert!(noma_runner::is_finished(&[load("6")], old.path(), Default::default()).unwrap());
+}
+
+#[test]
+fn a_manifest_whose_settings_were_edited_is_not_reported() {
+    for format in FORMATS {
+        let folder = tempfile::tempdir().unwrap();
+        copy(&fixture(format), folder.path());
+        let manifest = folder.path().join("manifest.json");
+        fs::write(&manifest, fs::read_to_string(&manifest).unwrap().replace("\"4 dB\"", "\"8 dB\"")).unwrap();
+        assert!(Summary::of(folder.path()).unwrap_err().to_string().contains("do not match its fingerprint"));
+        assert!(noma_runner::export_trials(folder.path(), &mut Vec::new()).is_err());
+    }
 }

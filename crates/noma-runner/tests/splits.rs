@@ -212,3 +212,24 @@ fn the_status_of_a_trial_agrees_with_its_rates_where_a_user_has_no_message() {
         rows.lines().skip(1).map(|row| [6, 9].map(|at| row.split(',').nth(at).unwrap())).collect();
     assert_eq!(pairs, [["feasible", "1"], ["not-found", "0"]].into());
 }
+
+#[test]
+fn an_outage_target_for_several_seats_comes_with_the_target_that_keeps_it_for_a_user() {
+    let text = |seats: &str, target: &str| {
+        format!(
+            "trials = 3000\nmetrics = ['decoding_outage']\nchannel = {{ estimation_error = 0.01, distances = ['50 m'] }}\n\
+             cell = {{ subchannels = 3, min_rate = '40 Mbit/s', max_subchannels_per_user = {seats}, objective = 'min-power' }}\n\
+             scheme = [{{ outage_target = {target}, max_users_per_subchannel = 1 }}]"
+        )
+    };
+    let advice = |text: &str| {
+        let notes = common::parse(text).unwrap().notes().to_vec();
+        notes
+            .iter()
+            .find_map(|note| Some(note.split_once("outage_target = ")?.1.trim_end_matches('.').to_owned()))
+    };
+    assert_eq!(advice(&text("1", "0.1")), None);
+    let outage = |target: &str| common::summarise(&common::parse(&text("3", target)).unwrap()).rows()[0].mean;
+    let (as_given, as_advised) = (outage("0.1"), outage(&advice(&text("3", "0.1")).unwrap()));
+    assert!(as_given > 0.2 && (0.07..0.115).contains(&as_advised), "{as_given}, {as_advised}");
+}

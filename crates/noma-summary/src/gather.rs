@@ -73,7 +73,8 @@ impl<'a> Gatherer<'a> {
     }
 
     fn estimate(&self, cell: usize, (measure, column): (Measure, Column), quantiles: Quantiles) -> Estimate {
-        self.moments[cell][column.0].estimate(measure, quantiles, self.reach(measure, cell))
+        let may_vanish = rare::may_vanish(self.spec, measure, cell % self.schemes.len());
+        self.moments[cell][column.0].estimate(measure, quantiles, self.reach(measure, cell), may_vanish)
     }
 
     /// A note for each metric that is drawn or judged, and rests on too few trials somewhere.

@@ -27,6 +27,14 @@ pub(crate) fn reach(spec: &Spec, axis: Option<&Axis>, measure: Measure, scheme: 
     share * if is_ber { 0.5 } else { 1.0 }
 }
 
+/// Whether a deep fade may take the measure of `scheme` to 0: where the exact method then sends nothing, and for the
+/// rate of one user.
+pub(crate) fn may_vanish(spec: &Spec, measure: Measure, scheme: usize) -> bool {
+    let is_exact = spec.scheme[scheme].get("power").is_some_and(|power| power == "exact");
+    let is_own_rate = measure.metric() == Some(Metric::Rate) && measure.user().is_some();
+    has_random_gains(spec) && !measure.is_error_rate() && (is_exact || is_own_rate)
+}
+
 fn has_random_gains(spec: &Spec) -> bool {
     let text = |key: &str| spec.channel.get(key).and_then(Value::as_str);
     text("fading") != Some("none")

@@ -13,6 +13,8 @@ const FEWEST_DIFFERENCES: u64 = 6;
 
 /// From so many trials on, rare events are about Poisson.
 const POISSON_TRIALS: f64 = 30.0;
+/// Trials that differ by less than this share of their mean lie on a plateau.
+const PLATEAU: f64 = 0.05;
 
 /// Welford's running mean and squared deviation. The reported mean is a plain sum over the count, so that a
 /// share such as 3 of 10 reads 0.3.
@@ -46,8 +48,15 @@ impl Moments {
         self.squares / (self.count * (self.count - 1.0))
     }
 
-    /// The mean with its interval. `quantiles` must be those of this count. One rare trial may lie `reach` above the others.
-    pub(crate) fn estimate(&self, measure: Measure, quantiles: Quantiles, reach: f64) -> Estimate {
+    /// The mean with its interval. `quantiles` must be those of this count. One rare trial may lie `reach` above the others,
+    /// and if the measure `may_vanish`, at 0.
+    pub(crate) fn estimate(
+        &self,
+        measure: Measure,
+        quantiles: Quantiles,
+        reach: f64,
+        may_vanish: bool,
+    ) -> Estimate {
         let mean = self.mean();
         let is_at_an_end = mean <= 0.0 || mean >= 1.0;
         let interval = if measure.is_binary() || (measure.is_error_rate() && is_at_an_end) {
@@ -63,8 +72,10 @@ impl Moments {
         };
         let most = if measure.unit().is_empty() { 1.0 } else { f64::MAX };
         let unseen = unseen(self.count, quantiles.normal);
-        let (least_low, least_high) =
-            (mean - unseen * reach.min(mean), mean + unseen * reach.min(most - mean));
+        // A mean on a plateau, such as a rate at its minimum, has no spread to show that a rare trial gives 0.
+        let is_flat = self.count >= POISSON_TRIALS && (self.squares / self.count).sqrt() < PLATEAU * mean;
+        let fall = if may_vanish && is_flat { mean } else { reach.min(mean) };
+        let (least_low, least_high) = (mean - unseen * fall, mean + unseen * reach.min(most - mean));
         let widen =
             |(low, high): (f64, f64)| match measure.is_binary() || is_at_an_end && measure.is_error_rate() {
                 true => (low.min(mean), high.max(mean)),

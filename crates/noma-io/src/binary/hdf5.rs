@@ -1,27 +1,19 @@
 //! MAT-files of version 7.3, and other HDF5 files.
 
 use super::element::{Element, Kind};
-use super::{guarded, hdf5_storage};
+use super::guarded;
+use super::hdf5_storage::{self, unreadable};
 use crate::array::{Array, Axes, Frame, Numbers};
 use crate::catalog::{self, Catalog, Container};
 use crate::error::{Fault, Result};
 use crate::limits;
-use crate::names::printable;
+
 use crate::options::{DrawAxis, Reading};
 use hdf5_pure::{AttrValue, Dataset, Datatype, DatatypeByteOrder, File, Group};
 
 pub(crate) fn is_hdf5(bytes: &[u8]) -> bool {
     // MATLAB puts 512 bytes of its own first.
     [0, 512].into_iter().any(|at| bytes.get(at..at + 8) == Some(b"\x89HDF\r\n\x1a\n"))
-}
-
-/// The libraries do not tell damage from a filter or a layout that they lack.
-pub(super) fn unreadable(error: impl ToString) -> Fault {
-    let detail = printable(&error.to_string());
-    Fault::new(format!(
-        "the file is damaged, or uses a part of HDF5 that cannot be read ({detail}); convert it in Python with: \
-         numpy.save('gains.npy', h5py.File(FILE)[NAME]), or in MATLAB with: load FILE; save -v7 gains.mat"
-    ))
 }
 
 /// A dataset of numbers.

@@ -4,9 +4,9 @@
 //! on, with several unlimited axes, or with very long chunks. hdf5-reader takes over there. It cannot do the whole job,
 //! because it fails on a dataset whose inner axes have room to grow.
 
-use super::hdf5::unreadable;
 use crate::error::{Fault, Result};
 use crate::limits;
+use crate::names::printable;
 use hdf5_pure::{Dataset, Layout};
 
 /// Deflate shrinks by about 1,032 to 1 at best, so a larger array cannot be in the file.
@@ -55,6 +55,15 @@ fn read_newest(file: &[u8], path: &str, shape: &[u64], stride: usize) -> Result<
     check_every_chunk(shape, &chunk, corners)
         .map_err(|_| unreadable("chunks that were never written, or not found"))?;
     dataset.read_raw_bytes().map_err(unreadable)
+}
+
+/// The libraries do not tell damage from a filter or a layout that they lack.
+pub(super) fn unreadable(error: impl ToString) -> Fault {
+    let detail = printable(&error.to_string());
+    Fault::new(format!(
+        "the file is damaged, or uses a part of HDF5 that cannot be read ({detail}); convert it in Python with: \
+         numpy.save('gains.npy', h5py.File(FILE)[NAME]), or in MATLAB with: load FILE; save -v7 gains.mat"
+    ))
 }
 
 /// HDF5 reads what was never written as zeros, which would pass for gains.

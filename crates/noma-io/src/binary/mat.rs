@@ -2,13 +2,13 @@
 
 use super::archive::unpack;
 use super::element::{Element, Kind, unsigned};
+use super::spool::{ArrayKind, Spool, Variable};
 use super::take;
 use crate::array::{Array, Axes, Frame, Numbers};
 use crate::catalog::{self, Catalog, Container};
 use crate::error::{Fault, Result};
 use crate::limits;
 use crate::options::{DrawAxis, Reading};
-use crate::write::{ArrayKind, Spool, Variable};
 use flate2::bufread::ZlibDecoder;
 use std::borrow::Cow;
 use std::io::{self, Seek, SeekFrom, Write};

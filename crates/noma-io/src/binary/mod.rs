@@ -6,6 +6,7 @@ pub(crate) mod hdf5;
 mod hdf5_storage;
 pub(crate) mod mat;
 pub(crate) mod npy;
+pub(crate) mod spool;
 
 use crate::error::{Fault, Result};
 use std::panic::{AssertUnwindSafe, catch_unwind};

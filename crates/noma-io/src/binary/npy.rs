@@ -2,12 +2,12 @@
 
 use super::archive::Archive;
 use super::element::{Element, Kind, unsigned};
+use super::spool::{ArrayKind, Spool, Variable};
 use super::take;
 use crate::array::{Array, Axes, Frame, Numbers};
 use crate::catalog::Catalog;
 use crate::error::{Fault, Result, refuse};
 use crate::options::{DrawAxis, Reading};
-use crate::write::{ArrayKind, Spool, Variable};
 use crate::{axes, limits};
 use std::io::{self, Seek, SeekFrom, Write};
 use std::iter::repeat;

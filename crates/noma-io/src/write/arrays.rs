@@ -1,11 +1,10 @@
 //! Named arrays for a .npz or .mat file. They grow side by side, but the file has one after another, so they wait on disk.
 
 use super::whole::{WholeFile, folder_of};
+use crate::binary::spool::{ArrayKind, Spool, Variable};
 use crate::binary::{mat, npy};
 use std::collections::HashMap;
-use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom, Write};
-use std::ops::Range;
+use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 
 /// So many numbers wait in memory: 4 MB.
@@ -16,54 +15,6 @@ const IN_MEMORY: usize = 1 << 19;
 pub enum ArrayFormat {
     Npz,
     Mat,
-}
-
-/// What an array holds.
-#[doc(hidden)]
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ArrayKind {
-    Texts,
-    Numbers,
-    /// NumPy gets them as integers.
-    Indices,
-}
-
-#[derive(Debug)]
-pub(crate) struct Variable {
-    pub(crate) name: String,
-    pub(crate) kind: ArrayKind,
-    /// Of a matrix, whose numbers come row by row.
-    pub(crate) columns: Option<usize>,
-    pub(crate) count: usize,
-    /// The distinct texts. The numbers then say which each is.
-    pub(crate) texts: Vec<String>,
-    places: HashMap<String, usize>,
-    /// Where its earlier numbers lie in the spool.
-    spooled: Vec<Range<u64>>,
-    latest: Vec<f64>,
-}
-
-/// A file without a name, for the numbers that have left memory.
-#[derive(Debug, Default)]
-pub(crate) struct Spool(Option<File>);
-
-impl Spool {
-    /// Shows `visit` all numbers of `variable`, some whole rows at a time.
-    pub(crate) fn read(
-        &self,
-        variable: &Variable,
-        mut visit: impl FnMut(&[f64]) -> io::Result<()>,
-    ) -> io::Result<()> {
-        if let Some(mut file) = self.0.as_ref() {
-            for range in &variable.spooled {
-                let mut bytes = vec![0; (range.end - range.start) as usize];
-                file.seek(SeekFrom::Start(range.start))?;
-                file.read_exact(&mut bytes)?;
-                visit(&bytes.as_chunks().0.iter().copied().map(f64::from_le_bytes).collect::<Vec<_>>())?;
-            }
-        }
-        visit(&variable.latest)
-    }
 }
 
 /// Gathers arrays in bounded memory. The file appears once it is whole.

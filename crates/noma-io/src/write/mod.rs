@@ -5,9 +5,9 @@ mod arrays;
 mod gains;
 mod whole;
 
+pub use crate::binary::spool::ArrayKind;
 pub use answers::{Answer, AnswerFile};
-pub use arrays::{ArrayFile, ArrayFormat, ArrayKind};
-pub(crate) use arrays::{Spool, Variable};
+pub use arrays::{ArrayFile, ArrayFormat};
 pub use gains::write_gains;
 pub use whole::WholeFile;
 

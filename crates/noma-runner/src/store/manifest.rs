@@ -78,6 +78,10 @@ impl Entry {
         self
     }
 
+    fn matches_fingerprint(&self) -> bool {
+        self.clone().with_fingerprint().fingerprint == self.fingerprint
+    }
+
     /// What it would be without its schemes after the first `count`.
     pub(super) fn with_first_schemes(&self, count: usize) -> Self {
         let mut entry = self.clone();
@@ -164,6 +168,9 @@ impl Entry {
             let more = format!("\n  and {} more", lines.len() - DIFFERENCES_SHOWN);
             lines.splice(DIFFERENCES_SHOWN.., [more]);
         }
+        if lines.is_empty() && self.fingerprint != other.fingerprint {
+            lines.push(format!("\n  the fingerprint, so {FILE} was edited or damaged"));
+        }
         Some(lines.concat()).filter(|lines| !lines.is_empty())
     }
 }
@@ -205,21 +212,22 @@ impl Manifest {
         if manifest.scenarios.iter().any(|entry| entry.measures().is_none()) {
             return Err(refuse("names a column that this release does not know; upgrade nomakit".into()));
         }
-        let is_edited = |entry: &&Entry| (*entry).clone().with_fingerprint().fingerprint != entry.fingerprint;
-        if let Some(entry) = manifest.scenarios.iter().find(is_edited) {
-            return Err(refuse(format!(
-                "was edited or damaged: the settings of \"{}\" do not match its fingerprint, so they are not those of \
-                 its trials; restore it, or use another folder",
-                entry.spec.name
-            )));
-        }
         Ok(Some(manifest))
     }
 
-    /// The manifest of `folder`, which must be a run folder.
+    /// The manifest of `folder`, which must be a run folder whose settings are those of its trials.
     pub(crate) fn read(folder: &Path) -> Result<Self, Error> {
         let missing = || Error::Folder(format!("{} is not a run folder: it has no {FILE}", folder.display()));
-        Self::find(folder)?.ok_or_else(missing)
+        let manifest = Self::find(folder)?.ok_or_else(missing)?;
+        match manifest.scenarios.iter().find(|entry| !entry.matches_fingerprint()) {
+            Some(entry) => Err(Error::Folder(format!(
+                "{} was edited or damaged: the settings of \"{}\" do not match its fingerprint, so they are not those \
+                 of its trials; restore it, or use another folder",
+                folder.join(FILE).display(),
+                entry.spec.name
+            ))),
+            None => Ok(manifest),
+        }
     }
 
     pub(super) fn write(&mut self, folder: &Path) -> Result<(), Error> {
