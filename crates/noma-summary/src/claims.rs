@@ -88,8 +88,8 @@ impl<'a> Inquiry<'a> {
         let comparisons = (pairs.into_iter())
             .map(|[a, b]| if is_reversed { [b, a] } else { [a, b] })
             .map(|cells| {
-                let reach = cells.map(|cell| rare::reach(spec, axis, measure, cell.scheme, cell.point));
-                Comparison { cells, paired: Paired::new(reach) }
+                let [a, b] = cells.map(|cell| rare::reach(spec, axis, measure, cell.point));
+                Comparison { cells, paired: Paired::new(a.max(b)) }
             })
             .collect();
         Self { claim, schemes: schemes.to_vec(), axis, measure, column, cells, comparisons, ends }
@@ -207,10 +207,7 @@ impl<'a> Inquiry<'a> {
         if difference == 0.0 {
             return format!("{a} and {b} have the same {what}");
         }
-        let margin = test
-            .paired
-            .interval(quantile)
-            .map(|(low, high)| brief((high - difference).max(difference - low), unit));
+        let margin = test.paired.interval(quantile).map(|(_, high)| brief(high - difference, unit));
         let margin = margin.map_or(String::new(), |margin| format!(", give or take {margin}"));
         let side = if difference > 0.0 { "higher" } else { "lower" };
         format!("{a} has a {side} {what} than {b}, by {}{margin}", brief(difference.abs(), unit))

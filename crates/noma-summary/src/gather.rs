@@ -58,9 +58,12 @@ impl<'a> Gatherer<'a> {
         for plot in &spec.plot {
             let Some(base) = gatherer.base_of(plot) else { continue };
             for (measure, column) in gatherer.measures_of(plot) {
-                let against_base = |cell: usize| match cell - cell % spec.scheme.len() + base {
-                    own if own == cell => Paired::default(),
-                    other => Paired::new([cell, other].map(|cell| gatherer.reach(measure, cell))),
+                let against_base = |cell: usize| {
+                    Paired::new(if cell % spec.scheme.len() == base {
+                        0.0
+                    } else {
+                        gatherer.reach(measure, cell)
+                    })
                 };
                 gatherer.shares.insert((base, column), (0..cells).map(against_base).collect());
             }
@@ -69,11 +72,11 @@ impl<'a> Gatherer<'a> {
     }
 
     fn reach(&self, measure: Measure, cell: usize) -> f64 {
-        rare::reach(self.spec, self.axis, measure, cell % self.schemes.len(), cell / self.schemes.len())
+        rare::reach(self.spec, self.axis, measure, cell / self.schemes.len())
     }
 
     fn estimate(&self, cell: usize, (measure, column): (Measure, Column), quantiles: Quantiles) -> Estimate {
-        let may_vanish = rare::may_vanish(self.spec, measure, cell % self.schemes.len());
+        let may_vanish = rare::may_vanish(self.spec, measure);
         self.moments[cell][column.0].estimate(measure, quantiles, self.reach(measure, cell), may_vanish)
     }
 

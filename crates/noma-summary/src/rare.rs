@@ -7,32 +7,24 @@ use noma_model::Metric;
 use noma_scenario::{Axis, Measure, internal::Spec};
 use serde_json::Value;
 
-/// The power methods that give a user about the same, whatever becomes of the others.
-const FIXED_RULES: [&str; 3] = ["equal", "ftpa", "fixed"];
-/// These go on sending when a user cannot be served, and drop as few as they can.
-const SWARMS: [&str; 5] = ["pso", "mpso", "mpso-tuned", "de", "random-search"];
-
-/// How far one rare trial of `scheme` at `point` may lift an error rate; 0 for any other measure.
-pub(crate) fn reach(spec: &Spec, axis: Option<&Axis>, measure: Measure, scheme: usize, point: usize) -> f64 {
-    if !measure.is_error_rate() || !has_random_gains(spec) {
-        return 0.0;
+/// How far one rare trial at `point` may lift an error rate; 0 for any other measure.
+pub(crate) fn reach(spec: &Spec, axis: Option<&Axis>, measure: Measure, point: usize) -> f64 {
+    match measure.metric() {
+        _ if !has_random_gains(spec) => 0.0,
+        // One deep fade can take all the power, or leave nothing feasible to send.
+        Some(Metric::Ber) => 0.5,
+        Some(Metric::Outage | Metric::DecodingOutage) => 1.0 / users(spec, axis, point),
+        _ => 0.0,
     }
-    let (is_ber, power) =
-        (measure.metric() == Some(Metric::Ber), spec.scheme[scheme].get("power").and_then(Value::as_str));
-    let is_among = |names: &[&str]| power.is_some_and(|power| names.contains(&power));
-    // A deep fade can make the exact method send nothing, or a swarm spend all on one user. In a file, users may fade together.
-    let fails_alone =
-        !spec.channel.contains_key("file") && (is_among(&FIXED_RULES) || (is_among(&SWARMS) && !is_ber));
-    let share = if fails_alone && measure.user().is_none() { 1.0 / users(spec, axis, point) } else { 1.0 };
-    share * if is_ber { 0.5 } else { 1.0 }
 }
 
-/// Whether a deep fade may take the measure of `scheme` to 0: where the exact method then sends nothing, and for the
-/// rate of one user.
-pub(crate) fn may_vanish(spec: &Spec, measure: Measure, scheme: usize) -> bool {
-    let is_exact = spec.scheme[scheme].get("power").is_some_and(|power| power == "exact");
-    let is_own_rate = measure.metric() == Some(Metric::Rate) && measure.user().is_some();
-    has_random_gains(spec) && !measure.is_error_rate() && (is_exact || is_own_rate)
+/// Whether the measure may sit at a minimum rate or a ceiling in nearly all trials, and be 0 in a deep fade.
+pub(crate) fn may_vanish(spec: &Spec, measure: Measure) -> bool {
+    has_random_gains(spec)
+        && matches!(
+            measure.metric(),
+            Some(Metric::Rate | Metric::SumRate | Metric::MinRate | Metric::JainUser)
+        )
 }
 
 fn has_random_gains(spec: &Spec) -> bool {

@@ -14,7 +14,7 @@ const FEWEST_DIFFERENCES: u64 = 6;
 /// From so many trials on, rare events are about Poisson.
 const POISSON_TRIALS: f64 = 30.0;
 /// Trials that differ by less than this share of their mean lie on a plateau.
-const PLATEAU: f64 = 0.05;
+const PLATEAU: f64 = 0.02;
 
 /// Welford's running mean and squared deviation. The reported mean is a plain sum over the count, so that a
 /// share such as 3 of 10 reads 0.3.
@@ -125,12 +125,12 @@ pub(crate) struct Paired {
     base: Moments,
     products: f64,
     untied: u64,
-    /// How far one rare trial may lie above the others, in the series and in the base.
-    reach: [f64; 2],
+    /// How far one rare trial may lie above the others, in either series.
+    reach: f64,
 }
 
 impl Paired {
-    pub(crate) fn new(reach: [f64; 2]) -> Self {
+    pub(crate) fn new(reach: f64) -> Self {
         Self { reach, ..Self::default() }
     }
 
@@ -147,10 +147,8 @@ impl Paired {
     /// The interval of the mean difference at this `quantile`.
     pub(crate) fn interval(&self, quantile: f64) -> Option<(f64, f64)> {
         let half = quantile * self.difference.spread().sqrt();
-        let [above, below] =
-            self.reach.map(|reach| half.max(reach * unseen(self.difference.count, quantile)));
-        (self.difference.count > 1.0)
-            .then(|| (self.difference.mean() - below, self.difference.mean() + above))
+        let half = half.max(self.reach * unseen(self.difference.count, quantile));
+        (self.difference.count > 1.0).then(|| (self.difference.mean() - half, self.difference.mean() + half))
     }
 
     /// The sign of the mean difference where its interval excludes 0, else 0. A handful of events among ties
@@ -171,8 +169,8 @@ impl Paired {
             self.difference.squares - 2.0 * excess * self.products + excess * excess * self.base.squares;
         let half = quantile * (squares.max(0.0) / (count * (count - 1.0))).sqrt() / base;
         let mean = (1.0 + excess).max(0.0);
-        let [own, of_base] = self.reach.map(|reach| reach * unseen(count, quantile) / base);
-        let (low, high) = ((mean - half).min(mean / (1.0 + of_base)), mean + half.max(own));
+        let missed = self.reach * unseen(count, quantile) / base;
+        let (low, high) = ((mean - half).min(mean / (1.0 + missed)), mean + half.max(missed));
         Some(Estimate { mean, interval: half.is_finite().then_some((low.max(0.0), high)) })
     }
 }

@@ -8,6 +8,7 @@ use crate::options::Reading;
 /// How far down a header is looked for.
 const HEADER_ROWS: usize = 200;
 
+#[expect(clippy::large_enum_variant, reason = "there is one for each file")]
 pub(crate) enum Table<'a> {
     Named(Records<'a>),
     /// No header was found in these first rows.

@@ -60,7 +60,9 @@ def parse(constraints: Any) -> list[Constraint]:
         return [_between(constraints.fun, constraints.lb, constraints.ub)]
     if isinstance(constraints, Mapping) and constraints.get("type") in ("eq", "ineq"):
         function, arguments = constraints["fun"], constraints.get("args", ())
-        return [_between(lambda x: function(x, *arguments), 0.0, 0.0 if constraints["type"] == "eq" else np.inf)]
+        return [
+            _between(lambda x: function(x, *arguments), 0.0, 0.0 if constraints["type"] == "eq" else np.inf)
+        ]
     raise TypeError(
         "constraints must be a function, SciPy's NonlinearConstraint or LinearConstraint, or a list of them, "
         f"not {constraints!r:.60}"

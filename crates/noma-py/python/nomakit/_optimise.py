@@ -111,7 +111,9 @@ def minimize(
 
     limits = _constraints.parse(constraints)
     if any(limit.has_equality for limit in limits) and str(method).lower() != "de":
-        advice = 'a swarm stalls on the first point that keeps an equality; use method="de" and more iterations'
+        advice = (
+            'a swarm stalls on the first point that keeps an equality; use method="de" and more iterations'
+        )
         warnings.warn(advice, stacklevel=2)
 
     def score(point: Floats) -> tuple[float, float]:

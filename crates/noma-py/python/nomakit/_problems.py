@@ -1,6 +1,5 @@
 """Solving and scoring given gains."""
 
-
 import os
 import warnings
 from collections.abc import Callable, Mapping
@@ -93,7 +92,8 @@ def evaluate(
             as `noma evaluate` takes it. For a stack, a list with one of these for each draw.
         threads: For a stack; by default all.
         **settings: As for `solve`, and `tolerance`: the relative slack with which the constraints are judged.
-            It is 1e-9, or 1e-5 for 32-bit floats. A negative power within that share of the budget counts as 0.
+            It is 1e-9, or 1e-5 for 32-bit floats. A negative power within that share of the budget
+            counts as 0.
 
     Returns:
         An `Evaluation`, or for a stack a list of them.

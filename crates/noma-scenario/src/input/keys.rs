@@ -114,7 +114,7 @@ impl Table {
                         .default_in_words("its methods in words")
                         .added(),
                     key("outage_target", Number, "Outage target")
-                        .detail("plan for gains that each user falls below only with this chance")
+                        .detail("plan for gains that each seat falls below only with this chance")
                         .needs("channel.estimation_error")
                         .added(),
                     key("reference", Switch, "Draw it as a thin line behind the others"),
