@@ -67,7 +67,7 @@ fn keys_name_the_columns_of_a_log() {
     for (header, settings) in [
         ("% time cell IMSI x\n", "columns=x keys=draw=time,user=imsi"),
         ("time cell IMSI gain\n", "keys=user=IMSI,draw=time,subchannel=cell"),
-        ("time run ue x\n", "columns=x keys=draw=time"),
+        ("time run ue x\ns - - 1/W\n", "columns=x keys=draw=time"),
         ("", "columns=3 keys=draw=0,user=2"),
     ] {
         let file = read(format!("{header}{records}"), settings);

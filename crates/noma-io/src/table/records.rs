@@ -219,7 +219,8 @@ impl<'a> Records<'a> {
     fn are_units(&self, row: &Row, value: usize) -> bool {
         let names_somebody = |at: usize| {
             let is_label = self.role(at).is_some() || names::is_index(self.header.cell(at));
-            is_label && !names::names_nobody(row.cell(at))
+            let is_time = self.role(at) == Some(Role::Draw) && names::is_unit(row.cell(at));
+            is_label && !is_time && !names::names_nobody(row.cell(at))
         };
         let has_unit = row.kind(value) == Kind::Text && names::is_unit(row.cell(value));
         row.may_be_units()

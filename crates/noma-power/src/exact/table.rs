@@ -65,7 +65,7 @@ impl<'a> Table<'a> {
     }
 
     /// Replaces `worths` by those of `clusters` on `subchannel`, before the users' prices. Each cluster has `width`
-    /// places, strongest first.
+    /// places, strongest first. Once the problem is interrupted, a worth may be given as infinite.
     pub fn price(
         &self,
         prices: &Prices,
@@ -78,7 +78,10 @@ impl<'a> Table<'a> {
         if self.is_fast(prices) {
             dispatch!(self.level, simd => self.kernel(simd, prices.power, subchannel, clusters, width, worths));
         } else {
-            let worth = |places| prices.worth(self.problem, subchannel, &Self::group(places));
+            let worth = |places| match self.problem.is_interrupted() {
+                true => f64::INFINITY,
+                false => prices.worth(self.problem, subchannel, &Self::group(places)),
+            };
             worths.extend(clusters.chunks_exact(width).map(worth));
         }
     }

@@ -231,7 +231,7 @@ pub(crate) fn with_residual(
 fn without_prices(problem: &Problem, mut point: Point, effort: &mut Effort) -> Result<Point, Error> {
     let (gains, mut settings) = (problem.gains(), problem.settings().clone());
     let smaller = (gains.users().div_ceil(gains.subchannels()) + 1).min(problem.limits().largest - 1);
-    if problem.limits().is_free && smaller > 0 {
+    if problem.limits().is_free && smaller > 0 && !effort.is_stopped() {
         settings.max_users_per_subchannel = Some(smaller.min(FEW_USERS));
         let found = Point::judge(problem, optimal(&problem.with_settings(settings), 0, effort)?.0, effort)?;
         point = if found.beats(&point) { found } else { point };
@@ -263,7 +263,7 @@ pub(crate) fn cheapest(
     }
     let mut least = plain::least_powers(&relaxed).sum();
     // Close to the highest common rate, the known clusters are the better start by far.
-    if !point.is_feasible || !matches!(goal, Goal::Decided { .. }) {
+    if !effort.is_stopped() && (!point.is_feasible || !matches!(goal, Goal::Decided { .. })) {
         let start;
         (start, least) = plain::undisturbed(&relaxed, effort)?;
         let start = Point::judge(&relaxed, start, effort)?;

@@ -46,6 +46,9 @@ impl<'a> Pricing<'a> {
             let steps = self.candidates.list(part, subchannel)?;
             let Candidates { clusters, width, .. } = &self.candidates;
             self.table.price(prices, subchannel, clusters, *width, &mut self.worths);
+            if self.problem.is_interrupted() {
+                return None;
+            }
             let least = to_beat.get(subchannel).copied().unwrap_or(f64::NEG_INFINITY);
             let (mut leaders, mut top) = ([(least, None); NEW_CHOICES], f64::NEG_INFINITY);
             for (places, worth) in clusters.chunks_exact(*width).zip(&self.worths) {

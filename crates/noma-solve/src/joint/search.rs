@@ -70,6 +70,9 @@ pub(super) fn prove(
     work_limit: u64,
     effort: &mut Effort,
 ) -> Result<(Point, Proof), Error> {
+    if effort.is_stopped() {
+        return Ok((start, Proof::Nothing));
+    }
     let until = effort.after(ROOT_STEPS[0] + ROOT_STEPS[1] * problem.gains().as_slice().len() as u64);
     let tree = Tree::new(first_prices(problem, &start), Vec::new());
     let mut search =

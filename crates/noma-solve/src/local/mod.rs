@@ -217,7 +217,8 @@ impl<'a, 'w> Search<'a, 'w> {
                 .collect();
             list_with_each_user(guide.ranking(subchannel), &others, &mut clusters);
             table.price(&prices, subchannel, &clusters, others.len() + 1, &mut worths);
-            if !self.effort.spend(WORTH_WORK[usize::from(!table.is_fast(&prices))] * clusters.len()) {
+            let work = WORTH_WORK[usize::from(!table.is_fast(&prices))] * clusters.len();
+            if !self.effort.spend(work) || guide.is_interrupted() {
                 return Ok(false);
             }
             let empty = if limits.is_free && worths[users] > IMPOSSIBLE { worths[users] } else { 0.0 };
