@@ -56,7 +56,7 @@ fn create<T>(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<T>) -> Res
     let failed = || format!("cannot write {}", path.display());
     let mut file = WholeFile::create(path).with_context(failed)?;
     let filled = fill(file.out())?;
-    file.finish().with_context(failed)?;
+    file.finish_as(false).with_context(failed)?;
     Ok(filled)
 }
 

@@ -171,6 +171,7 @@ impl<T> Catalog<T> {
 /// For a sparse matrix, which is offered like any other so that no second matrix is read in its place.
 pub(crate) fn sparse() -> Fault {
     Fault::new(
-        "a matrix stored as sparse or diagonal cannot be read; convert it in MATLAB with: G = full(H); save('gains.mat', 'G', '-v7')",
+        "a matrix stored as sparse or diagonal cannot be read; if it is called H, convert it in MATLAB with: \
+         G = full(H); save('gains.mat', 'G', '-v7')",
     )
 }

@@ -91,12 +91,13 @@ pub(crate) fn is_index(name: &str) -> bool {
         || Role::of_corner(name).is_some()
 }
 
-/// Whether `cell` is a unit, or the dash of "no unit".
+/// Whether `cell` is a unit, the dash of "no unit", or the rule under a header.
 pub(crate) fn is_unit(cell: &str) -> bool {
-    const UNITS: &str = "- – — w mw watt watts dbm dbw db 1/w /w w^-1 w⁻¹ linear lin ratio m km s ms hz khz mhz ghz \
-                         bps bit/s mbit/s mbps deg ° %";
+    const UNITS: &str = "- – — w mw watt watts dbm dbw db 1/w 1/mw /w w^-1 w⁻¹ linear lin ratio m km s ms hz khz mhz ghz \
+                         bps bit/s mbit/s mbps deg degrees ° % metres meters unitless";
     let is_bracketed = cell.starts_with(['(', '[']) && cell.ends_with([')', ']']);
-    is_bracketed || is_among(&cell.to_lowercase(), UNITS)
+    let is_rule = cell.len() > 2 && cell.chars().all(|letter| "-_=+".contains(letter));
+    is_bracketed || is_rule || is_among(&cell.to_lowercase(), UNITS)
 }
 
 /// Whether `cell`, in a column of labels, names nobody. "U" and "W" may be users.
@@ -104,7 +105,7 @@ pub(crate) fn names_nobody(cell: &str) -> bool {
     let is_word = cell.starts_with(char::is_alphabetic);
     cell.is_empty()
         || (is_unit(cell) && !is_word)
-        || is_among(&cell.to_lowercase(), "# id index user subchannel unit units")
+        || is_among(&cell.to_lowercase(), "# id index name user subchannel unit units")
 }
 
 /// Whether a row or column of this name sums up the others. "Max" and "Min" are left out: they are people
@@ -119,9 +120,8 @@ pub(crate) fn is_total(name: &str) -> bool {
 }
 
 pub(crate) fn says_decibels(text: &str) -> bool {
-    text.split(|letter: char| !letter.is_alphabetic()).any(|word| {
-        word.ends_with("dB") || word.eq_ignore_ascii_case("db") || word.eq_ignore_ascii_case("dbm")
-    })
+    text.split(|letter: char| !letter.is_alphabetic())
+        .any(|word| word.ends_with("dB") || is_among(&word.to_lowercase(), "db dbm dbw"))
 }
 
 /// Whether one of the words of `name` is in the space-separated `list`.

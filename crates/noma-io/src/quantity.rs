@@ -102,6 +102,14 @@ fn check_stated(meaning: Meaning, caption: &str, values: Values, reading: &mut R
         reading.note(format!(
             "{name} is read as the SNR for 1 W; `gains=snr` or `gains=snr-db` with `measured_at` takes another power"
         ));
+    } else if meaning.is_over_noise() && names::says_received(caption) {
+        reading.note(format!(
+            "{name} speaks of received power, but is read as an SNR; `gains=received-dbm` reads that"
+        ));
+    } else if meaning == Meaning::ReceivedDbm && names::has_word(caption, "dbw w mw") {
+        refuse!("{name} speaks of another unit than dBm; convert the values, or rename them");
+    } else if meaning == Meaning::SnrDb && names::has_word(caption, "linear lin") {
+        reading.note(format!("{name} speaks of a ratio, but is read as dB; `gains=snr` reads a ratio"));
     } else if meaning == Meaning::Snr && names::says_decibels(caption) {
         reading.note(format!("{name} speaks of dB, but is read as a ratio; `gains=snr-db` reads dB"));
     } else if meaning == Meaning::Loss && finite.all(|value| (20.0..HIGHEST_LOSS_DB).contains(&value)) {

@@ -36,6 +36,12 @@ fn a_quantity_is_not_taken_for_another() {
         ("x,rsrp\n1,7e-12\n2,5e-13", "columns=rsrp axes=users", "--measured-at"),
         ("x,sinr\n1,70\n2,5", "columns=sinr axes=users", "--gains snr|--measured-at"),
         ("x,snr_db\n1,7\n2,5", "columns=snr_db axes=users", "--gains snr-db"),
+        ("% x sinr\n1 70\n2 5", "columns=1 axes=users", "--gains snr|--measured-at"),
+        (
+            "x,P_dBW\n1,-115\n2,-120",
+            "columns=P_dBW axes=users gains=received-dbm measured_at=1W",
+            "another unit",
+        ),
         ("7,5", "gains=snr", "--measured-at"),
         ("-85,-90", "gains=received-dbm", "--measured-at"),
         ("7,5", "measured_at=1W", "needs --gains"),
@@ -51,6 +57,12 @@ fn a_quantity_is_not_taken_for_another() {
     for (text, settings, note) in [
         ("x,RSRP\n1,-85\n2,-90", "columns=RSRP axes=users gains=power-db", "--measured-at"),
         ("x,snr\n1,70\n2,5", "columns=snr axes=users", "for 1 W"),
+        (
+            "x,RSRP\n1,-85\n2,-90",
+            "columns=RSRP axes=users gains=snr-db measured_at=1W",
+            "--gains received-dbm",
+        ),
+        ("x,sinr_lin\n1,70\n2,5", "columns=sinr_lin axes=users gains=snr-db measured_at=1W", "--gains snr "),
         ("80,90", "gains=loss", "--gains loss-db"),
         ("-80,-90", "gains=amplitude", "--gains power-db"),
     ] {
@@ -100,6 +112,8 @@ fn numbers_are_positions_without_a_header_and_names_with_one() {
         ("0,1,2\n5.5,6,7", "columns=1:2 axes=draws,users", &[6.0, 7.0]),
         ("# 1,2,3\n5.5,6,7", "columns=2 axes=users", &[6.0]),
         ("user,1,2\nAnn,5.5,6", "columns=2", &[6.0]),
+        ("101,102,103\n0.1,5.5,6", "columns=102 axes=users", &[5.5]),
+        ("Gains\nuser,1,2\nAnn,5.5,6", "columns=2", &[6.0]),
         ("time,2400,2410\n0.1,5,6", "columns=2410 axes=users", &[6.0]),
     ] {
         assert_eq!(all(read(text, settings)), gains, "{text}");
@@ -107,6 +121,10 @@ fn numbers_are_positions_without_a_header_and_names_with_one() {
     for (text, settings, parts) in [
         ("7,40,2\n8,43,290", "columns=40", "from 0 to 2"),
         ("a,b,c\n7,40,2", "columns=2", "can name \"a\"|without a header"),
+        ("12,3,2,1\n1.5,2.5,3.5,4.5", "columns=3,2 axes=draws,users", "--header"),
+        ("Ann,x,\nBob,y,290.5\nCy,z,117.5", "columns=2 axes=users", "line 1"),
+        ("0.2,1,1,5.5\n0.2,2,1,6.5", "keys=draw=0,user=1", "--columns"),
+        ("1,2,3,4\n15,25,35,45", "columns=1,2 axes=draws,users", "--header"),
         ("Ann,blocked,2\nBob,3,4", "columns=2", "--header"),
         ("Ann,40\nBob,43,290\nCy,4,5", "columns=2 axes=users", "line 1|missing"),
     ] {

@@ -107,7 +107,17 @@ pub fn allocation(problem: &Problem, clusters: Clusters, mut powers: Vec<f64>) -
         *power = problem.zero_if_rounding(*power);
     }
     Ok(match problem.limits().is_free && powers.len() == clusters.subchannels() * clusters.users() {
-        true => Allocation::from_matrix(clusters, &powers),
+        true => {
+            // A solver leaves traces where a user has no seat.
+            for (seated, row) in clusters.iter().zip(powers.chunks_exact_mut(clusters.users())) {
+                for (_, power) in
+                    row.iter_mut().enumerate().filter(|(user, power)| **power > 0.0 && !seated.contains(user))
+                {
+                    *power = -problem.zero_if_rounding(-*power) + 0.0;
+                }
+            }
+            Allocation::from_matrix(clusters, &powers)
+        }
         false => Allocation::new(clusters, powers),
     }?)
 }

@@ -177,6 +177,23 @@ def test_an_equality_points_to_de_which_solves_it():
     assert (found.violation, found.cost) == (0, pytest.approx(1 / 3, rel=1e-3))
 
 
+def test_an_equality_in_milliwatts_is_kept_as_closely():
+    budget = LinearConstraint([[1, 1, 1]], 1e-3, 1e-3)
+    found = nomakit.minimize(lambda x: -x.sum(), [(0, 1e-3)] * 3, constraints=budget, method="de")
+    assert (found.violation, found.cost) == (0, pytest.approx(-1e-3, rel=2e-4))
+
+
+@pytest.mark.parametrize("limits", [{}, {"max_users_per_subchannel": 2}])
+def test_a_solvers_traces_are_no_seats(limits):
+    gains = np.array([[900.0, 40, 12, 7], [30, 800, 55, 9]])
+    best, powers = nomakit.solve(gains, **limits), np.full((2, 4), 3e-12)
+    for row, cluster in zip(powers, best.to_dict()["subchannels"], strict=True):
+        row[cluster["users"]] = cluster["power_w"]
+    clusters = [cluster["users"] for cluster in best.to_dict()["subchannels"]]
+    for allocation in powers, (clusters, powers):
+        assert nomakit.evaluate(gains, allocation, **limits).share_of_optimum == pytest.approx(1)
+
+
 @pytest.mark.parametrize("method", ["pso", "de", "mpso", "mpso-tuned", "random-search"])
 def test_the_answer_is_no_worse_than_the_start(method):
     needle = np.linspace(-0.9, 0.9, 11)

@@ -75,7 +75,7 @@ pub fn export_arrays(folder: &Path, file: &Path, format: ArrayFormat) -> Result<
             .zip(row.values)
             .try_for_each(|(&array, value)| arrays.push(array, &[value.unwrap_or(f64::NAN)]))
     })?;
-    arrays.write("trials of noma export").map_err(Error::storage("write", file))?;
+    arrays.write("trials of noma export", false).map_err(Error::storage("write", file))?;
     Ok(left_out)
 }
 

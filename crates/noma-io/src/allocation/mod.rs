@@ -92,8 +92,8 @@ impl Seating {
     }
 
     /// The allocation within the limits of `problem`. Where sizes are free, an entry of 0 W is no seat if the
-    /// seating lists every user on every subchannel, or would break a limit. A power that is negative within the
-    /// problem's tolerance counts as 0 W.
+    /// seating lists every user on every subchannel, or would break a limit. A power within the problem's
+    /// tolerance of 0 W counts as that if it is negative, or would break a limit.
     pub fn within(&self, problem: &Problem) -> Result<Allocation, noma_model::Error> {
         let has_negative = match &self.powers {
             Powers::ByUser(powers) => powers.iter().any(|&power| power < 0.0),
@@ -115,14 +115,16 @@ impl Seating {
         let is_whole = self.clusters.iter().all(|users| users.len() == problem.gains().users());
         match problem.clusters(&self.clusters) {
             clusters if problem.limits().is_free && (is_whole || clusters.is_err()) => {
-                let in_use = |(n, users): (usize, &Vec<usize>)| {
-                    users.iter().copied().filter(|&user| self.power(n, user) != Some(0.0)).collect()
+                let above = |least: f64| {
+                    let in_use = |(n, users): (usize, &Vec<usize>)| {
+                        let is_trace =
+                            |user| self.power(n, user).is_some_and(|power| (0.0..=least).contains(&power));
+                        users.iter().copied().filter(|&user| !is_trace(user)).collect()
+                    };
+                    problem
+                        .clusters(&self.clusters.iter().enumerate().map(in_use).collect::<Vec<Vec<usize>>>())
                 };
-                self.with(
-                    problem.clusters(
-                        &self.clusters.iter().enumerate().map(in_use).collect::<Vec<Vec<usize>>>(),
-                    )?,
-                )
+                self.with(above(0.0).or_else(|_| above(problem.tolerance() * problem.budget()))?)
             }
             clusters => self.with(clusters?),
         }

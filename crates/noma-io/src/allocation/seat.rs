@@ -60,11 +60,16 @@ impl Seats {
             };
             let (mut clusters, mut powers) = (vec![Vec::new(); shape.subchannels], vec![None; shape.users]);
             let mut seats = vec![Vec::new(); if shape.has_free_seats { shape.subchannels } else { 0 }];
+            let (slack, mut highest) = (f64::from_bits(shape.slack), vec![f64::MIN; users.names.len()]);
+            for &at in group {
+                let user = entries[at].key[2] as usize;
+                highest[user] = highest[user].max(self.powers[at]);
+            }
             for &at in group {
                 let ([_, subchannel, user], line) =
                     (entries[at].key.map(|key| key as usize), entries[at].line);
                 let (name, power) = (&users.names[user], self.powers[at]);
-                if !(-f64::from_bits(shape.slack)..f64::INFINITY).contains(&power) {
+                if !(-slack..f64::INFINITY).contains(&power) {
                     let advice = if power < 0.0 {
                         ". If that is only rounding, a larger `tolerance` counts it as 0"
                     } else {
@@ -88,6 +93,10 @@ impl Seats {
                         }
                         Some(own) => own.push((user_of[user], power)),
                     }
+                    continue;
+                }
+                // A solver leaves such traces where a user has no seat.
+                if power <= slack && power < highest[user] {
                     continue;
                 }
                 if powers[user_of[user]].replace(power).is_some() {

@@ -75,7 +75,8 @@ pub(crate) fn read(mut bytes: &[u8]) -> Result<Array> {
     let Some((element, parts)) = element else {
         refuse!(
             "the array holds objects, records, text or truth values; if these are your own numbers, convert them in \
-             Python with: numpy.save('gains.npy', numpy.array(numpy.load(FILE, allow_pickle=True).tolist()))"
+             Python with: numpy.save('gains.npy', numpy.array(numpy.load(FILE, allow_pickle=True).tolist())), \
+             where a dict needs its key after tolist()"
         )
     };
     let stride = element.size * parts;

@@ -23,7 +23,7 @@ fn values(row: &Row) -> usize {
 }
 
 impl<'a> Body<'a> {
-    pub(super) fn find(all: &'a [Row], reading: &mut Reading) -> Result<Self> {
+    pub(super) fn find(all: &'a [Row], is_split_at_spaces: bool, reading: &mut Reading) -> Result<Self> {
         let uncommented = || all.iter().filter(|row| !row.is_comment);
         let mut shares = BTreeMap::new();
         uncommented().map(values).for_each(|count| *shares.entry(count).or_insert(0) += count);
@@ -79,7 +79,8 @@ impl<'a> Body<'a> {
         let is_attached = |row: &&Row| {
             let has_values = values(row) > 0 && row.count(Kind::Text) <= 1;
             let is_as_wide = width > 1 && row.len() == all[last].len() && row.count(Kind::Empty) == 0;
-            let is_labelled = has_labels && row.len() <= all[last].len() && !row.is_remark();
+            let is_labelled =
+                has_labels && row.len() <= all[last].len() && !row.is_remark(is_split_at_spaces);
             !row.is_comment
                 && !row.after_gap
                 && !names::is_total(row.first())

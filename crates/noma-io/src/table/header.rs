@@ -91,7 +91,9 @@ impl<'a> Matrix<'a> {
             Some(false) => Ok(false),
             None => {
                 // Split at spaces, a title may fit the columns by chance.
-                let fits = |row: &Row| !row.is_comment && row.len() == first.len() && row.may_be_units();
+                let fits = |row: &Row| {
+                    !row.is_comment && row.len() == first.len() && row.may_be_units() && is_distinct(&row)
+                };
                 let is_like_header = |row: &Row| !self.is_split_at_spaces || names::is_index(row.first());
                 let is_below_header = self.body.above.iter().any(|row| fits(row) && is_like_header(row));
                 labels::is_numbered_header(&self.body.rows, is_below_header, reading)
@@ -111,8 +113,6 @@ impl<'a> Matrix<'a> {
         if let Some(row) = above().filter(has_role).find(|row| !row.is_comment) {
             return Err(self.misfit(row));
         }
-        let is_distinct =
-            |row: &&Row| labels::distinct(row.cells().filter(|name| !name.is_empty())).is_some();
         // Split at spaces, a title may have just as many words as there are columns.
         let is_title_word =
             |cell: &str| names::is_among(&cell.to_lowercase(), "gain gains") || names::is_small_word(cell);
@@ -202,4 +202,8 @@ impl<'a> Matrix<'a> {
 
 fn has_role(row: &&Row) -> bool {
     row.len() > 1 && Role::of_labels(row.cells()).is_some()
+}
+
+fn is_distinct(row: &&Row) -> bool {
+    labels::distinct(row.cells().filter(|name| !name.is_empty())).is_some()
 }

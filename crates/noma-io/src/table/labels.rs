@@ -66,15 +66,19 @@ pub(super) fn is_numbered_header(
     let rises = cells.is_sorted_by(|(_, at), (_, next)| first.value(*at) < first.value(*next));
     let verdict = match corner {
         // "U" and "Chan" may head a column, but may be users too.
-        Some((_, name)) if names::is_index(name) && others.iter().all(|row| row.first() != name) => {
+        Some((at, name)) if names::is_index(name) && others.iter().all(|row| row.first() != name) => {
             let is_heading =
                 names::has_word(name, "user users subchannel subchannels subcarrier index id unnamed");
+            // "SC" heads SC1, SC2 and so on.
+            let is_stem = |next: &&Row| names::stem(next.first()).is_some_and(|stem| stem.trim() == name);
+            let is_letter = name.len() == 1 && name != "#" && is_open(at);
             match (is_heading, is_below_header) {
-                (true, _) => Verdict::Labels,
                 (false, true) => Verdict::Gains,
-                (false, false) if is_counted => Verdict::Labels,
-                (false, false) if rises || is_whole => Verdict::Unclear,
-                (false, false) => Verdict::Gains,
+                _ if is_heading || others.first().is_some_and(is_stem) || (is_counted && !is_letter) => {
+                    Verdict::Labels
+                }
+                _ if is_letter && !rises && !is_whole => Verdict::Suspect,
+                _ => Verdict::Unclear,
             }
         }
         // A row with a label like those below it is never dropped for its numbers alone.

@@ -65,6 +65,11 @@ fn read_columns(rows: &mut dyn Rows, reading: &mut Reading) -> Result<Array> {
     };
     let picks = Picks::find(&records.header, &columns)?;
     records.state_keys(picked::stated_keys(&records.header, &options.keys, &picks)?);
+    if columns.is_empty() && !records.has_names() && records.header.len() > keys.len() + 1 {
+        refuse!(
+            "the table has no header, so give the positions of its gains too, as in `columns=3` or `columns=2:5`"
+        );
+    }
     let picks = (!columns.is_empty()).then_some(picks);
     match (records.key_columns(picks.as_ref().map_or(&[], |picks| &picks.columns)), picks) {
         (Ok(keys), picks) if keys.iter().flatten().count() > 1 => long::read(records, picks, reading),

@@ -3,8 +3,8 @@
 use super::row::{Kind, Row, Rows};
 use super::{Records, labels, picked};
 use crate::error::{Place, Result, refuse};
-use crate::limits;
 use crate::options::Reading;
+use crate::{limits, names};
 
 /// `items` with each range such as `2:5` written out, if all are whole numbers or ranges.
 pub(super) fn expanded(items: &[String]) -> Option<Vec<String>> {
@@ -70,33 +70,47 @@ pub(super) fn open<'a>(
         );
     }
     let waiting = start.split_off(first);
-    Ok(Records::new(rows, start, header, waiting))
+    // A comment such as "% time IMSI sinr" still tells what each column holds.
+    let units =
+        start.last().filter(|row| row.is_comment && row.len() == width && row.may_be_units()).cloned();
+    let mut records = Records::new(rows, start, header, waiting);
+    records.units = units;
+    Ok(records)
 }
 
 /// Whether the first of `rows` is a title above records like the `usual` one. "Ann,40" above "Bob,43,290" is none.
 fn is_title(rows: &[Row], usual: &Row) -> bool {
     let row = &rows[0];
-    let is_set_off = rows.get(1).is_some_and(|next| next.after_gap);
+    let is_set_off = rows.get(1).is_some_and(|next| next.after_gap || names::is_index(next.first()));
     Kind::of(row.first()) == Kind::Text
         && row.len() != usual.len()
-        && (row.count(Kind::Number) == 0 || Kind::of(usual.first()) == Kind::Number || is_set_off)
+        && (Kind::of(usual.first()) == Kind::Number || is_set_off || row.is_remark(false))
 }
 
 /// Whether the first of `rows` is a header.
 fn has_header(rows: &[&Row], names: &[String], reading: &mut Reading) -> Result<bool> {
     let first = rows[0];
-    if first.may_be_units() || labels::is_numbered_header(rows, false, reading)? {
-        return Ok(true);
-    }
-    let heads_numbers = |at: usize| {
+    let heads_numbers = (0..first.len()).any(|at| {
         first.kind(at) == Kind::Text && rows.get(1).is_some_and(|next| next.kind(at) == Kind::Number)
-    };
-    if !(0..first.len()).any(heads_numbers) {
-        return Ok(false);
-    }
+    });
+    // Users' numbers may head their gains too.
+    let cells: Vec<_> = (0..first.len()).map(|at| (first, at)).collect();
+    let heads_fractions = rows.len() > 1
+        && !labels::has_fractions(&rows[..1], 0)
+        && rows[1..].chunks(1).all(|row| labels::has_fractions(row, 0));
+    let is_counted = cells.len() > 2 && labels::counts_from(&cells).is_some();
+    let may_be_header = heads_numbers || (picked::has_all(first, names) && (heads_fractions || is_counted));
     // In "time,2400,2410", 2400 can be no position.
-    if names.iter().any(|name| name.parse().is_ok_and(|position: usize| position >= first.len())) {
+    let is_beyond =
+        names.iter().any(|name| name.parse().is_ok_and(|position: usize| position >= first.len()));
+    if first.may_be_units()
+        || (may_be_header && is_beyond)
+        || labels::is_numbered_header(rows, false, reading)?
+    {
         return Ok(true);
     }
-    refuse!(at Place::line(first.line), "this row could be a header or data; add `header=yes` or `header=no`")
+    if may_be_header {
+        refuse!(at Place::line(first.line), "this row could be a header or data; add `header=yes` or `header=no`");
+    }
+    Ok(false)
 }

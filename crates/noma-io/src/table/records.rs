@@ -146,6 +146,11 @@ impl<'a> Records<'a> {
                     "this row looks like a total or a remark, but more rows follow; complete it, remove it, or \
                      start it with #"
                 );
+            } else if cells == 1 && names > 1 && row.kind(0) == Kind::Text {
+                refuse!(
+                    at Place::line(row.line),
+                    "the numbers of this row are missing; complete it, or start it with # if it is a remark"
+                );
             } else if self.is_misaligned(cells) {
                 let hint = if self.delimiter() == Some(b',') {
                     "; is there a comma inside a number or a name?"
@@ -207,7 +212,7 @@ impl<'a> Records<'a> {
         let is_footer = match row.kind(value) {
             // A sum may have nothing beside it.
             Kind::Number => is_total || (self.has_keys && row.count(Kind::Empty) + 1 == row.len()),
-            _ => is_total || row.is_remark(),
+            _ => is_total || row.is_remark(self.delimiter() == Some(SPACES)),
         };
         if is_footer {
             self.footer.get_or_insert(row.line);

@@ -145,15 +145,16 @@ impl Row {
         (0..self.len()).all(|at| !self.kind(at).is_value() || self.cell(at) == "-")
     }
 
-    /// Whether the row reads as a remark, and not as a label whose numbers are missing or misspelt.
-    pub(super) fn is_remark(&self) -> bool {
-        let filled = self.cells().filter(|cell| !cell.is_empty()).count();
-        let words = || self.cells().flat_map(str::split_whitespace);
-        let is_sentence = self.first().contains(": ")
-            || self.first().ends_with(':')
-            || words().skip(1).any(names::is_small_word)
-            || (filled == 1 && words().count() > 4);
-        Kind::of(self.first()) == Kind::Text && (is_sentence || (filled == 1 && self.after_gap))
+    /// Whether the row reads as a remark, and not as a label whose numbers are missing or misspelt. Only its first cell
+    /// tells, or all of it if it `is_split_at_spaces`: in "Ann,out of range" the words stand for a number.
+    pub(super) fn is_remark(&self, is_split_at_spaces: bool) -> bool {
+        let (first, is_alone) = (self.first(), self.count(Kind::Empty) + 1 == self.len());
+        let has_small_word = self.cells().flat_map(str::split_whitespace).skip(1).any(names::is_small_word);
+        let is_sentence =
+            first.contains(": ") || first.ends_with(':') || first.split_whitespace().count() > 4;
+        let is_aside = self.after_gap || first.starts_with('(');
+        Kind::of(first) == Kind::Text
+            && (is_sentence || (is_alone && is_aside) || ((is_alone || is_split_at_spaces) && has_small_word))
     }
 
     /// The cell's real value with either decimal mark, which is good enough to tell labels from gains.

@@ -25,7 +25,8 @@ pub(super) fn read(start: Vec<Row>, source: &mut dyn Rows, reading: &mut Reading
     }
     // Each row is listed a few more times.
     memory::check(100 * all.len())?;
-    let matrix = Matrix::new(Body::find(&all, reading)?, source.delimiter() == Some(SPACES), reading)?;
+    let is_split_at_spaces = source.delimiter() == Some(SPACES);
+    let matrix = Matrix::new(Body::find(&all, is_split_at_spaces, reading)?, is_split_at_spaces, reading)?;
     let columns = matrix.columns(reading)?;
     matrix.check_quantities(&columns.gains, reading)?;
     matrix.read(&columns, Decimals::for_gains(source.delimiter(), reading), reading)
@@ -91,7 +92,7 @@ impl<'a> Matrix<'a> {
             if 2 * self.tallies[last].filled() < rows.len() { (long, short) } else { (short, long) };
         refuse!(
             at Place::cell(odd.line, short.len()),
-            "this row has {} cells, but line {} has {}; every row needs one value in each column",
+            "this row has {} cells, but line {} has {}; every row needs one value in each column, and a remark a # before it",
             odd.len(),
             usual.line,
             usual.len()

@@ -103,7 +103,7 @@ impl AnswerFile {
     pub fn write(self) -> Result<(), Error> {
         let written = match self.sink {
             Sink::Table(file) => file.finish(),
-            Sink::Arrays(arrays) => arrays.write(MARKER),
+            Sink::Arrays(arrays) => arrays.write(MARKER, true),
         };
         written.map_err(|cause| Error::Write { path: self.path, cause })
     }

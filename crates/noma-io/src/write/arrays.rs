@@ -82,12 +82,12 @@ impl ArrayFile {
     }
 
     /// Writes the file, with `remark` in its header or as its comment.
-    pub fn write(self, remark: &str) -> io::Result<()> {
+    pub fn write(self, remark: &str, may_replace: bool) -> io::Result<()> {
         let mut file = WholeFile::create(&self.path)?;
         match self.format {
             ArrayFormat::Npz => npy::write_archive(file.out(), remark, &self.variables, &self.spool)?,
             ArrayFormat::Mat => mat::write(file.out(), remark, &self.variables, &self.spool)?,
         }
-        file.finish()
+        file.finish_as(may_replace)
     }
 }

@@ -59,6 +59,11 @@ impl WholeFile {
     }
 
     pub fn finish(self) -> io::Result<()> {
+        self.finish_as(true)
+    }
+
+    /// Unless it `may_replace`, it yields to a file that has taken the name meanwhile.
+    pub fn finish_as(self, may_replace: bool) -> io::Result<()> {
         let mut file = self.out.into_inner().map_err(io::IntoInnerError::into_error)?;
         file.sync_data()?;
         let named = self.part.map_or_else(
@@ -70,9 +75,15 @@ impl WholeFile {
             let mut copy = Self::create_part(&self.target)?;
             file.rewind()?;
             io::copy(&mut file, &mut copy.out)?;
-            return copy.finish();
+            return copy.finish_as(may_replace);
         };
         drop(file);
+        if !may_replace && self.target.symlink_metadata().is_ok() {
+            return Err(io::Error::new(
+                io::ErrorKind::AlreadyExists,
+                "a file of that name has appeared meanwhile",
+            ));
+        }
         fs::rename(&part.0, &self.target)
     }
 
@@ -153,6 +164,19 @@ mod unnamed {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_new_file_yields_to_one_that_came_meanwhile() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.csv");
+        let file = WholeFile::create(&path).unwrap();
+        fs::write(&path, "mine").unwrap();
+        assert!(file.finish_as(false).is_err());
+        assert_eq!(
+            (fs::read_dir(folder.path()).unwrap().count(), fs::read(&path).unwrap()),
+            (1, b"mine".into())
+        );
+    }
 
     #[test]
     fn the_next_writer_removes_the_part_of_a_killed_one_and_no_other() {

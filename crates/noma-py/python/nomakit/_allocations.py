@@ -65,7 +65,7 @@ def subchannels(allocation: Any, shapes: set[tuple[int, int]], slack: float) -> 
             raise ValueError("the powers must have the shape (users,), or (subchannels, users)")
         powers = _rounded(powers, slack)
         for users, row in zip(clusters, powers, strict=True):
-            if not set(np.flatnonzero(row).tolist()) <= set(users) <= set(range(len(row))):
+            if not set(np.flatnonzero(abs(row) > slack).tolist()) <= set(users) <= set(range(len(row))):
                 raise ValueError(
                     "the powers must be 0 where the clusters have no seat, and users count from 0"
                 )

@@ -9,7 +9,8 @@ import numpy as np
 from ._convert import Floats
 
 EQUALITY_SLACK = 1e-4
-"""No random point keeps an equality exactly, so it counts as kept within this distance."""
+"""No random point keeps an equality exactly, so it counts as kept within this distance, or this share of a
+target below 1."""
 
 
 @dataclass(frozen=True)
@@ -36,14 +37,20 @@ class Constraint:
         values = np.concatenate([np.zeros(0), *parts])
         if np.isnan(values).any():
             return float("nan")
-        slack = np.where(self.lower == self.upper, EQUALITY_SLACK, 0.0)
+        if self.lower.size > 1 and self.lower.size != values.size:
+            raise ValueError(f"a constraint has {self.lower.size} limits, but gives {values.size} values")
+        scale = np.where(self.lower == 0, 1.0, np.minimum(np.abs(self.lower), 1.0))
+        slack = np.where(self.lower == self.upper, EQUALITY_SLACK * scale, 0.0)
         nearest = np.clip(values, self.lower - slack, self.upper + slack)
         outside = values != nearest
         return float(np.abs(values[outside] - nearest[outside]).sum())
 
 
 def _between(function: Callable[[Floats], Any], lower: Any, upper: Any) -> Constraint:
-    return Constraint(function, np.ravel(np.asarray(lower, float)), np.ravel(np.asarray(upper, float)))
+    lower, upper = np.broadcast_arrays(np.ravel(np.asarray(lower, float)), np.ravel(np.asarray(upper, float)))
+    if not (lower <= upper).all():
+        raise ValueError("a constraint needs lb <= ub; for no limit, give -np.inf or np.inf")
+    return Constraint(function, lower, upper)
 
 
 def parse(constraints: Any) -> list[Constraint]:

@@ -97,7 +97,7 @@ def minimize(
             of all lower and all upper bounds are refused.
         constraints: A function from a point to numbers that are all at most 0 where it is feasible; SciPy's
             `NonlinearConstraint`, `LinearConstraint` or dict; or a list of these. Truth values are refused.
-            An equality counts as kept within 1e-4, and needs `method="de"`.
+            An equality counts as kept within 1e-4, relative for a small target, and needs `method="de"`.
         x0: A point within the bounds at which one particle starts. The answer is no worse than it.
         method: "pso", "de", "mpso", "mpso-tuned" or "random-search".
         seed: Decides every random choice.
