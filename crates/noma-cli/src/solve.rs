@@ -95,10 +95,15 @@ pub(crate) fn solve(args: &Problem, out: Option<&Path>, force: bool) -> Result<E
         }
         if search.borrow().is_stopped() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     };
+    // A stack's last draws may have been cut short, and nothing would show which.
+    let is_cut_short = || file.draws.len() > 1 && search.borrow().is_stopped();
     let exit = print_each(
         file.draws.len(),
         out.is_some(),
-        |take| request.solve_watched(&file.draws, args.threads, take, &mut watch),
+        |take| {
+            let mut take_whole = |records| take(if is_cut_short() { Vec::new() } else { records });
+            request.solve_watched(&file.draws, args.threads, &mut take_whole, &mut watch)
+        },
         |draw, record| {
             search.borrow_mut().clear();
             answers.iter_mut().try_for_each(|answers| answers.try_push(record))?;
@@ -111,9 +116,8 @@ pub(crate) fn solve(args: &Problem, out: Option<&Path>, force: bool) -> Result<E
             Ok((text, record.status.is_feasible()))
         },
     )?;
-    let is_stopped = search.into_inner().is_stopped();
-    // The last draws may have been cut short, and nothing in the file would show which.
-    if is_stopped && out.is_some() && file.draws.len() > 1 {
+    let is_stopped = search.borrow().is_stopped();
+    if is_cut_short() {
         return Err(noma_runner::Error::Stopped.into());
     }
     if let Some((answers, out)) = answers.zip(out) {

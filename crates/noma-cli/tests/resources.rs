@@ -44,7 +44,8 @@ fn cpu_time(child: &Child) -> u64 {
 
 /// Sends `signal` to `line` once it is at work. The work would take minutes, and must end long before.
 fn interrupt(desk: &Desk, line: &str, signal: &str, after: u64) -> Answer {
-    let mut child = desk.command(line).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+    let out = tempfile::NamedTempFile::new().unwrap();
+    let mut child = desk.command(line).stdout(out.reopen().unwrap()).stderr(Stdio::piped()).spawn().unwrap();
     while cpu_time(&child) < after {
         assert!(child.try_wait().unwrap().is_none(), "{line} ended by itself");
         sleep(Duration::from_millis(5));
@@ -60,7 +61,7 @@ fn interrupt(desk: &Desk, line: &str, signal: &str, after: u64) -> Answer {
     let output = child.wait_with_output().unwrap();
     Answer {
         status: output.status.code().unwrap_or(-1),
-        out: String::new(),
+        out: std::fs::read_to_string(out.path()).unwrap(),
         err: String::from_utf8(output.stderr).unwrap(),
     }
 }
@@ -79,11 +80,20 @@ fn every_long_loop_hears_ctrl_c() {
     for flags in [
         "small.csv --power pso --iterations 1000000 --particles 20000",
         "wide.csv --objective sum-rate --max-subchannels-per-user any",
-        "flat.csv --subchannels 2048 --pairing assignment --power equal",
-        "flat.csv --subchannels 8 --pairing somsa --power equal",
+        "flat.csv --subchannels 4 --min-rate 100 --sic-residual 0.01",
     ] {
         let answer = interrupt(&desk, &format!("solve {flags}"), "INT", 150);
         assert!(answer.status == 1 && answer.err.contains("best so far"), "{flags}: {}", answer.err);
+    }
+    // Half a rule's pairing is no answer, and neither is a stack's draw that was under way.
+    for flags in [
+        "flat.csv --subchannels 2048 --pairing assignment --power equal",
+        "flat.csv --subchannels 8 --pairing somsa --power equal",
+        "small.csv --axes draws,users --power pso --iterations 1000000 --particles 20000",
+    ] {
+        let answer = interrupt(&desk, &format!("solve {flags}"), "INT", 150);
+        assert!(answer.status == 1 && answer.err.contains("stopped"), "{flags}: {}", answer.err);
+        assert_eq!(answer.out, "", "{flags}");
     }
     assert!(interrupt(&desk, "run s.toml", "INT", 50).err.contains("stopped"));
     assert_eq!(desk.noma("export results", 0).out.lines().count(), 1, "a trial that was cut short is stored");

@@ -89,7 +89,10 @@ impl Request {
                 parallel::unless_interrupted(&problem)
             });
             let record = solution.and_then(|solution| solution.record(&problem));
-            record.map_err(|cause| Error::method(format_args!("draw {draw}"), cause))
+            record.map_err(|cause| match cause {
+                noma_solve::Error::Interrupted => Error::Stopped,
+                cause => Error::method(format_args!("draw {draw}"), cause),
+            })
         })
     }
 }

@@ -19,7 +19,7 @@ scheme = [
     { name = "O", power = "fixed", split = [0.5, 0.5], access = "ofdma" },
     { name = "hopeless", power = "fixed", split = [0.6, 0.4], access = "noma" },
 ]
-plot = [{ name = "ber", metric = "ber" }, { name = "shares", metric = ["ber", "decoding_outage", "rate"], relative_to = "O", schemes = ["A", "O"] }]
+plot = [{ name = "ber", metric = "ber" }, { name = "shares", metric = ["ber", "decoding_outage", "rate", "feasible"], relative_to = "O", schemes = ["A", "O"] }]
 claim = [{ text = "t", scheme = "A", relation = "above", than = "O", metric = "ber", at = "50 dBW" }]
 
 [channel]
@@ -166,14 +166,22 @@ fn a_channel_without_chance_has_no_rare_trials() {
 #[test]
 fn a_mean_on_a_plateau_allows_for_infeasible_trials_that_were_not_seen() {
     let channel = &PAIR[PAIR.find("[channel]").unwrap()..].replace(", \"2 m\"", "");
-    let cell =
-        "subchannels = 1, bandwidth = '1 Hz', min_rate = 1, power_budget = '1000 W', objective = 'min-power'";
-    let is_covered = |seed: &u64| {
-        let text =
-            format!("seed = {seed}\nmetrics = ['min_rate']\ncell = {{ {cell} }}\nscheme = [{{}}]\n{channel}");
-        let summary = common::summarise(&common::parse(&text).unwrap());
-        let row = summary.rows()[0];
-        (row.ci_low.unwrap()..=row.ci_high.unwrap()).contains(&(-1e-3_f64).exp())
-    };
-    assert!((0..100).filter(is_covered).count() >= 90);
+    for (objective, metric, plateau) in [
+        ("min-power", "min_rate", 1.0),
+        ("min-power", "jain_subchannel", 1.0),
+        ("max-min-rate", "total_power", 1000.0),
+    ] {
+        let cell = format!(
+            "subchannels = 1, bandwidth = '1 Hz', min_rate = 1, power_budget = '1000 W', objective = '{objective}'"
+        );
+        let is_covered = |seed: &u64| {
+            let text = format!(
+                "seed = {seed}\nmetrics = ['{metric}']\ncell = {{ {cell} }}\nscheme = [{{}}]\n{channel}"
+            );
+            let summary = common::summarise(&common::parse(&text).unwrap());
+            let row = summary.rows()[0];
+            (row.ci_low.unwrap()..=row.ci_high.unwrap()).contains(&(plateau * (-1e-3_f64).exp()))
+        };
+        assert!((0..100).filter(is_covered).count() >= 90, "{metric}");
+    }
 }

@@ -171,3 +171,27 @@ fn a_manifest_whose_settings_were_edited_is_not_reported() {
         assert!(noma_runner::export_trials(folder.path(), &mut Vec::new()).is_err());
     }
 }
+
+#[test]
+fn an_earlier_release_s_optima_with_a_residual_or_under_max_served_come_with_a_warning() {
+    for (cell, is_suspect) in [
+        ("sic_residual = 0.1\nobjective = 'min-power'", true),
+        ("objective = 'max-served'", true),
+        ("", false),
+    ] {
+        let scenario =
+            common::parse(&format!("trials = 2\nscheme = [{{}}]\n[cell]\nusers = 2\n{cell}")).unwrap();
+        let folder = tempfile::tempdir().unwrap();
+        let warns =
+            || Summary::of(folder.path()).unwrap().notes.iter().any(|note| note.contains("run again"));
+        common::run(&scenario, folder.path(), 1, "0/1").unwrap();
+        assert!(!warns(), "{cell}");
+        let path = folder.path().join("manifest.json");
+        let mut manifest: serde_json::Value = serde_json::from_slice(&fs::read(&path).unwrap()).unwrap();
+        manifest["scenarios"][0].as_object_mut().unwrap().remove("exact_floors");
+        fs::write(&path, manifest.to_string()).unwrap();
+        assert_eq!(warns(), is_suspect, "{cell}");
+        common::run(&scenario, folder.path(), 1, "0/1").unwrap();
+        assert!(!warns(), "{cell}");
+    }
+}

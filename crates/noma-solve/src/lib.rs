@@ -35,4 +35,7 @@ pub enum Error {
     /// The power method failed.
     #[error(transparent)]
     Power(#[from] noma_power::Error),
+    /// A pairing rule was interrupted, and what it left is not its pairing.
+    #[error("stopped before the pairing was complete")]
+    Interrupted,
 }

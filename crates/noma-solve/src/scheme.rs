@@ -261,7 +261,11 @@ impl Scheme {
         let work_limit = match &self.pairing.kind {
             PairingKind::Fixed(lists) => return Ok((problem.clusters(lists)?, None)),
             PairingKind::Rule(rule) => {
-                return Ok((problem.in_decoding_order(rule.pair(problem, &mut stream)?), None));
+                let clusters = rule.pair(problem, &mut stream)?;
+                if problem.is_interrupted() {
+                    return Err(Error::Interrupted);
+                }
+                return Ok((problem.in_decoding_order(clusters), None));
             }
             PairingKind::Optimal { work_limit } => Some(*work_limit),
             PairingKind::Exhaustive => None,

@@ -230,3 +230,13 @@ fn where_clusters_are_too_many_to_price_the_bound_is_that_of_the_cell_without_li
     let pairs = solve(&drawn(40, 40.0, 0), Pairing::optimal(), Power::exact());
     assert!(found.status == Status::Feasible && found.gap().is_some() && found.value >= pairs.value);
 }
+
+#[test]
+fn max_served_that_is_stopped_does_not_promise_the_least_power() {
+    let problem = with(&drawn(400, 60.0, 0), |settings| settings.objective = Objective::MaxServed);
+    let scheme = Scheme::new(Pairing::optimal(), Power::exact());
+    assert_eq!(scheme.solve(&problem, 0, 0).unwrap().status, Status::Optimal);
+    let stopped = scheme.solve_watched(&problem, 0, 0, &mut |_| std::ops::ControlFlow::Break(())).unwrap();
+    assert_eq!(stopped.status, Status::Feasible);
+    verify(&problem, &stopped.record(&problem).unwrap()).unwrap();
+}

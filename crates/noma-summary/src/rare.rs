@@ -7,13 +7,14 @@ use noma_model::Metric;
 use noma_scenario::{Axis, Measure, internal::Spec};
 use serde_json::Value;
 
-/// How far one rare trial at `point` may lift an error rate; 0 for any other measure.
+/// How far one rare trial at `point` may lift an error rate, or move a share of trials; 0 for any other measure.
 pub(crate) fn reach(spec: &Spec, axis: Option<&Axis>, measure: Measure, point: usize) -> f64 {
     match measure.metric() {
         _ if !has_random_gains(spec) => 0.0,
         // One deep fade can take all the power, or leave nothing feasible to send.
         Some(Metric::Ber) => 0.5,
         Some(Metric::Outage | Metric::DecodingOutage) => 1.0 / users(spec, axis, point),
+        _ if measure.is_binary() => 1.0,
         _ => 0.0,
     }
 }
@@ -23,7 +24,14 @@ pub(crate) fn may_vanish(spec: &Spec, measure: Measure) -> bool {
     has_random_gains(spec)
         && matches!(
             measure.metric(),
-            Some(Metric::Rate | Metric::SumRate | Metric::MinRate | Metric::JainUser)
+            Some(
+                Metric::Rate
+                    | Metric::SumRate
+                    | Metric::MinRate
+                    | Metric::JainUser
+                    | Metric::JainSubchannel
+                    | Metric::TotalPower
+            )
         )
 }
 

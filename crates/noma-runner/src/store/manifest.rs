@@ -7,7 +7,7 @@ use noma_scenario::{
     internal::{Remarks, Spec},
 };
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
+use serde_json::{Map, Value};
 use std::{
     collections::{BTreeMap, BTreeSet},
     path::Path,
@@ -38,6 +38,9 @@ pub(crate) struct Entry {
     /// It is no part of the fingerprint, because a run brings chunks of other contents up to date.
     #[serde(flatten)]
     pub(crate) contents: Contents,
+    /// Marks trials that are free of the faults that [`rests_on_floors`] names, which a sum of versions cannot tell.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    exact_floors: bool,
     inputs: BTreeMap<String, String>,
     /// Ties each chunk to this entry.
     pub(super) fingerprint: String,
@@ -48,6 +51,20 @@ pub(crate) struct Entry {
     pub(crate) remarks: Remarks,
     /// The shard that was last run here, if it was not the whole.
     pub(crate) shard: Option<String>,
+}
+
+fn has(scheme: &Map<String, Value>, key: &str, value: &str) -> bool {
+    scheme.get(key).is_some_and(|own| own == value)
+}
+
+/// Whether `scheme` claims an optimum that needs a residual's floors to all their digits, or under `max-served` tiny
+/// powers told apart. Earlier releases did neither.
+fn rests_on_floors(scheme: &Map<String, Value>, axis: Option<&Axis>) -> bool {
+    let has_residual = scheme.get("sic_residual").and_then(Value::as_f64).is_some_and(|share| share > 0.0)
+        || axis.is_some_and(|axis| axis.parameter.ends_with("sic_residual"));
+    let searches = has(scheme, "pairing", "optimal") || has(scheme, "pairing", "exhaustive");
+    (searches && has(scheme, "objective", "max-served"))
+        || (has_residual && has(scheme, "power", "exact") && !has(scheme, "access", "ofdma"))
 }
 
 impl Entry {
@@ -63,6 +80,11 @@ impl Entry {
                 columns: scenario.measures.iter().map(column).collect(),
                 method_versions: scenario.method_versions(),
             },
+            exact_floors: scenario
+                .spec
+                .scheme
+                .iter()
+                .any(|scheme| rests_on_floors(scheme, scenario.axis.as_ref())),
             inputs: scenario.inputs.clone(),
             fingerprint: String::new(),
             earlier: BTreeMap::new(),
@@ -127,12 +149,12 @@ impl Entry {
             && !other.is_newer_than(self)
     }
 
-    /// The schemes whose trials the first release may have called optimal though they are not.
+    /// The schemes whose trials an earlier release may have called optimal though they are not.
     pub(crate) fn overclaimed(&self) -> Vec<String> {
-        let is_affected = |(index, scheme): &(usize, &serde_json::Map<_, _>)| {
+        let is_affected = |&(index, scheme): &(usize, &Map<_, _>)| {
             let keys = [("pairing", "optimal"), ("access", "ofdma"), ("objective", "global-ee")];
-            self.contents.version(*index) == 0
-                && keys.iter().all(|(key, value)| scheme.get(*key).is_some_and(|own| own == value))
+            (self.contents.version(index) == 0 && keys.iter().all(|(key, value)| has(scheme, key, value)))
+                || (!self.exact_floors && rests_on_floors(scheme, self.axis.as_ref()))
         };
         let names = self.spec.scheme_names();
         self.spec

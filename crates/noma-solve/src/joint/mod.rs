@@ -193,7 +193,9 @@ fn most_served(
         }
         best = rival;
     }
-    Ok((best, proof))
+    // `optimal` would promise the least power too.
+    let is_cut_short = effort.is_stopped() || problem.is_interrupted();
+    Ok((best, if is_cut_short { Proof::Nothing } else { proof }))
 }
 
 /// Good clusters where a residual leaves nothing to prove, from those that are best without it. Each user has at most
