@@ -3,27 +3,27 @@
 use crate::Error;
 use noma_io::{Answer, AnswerFile, GainFile};
 use noma_solve::Record;
-use std::path::Path;
+use std::{panic::AssertUnwindSafe, path::Path};
 
 /// What `noma solve --out` writes: a .csv, .npz or .mat file, by its name. The answers wait on disk, not in memory.
 #[derive(Debug)]
 pub struct Answers {
     file: AnswerFile,
-    /// Why an answer could not be kept.
-    failure: Option<noma_io::Error>,
+    /// Why an answer could not be kept. The wrapper lets callers use `Answers` within `catch_unwind`.
+    failure: AssertUnwindSafe<Option<noma_io::Error>>,
 }
 
 impl Answers {
     /// Checks, before any work, that the answers for `gains` can go to `path`. Earlier answers there will be
     /// replaced; anything else only if one `may_replace` it.
     pub fn new(path: &Path, gains: &GainFile, may_replace: bool) -> Result<Self, Error> {
-        Ok(Self { file: AnswerFile::new(path, gains, may_replace)?, failure: None })
+        Ok(Self { file: AnswerFile::new(path, gains, may_replace)?, failure: AssertUnwindSafe(None) })
     }
 
     /// Adds the next draw's answer. If that fails, [`write`](Self::write) says so.
     pub fn push(&mut self, record: &Record) {
         if self.failure.is_none() {
-            self.failure = self.try_push(record).err();
+            self.failure.0 = self.try_push(record).err();
         }
     }
 
@@ -53,6 +53,12 @@ impl Answers {
 
     /// Writes the file, which appears only once it is whole.
     pub fn write(self) -> Result<(), Error> {
-        Ok(self.failure.map_or_else(|| self.file.write(), Err)?)
+        Ok(self.failure.0.map_or_else(|| self.file.write(), Err)?)
     }
 }
+
+/// Released programs may rely on these.
+const _: () = {
+    const fn is_unwind_safe<T: std::panic::UnwindSafe + std::panic::RefUnwindSafe>() {}
+    is_unwind_safe::<Answers>();
+};
