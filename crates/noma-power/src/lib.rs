@@ -109,11 +109,12 @@ pub fn allocation(problem: &Problem, clusters: Clusters, mut powers: Vec<f64>) -
     Ok(match problem.limits().is_free && powers.len() == clusters.subchannels() * clusters.users() {
         true => {
             // A solver leaves traces where a user has no seat.
+            let trace = problem.tolerance() * problem.budget();
             for (seated, row) in clusters.iter().zip(powers.chunks_exact_mut(clusters.users())) {
-                for (_, power) in
-                    row.iter_mut().enumerate().filter(|(user, power)| **power > 0.0 && !seated.contains(user))
-                {
-                    *power = -problem.zero_if_rounding(-*power) + 0.0;
+                for (user, power) in row.iter_mut().enumerate() {
+                    if *power > 0.0 && *power <= trace && !seated.contains(&user) {
+                        *power = 0.0;
+                    }
                 }
             }
             Allocation::from_matrix(clusters, &powers)
