@@ -22,6 +22,6 @@ impl PairingRule for Assignment {
     }
 
     fn supports(&self, feature: Feature) -> bool {
-        crate::has_even_clusters(feature)
+        matches!(feature, Feature::Weights | Feature::SubchannelBudget | Feature::DecodingOrder)
     }
 }

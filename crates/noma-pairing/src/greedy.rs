@@ -24,7 +24,10 @@ impl PairingRule for Greedy {
         Ok(seat_in_order(problem, seats.clone(), seats)?)
     }
 
-    fn supports(&self, _: Feature) -> bool {
-        true
+    fn supports(&self, feature: Feature) -> bool {
+        matches!(
+            feature,
+            Feature::Weights | Feature::FreeSeats | Feature::SubchannelBudget | Feature::DecodingOrder
+        )
     }
 }

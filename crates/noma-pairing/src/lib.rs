@@ -51,14 +51,11 @@ pub trait PairingRule: Send + Sync {
 
     /// Whether a scheme may hand it problems with `feature`. By default it gets only the paper's cell.
     /// [`Problem::clusters`] builds clusters within the limits of any problem.
+    ///
+    /// List the features that it takes, as in `matches!(feature, Feature::Weights)`: later releases add others.
     fn supports(&self, _feature: Feature) -> bool {
         false
     }
-}
-
-/// What a rule supports if it gives every user one seat, in clusters whose sizes differ by at most one.
-fn has_even_clusters(feature: Feature) -> bool {
-    feature != Feature::FreeSeats
 }
 
 /// What a cluster is worth on a subchannel; more is better. Every function of the same shape is one.

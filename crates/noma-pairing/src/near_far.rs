@@ -34,6 +34,6 @@ impl<W: ClusterWorth> PairingRule for NearFar<W> {
     }
 
     fn supports(&self, feature: Feature) -> bool {
-        crate::has_even_clusters(feature)
+        matches!(feature, Feature::Weights | Feature::SubchannelBudget | Feature::DecodingOrder)
     }
 }

@@ -26,7 +26,10 @@ impl PairingRule for Random {
         Ok(Clusters::from_assignment(gains, &seats)?)
     }
 
-    fn supports(&self, _: Feature) -> bool {
-        true
+    fn supports(&self, feature: Feature) -> bool {
+        matches!(
+            feature,
+            Feature::Weights | Feature::FreeSeats | Feature::SubchannelBudget | Feature::DecodingOrder
+        )
     }
 }

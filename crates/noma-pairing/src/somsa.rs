@@ -49,7 +49,7 @@ impl<W: ClusterWorth> PairingRule for Somsa<W> {
     }
 
     fn supports(&self, feature: Feature) -> bool {
-        crate::has_even_clusters(feature)
+        matches!(feature, Feature::Weights | Feature::SubchannelBudget | Feature::DecodingOrder)
     }
 }
 

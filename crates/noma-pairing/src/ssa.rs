@@ -28,6 +28,6 @@ impl PairingRule for Ssa {
     }
 
     fn supports(&self, feature: Feature) -> bool {
-        crate::has_even_clusters(feature)
+        matches!(feature, Feature::Weights | Feature::SubchannelBudget | Feature::DecodingOrder)
     }
 }

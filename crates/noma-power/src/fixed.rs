@@ -16,8 +16,11 @@ impl Allocator for Equal {
         Ok(listed(problem, clusters, &clusters.iter().map(<[usize]>::len).flat_map(own).collect::<Vec<_>>()))
     }
 
-    fn supports(&self, _: Feature) -> bool {
-        true
+    fn supports(&self, feature: Feature) -> bool {
+        matches!(
+            feature,
+            Feature::Weights | Feature::FreeSeats | Feature::SubchannelBudget | Feature::DecodingOrder
+        )
     }
 
     fn ignores_gains(&self) -> bool {
@@ -75,8 +78,11 @@ impl Allocator for Ftpa {
         Ok(listed(problem, clusters, &clusters.iter().enumerate().flat_map(share).collect::<Vec<_>>()))
     }
 
-    fn supports(&self, _: Feature) -> bool {
-        true
+    fn supports(&self, feature: Feature) -> bool {
+        matches!(
+            feature,
+            Feature::Weights | Feature::FreeSeats | Feature::SubchannelBudget | Feature::DecodingOrder
+        )
     }
 }
 
@@ -131,8 +137,11 @@ impl Allocator for Shares {
         self.of(limits.largest).map(drop)
     }
 
-    fn supports(&self, _: Feature) -> bool {
-        true
+    fn supports(&self, feature: Feature) -> bool {
+        matches!(
+            feature,
+            Feature::Weights | Feature::FreeSeats | Feature::SubchannelBudget | Feature::DecodingOrder
+        )
     }
 
     fn ignores_gains(&self) -> bool {

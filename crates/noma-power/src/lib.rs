@@ -60,6 +60,8 @@ pub trait Allocator: Send + Sync {
     }
 
     /// Whether a scheme may hand it problems with `feature`. By default it gets only the paper's cell.
+    ///
+    /// List the features that it takes, as in `matches!(feature, Feature::Weights)`: later releases add others.
     fn supports(&self, _feature: Feature) -> bool {
         false
     }

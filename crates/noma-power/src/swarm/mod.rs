@@ -132,7 +132,10 @@ impl Allocator for Swarm {
         Ok(self.search.check(seats.saturating_add(1))?)
     }
 
-    fn supports(&self, _: Feature) -> bool {
-        true
+    fn supports(&self, feature: Feature) -> bool {
+        matches!(
+            feature,
+            Feature::Weights | Feature::FreeSeats | Feature::SubchannelBudget | Feature::DecodingOrder
+        )
     }
 }
