@@ -1,8 +1,9 @@
 //! Rates, the objective, and the one feasibility check that judges every solver.
 
 use crate::{
-    Allocation, Error, Objective, Problem,
-    form::{Form, Sharing},
+    Allocation, Error, Problem,
+    link::{Link, PerSeat},
+    objective::{Earnings, Form},
 };
 use serde::Serialize;
 use std::fmt;
@@ -113,26 +114,17 @@ impl Problem {
     /// - OFDMA: R_i = (Bs/k)·log2(1 + k·p_i·H_i)
     ///
     /// In an order other than that of the gains, NOMA has min(H_1, …, H_i) for H_i.
+    #[inline]
     pub fn cluster_rates<'a>(
         &'a self,
         subchannel: usize,
         users: &'a [usize],
         powers: &'a [f64],
     ) -> impl Iterator<Item = f64> + 'a {
-        let (per_nat, slices, residual) =
-            (self.rate_per_nat(users.len()), self.slices(users.len()), self.residual());
-        let mut stronger = 0.0;
-        self.limiting_gains(subchannel, users).zip(powers).enumerate().map(move |(rank, (gain, &power))| {
-            let gain = slices * gain;
-            let remains =
-                if residual > 0.0 { residual * powers[rank + 1..].iter().sum::<f64>() } else { 0.0 };
-            let interference = match self.sharing() {
-                Sharing::Superposed => stronger + remains,
-                Sharing::Sliced => 0.0,
-            };
-            stronger += power;
-            per_nat * libm::log1p(power * gain / (1.0 + gain * interference))
-        })
+        let mut sinrs: PerSeat<f64> = self.limiting_gains(subchannel, users).collect();
+        self.link().sinrs(&mut sinrs, powers);
+        let rate_per_nat = self.rate_per_nat(users.len());
+        sinrs.into_iter().take(powers.len()).map(move |sinr| rate_per_nat * libm::log1p(sinr))
     }
 
     /// Scores `allocation` and lists the constraints that it breaks.
@@ -149,42 +141,45 @@ impl Problem {
 
     /// The same, in the memory of an earlier assessment.
     pub(crate) fn assess_into(&self, allocation: &Allocation, into: &mut Assessment) -> Result<(), Error> {
-        let (clusters, Assessment { rates, seat_rates, violations, .. }) =
-            (allocation.clusters(), &mut *into);
+        let clusters = allocation.clusters();
         self.check(clusters)?;
-        seat_rates.clear();
-        seat_rates.reserve(clusters.seats().len());
-        rates.clear();
-        rates.resize(clusters.users(), 0.0);
-        let (mut total_power, mut plain, mut weighted) = (0.0, Sums::default(), Sums::default());
+        into.seat_rates.clear();
+        into.seat_rates.reserve(clusters.seats().len());
+        into.rates.clear();
+        into.rates.resize(clusters.users(), 0.0);
+        into.total_power = 0.0;
+        let mut plain = Sums::default();
+        let mut weighted = Sums::default();
         for (subchannel, (users, powers)) in allocation.iter().enumerate() {
-            let (power, mut rate, mut weighted_rate) = (powers.iter().sum::<f64>(), 0.0, 0.0);
+            let mut rate = 0.0;
+            let mut weighted_rate = 0.0;
             for (&user, own) in users.iter().zip(self.cluster_rates(subchannel, users, powers)) {
-                seat_rates.push(own);
-                rates[user] += own;
+                into.seat_rates.push(own);
+                into.rates[user] += own;
                 rate += own;
                 weighted_rate += self.weight(user) * own;
             }
-            total_power += power;
+            let power: f64 = powers.iter().sum();
+            into.total_power += power;
             plain.add(rate, power + self.circuit_power());
             weighted.add(weighted_rate, power + self.circuit_power());
         }
-        let spent = total_power + self.gains().subchannels() as f64 * self.circuit_power();
-        let min_rate = rates.iter().copied().fold(f64::INFINITY, f64::min);
-        let value = match self.settings().objective {
-            Objective::SumEe => weighted.efficiency,
-            Objective::GlobalEe => ratio(weighted.rate, spent),
-            Objective::SumRate => weighted.rate,
-            Objective::MinPower => total_power,
-            Objective::MaxMinRate => min_rate,
-            Objective::MaxServed => {
-                rates.iter().enumerate().filter(|&(user, &rate)| !self.is_short(user, rate)).count() as f64
+        let spent = into.total_power + self.gains().subchannels() as f64 * self.circuit_power();
+        into.sum_ee = plain.efficiency;
+        into.global_ee = ratio(plain.rate, spent);
+        into.sum_rate = plain.rate;
+        into.min_rate = into.rates.iter().copied().fold(f64::INFINITY, f64::min);
+        into.value = match self.form() {
+            Form::Sum(Earnings::Efficiency) => weighted.efficiency,
+            Form::Sum(Earnings::Rate) => weighted.rate,
+            Form::Sum(Earnings::Saving) => into.total_power,
+            Form::Ratio => ratio(weighted.rate, spent),
+            Form::Lowest => into.min_rate,
+            Form::Served => {
+                (0..clusters.users()).filter(|&user| !self.is_short(user, into.rates[user])).count() as f64
             }
         };
-        self.list_violations(allocation, rates, total_power, violations);
-        (into.total_power, into.value, into.min_rate) = (total_power, value, min_rate);
-        (into.sum_ee, into.global_ee, into.sum_rate) =
-            (plain.efficiency, ratio(plain.rate, spent), plain.rate);
+        self.list_violations(allocation, &into.rates, into.total_power, &mut into.violations);
         Ok(())
     }
 
@@ -198,20 +193,18 @@ impl Problem {
     ) {
         let counts = allocation.clusters().seat_counts();
         violations.clear();
-        let is_over = |power: f64, limit: f64| power > limit * (1.0 + self.tolerance());
-        let shortfall = |user: usize| {
-            let (rate_bps, min_rate_bps) = (rates[user], self.min_rate(user));
-            let is_short = self.is_short(user, rate_bps) && self.form() != Form::Served;
-            is_short.then_some(Violation::MinRate { user, rate_bps, min_rate_bps })
-        };
         for (subchannel, (users, powers)) in allocation.iter().enumerate() {
-            violations.extend(users.iter().copied().filter(|&user| counts[user] == 1).filter_map(shortfall));
+            for &user in users {
+                if counts[user] == 1 {
+                    self.check_rate(user, rates[user], violations);
+                }
+            }
             let power_w = powers.iter().sum::<f64>();
-            if self.is_power_ordered() && users.len() == 2 && is_over(powers[0], 0.5 * power_w) {
+            if self.is_power_ordered() && users.len() == 2 && self.is_over(powers[0], 0.5 * power_w) {
                 violations.push(Violation::PowerOrder { subchannel });
             }
-            if let Some(budget) =
-                self.settings().subchannel_budget.filter(|budget| is_over(power_w, budget.0))
+            if let Some(budget) = self.settings().subchannel_budget
+                && self.is_over(power_w, budget.0)
             {
                 violations.push(Violation::SubchannelBudget {
                     subchannel,
@@ -220,11 +213,26 @@ impl Problem {
                 });
             }
         }
-        violations.extend((0..rates.len()).filter(|&user| counts[user] != 1).filter_map(shortfall));
-        if is_over(total_power, self.budget()) {
+        for (user, &rate) in rates.iter().enumerate() {
+            if counts[user] != 1 {
+                self.check_rate(user, rate, violations);
+            }
+        }
+        if self.is_over(total_power, self.budget()) {
             violations
                 .push(Violation::PowerBudget { total_power_w: total_power, power_budget_w: self.budget() });
         }
+    }
+
+    #[inline]
+    fn check_rate(&self, user: usize, rate_bps: f64, violations: &mut Vec<Violation>) {
+        if self.is_short(user, rate_bps) && !self.form().counts_users() {
+            violations.push(Violation::MinRate { user, rate_bps, min_rate_bps: self.min_rate(user) });
+        }
+    }
+
+    fn is_over(&self, power: f64, limit: f64) -> bool {
+        power > limit * (1.0 + self.tolerance())
     }
 }
 

@@ -8,8 +8,9 @@ const NEARLY_NORMAL: f64 = 1e4;
 /// A Poisson distribution has less than 1e-40 of its mass beyond so many standard deviations, plus as many counts.
 const REACH: f64 = 20.0;
 
-fn normal_cdf(z: f64) -> f64 {
-    0.5 * erfc(-z * FRAC_1_SQRT_2)
+/// The Gaussian tail Q(x).
+pub(crate) fn q(x: f64) -> f64 {
+    0.5 * erfc(x * FRAC_1_SQRT_2)
 }
 
 fn poisson(count: f64, mean: f64) -> f64 {
@@ -22,7 +23,7 @@ fn rice(direct: f64, x: f64) -> (f64, f64) {
     if direct > NEARLY_NORMAL {
         let (root, spread) = (direct.sqrt(), FRAC_1_SQRT_2 * (1.0 - 0.125 / direct));
         let z = (x.sqrt() - root - 0.25 / root) / spread;
-        return (normal_cdf(z), exp(-0.5 * z * z) / (2.0 * spread * (std::f64::consts::TAU * x).sqrt()));
+        return (q(-z), exp(-0.5 * z * z) / (2.0 * spread * (std::f64::consts::TAU * x).sqrt()));
     }
     if x.sqrt() > direct.sqrt() + REACH {
         return (1.0, 0.0);

@@ -1,6 +1,6 @@
 //! Who shares which subchannel, and with how much power.
 
-use crate::{Error, Gains, Limits};
+use crate::{Error, Gains, limits::Limits};
 
 /// Each subchannel's users. A *seat* is one user on one subchannel; seats count cluster after cluster, each
 /// strongest first.

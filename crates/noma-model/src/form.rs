@@ -1,52 +1,5 @@
-//! The mathematics of each objective and each kind of access, in the parts that solvers need.
-//!
-//! `Objective` and `Access` may grow, so another crate can match on them only with a `_` arm, which would
-//! silently treat a new one as an old one. The enums here are closed, and no part of the stable interface: a new
-//! variant stops the build wherever mathematics depends on it.
-
-/// What one cluster adds to an objective, given its sum rate S and its power p.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Earnings {
-    /// S/(p + pc).
-    Efficiency,
-    /// S.
-    Rate,
-    /// −p.
-    Saving,
-}
-
-/// How an objective is made up, signed so that more is better.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Form {
-    /// The sum of the clusters' earnings.
-    Sum(Earnings),
-    /// Σ S/(Σ p + N·pc).
-    Ratio,
-    /// The lowest rate of any user.
-    Lowest,
-    /// The number of users who reach their minimum rate.
-    Served,
-}
-
-impl Form {
-    /// What a cluster weighs against a price on power. [`Lowest`](Self::Lowest) is no sum over clusters, so no
-    /// bound follows from that there. Under [`Served`](Self::Served) it is what those who are served cost.
-    pub fn earnings(self) -> Earnings {
-        match self {
-            Self::Sum(earnings) => earnings,
-            Self::Ratio | Self::Lowest => Earnings::Rate,
-            Self::Served => Earnings::Saving,
-        }
-    }
-
-    /// Whether the objective is the power itself, so that the floors are the optimum.
-    pub fn is_least_power(self) -> bool {
-        match self.earnings() {
-            Earnings::Saving => self != Self::Served,
-            Earnings::Efficiency | Earnings::Rate => false,
-        }
-    }
-}
+//! For the verifier.
+pub use crate::objective::{Earnings, Form};
 
 /// How the users of a cluster share their subchannel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,4 +8,14 @@ pub enum Sharing {
     Superposed,
     /// Each has an equal slice to itself.
     Sliced,
+}
+
+impl crate::Access {
+    #[doc(hidden)]
+    pub fn sharing(self) -> Sharing {
+        match self {
+            Self::Noma => Sharing::Superposed,
+            Self::Ofdma => Sharing::Sliced,
+        }
+    }
 }

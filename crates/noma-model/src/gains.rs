@@ -137,6 +137,12 @@ impl Gains {
         self.columns.get((user, subchannel)).copied().unwrap_or(0.0)
     }
 
+    /// The highest gain of `user` on any subchannel.
+    #[doc(hidden)]
+    pub fn best_of(&self, user: usize) -> f64 {
+        self.rows().map(|row| row[user]).fold(0.0, f64::max)
+    }
+
     /// Puts `users` in decoding order on `subchannel`: strongest first, and the lower index on a tie.
     #[inline]
     pub fn sort_strongest_first(&self, subchannel: usize, users: &mut [usize]) {

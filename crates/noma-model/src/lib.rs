@@ -3,9 +3,10 @@
 mod assess;
 mod ber;
 pub mod channel;
-#[doc(hidden)]
-pub mod closed_form;
+mod check;
+mod closed_form;
 mod clusters;
+mod compat;
 mod decoding;
 mod error;
 mod floor;
@@ -14,12 +15,13 @@ pub mod form;
 mod gains;
 mod interrupt;
 mod limits;
+mod link;
 mod metrics;
+mod objective;
 mod problem;
 mod random;
 mod settings;
-#[doc(hidden)]
-pub mod tolerance;
+mod tolerance;
 mod units;
 
 pub use assess::{Assessment, FEASIBILITY_TOLERANCE, Violation};
@@ -28,9 +30,24 @@ pub use error::Error;
 pub use gains::{Gains, MAX_USERS};
 pub use limits::Feature;
 pub use metrics::{Metric, Metrics};
+pub use objective::Objective;
 pub use problem::Problem;
 pub use random::{Purpose, Stream};
-pub use settings::{Access, DecodingOrder, Objective, Settings};
+pub use settings::{Access, DecodingOrder, Settings};
 pub use units::{BitsPerSecond, Decibels, Hertz, Meters, Watts, WattsPerHertz};
+
+/// What the other crates of this project need. It is no part of the stable interface.
 #[doc(hidden)]
-pub use {floor::Seat, interrupt::Interrupt, limits::Limits, metrics::Scorer};
+pub mod internal {
+    pub use crate::channel::model::{ChannelModel, Recorded, Slot};
+    pub use crate::closed_form::{at_least, gamma_cdf, mean_nats, rice_cdf, rice_quantile};
+    pub use crate::interrupt::Interrupt;
+    pub use crate::limits::Limits;
+    pub use crate::link::{
+        AnyLink, FloorTerm, KernelTerms, Link, LogPiece, PerSeat, Properties, RateCurve, Seat, Signal,
+        of as link_of,
+    };
+    pub use crate::metrics::Scorer;
+    pub use crate::objective::{Earnings, Form};
+    pub use crate::tolerance::{SINGLE_PRECISION_TOLERANCE, check as check_tolerance};
+}

@@ -1,9 +1,11 @@
 //! One allocation problem: gains and settings that fit each other.
 
 use crate::{
-    Access, Allocation, BitsPerSecond, Clusters, DecodingOrder, Error, Gains, Interrupt, Limits, Objective,
-    Settings, Watts,
-    form::{Form, Sharing},
+    Allocation, BitsPerSecond, Clusters, DecodingOrder, Error, Gains, Objective, Settings, Watts,
+    interrupt::Interrupt,
+    limits::Limits,
+    link::{self, AnyLink, Link},
+    objective::Form,
 };
 use std::f64::consts::LN_2;
 
@@ -15,7 +17,7 @@ pub struct Problem {
     /// For each entry of `min_rate`, the SINR that reaches it in a small and in a large cluster.
     least_sinr: Vec<[f64; 2]>,
     limits: Limits,
-    has_equal_weights: bool,
+    link: AnyLink,
     /// Where the decoding order is fixed, a number for each user, of which the highest comes first.
     ranking: Vec<f64>,
     /// Whether clusters may come in any order, because they were made for an estimate of these gains.
@@ -107,13 +109,13 @@ impl Problem {
     fn derive(gains: Gains, settings: Settings, ranking: Vec<f64>) -> Self {
         let limits = settings.limits(gains.subchannels(), gains.users());
         let (small, large) = (limits.smallest.max(1), limits.largest);
-        let has_equal_weights = settings.has_equal_weights();
+        let link = link::of(&settings, limits);
         let mut problem = Self {
             gains,
             settings,
             least_sinr: Vec::new(),
             limits,
-            has_equal_weights,
+            link,
             ranking,
             takes_any_order: false,
             tolerance: None,
@@ -130,7 +132,8 @@ impl Problem {
         let mut problem = self.clone();
         problem.settings.objective = Objective::MinPower;
         problem.settings.power_budget = Watts(budget.0.max(1e-30));
-        (problem.settings.weights, problem.has_equal_weights) = (Vec::new(), true);
+        problem.settings.weights = Vec::new();
+        problem.link = link::of(&problem.settings, self.limits);
         problem
     }
 
@@ -144,6 +147,7 @@ impl Problem {
     pub fn without_residual(&self) -> Self {
         let mut problem = self.clone();
         problem.settings.sic_residual = 0.0;
+        problem.link = link::of(&problem.settings, self.limits);
         problem
     }
 
@@ -203,12 +207,6 @@ impl Problem {
 
     #[doc(hidden)]
     #[inline]
-    pub fn has_equal_weights(&self) -> bool {
-        self.has_equal_weights
-    }
-
-    #[doc(hidden)]
-    #[inline]
     pub fn limits(&self) -> Limits {
         self.limits
     }
@@ -217,19 +215,13 @@ impl Problem {
     #[doc(hidden)]
     #[inline]
     pub fn needs_seat(&self, user: usize) -> bool {
-        !self.limits.is_free || (self.min_rate(user) > 0.0 && self.form() != Form::Served)
+        !self.limits.is_free || (self.min_rate(user) > 0.0 && !self.form().counts_users())
     }
 
     /// pc in W.
     #[inline]
     pub fn circuit_power(&self) -> f64 {
         self.settings.circuit_power.0
-    }
-
-    /// Whether users are superposed.
-    #[inline]
-    pub fn is_noma(&self) -> bool {
-        self.settings.access == Access::Noma
     }
 
     #[doc(hidden)]
@@ -240,34 +232,26 @@ impl Problem {
 
     #[doc(hidden)]
     #[inline]
-    pub fn sharing(&self) -> Sharing {
-        self.settings.access.sharing()
+    pub fn link(&self) -> &AnyLink {
+        &self.link
     }
 
     /// ε where it has an effect, else 0.
     #[inline]
     pub fn residual(&self) -> f64 {
-        if self.is_superposed() { self.settings.sic_residual } else { 0.0 }
+        self.link.residual()
     }
 
     /// Whether α ≤ ½ is asked for and has an effect.
     #[inline]
     pub fn is_power_ordered(&self) -> bool {
-        self.settings.power_order && self.is_superposed()
-    }
-
-    #[inline]
-    fn is_superposed(&self) -> bool {
-        self.settings.access.has_cancellation() && self.limits.largest > 1
+        self.link.is_power_ordered()
     }
 
     /// Into how many slices a cluster of `size` users cuts its subchannel: 1 under NOMA, `size` under OFDMA.
     #[inline]
     pub fn slices(&self, size: usize) -> f64 {
-        match self.sharing() {
-            Sharing::Superposed => 1.0,
-            Sharing::Sliced => size.max(1) as f64,
-        }
+        self.link.slices(size)
     }
 
     /// The rate in bit/s of a user in a cluster of `size` whose ln(1 + SINR) is 1.
@@ -344,14 +328,13 @@ impl Problem {
         subchannel: usize,
         users: &'a [usize],
     ) -> impl ExactSizeIterator<Item = f64> + Clone + 'a {
-        let (gains, mut lowest) = (self.gains.row(subchannel), f64::INFINITY);
+        let gains = self.gains.row(subchannel);
+        let is_sorted = self.has_gain_order() && !self.takes_any_order;
+        let mut lowest = f64::INFINITY;
         users.iter().map(move |&user| {
             let gain = gains.get(user).copied().unwrap_or(0.0);
             lowest = if gain < lowest { gain } else { lowest };
-            match self.sharing() {
-                Sharing::Superposed if !self.has_gain_order() || self.takes_any_order => lowest,
-                Sharing::Superposed | Sharing::Sliced => gain,
-            }
+            if is_sorted { gain } else { self.link.limiting_gain(gain, lowest) }
         })
     }
 

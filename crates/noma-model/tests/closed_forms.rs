@@ -1,6 +1,6 @@
 //! Known values of the distributions, and bit errors in a fixed order.
 
-use noma_model::{closed_form::*, *};
+use noma_model::{internal::*, *};
 
 #[test]
 fn quantiles_of_the_true_gain_given_its_estimate() {

@@ -1,7 +1,7 @@
 //! Every way to place the users: (2N)!/2^N for pairs.
 
 use crate::Error;
-use noma_model::{Clusters, Gains, Limits, Problem, Settings};
+use noma_model::{Clusters, Gains, Problem, Settings, internal::Limits};
 
 /// Lets through 10 users in pairs (113,400 pairings) and 12 in threes, but not 12 in pairs (7.5 million).
 const MAX_PAIRINGS: f64 = 400_000.0;

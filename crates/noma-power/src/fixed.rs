@@ -1,7 +1,7 @@
 //! Rules that spend the whole budget, whatever the objective and the minimum rates. A subchannel's own budget
 //! cuts its part, and what is cut stays unspent.
 
-use crate::{Allocator, Error, listed};
+use crate::{Allocator, Error, allocator::listed};
 use noma_model::{Clusters, Feature, Problem, Settings, Stream};
 
 /// The same power for each seat: Ptot/M in the paper's cell.
@@ -11,9 +11,12 @@ pub struct Equal;
 impl Allocator for Equal {
     fn allocate(&self, problem: &Problem, clusters: &Clusters, _: &mut Stream) -> Result<Vec<f64>, Error> {
         let even = problem.budget() / clusters.seats().len() as f64;
-        let own =
-            |size: usize| std::iter::repeat_n(even.min(problem.subchannel_budget() / size as f64), size);
-        Ok(listed(problem, clusters, &clusters.iter().map(<[usize]>::len).flat_map(own).collect::<Vec<_>>()))
+        let mut powers = Vec::with_capacity(clusters.seats().len());
+        for users in clusters.iter() {
+            let each = even.min(problem.subchannel_budget() / users.len() as f64);
+            powers.extend(std::iter::repeat_n(each, users.len()));
+        }
+        Ok(listed(problem, clusters, &powers))
     }
 
     fn supports(&self, feature: Feature) -> bool {
@@ -48,8 +51,10 @@ impl Ftpa {
 
     /// With a `decay` from 0 (equal shares) to 1.
     pub fn new(decay: f64) -> Result<Self, Error> {
-        let refusal = || Error::Declined(format!("FTPA's decay must lie between 0 and 1, not {decay}"));
-        (0.0..=1.0).contains(&decay).then_some(Self { decay }).ok_or_else(refusal)
+        if !(0.0..=1.0).contains(&decay) {
+            return Err(Error::Declined(format!("FTPA's decay must lie between 0 and 1, not {decay}")));
+        }
+        Ok(Self { decay })
     }
 
     /// The powers in W of `users` (strongest first) on `subchannel`, if every subchannel is in use.
@@ -65,7 +70,9 @@ impl Ftpa {
         let mut powers: Vec<f64> = gains.map(weight).collect();
         let scale =
             (problem.budget() / in_use as f64).min(problem.subchannel_budget()) / powers.iter().sum::<f64>();
-        powers.iter_mut().for_each(|power| *power *= scale);
+        for power in &mut powers {
+            *power *= scale;
+        }
         powers
     }
 }
@@ -74,8 +81,11 @@ impl Allocator for Ftpa {
     fn allocate(&self, problem: &Problem, clusters: &Clusters, _: &mut Stream) -> Result<Vec<f64>, Error> {
         problem.check(clusters)?;
         let in_use = clusters.iter().filter(|users| !users.is_empty()).count();
-        let share = |(subchannel, users)| self.share_among(in_use, problem, subchannel, users);
-        Ok(listed(problem, clusters, &clusters.iter().enumerate().flat_map(share).collect::<Vec<_>>()))
+        let mut powers = Vec::with_capacity(clusters.seats().len());
+        for (subchannel, users) in clusters.iter().enumerate() {
+            powers.extend(self.share_among(in_use, problem, subchannel, users));
+        }
+        Ok(listed(problem, clusters, &powers))
     }
 
     fn supports(&self, feature: Feature) -> bool {
@@ -121,8 +131,11 @@ impl Allocator for Shares {
     fn allocate(&self, problem: &Problem, clusters: &Clusters, _: &mut Stream) -> Result<Vec<f64>, Error> {
         problem.check(clusters)?;
         let power = (problem.budget() / clusters.subchannels() as f64).min(problem.subchannel_budget());
-        let shares = clusters.iter().map(|users| self.of(users.len())).collect::<Result<Vec<_>, _>>()?;
-        Ok(listed(problem, clusters, &shares.iter().flatten().map(|share| share * power).collect::<Vec<_>>()))
+        let mut powers = Vec::with_capacity(clusters.seats().len());
+        for users in clusters.iter() {
+            powers.extend(self.of(users.len())?.iter().map(|share| share * power));
+        }
+        Ok(listed(problem, clusters, &powers))
     }
 
     fn check(&self, settings: &Settings, subchannels: usize, users: usize) -> Result<(), Error> {

@@ -1,17 +1,42 @@
 #![doc = include_str!("../README.md")]
 
+mod allocator;
+mod bracket;
+mod compat;
+mod dual;
 mod exact;
 mod fixed;
 mod swarm;
 
-pub use exact::{Optimum, check_exact, exact, priced};
+pub use allocator::Allocator;
+pub use exact::{Optimum, exact, exactness::check_exact};
 pub use fixed::{Equal, Ftpa, Shares};
 pub use swarm::{Coding, Swarm};
 
-use noma_model::{
-    Allocation, Clusters, Feature, Problem, Settings, Stream, tolerance::SINGLE_PRECISION_TOLERANCE,
-};
-use std::borrow::Cow;
+/// Clusters at a price λ on power, and the bounds that follow. docs/optimum.md derives them.
+///
+/// A cluster's *worth* is the most of f(p) − λ·p for p_min ≤ p ≤ Ptot. Its *earnings* f are S/(p + pc) for
+/// `sum-ee`, −p for `min-power`, and the weighted rate S otherwise. Bounds are *merits*, where more is better, so
+/// they are negative for `min-power`. Cancellation must be perfect, and `max-min-rate` has no such bound.
+pub mod priced {
+    pub use crate::dual::bound::{bound, clusters_bound};
+    pub use crate::dual::prices::{Response, respond, worth};
+    #[doc(hidden)]
+    pub use crate::{compat::PairTable, dual::bound::just_above};
+}
+
+/// What noma-solve needs. It is no part of the stable interface.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::allocator::{allocation, judge};
+    pub use crate::dual::bound::{LagrangianBound, undisturbed_power};
+    pub use crate::dual::master::{RestrictedMaster, Scale};
+    pub use crate::dual::prices::{Group, PricedCluster, Prices};
+    pub use crate::dual::table::Table;
+    pub use crate::exact::best_known;
+    pub use crate::exact::exactness::{Exactness, Relaxation};
+    pub use crate::exact::rate_split::least_power::{LeastPower, least_power};
+}
 
 /// Why no powers were found.
 #[derive(Debug, thiserror::Error)]
@@ -29,98 +54,4 @@ pub enum Error {
     /// An allocator from another crate failed.
     #[error(transparent)]
     Custom(Box<dyn std::error::Error + Send + Sync>),
-}
-
-/// A way to share power among fixed clusters. The model, not the allocator, judges what is feasible.
-pub trait Allocator: Send + Sync {
-    /// Each user's power in W. Where a user may have several subchannels, it is instead the power of every user on
-    /// every subchannel, one subchannel after another. Take all randomness from `stream`, so that results repeat.
-    fn allocate(
-        &self,
-        problem: &Problem,
-        clusters: &Clusters,
-        stream: &mut Stream,
-    ) -> Result<Vec<f64>, Error>;
-
-    /// The powers that [`allocate`](Self::allocate) would give if stopped after each of `iterations`, which
-    /// rise. By default the final powers stand for every iteration.
-    fn trace(
-        &self,
-        problem: &Problem,
-        clusters: &Clusters,
-        stream: &mut Stream,
-        iterations: &[usize],
-    ) -> Result<Vec<Vec<f64>>, Error> {
-        Ok(vec![self.allocate(problem, clusters, stream)?; iterations.len()])
-    }
-
-    /// Refuses, before any work, problems that this method cannot take. By default it takes all.
-    fn check(&self, _settings: &Settings, _subchannels: usize, _users: usize) -> Result<(), Error> {
-        Ok(())
-    }
-
-    /// Whether a scheme may hand it problems with `feature`. By default it gets only the paper's cell.
-    ///
-    /// List the features that it takes, as in `matches!(feature, Feature::Weights)`: later releases add others.
-    fn supports(&self, _feature: Feature) -> bool {
-        false
-    }
-
-    /// Whether each place of a cluster gets the same power whatever the gains. A run then asks only once.
-    #[doc(hidden)]
-    fn ignores_gains(&self) -> bool {
-        false
-    }
-
-    /// Whether the powers that it last returned on this thread were computed as 32-bit floats.
-    #[doc(hidden)]
-    fn was_single_precision(&self) -> bool {
-        false
-    }
-}
-
-/// What [`Allocator::allocate`] returns for these powers of the seats.
-fn listed(problem: &Problem, clusters: &Clusters, seat_powers: &[f64]) -> Vec<f64> {
-    if problem.limits().seats == 1 {
-        return clusters.totals(seat_powers);
-    }
-    let mut matrix = vec![0.0; clusters.subchannels() * clusters.users()];
-    for (row, (users, powers)) in
-        matrix.chunks_exact_mut(clusters.users()).zip(clusters.iter().zip(clusters.cut(seat_powers)))
-    {
-        users.iter().zip(powers).for_each(|(&user, &power)| row[user] = power);
-    }
-    matrix
-}
-
-/// `problem` with the tolerance for the powers that `allocator` has just returned on this thread.
-#[doc(hidden)]
-pub fn judge<'a>(problem: &'a Problem, allocator: &dyn Allocator) -> Cow<'a, Problem> {
-    if problem.stated_tolerance().is_none() && allocator.was_single_precision() {
-        return Cow::Owned(problem.clone().with_stated_tolerance(Some(SINGLE_PRECISION_TOLERANCE)));
-    }
-    Cow::Borrowed(problem)
-}
-
-/// The allocation for what [`Allocator::allocate`] has returned.
-#[doc(hidden)]
-pub fn allocation(problem: &Problem, clusters: Clusters, mut powers: Vec<f64>) -> Result<Allocation, Error> {
-    for power in &mut powers {
-        *power = problem.zero_if_rounding(*power);
-    }
-    Ok(match problem.limits().is_free && powers.len() == clusters.subchannels() * clusters.users() {
-        true => {
-            // A solver leaves traces where a user has no seat.
-            let trace = problem.tolerance() * problem.budget();
-            for (seated, row) in clusters.iter().zip(powers.chunks_exact_mut(clusters.users())) {
-                for (user, power) in row.iter_mut().enumerate() {
-                    if *power > 0.0 && *power <= trace && !seated.contains(&user) {
-                        *power = 0.0;
-                    }
-                }
-            }
-            Allocation::from_matrix(clusters, &powers)
-        }
-        false => Allocation::new(clusters, powers),
-    }?)
 }

@@ -1,7 +1,7 @@
 //! Long work that Ctrl-C ends. Python hears a signal only on its main thread, so the work gets another.
 
 use crate::errors::raise;
-use noma_model::Interrupt;
+use noma_model::internal::Interrupt;
 use noma_runner::Error;
 use pyo3::prelude::*;
 use std::{

@@ -32,5 +32,5 @@ mod _native {
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
     #[pymodule_export]
-    const SINGLE_PRECISION_TOLERANCE: f64 = noma_model::tolerance::SINGLE_PRECISION_TOLERANCE;
+    const SINGLE_PRECISION_TOLERANCE: f64 = noma_model::internal::SINGLE_PRECISION_TOLERANCE;
 }

@@ -2,7 +2,9 @@
 
 use crate::{Request, parallel::unless_interrupted, request::each_draw};
 use noma_io::Seating;
-use noma_model::{Allocation, Gains, Interrupt, Metric, Objective, Problem, Purpose, Stream, Violation};
+use noma_model::{
+    Allocation, Gains, Metric, Objective, Problem, Purpose, Stream, Violation, internal::Interrupt,
+};
 use noma_scenario::{Error, internal::best_method};
 use noma_solve::{Pairing, Status, Subchannel};
 use serde::Serialize;

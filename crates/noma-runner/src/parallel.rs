@@ -1,7 +1,7 @@
 //! Numbered jobs on many threads, with their results in order.
 
 use crate::Error;
-use noma_model::{Interrupt, Problem};
+use noma_model::{Problem, internal::Interrupt};
 use std::{
     collections::BTreeMap,
     ops::ControlFlow,

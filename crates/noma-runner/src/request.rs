@@ -2,7 +2,7 @@
 
 use crate::parallel;
 use noma_io::{ReadOptions, Spelling};
-use noma_model::{Gains, Interrupt, Problem};
+use noma_model::{Gains, Problem, internal::Interrupt};
 use noma_scenario::{Error, Key, internal::Options};
 use noma_solve::{Methods, Progress, Record};
 use serde_json::Value;

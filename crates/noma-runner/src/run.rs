@@ -107,8 +107,8 @@ pub fn run(
             todo.count * pieces,
             threads,
             &work.interrupt,
-            || work.desk(),
-            |desk, job, records| work.compute(desk, todo.rest(job / pieces).start, job % pieces, records),
+            || work.thread_state(),
+            |state, job, records| work.compute(state, todo.rest(job / pieces).start, job % pieces, records),
             |records| {
                 let told = tell(Event::Progress { done: writer.push(records)? });
                 // A user's own method may take long to come back, so the folder is made ready for the next run first.
@@ -148,9 +148,9 @@ fn renew(
             (chunk.end - chunk.start) * work.pieces(),
             threads,
             &work.interrupt,
-            || work.desk(),
-            |desk, job, fresh| {
-                work.compute(desk, chunk.start + job / work.pieces(), job % work.pieces(), fresh)
+            || work.thread_state(),
+            |state, job, fresh| {
+                work.compute(state, chunk.start + job / work.pieces(), job % work.pieces(), fresh)
             },
             |fresh| {
                 let renewed = fresh.chunks_exact(width).zip(&mut slots).filter(|(_, (_, is_old))| **is_old);

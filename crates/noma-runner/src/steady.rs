@@ -1,9 +1,10 @@
 //! Allocations that serve for every draw, so that a trial only has to score them.
 
 use noma_model::{
-    Allocation, Gains, Objective, Problem, Purpose, Scorer, Settings, Stream, Violation, channel::Draw,
+    Allocation, Gains, Problem, Purpose, Settings, Stream, Violation,
+    internal::{Scorer, Slot},
 };
-use noma_scenario::internal::{Method, Point, Source, Weights};
+use noma_scenario::internal::{Method, Point, Weights};
 use noma_solve::Status;
 
 /// The users of all steady allocations that a thread keeps. Beyond that, each trial has its own.
@@ -40,14 +41,14 @@ impl Steady {
         // a message of its own cannot fail, though its gain may limit the others' rates.
         let has_idle_user =
             settings.min_rate.len() > 1 && settings.min_rate.iter().any(|rate| rate.get() == 0.0);
-        if point.estimation_error > 0.0 || settings.objective == Objective::MaxServed || has_idle_user {
+        if point.estimation_error > 0.0 || settings.objective.form().counts_users() || has_idle_user {
             return None;
         }
         let problem = Problem::new(Gains::new(1, users, vec![1.0; users]).ok()?, settings.clone()).ok()?;
         let allocation = scheme.steady_allocation(&problem)?;
         let broken = problem.assess(&allocation).ok()?.violations;
         let keeps_budgets = broken.iter().all(|broken| matches!(broken, Violation::MinRate { .. }));
-        let has_fixed_means = matches!(&point.source, Source::Drawn(cell) if cell.statistics().1.is_some());
+        let has_fixed_means = point.source.cell().is_some_and(|cell| cell.statistics().1.is_some());
         let keeps_order = has_fixed_means && !problem.has_gain_order();
         Some(Self { problem, allocation, keeps_budgets, keeps_order, scorer: scorer.clone().with_decoding() })
     }
@@ -55,7 +56,7 @@ impl Steady {
     #[inline(always)]
     pub(crate) fn score(
         &mut self,
-        draw: &Draw,
+        draw: &Slot,
         seed: u64,
         trial: u64,
     ) -> Result<(Status, &Scorer), noma_solve::Error> {
@@ -72,7 +73,7 @@ impl Steady {
     }
 
     #[inline(never)]
-    fn score_anew(&mut self, draw: &Draw, seed: u64, trial: u64) -> Result<(), noma_model::Error> {
+    fn score_anew(&mut self, draw: &Slot, seed: u64, trial: u64) -> Result<(), noma_model::Error> {
         let Self { problem, allocation, scorer, .. } = self;
         problem.redraw(&draw.gains, &draw.means, allocation)?;
         scorer.score(problem, problem, allocation, || Stream::new(seed, trial, Purpose::Symbols))

@@ -2,9 +2,10 @@
 
 use crate::{parallel::unless_interrupted, steady::Steady};
 use noma_model::{
-    Allocation, Gains, Interrupt, Metric, Problem, Purpose, Scorer, Settings, Stream, channel::Draw,
+    Allocation, Gains, Metric, Problem, Purpose, Settings, Stream,
+    internal::{Interrupt, Scorer, Slot},
 };
-use noma_scenario::internal::{Method, Point, Source, Weights};
+use noma_scenario::internal::{Method, Point, Weights};
 use noma_scenario::{Error, Scenario};
 use noma_solve::Status;
 use noma_summary::Columns;
@@ -32,7 +33,7 @@ pub(crate) struct Work<'a> {
 }
 
 /// What a thread keeps from piece to piece, so that it neither draws nor allocates twice.
-pub(crate) struct Desk {
+pub(crate) struct ThreadState {
     channel: Channel,
     steady: Vec<Option<Steady>>,
     scorer: Scorer,
@@ -43,7 +44,7 @@ pub(crate) struct Desk {
 struct Channel {
     /// Its trial, and the first point that has it.
     drawn: Option<(u64, usize)>,
-    draw: Draw,
+    draw: Slot,
     /// The users, strongest first, if they count by rank.
     ranked: Vec<usize>,
 }
@@ -55,7 +56,11 @@ impl<'a> Work<'a> {
             measures.filter_map(|measure| Some((measure.metric()?, measure.user()))).collect();
         let mut channels = vec![0];
         for (before, pair) in points.windows(2).enumerate() {
-            channels.push(if pair[0].shares_channel(&pair[1]) { channels[before] } else { before + 1 });
+            channels.push(if pair[0].source.is_same(&pair[1].source) {
+                channels[before]
+            } else {
+                before + 1
+            });
         }
         let steady = Steady::all(points, &scorer(&columns));
         let points_in_piece = if steady.iter().all(Option::is_some) { points.len() } else { 1 };
@@ -76,15 +81,15 @@ impl<'a> Work<'a> {
         (self.scenario.points.len() / self.points_in_piece) as u64
     }
 
-    pub(crate) fn desk(&self) -> Desk {
+    pub(crate) fn thread_state(&self) -> ThreadState {
         let (steady, scorer) = (self.steady.clone(), scorer(&self.columns));
-        Desk { channel: Channel::default(), steady, scorer }
+        ThreadState { channel: Channel::default(), steady, scorer }
     }
 
     /// Appends the records of one piece of `trial`.
     pub(crate) fn compute(
         &self,
-        desk: &mut Desk,
+        state: &mut ThreadState,
         trial: u64,
         piece: u64,
         records: &mut Vec<f64>,
@@ -95,9 +100,9 @@ impl<'a> Work<'a> {
         let start = records.len();
         records.resize(start + self.points_in_piece * steps * schemes * width, 0.0);
         let outcome = if self.points_in_piece > 1 {
-            self.repeat_all(desk, trial, &mut records[start..])
+            self.repeat_all(state, trial, &mut records[start..])
         } else {
-            self.compute_point(desk, (trial, piece as usize), &mut records[start..])
+            self.compute_point(state, (trial, piece as usize), &mut records[start..])
         };
         if self.interrupt.is_requested() {
             records.truncate(start);
@@ -116,22 +121,22 @@ impl<'a> Work<'a> {
     #[inline(never)]
     fn repeat_all(
         &self,
-        desk: &mut Desk,
+        state: &mut ThreadState,
         trial: u64,
         mut slots: &mut [f64],
     ) -> Result<(), (usize, noma_solve::Error)> {
-        let (mut steady, mut channel) = (desk.steady.iter_mut().flatten(), None);
+        let (mut steady, mut channel) = (state.steady.iter_mut().flatten(), None);
         for (point, &own) in self.channels.iter().enumerate() {
             if channel.replace(own) != Some(own) {
-                self.draw(&mut desk.channel, trial, point);
+                self.draw(&mut state.channel, trial, point)?;
             }
             for (scheme, steady) in (0..self.schemes.len()).zip(&mut steady) {
                 let (status, scorer) = steady
-                    .score(&desk.channel.draw, self.scenario.spec.seed, trial)
+                    .score(&state.channel.draw, self.scenario.spec.seed, trial)
                     .map_err(|cause| (scheme, cause))?;
                 let slot;
                 (slot, slots) = slots.split_at_mut(1 + self.columns.len());
-                self.record(scorer, &desk.channel.ranked, status, NO_BOUND, slot);
+                self.record(scorer, &state.channel.ranked, status, NO_BOUND, slot);
             }
         }
         Ok(())
@@ -139,23 +144,23 @@ impl<'a> Work<'a> {
 
     fn compute_point(
         &self,
-        desk: &mut Desk,
+        state: &mut ThreadState,
         (trial, point): (u64, usize),
         records: &mut [f64],
     ) -> Result<(), (usize, noma_solve::Error)> {
-        self.draw(&mut desk.channel, trial, point);
+        self.draw(&mut state.channel, trial, point)?;
         let (schemes, width, mut gains) = (self.schemes.len(), 1 + self.columns.len(), None);
         for scheme in (0..schemes).filter(|&scheme| self.schemes[scheme] && !self.interrupt.is_requested()) {
             let slots = records[scheme * width..].chunks_mut(schemes * width);
-            let outcome = match &mut desk.steady[point * schemes + scheme] {
-                Some(steady) => steady.score(&desk.channel.draw, self.scenario.spec.seed, trial).map(
+            let outcome = match &mut state.steady[point * schemes + scheme] {
+                Some(steady) => steady.score(&state.channel.draw, self.scenario.spec.seed, trial).map(
                     |(status, scorer)| {
                         slots.for_each(|slot| {
-                            self.record(scorer, &desk.channel.ranked, status, NO_BOUND, slot)
+                            self.record(scorer, &state.channel.ranked, status, NO_BOUND, slot)
                         });
                     },
                 ),
-                None => self.solve(desk, (trial, point, scheme), &mut gains, slots),
+                None => self.solve(state, (trial, point, scheme), &mut gains, slots),
             };
             outcome.map_err(|cause| (scheme, cause))?;
         }
@@ -163,22 +168,26 @@ impl<'a> Work<'a> {
     }
 
     #[inline(never)]
-    fn draw(&self, channel: &mut Channel, trial: u64, piece: usize) {
-        if channel.drawn.replace((trial, self.channels[piece])) == Some((trial, self.channels[piece])) {
-            return;
+    fn draw(
+        &self,
+        channel: &mut Channel,
+        trial: u64,
+        piece: usize,
+    ) -> Result<(), (usize, noma_solve::Error)> {
+        if channel.drawn.take() != Some((trial, self.channels[piece])) {
+            // The first scheme is the first to need the gains.
+            self.draw_anew(channel, trial, &self.scenario.points[piece])
+                .map_err(|cause| (0, cause.into()))?;
         }
-        let (point, Channel { draw, ranked, .. }) = (&self.scenario.points[piece], channel);
+        channel.drawn = Some((trial, self.channels[piece]));
+        Ok(())
+    }
+
+    fn draw_anew(&self, channel: &mut Channel, trial: u64, point: &Point) -> Result<(), noma_model::Error> {
+        let Channel { draw, ranked, .. } = channel;
+        point.source.model().fill(self.scenario.spec.seed, trial, draw)?;
         let users = point.size.1;
         let total = |gains: &[f64], user: usize| gains[user..].iter().step_by(users).sum::<f64>();
-        match &point.source {
-            Source::Drawn(cell) => cell.draw_into(self.scenario.spec.seed, trial, draw),
-            // Loading has checked that every file reaches the last trial.
-            Source::Replayed(draws) => {
-                draws[trial as usize].as_slice().clone_into(&mut draw.gains);
-                draw.means.clear();
-                draw.means.extend((0..users).map(|user| total(&draw.gains, user)));
-            }
-        }
         if self.ranks_users {
             ranked.clear();
             ranked.extend(0..users);
@@ -186,12 +195,13 @@ impl<'a> Work<'a> {
                 total(&draw.gains, b).total_cmp(&total(&draw.gains, a)).then(a.cmp(&b))
             });
         }
+        Ok(())
     }
 
     /// Lets a scheme decide on what it sees of this trial, and scores that on the true `gains`, which it makes if need be.
     fn solve<'r>(
         &self,
-        desk: &mut Desk,
+        state: &mut ThreadState,
         (trial, piece, scheme): (u64, usize, usize),
         gains: &mut Option<Gains>,
         slots: impl Iterator<Item = &'r mut [f64]>,
@@ -202,11 +212,11 @@ impl<'a> Work<'a> {
             None => gains.insert(Gains::of_any_shape(
                 point.size.0,
                 point.size.1,
-                desk.channel.draw.gains.clone(),
+                state.channel.draw.gains.clone(),
             )?),
         };
-        let estimate = match &point.source {
-            Source::Drawn(cell) if point.estimation_error > 0.0 => {
+        let estimate = match point.source.cell() {
+            Some(cell) if point.estimation_error > 0.0 => {
                 Some(cell.estimate(seed, trial, point.estimation_error, point.outage_targets[scheme])?)
             }
             _ => None,
@@ -214,7 +224,7 @@ impl<'a> Work<'a> {
         let (settings, method) = &point.schemes[scheme];
         let seen = estimate.as_ref().unwrap_or(truth).clone();
         let plan = Problem::new(seen, weighted(point, settings, seed, trial))?
-            .with_mean_gains(&desk.channel.draw.means)
+            .with_mean_gains(&state.channel.draw.means)
             .with_stated_tolerance(point.tolerances[scheme])
             .with_interrupt(&self.interrupt);
         let results = allocate(method, &plan, seed, trial, self.scenario.iterations.as_deref())?;
@@ -226,11 +236,11 @@ impl<'a> Work<'a> {
         for (step, slot) in slots.enumerate() {
             let (status, allocation, gap) = &results[step.min(results.len() - 1)];
             if step < results.len() {
-                desk.scorer.score(real.as_ref().unwrap_or(&plan), &plan, allocation, || {
+                state.scorer.score(real.as_ref().unwrap_or(&plan), &plan, allocation, || {
                     Stream::new(seed, trial, Purpose::Symbols)
                 })?;
             }
-            self.record(&desk.scorer, &desk.channel.ranked, *status, *gap, slot);
+            self.record(&state.scorer, &state.channel.ranked, *status, *gap, slot);
         }
         Ok(())
     }
@@ -253,12 +263,12 @@ fn scorer(columns: &[(Metric, Option<usize>)]) -> Scorer {
 /// `settings` with this trial's weights.
 fn weighted(point: &Point, settings: &Settings, seed: u64, trial: u64) -> Settings {
     let mut settings = settings.clone();
-    match (&point.weights, &point.source) {
+    match (&point.weights, point.source.cell()) {
         (Weights::Uniform, _) => {
             let mut stream = Stream::new(seed, trial, Purpose::Weights);
             settings.weights.fill_with(|| 1.0 - stream.uniform());
         }
-        (Weights::Distance, Source::Drawn(cell)) => {
+        (Weights::Distance, Some(cell)) => {
             settings.weights = cell.distances(seed, trial).map(|distance| distance.get()).collect();
             let farthest = settings.weights.iter().copied().fold(0.0, f64::max);
             settings.weights.iter_mut().for_each(|weight| *weight /= farthest);

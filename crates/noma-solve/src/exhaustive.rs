@@ -1,9 +1,9 @@
 //! The optimum by trying every pairing.
 
 use crate::{Certificate, Error, effort::Effort, proof::Proof};
-use noma_model::{Clusters, Problem, Settings, form::Form};
+use noma_model::{Clusters, Problem, Settings, internal::Form};
 use noma_pairing::for_each_seating;
-use noma_power::priced::best_known;
+use noma_power::internal::best_known;
 
 /// Refuses problems that have too many seatings, or whose seatings a verifier could not try again without prices.
 pub(crate) fn check(

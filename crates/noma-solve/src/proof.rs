@@ -1,7 +1,7 @@
 //! What a method has shown, and the status that follows from it.
 
 use noma_model::{Clusters, Objective, Problem};
-use noma_power::{Optimum, priced};
+use noma_power::Optimum;
 use noma_verify::{Certificate, Scope, Status, gap};
 
 /// What is known of all allocations in some scope.
@@ -32,7 +32,7 @@ impl Proof {
                 Self::Bound(problem.settings().objective.merit(optimum.bound), certificate)
             }
             None => {
-                certificate.rate_prices = priced::least_power(problem, clusters).rate_prices;
+                certificate.rate_prices = noma_power::internal::least_power(problem, clusters).rate_prices;
                 Self::Infeasible((!certificate.rate_prices.is_empty()).then_some(certificate))
             }
         }

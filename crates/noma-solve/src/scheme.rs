@@ -11,7 +11,7 @@ use crate::{
 
 use noma_model::{
     Allocation, Clusters, Feature, Problem, Purpose, Settings, Stream,
-    form::{Form, Sharing},
+    internal::{Form, Link},
 };
 use noma_verify::{Scope, Status};
 use std::{borrow::Cow, ops::ControlFlow};
@@ -140,7 +140,7 @@ impl Scheme {
             self.power.allocator().filter(|allocator| has_one_pairing && allocator.ignores_gains())?;
         let clusters = problem.clusters(&[(0..problem.gains().users()).collect::<Vec<_>>()]).ok()?;
         let powers = allocator.allocate(problem, &clusters, &mut Stream::new(0, 0, Purpose::Power)).ok()?;
-        noma_power::allocation(problem, clusters, powers).ok()
+        noma_power::internal::allocation(problem, clusters, powers).ok()
     }
 
     /// `problem` with the tolerance for the powers that this scheme has just returned on this thread.
@@ -148,7 +148,7 @@ impl Scheme {
     pub fn judge<'a>(&self, problem: &'a Problem) -> Cow<'a, Problem> {
         self.power
             .allocator()
-            .map_or(Cow::Borrowed(problem), |allocator| noma_power::judge(problem, allocator))
+            .map_or(Cow::Borrowed(problem), |allocator| noma_power::internal::judge(problem, allocator))
     }
 
     fn find(&self, problem: &Problem, seed: u64, trial: u64, effort: &mut Effort) -> Result<Solution, Error> {
@@ -159,7 +159,7 @@ impl Scheme {
                 let powers =
                     allocator.allocate(problem, &clusters, &mut Stream::new(seed, trial, Purpose::Power))?;
                 let judge = self.judge(problem);
-                let allocation = noma_power::allocation(&judge, clusters, powers)?;
+                let allocation = noma_power::internal::allocation(&judge, clusters, powers)?;
                 let assessment = judge.assess(&allocation)?;
                 if self.power.stands_in
                     && !assessment.is_feasible()
@@ -239,7 +239,7 @@ impl Scheme {
             allocator.trace(problem, &clusters, &mut Stream::new(seed, trial, Purpose::Power), iterations)?;
         let problem = &self.judge(problem);
         let judge = |powers| {
-            let allocation = noma_power::allocation(problem, clusters.clone(), powers)?;
+            let allocation = noma_power::internal::allocation(problem, clusters.clone(), powers)?;
             Ok((
                 if problem.assess(&allocation)?.is_feasible() { Status::Feasible } else { Status::NotFound },
                 allocation,
@@ -300,10 +300,8 @@ fn searched_for_power(problem: &Problem) -> Problem {
 
 /// A seat without power changes no rate under NOMA, so a search's answer leaves it empty where it may.
 fn without_idle_seats(problem: &Problem, allocation: Allocation) -> Result<Allocation, noma_model::Error> {
-    let may_drop = match problem.sharing() {
-        Sharing::Superposed => problem.limits().is_free && problem.has_gain_order(),
-        Sharing::Sliced => false,
-    };
+    let may_drop =
+        problem.link().properties().idle_seat_is_free && problem.limits().is_free && problem.has_gain_order();
     if !may_drop || !allocation.seat_powers().contains(&0.0) {
         return Ok(allocation);
     }

@@ -5,14 +5,19 @@
 
 use crate::methods::{PairingKind, PowerKind};
 use crate::scheme::Scheme;
-use noma_model::{Access, Objective, Settings};
+use noma_model::{
+    Objective, Settings,
+    internal::{Link, link_of},
+};
 
 impl Scheme {
     /// The version of this scheme's results on problems of these settings and this size; 0 in the first release.
     #[doc(hidden)]
     pub fn numerical_version(&self, settings: &Settings, subchannels: usize, users: usize) -> u32 {
+        let has_cancellation =
+            link_of(settings, settings.limits(subchannels, users)).properties().has_cancellation;
         // A floor keeps its digits at high rates.
-        let has_residual = settings.sic_residual > 0.0 && settings.access.has_cancellation();
+        let has_residual = settings.sic_residual > 0.0 && has_cancellation;
         let of_power = match self.power.kind {
             PowerKind::Exact | PowerKind::Swarm(_) => u32::from(has_residual),
             PowerKind::Rule(_) => 0,
@@ -26,8 +31,7 @@ impl Scheme {
         };
         let of_pairing = match self.pairing.kind {
             PairingKind::Optimal { .. } => {
-                let has_mended_bound =
-                    settings.access == Access::Ofdma && settings.objective == Objective::GlobalEe;
+                let has_mended_bound = !has_cancellation && settings.objective == Objective::GlobalEe;
                 let has_plain_proofs = matches!(self.power.kind, PowerKind::Exact)
                     && (users > (2 * subchannels).min(400)
                         || (subchannels == 1 && settings.objective == Objective::MaxMinRate));

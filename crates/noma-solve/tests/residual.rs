@@ -69,7 +69,7 @@ fn the_search_finds_the_pairing_on_which_the_swarm_does_best() {
         let perfect = solve(&problem.without_residual(), Pairing::optimal(), Power::exact());
         // The model scores these powers, so their value is one that the clusters have.
         let reached = |solution: Solution| {
-            let known = power::priced::best_known(&problem, solution.allocation.clusters()).unwrap();
+            let known = power::internal::best_known(&problem, solution.allocation.clusters()).unwrap();
             known.filter(|known| known.is_feasible).map_or(0.0, |known| known.value) / highest
         };
         let aware = reached(solve(&problem, Pairing::optimal(), Power::swarm("tuned", swarm.clone())));

@@ -1,7 +1,7 @@
 //! Means and their 95% intervals, gathered in one pass.
 
 use crate::study::Estimate;
-use noma_model::closed_form::gamma_cdf;
+use noma_model::internal::gamma_cdf;
 use noma_scenario::Measure;
 use std::f64::consts::{FRAC_2_PI, SQRT_2};
 

@@ -6,10 +6,10 @@
 //! the paper's p and α. An empty subchannel has no coordinates.
 
 use super::{Coding, Swarm};
-use crate::priced::least_power;
+use crate::{dual::response::LEAST_CIRCUIT_POWER, exact::rate_split::least_power::least_power};
 use noma_model::{
     Clusters, FEASIBILITY_TOLERANCE, Problem,
-    form::{Earnings, Form, Sharing},
+    internal::{self, Form, Link},
 };
 
 /// The kernel is stricter than the model, so that rounding cannot make its feasible points fail there.
@@ -64,42 +64,46 @@ pub(super) struct Layout {
     pub(super) residual: f64,
     /// Whether the stronger users' signals disturb the weaker ones.
     pub(super) has_interference: bool,
-    /// Whether this is the paper's case: NOMA pairs, `sum-ee`, perfect cancellation no `power_order`, and nothing
+    /// Whether this is the paper's case: NOMA pairs, `sum-ee`, perfect cancellation, no `power_order`, and nothing
     /// of the open cell.
     pub(super) is_plain: bool,
 }
 
 impl Layout {
     pub(super) fn new(problem: &Problem, clusters: &Clusters, swarm: &Swarm) -> Self {
-        let shares = (swarm.coding == Coding::Feasible).then(|| least_power(problem, clusters).shares);
-        let seats = problem.all_seats(clusters, &shares.unwrap_or_default());
-        let floors = clusters.cut(&seats).map(|seats| problem.floor_of(seats.iter().copied()));
+        let terms = problem.link().properties().kernel_terms;
+        // The feasible coding rests on the kernel's form of the SINR.
+        let wants_coding = swarm.coding == Coding::Feasible && terms.is_some();
+        let shares = if wants_coding { least_power(problem, clusters).shares } else { Vec::new() };
+        let seats = problem.all_seats(clusters, &shares);
+        let floors = clusters.cut(&seats).map(|seats| problem.floor_of(seats));
         let required = if problem.left_out(clusters) > 0 { f64::INFINITY } else { floors.sum() };
-        let users =
-            (0..clusters.users()).filter(|_| problem.limits().is_free || problem.form() == Form::Served);
-        let is_coded = swarm.coding == Coding::Feasible && problem.affords(required);
-        let has_interference = match problem.sharing() {
-            Sharing::Superposed => true,
-            Sharing::Sliced => false,
-        };
+        let is_coded = wants_coding && problem.affords(required);
+
+        let mut min_totals = Vec::new();
+        if problem.limits().is_free || problem.form().counts_users() {
+            min_totals.extend((0..clusters.users()).map(|user| problem.min_rate(user) * (1.0 - TOLERANCE)));
+        }
+        let has_interference = terms.is_some_and(|terms| terms.hears_earlier);
+        let residual = terms.map_or(0.0, |terms| terms.residual);
+        let circuit_power = problem.circuit_power().max(LEAST_CIRCUIT_POWER);
         let mut layout = Self {
             clusters: Vec::new(),
             seats: Vec::new(),
             ranges: Vec::new(),
             spare: is_coded.then_some((problem.budget() - required).max(0.0)),
             budget: problem.budget() * (1.0 + TOLERANCE),
-            // Above 0, so that a silent subchannel does not divide 0 by 0.
-            circuit_power: problem.circuit_power().max(1e-100),
-            all_circuits: problem.circuit_power().max(1e-100) * clusters.subchannels() as f64,
-            min_totals: users.map(|user| problem.min_rate(user) * (1.0 - TOLERANCE)).collect(),
+            circuit_power,
+            all_circuits: circuit_power * clusters.subchannels() as f64,
+            min_totals,
             form: problem.form(),
-            residual: problem.residual(),
+            residual,
             has_interference,
             is_plain: problem.gains().cluster_sizes() == (2, 2)
                 && problem.settings().features().next().is_none()
                 && has_interference
-                && problem.form() == Form::Sum(Earnings::Efficiency)
-                && problem.residual() == 0.0
+                && problem.form().sums_efficiencies()
+                && residual == 0.0
                 && !problem.is_power_ordered(),
         };
         let in_use = clusters.iter().filter(|users| !users.is_empty()).count();
@@ -117,31 +121,34 @@ impl Layout {
         // more where the best powers are a tiny part of the budget.
         let is_ample =
             problem.budget() > AMPLE_BUDGET * problem.circuit_power() * clusters.subchannels() as f64;
-        layout
-            .ranges
-            .extend((in_use == 0 || is_coded && (is_ample || !layout.is_plain)).then_some((0.0, 1.0)));
+        if in_use == 0 || (is_coded && (is_ample || !layout.is_plain)) {
+            layout.ranges.push((0.0, 1.0));
+        }
         layout
     }
 
-    fn add(&mut self, problem: &Problem, users: &[usize], seats: &[noma_model::Seat], is_ordered: bool) {
-        let (size, rate_per_nat) = (users.len(), problem.rate_per_nat(users.len()));
-        let (mut sum, mut surplus_slope) = (0.0, 1.0);
-        for (rank, (floor, floor_slope)) in problem.floor_terms_of(seats.iter().copied()).enumerate() {
-            (sum, surplus_slope) = (sum + floor, surplus_slope - floor_slope);
+    fn add(&mut self, problem: &Problem, users: &[usize], seats: &[internal::Seat], is_ordered: bool) {
+        let size = users.len();
+        let rate_per_nat = problem.rate_per_nat(size);
+        let mut sum = 0.0;
+        let mut surplus_slope = 1.0;
+        for (rank, term) in problem.link().floor_terms(seats).iter().enumerate() {
+            sum += term.fixed;
+            surplus_slope -= term.slope;
             let sinr = if self.has_interference { seats[rank].sinr } else { 0.0 };
-            let residual = if rank + 1 == size { 0.0 } else { problem.residual() };
+            let residual = if rank + 1 == size { 0.0 } else { self.residual };
             self.seats.push(Seat {
                 user: users[rank],
                 weight: seats[rank].weight,
                 gain: problem.slices(size) * seats[rank].gain,
                 min_nats: seats[rank].rate / rate_per_nat * (1.0 - TOLERANCE),
-                floor,
-                floor_slope,
+                floor: term.fixed,
+                floor_slope: term.slope,
                 // The margin covers the rounding of what the user keeps, when that is a tiny share.
                 passes: (1.0 + sinr * residual) / (1.0 + sinr) * (1.0 - 4.0 * f64::EPSILON),
             });
         }
-        let floor = problem.floor_of(seats.iter().copied());
+        let floor = problem.floor_of(seats);
         let room =
             problem.settings().subchannel_budget.map_or(f64::INFINITY, |own| (own.get() - floor).max(0.0));
         let surplus = if is_ordered { (floor * surplus_slope - sum).max(0.0) } else { 0.0 };

@@ -1,15 +1,17 @@
 //! Power allocation by a swarm. A particle holds each subchannel's power and how it is split.
 
-mod fitness;
+mod kernel;
 mod layout;
+mod reference;
 #[cfg(test)]
-mod plain;
+mod tests;
 
-use crate::{Allocator, Error, listed};
-use fitness::Fitness;
+use crate::{Allocator, Error, allocator::listed};
+use kernel::Kernel;
 use layout::Layout;
-use noma_model::{Clusters, Feature, Problem, Settings, Stream};
-use noma_optim::{Outcome, Progress, Walls, minimize_batched};
+use noma_model::{Clusters, Feature, Problem, Settings, Stream, internal::Link};
+use noma_optim::{BatchProblem, Outcome, Progress, Walls, minimize_batched};
+use reference::Reference;
 use std::ops::ControlFlow;
 
 /// What a particle's coordinates mean.
@@ -76,6 +78,7 @@ impl Swarm {
     fn run(
         &self,
         problem: &Problem,
+        clusters: &Clusters,
         layout: &Layout,
         stream: &mut Stream,
         mut observe: impl FnMut(Progress<'_>),
@@ -83,7 +86,11 @@ impl Swarm {
         let bounds = noma_optim::Bounds::new(&layout.ranges)?;
         let mut search = self.search.clone();
         search.walls.get_or_insert(Walls::Clamp);
-        Ok(minimize_batched(&mut Fitness::new(layout), &bounds, &search, stream.bits(), &mut |progress| {
+        let fitness: &mut dyn BatchProblem = match problem.link().properties().kernel_terms {
+            Some(_) => &mut Kernel::new(layout),
+            None => &mut Reference { problem, clusters },
+        };
+        Ok(minimize_batched(fitness, &bounds, &search, stream.bits(), &mut |progress| {
             observe(progress);
             if problem.is_interrupted() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         })?)
@@ -98,8 +105,8 @@ impl Allocator for Swarm {
         stream: &mut Stream,
     ) -> Result<Vec<f64>, Error> {
         let layout = self.layout(problem, clusters)?;
-        let outcome = self.run(problem, &layout, stream, |_| ())?;
-        Ok(listed(problem, clusters, &fitness::powers(&layout, &outcome.position)))
+        let outcome = self.run(problem, clusters, &layout, stream, |_| ())?;
+        Ok(listed(problem, clusters, &kernel::powers(&layout, &outcome.position)))
     }
 
     fn trace(
@@ -111,15 +118,13 @@ impl Allocator for Swarm {
     ) -> Result<Vec<Vec<f64>>, Error> {
         let layout = self.layout(problem, clusters)?;
         let mut trace = Vec::new();
-        let outcome = self.run(problem, &layout, stream, |progress| {
+        let outcome = self.run(problem, clusters, &layout, stream, |progress| {
             while iterations.get(trace.len()).is_some_and(|&wanted| wanted <= progress.iteration) {
-                trace.push(listed(problem, clusters, &fitness::powers(&layout, progress.position)));
+                trace.push(listed(problem, clusters, &kernel::powers(&layout, progress.position)));
             }
         })?;
-        trace.resize(
-            iterations.len(),
-            listed(problem, clusters, &fitness::powers(&layout, &outcome.position)),
-        );
+        trace
+            .resize(iterations.len(), listed(problem, clusters, &kernel::powers(&layout, &outcome.position)));
         Ok(trace)
     }
 

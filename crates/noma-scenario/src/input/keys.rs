@@ -18,8 +18,35 @@ const URBAN: &str = "path_loss = \"uma\" or \"umi\"";
 const LOG_DISTANCE: &str = "path_loss = \"log-distance\"";
 
 pub(crate) const PER_USER: [&str; 2] = ["index", "rank"];
-pub(super) const PATH_LOSSES: [&str; 4] = ["macro", "log-distance", "uma", "umi"];
-pub(super) const FADINGS: [&str; 4] = ["rayleigh", "rician", "nakagami", "none"];
+/// A choice of `path_loss` or `fading`, before its own keys are read. `read_channel` must have an arm for each.
+#[derive(Clone, Copy)]
+pub(super) enum PathLossKind {
+    Macro,
+    LogDistance,
+    Uma,
+    Umi,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum FadingKind {
+    Rayleigh,
+    Rician,
+    Nakagami,
+    None,
+}
+
+pub(super) const PATH_LOSSES: [(&str, PathLossKind); 4] = [
+    ("macro", PathLossKind::Macro),
+    ("log-distance", PathLossKind::LogDistance),
+    ("uma", PathLossKind::Uma),
+    ("umi", PathLossKind::Umi),
+];
+pub(super) const FADINGS: [(&str, FadingKind); 4] = [
+    ("rayleigh", FadingKind::Rayleigh),
+    ("rician", FadingKind::Rician),
+    ("nakagami", FadingKind::Nakagami),
+    ("none", FadingKind::None),
+];
 pub(super) const MOVES: [&str; 5] = ["velocity", "differential", "hybrid", "hybrid-by-coordinate", "random"];
 pub(super) const CONSTRAINTS: [&str; 2] = ["penalty", "feasible-first"];
 pub(super) const WALLS: [&str; 2] = ["clamp", "rebound"];
@@ -243,7 +270,7 @@ fn channel() -> Vec<Key> {
         key("distances", Distance, "Distance").detail("fixed for each user").list().needs(DRAWN),
         key("path_loss", Text, "The path loss model")
             .default("macro".to_owned())
-            .of(PATH_LOSSES)
+            .of(PATH_LOSSES.map(|(name, _)| name))
             .needs(DRAWN),
         // Free space over 1 m at 2 GHz.
         key("reference_loss", Ratio, "Reference loss")
@@ -265,7 +292,10 @@ fn channel() -> Vec<Key> {
             .detail("as a standard deviation")
             .default(usual.shadowing)
             .needs(DRAWN),
-        key("fading", Text, "Small-scale fading").default("rayleigh".to_owned()).of(FADINGS).needs(DRAWN),
+        key("fading", Text, "Small-scale fading")
+            .default("rayleigh".to_owned())
+            .of(FADINGS.map(|(name, _)| name))
+            .needs(DRAWN),
         key("rician_k", Ratio, "Rician K")
             .detail("always in dB")
             .default("6 dB".to_owned())

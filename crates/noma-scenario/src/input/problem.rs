@@ -2,7 +2,7 @@
 
 use super::{
     Section, Table,
-    keys::{FADINGS, PATH_LOSSES},
+    keys::{FADINGS, FadingKind, PATH_LOSSES, PathLossKind},
     value::{CountOrAny, Names, Rate, Weights},
 };
 use crate::Error;
@@ -93,7 +93,7 @@ pub(crate) fn read_conventions(section: &mut Section, settings: &mut Settings) -
 pub(crate) fn read_tolerance(section: &mut Section) -> Result<Option<f64>, Error> {
     let tolerance = section.optional("tolerance")?;
     tolerance
-        .map_or(Ok(()), noma_model::tolerance::check)
+        .map_or(Ok(()), noma_model::internal::check_tolerance)
         .map_err(|error| Section::blame(&[section], &error))?;
     Ok(tolerance)
 }
@@ -180,11 +180,11 @@ fn read_channel(section: &mut Section) -> Result<Channel, Error> {
         None => section.update("min_distance", &mut channel.min_distance)?,
     }
     section.update("radius", &mut channel.radius)?;
-    channel.path_loss = match PATH_LOSSES[section.choice("path_loss", &PATH_LOSSES)?] {
-        "macro" => PathLoss::Macro,
-        "uma" => PathLoss::Uma(read_urban(section)?),
-        "umi" => PathLoss::Umi(read_urban(section)?),
-        _ => PathLoss::LogDistance {
+    channel.path_loss = match section.chosen("path_loss", &PATH_LOSSES)? {
+        PathLossKind::Macro => PathLoss::Macro,
+        PathLossKind::Uma => PathLoss::Uma(read_urban(section)?),
+        PathLossKind::Umi => PathLoss::Umi(read_urban(section)?),
+        PathLossKind::LogDistance => PathLoss::LogDistance {
             reference_loss: section.get("reference_loss")?,
             reference_distance: section.get("reference_distance")?,
             exponent: section.get("exponent")?,
@@ -196,11 +196,11 @@ fn read_channel(section: &mut Section) -> Result<Channel, Error> {
     }
     section.update("wall_loss", &mut channel.wall_loss)?;
     section.update("shadowing", &mut channel.shadowing)?;
-    channel.fading = match FADINGS[section.choice("fading", &FADINGS)?] {
-        "rayleigh" => Fading::Rayleigh,
-        "rician" => Fading::Rician(section.get("rician_k")?),
-        "nakagami" => Fading::Nakagami(section.get("nakagami_m")?),
-        _ => Fading::None,
+    channel.fading = match section.chosen("fading", &FADINGS)? {
+        FadingKind::Rayleigh => Fading::Rayleigh,
+        FadingKind::Rician => Fading::Rician(section.get("rician_k")?),
+        FadingKind::Nakagami => Fading::Nakagami(section.get("nakagami_m")?),
+        FadingKind::None => Fading::None,
     };
     Ok(channel)
 }

@@ -196,6 +196,12 @@ impl Section {
         self.choice_or(key, names, &self.default_of::<String>(key)?)
     }
 
+    /// The value that stands beside the chosen name.
+    pub(super) fn chosen<T: Copy>(&mut self, key: &str, options: &[(&str, T)]) -> Result<T, Error> {
+        let names: Vec<&str> = options.iter().map(|(name, _)| *name).collect();
+        Ok(options[self.choice(key, &names)?].1)
+    }
+
     pub(crate) fn choice_or(&mut self, key: &str, names: &[&str], default: &str) -> Result<usize, Error> {
         let name = self.or(key, default.to_owned())?;
         let index = pick(&name, names).map_err(|reason| self.error(key, reason))?;

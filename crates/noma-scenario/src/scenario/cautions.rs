@@ -42,7 +42,8 @@ fn target_for_several_seats(point: &Point, scheme: usize) -> Option<(f64, f64)> 
 fn tolerance_needed(spec: &Spec, point: &Point, scheme: usize) -> Option<f64> {
     let (settings, Method::Outside(seatings)) = &point.schemes[scheme] else { return None };
     let of_trial = |trial: u64| {
-        let problem = Problem::new(point.source.gains(spec.seed, trial).ok()?, settings.clone()).ok()?;
+        let problem =
+            Problem::new(point.source.gains(point.size, spec.seed, trial).ok()?, settings.clone()).ok()?;
         let problem = problem.with_stated_tolerance(point.tolerances[scheme]);
         problem.tolerance_needed(&seatings.get(trial as usize)?.within(&problem).ok()?)
     };

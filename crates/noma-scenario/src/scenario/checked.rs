@@ -1,6 +1,7 @@
 //! A scenario once it is checked, and its channel draws.
 
-use super::point::{Method, Point, Source};
+use super::point::{Method, Point};
+use super::source::Source;
 use crate::{
     Axis, Measure,
     spec::{Remarks, Spec},
@@ -82,8 +83,7 @@ impl Draws {
 
     /// Whether writing these draws over a file that holds `others` loses nothing.
     pub fn supersede(&self, others: &[Gains]) -> bool {
-        let can_be_drawn_again =
-            matches!(self.source, Source::Drawn(_)) || others.len() as u64 <= self.trials;
+        let can_be_drawn_again = self.source.cell().is_some() || others.len() as u64 <= self.trials;
         can_be_drawn_again
             && (0..self.trials).zip(others).all(|(trial, gains)| self.get(trial).as_ref() == Ok(gains))
     }
@@ -93,7 +93,7 @@ impl Draws {
         if trial >= self.trials {
             return Err(noma_model::Error::Gains(format!("there is no trial {trial} among {}", self.trials)));
         }
-        self.source.gains(self.seed, trial)
+        self.source.gains(self.size, self.seed, trial)
     }
 }
 

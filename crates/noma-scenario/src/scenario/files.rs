@@ -2,7 +2,7 @@
 
 use crate::{Error, input::Section, spec::identity};
 use noma_io::{ReadOptions, Seating, Shape};
-use noma_model::{Gains, Problem, Settings};
+use noma_model::{Gains, Problem, Settings, internal::Recorded};
 use noma_solve::Scheme;
 use std::{
     collections::BTreeMap,
@@ -21,7 +21,7 @@ pub(super) struct Files {
     points: usize,
     /// The sweep point that is being read.
     pub(super) point: usize,
-    gains: Option<(PathBuf, ReadOptions, Arc<Vec<Gains>>)>,
+    gains: Option<(PathBuf, ReadOptions, Arc<Recorded>)>,
     allocations: BTreeMap<AllocationsId, Arc<Vec<Seating>>>,
     /// A hash of each input, by what it is.
     pub(super) inputs: BTreeMap<String, String>,
@@ -71,7 +71,7 @@ impl Files {
         &mut self,
         channel: &mut Section,
         options: ReadOptions,
-    ) -> Result<Arc<Vec<Gains>>, Error> {
+    ) -> Result<Arc<Recorded>, Error> {
         let (path, id) = self.path(channel, "file")?;
         if let Some((.., draws)) = self.gains.as_ref().filter(|last| last.0 == id && last.1 == options) {
             return Ok(draws.clone());
@@ -85,8 +85,8 @@ impl Files {
             self.descriptions.push(description);
         }
         let draws = match self.gains.take() {
-            Some((.., same)) if *same == file.draws => same,
-            _ => Arc::new(file.draws),
+            Some((.., same)) if same.0 == file.draws => same,
+            _ => Arc::new(Recorded(file.draws)),
         };
         self.gains = Some((id, options, draws.clone()));
         Ok(draws)

@@ -7,10 +7,12 @@ mod files;
 mod loader;
 mod point;
 mod recorded;
+mod source;
 mod sweep;
 mod theory;
 mod views;
 
 pub use checked::{Draws, Scenario};
 pub use loader::Loader;
-pub use point::{Method, Point, Source};
+pub use point::{Method, Point};
+pub use source::Source;

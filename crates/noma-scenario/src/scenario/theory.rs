@@ -1,6 +1,6 @@
 //! Closed forms for given power splits, and what a report must say of a scenario. docs/model.md has the formulas.
 
-use super::point::{Method, Point, Source};
+use super::point::{Method, Point};
 use crate::{
     Measure,
     spec::{Remarks, Spec, Theory},
@@ -8,8 +8,7 @@ use crate::{
 use noma_model::{
     Allocation, Gains, Metric, Problem,
     channel::Fading,
-    closed_form::{at_least, mean_nats},
-    form::Sharing,
+    internal::{KernelTerms, Link, at_least, mean_nats},
 };
 
 const FIXED_ORDER: &str = "Decoding outage in a fixed order: P = F(φ/G), where F is the fading's distribution function, G the \
@@ -25,6 +24,8 @@ const ESTIMATE: &str = "Each scheme decides on an estimate of the channel, and i
 struct Steady<'a> {
     /// On the mean gains, or on ones where those vary.
     problem: Problem,
+    /// The form of the SINR, on which every formula here rests.
+    terms: KernelTerms,
     allocation: Allocation,
     /// φ of each place.
     thresholds: Vec<f64>,
@@ -37,18 +38,20 @@ impl<'a> Steady<'a> {
         let ((settings, Method::Ours(method)), (1, users)) = (&point.schemes[scheme], point.size) else {
             return None;
         };
-        let channel = match &point.source {
-            Source::Drawn(cell) => cell.statistics().1.map(|means| (cell.statistics().0, means)),
-            Source::Replayed(_) => None,
+        let channel = match point.source.cell().map(|cell| cell.statistics()) {
+            Some((fading, Some(means))) => Some((fading, means)),
+            _ => None,
         };
         let gains =
             Gains::new(1, users, channel.map_or(vec![1.0; users], |(_, means)| means.to_vec())).ok()?;
         let problem = Problem::new(gains, settings.clone()).ok()?;
-        let (allocation, mut thresholds) = (method.steady_allocation(&problem)?, vec![0.0; users]);
-        let sinr = |place: usize| problem.least_sinr(allocation.clusters().seats()[place], users);
-        problem.decoding_thresholds(allocation.seat_powers(), sinr, |place, own| thresholds[place] = own);
+        let terms = problem.link().properties().kernel_terms?;
+        let allocation = method.steady_allocation(&problem)?;
+        let mut thresholds: Vec<f64> =
+            allocation.clusters().seats().iter().map(|&user| problem.least_sinr(user, users)).collect();
+        problem.decoding_thresholds(&mut thresholds, allocation.seat_powers());
         let channel = channel.filter(|(fading, _)| point.estimation_error == 0.0 && *fading != Fading::None);
-        Some(Self { problem, allocation, thresholds, channel })
+        Some(Self { problem, terms, allocation, thresholds, channel })
     }
 
     fn has_equal_rates(&self) -> bool {
@@ -57,9 +60,11 @@ impl<'a> Steady<'a> {
 
     /// Whether it is the same for every user in every draw what it needs to decode.
     fn has_fixed_places(&self) -> bool {
-        let are_alike = match self.problem.sharing() {
-            Sharing::Superposed => self.thresholds.len() == 1,
-            Sharing::Sliced => self.allocation.seat_powers().windows(2).all(|pair| pair[0] == pair[1]),
+        let powers = self.allocation.seat_powers();
+        let are_alike = if self.terms.hears_earlier {
+            powers.len() == 1
+        } else {
+            powers.windows(2).all(|pair| pair[0] == pair[1])
         };
         are_alike || !self.problem.has_gain_order()
     }
@@ -96,9 +101,8 @@ impl<'a> Steady<'a> {
             (Metric::Rate, Some(user))
                 if self.has_fixed_places() && !ranks_users && fading == Fading::Rayleigh =>
             {
-                let is_undisturbed = self.problem.is_noma()
-                    && self.problem.residual() == 0.0
-                    && self.place_of(user) == Some(0);
+                let is_undisturbed =
+                    self.terms.hears_earlier && self.terms.residual == 0.0 && self.place_of(user) == Some(0);
                 let snr = self.allocation.powers()[user] * means[user];
                 (is_undisturbed && snr > 0.0)
                     .then(|| (self.problem.rate_per_nat(users) * mean_nats(snr), MEAN_RATE))

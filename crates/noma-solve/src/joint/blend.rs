@@ -2,16 +2,16 @@
 
 use super::part::Part;
 use crate::Split;
-use noma_model::{Clusters, Problem, form::Sharing};
+use noma_model::{Clusters, Problem, internal::Link};
 use noma_pairing::seat_in_order;
-use noma_power::priced::Choice;
+use noma_power::internal::PricedCluster;
 
 /// A seat with a share this near to 1 is taken.
 const WHOLE: f64 = 1e-6;
 
 pub(super) struct Blend {
     /// The choices in use with their shares, the largest first.
-    pub(super) choices: Vec<(Choice, f64)>,
+    pub(super) choices: Vec<(PricedCluster, f64)>,
     /// The share of each seat in use, with its subchannel and its user, the largest first.
     seats: Vec<(f64, usize, usize)>,
     /// Whether each subchannel and each user has more seats in use than the limits allow.
@@ -19,7 +19,7 @@ pub(super) struct Blend {
 }
 
 impl Blend {
-    pub(super) fn new(problem: &Problem, mut choices: Vec<(Choice, f64)>) -> Self {
+    pub(super) fn new(problem: &Problem, mut choices: Vec<(PricedCluster, f64)>) -> Self {
         choices.sort_by(|a, b| b.1.total_cmp(&a.1));
         let mut all: Vec<_> = choices
             .iter()
@@ -66,11 +66,7 @@ impl Blend {
         };
         let unsure = self.seats.iter().filter(|seat| seat.0 < 1.0 - WHOLE).map(|seat| seat.2);
         let anywhere = (0..users).flat_map(|user| (0..subchannels).map(move |subchannel| (subchannel, user)));
-        let least = match problem.sharing() {
-            Sharing::Superposed => 0.0,
-            // One more user narrows the others' slices.
-            Sharing::Sliced => 0.5,
-        };
+        let least = if problem.link().properties().idle_seat_is_free { 0.0 } else { 0.5 };
         seat_in_order(problem, above(0.0).chain(unsure.flat_map(by_gain)).chain(anywhere), above(least))
     }
 

@@ -2,8 +2,8 @@
 //! "Which clusters are priced" in docs/optimum.md.
 
 use super::part::Part;
-use noma_model::{Problem, form::Sharing};
-use noma_power::priced::{Group, Prices, Table};
+use noma_model::{Problem, internal::Link};
+use noma_power::internal::{Group, Prices, Table};
 use std::ops::Range;
 
 /// The most steps for one subchannel. Beyond that, there is no bound at these prices.
@@ -53,20 +53,15 @@ impl<'a> Candidates<'a> {
             keys.sort_unstable();
             orders.extend(keys.drain(..).map(|(_, user)| user));
         }
-        let may_drop = match problem.sharing() {
-            Sharing::Superposed => problem.limits().is_free,
-            Sharing::Sliced => false,
-        };
-        // A stronger user may come earlier in the decoding order, and so hurt one whose minimum rate differs.
-        let order_matters = problem.is_power_ordered() || problem.residual() > 0.0;
+        let properties = problem.link().properties();
+        let may_drop = properties.idle_seat_is_free && problem.limits().is_free;
         let has_floors = problem.limits().seats == 1 && (0..users).any(|user| problem.min_rate(user) > 0.0);
         Self {
             problem,
             orders,
             may_drop,
-            allows_dominance: problem.has_gain_order()
-                && (!order_matters || (0..users).all(|user| problem.min_rate(user) == problem.min_rate(0))),
-            has_hull: may_drop && !has_floors && !problem.settings().power_order && problem.has_gain_order(),
+            allows_dominance: properties.has_dominance,
+            has_hull: may_drop && !has_floors && properties.has_hull,
             traits: vec![Traits::default(); users],
             kept: Vec::new(),
             betters: Vec::new(),
@@ -79,11 +74,7 @@ impl<'a> Candidates<'a> {
     pub(super) fn set_prices(&mut self, prices: &Prices) {
         for (user, traits) in self.traits.iter_mut().enumerate() {
             let rate = if prices.rates.is_empty() { self.problem.min_rate(user) } else { 0.0 };
-            *traits = Traits {
-                price: prices.users[user],
-                weight: prices.weight_and_price(self.problem, user).0,
-                rate,
-            };
+            *traits = Traits { price: prices.users[user], weight: prices.weight(self.problem, user), rate };
         }
     }
 

@@ -75,7 +75,7 @@ fn undisturbed_bound(problem: &Problem) -> f64 {
         let powers = best_gains
             .iter()
             .enumerate()
-            .map(|(user, &gain)| noma_power::priced::undisturbed_power(&raised, user, gain));
+            .map(|(user, &gain)| noma_power::internal::undisturbed_power(&raised, user, gain));
         powers.sum::<f64>() > problem.budget() * (1.0 + TOLERANCE)
     };
     let (mut low, mut high) = (1e-150_f64, 1e150_f64);

@@ -22,10 +22,9 @@ use crate::{
 };
 use noma_model::{
     Clusters, Problem, Purpose, Stream,
-    form::{Earnings, Form},
+    internal::{Earnings, Form},
 };
 use noma_pairing::{Greedy, PairingRule};
-use noma_power::priced;
 
 /// A search that can prove nothing gets one part in so many of the work limit.
 pub(crate) const UNPROVEN_SHARE: u64 = 16;
@@ -290,5 +289,5 @@ pub(crate) fn cheapest(
 
 /// The least budget in W for `clusters`, if any would do.
 pub(crate) fn required_power(problem: &Problem, clusters: &Clusters) -> Option<f64> {
-    Some(priced::least_power(problem, clusters).power).filter(|power| power.is_finite())
+    Some(noma_power::internal::least_power(problem, clusters).power).filter(|power| power.is_finite())
 }

@@ -2,7 +2,7 @@
 
 use crate::Split;
 use noma_model::Problem;
-use noma_power::priced::Group;
+use noma_power::internal::Group;
 
 pub(super) struct Part<'a> {
     problem: &'a Problem,

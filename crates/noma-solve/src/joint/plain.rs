@@ -4,7 +4,7 @@ use super::candidates::corners;
 use crate::{Certificate, Error, effort::Effort, local, proof::Proof};
 use noma_model::{Access, Clusters, Problem};
 use noma_pairing::{Greedy, PairingRule, seat_in_order};
-use noma_power::priced::undisturbed_power;
+use noma_power::internal::undisturbed_power;
 
 /// Stands for an infinite power in W where sums must stay finite.
 pub(super) const BEYOND_REACH: f64 = 1e100;

@@ -3,14 +3,14 @@
 use super::{candidates::Candidates, part::Part};
 use crate::{effort::Effort, local::WORTH_WORK};
 use noma_model::Problem;
-use noma_power::priced::{Bounder, Choice, Prices, Table};
+use noma_power::internal::{LagrangianBound, PricedCluster, Prices, Table};
 
 /// The clusters that one round may add for each subchannel.
 const NEW_CHOICES: usize = 3;
 
 pub(super) struct Pricing<'a> {
     problem: &'a Problem,
-    pub(super) bounder: Bounder<'a>,
+    pub(super) bounder: LagrangianBound<'a>,
     table: Table<'a>,
     candidates: Candidates<'a>,
     worths: Vec<f64>,
@@ -20,13 +20,13 @@ pub(super) struct Priced {
     /// On the merit of every seating in the part.
     pub(super) bound: f64,
     /// Subchannel by subchannel, and the best first.
-    pub(super) choices: Vec<Choice>,
+    pub(super) choices: Vec<PricedCluster>,
 }
 
 impl<'a> Pricing<'a> {
     pub(super) fn new(problem: &'a Problem) -> Self {
         let (bounder, table, candidates) =
-            (Bounder::new(problem), Table::new(problem), Candidates::new(problem));
+            (LagrangianBound::new(problem), Table::new(problem), Candidates::new(problem));
         Self { problem, bounder, table, candidates, worths: Vec::new() }
     }
 
@@ -67,7 +67,7 @@ impl<'a> Pricing<'a> {
             for places in leaders.iter().filter_map(|leader| leader.1) {
                 choices.extend(
                     prices
-                        .choose(self.problem, subchannel, &Table::group(places))
+                        .respond(self.problem, subchannel, &Table::group(places))
                         .map(|choice| self.without_idle(choice, part, prices)),
                 );
             }
@@ -77,14 +77,14 @@ impl<'a> Pricing<'a> {
         }
         let is_empty = best.contains(&f64::NEG_INFINITY);
         Some(Priced {
-            bound: if is_empty { f64::NEG_INFINITY } else { self.bounder.bound(prices, &best) },
+            bound: if is_empty { f64::NEG_INFINITY } else { self.bounder.at(prices, &best) },
             choices,
         })
     }
 
     /// `choice` without the users who get no rate and have no other reason to be there. They would only seem to be
     /// seats worth branching on.
-    fn without_idle(&self, mut choice: Choice, part: &Part, prices: &Prices) -> Choice {
+    fn without_idle(&self, mut choice: PricedCluster, part: &Part, prices: &Prices) -> PricedCluster {
         for rank in (0..choice.rates.len())
             .rev()
             .filter(|_| self.candidates.may_drop && self.problem.has_gain_order())

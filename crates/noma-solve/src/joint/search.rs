@@ -15,7 +15,10 @@ use crate::{
     proof::Proof,
 };
 use noma_model::{Clusters, Problem};
-use noma_power::priced::{self, Choice, Master, Prices, Scale};
+use noma_power::{
+    internal::{PricedCluster, Prices, RestrictedMaster, Scale},
+    priced,
+};
 
 /// A part is closed when its bound is within this of the best known merit.
 pub(super) const TOLERANCE: f64 = 4e-7;
@@ -253,10 +256,12 @@ impl<'a> Search<'a, '_> {
     fn try_clusters(&mut self, clusters: Clusters, prices: &Prices) -> Result<bool, Error> {
         let prices = Prices { power: prices.power, users: Vec::new(), rates: prices.rates.clone() };
         let worth = |(n, users)| {
-            prices.choose(self.problem, n, users).map_or(local::IMPOSSIBLE, |choice| prices.worth_of(&choice))
+            prices
+                .respond(self.problem, n, users)
+                .map_or(local::IMPOSSIBLE, |choice| prices.worth_of(&choice))
         };
         let is_hopeless = || {
-            self.pricing.bounder.bound(&prices, &clusters.iter().enumerate().map(worth).collect::<Vec<_>>())
+            self.pricing.bounder.at(&prices, &clusters.iter().enumerate().map(worth).collect::<Vec<_>>())
                 < self.best.merit
         };
         if clusters == self.best.clusters || (!prices.rates.is_empty() && is_hopeless()) {
@@ -268,7 +273,7 @@ impl<'a> Search<'a, '_> {
 
     /// Prices the part as it stands, and returns the best choices. While those are a better seating, it goes on from
     /// there, which is all that it takes where only power ties the subchannels together.
-    fn first_round(&mut self, node: usize, part: &Part) -> Result<Option<Vec<Choice>>, Error> {
+    fn first_round(&mut self, node: usize, part: &Part) -> Result<Option<Vec<PricedCluster>>, Error> {
         let mut prices = Prices::clone(&self.tree.nodes[node].prices);
         loop {
             let Some(Priced { bound, choices }) = self.pricing.price(part, &prices, &[], self.effort) else {
@@ -288,7 +293,7 @@ impl<'a> Search<'a, '_> {
     }
 
     /// The part's relaxation. Its keys are the best clusters, or for a half what its parent used most.
-    fn master(&self, node: usize, part: &Part, choices: Vec<Choice>) -> Option<Master<'a>> {
+    fn master(&self, node: usize, part: &Part, choices: Vec<PricedCluster>) -> Option<RestrictedMaster<'a>> {
         let (problem, own) = (self.problem, &self.tree.nodes[node]);
         let of_best = self
             .best
@@ -296,7 +301,7 @@ impl<'a> Search<'a, '_> {
             .iter()
             .enumerate()
             .filter(|_| node == 0)
-            .filter_map(|(n, users)| own.prices.choose(problem, n, users));
+            .filter_map(|(n, users)| own.prices.respond(problem, n, users));
         let inherited = own
             .start
             .iter()
@@ -312,14 +317,14 @@ impl<'a> Search<'a, '_> {
         let keys = keys
             .into_iter()
             .collect::<Option<_>>()
-            .filter(|_| Master::rows(problem, &own.prices) <= MAX_ROWS)?;
-        let mut master = Master::new(problem, self.scale(), &own.prices, keys);
+            .filter(|_| RestrictedMaster::rows(problem, &own.prices) <= MAX_ROWS)?;
+        let mut master = RestrictedMaster::new(problem, self.scale(), &own.prices, keys);
         others.into_iter().for_each(|choice| master.add(choice));
         Some(master)
     }
 
     /// Solves the relaxation, with each cluster in use free to change its power. Says whether there was time for that.
-    fn solve(&mut self, master: &mut Master, old_price: f64) -> bool {
+    fn solve(&mut self, master: &mut RestrictedMaster, old_price: f64) -> bool {
         for _ in 0..4 {
             loop {
                 let is_solved = master.solve(NO_GAIN, GLANCE);
@@ -334,14 +339,14 @@ impl<'a> Search<'a, '_> {
             if prices.power == old_price || !prices.rates.is_empty() {
                 break;
             }
-            let to_beat = master.to_beat(10.0 * NO_GAIN);
-            let net = |choice: &Choice| {
+            let to_beat = master.convexity_duals(10.0 * NO_GAIN);
+            let net = |choice: &PricedCluster| {
                 choice.users.iter().fold(prices.worth_of(choice), |net, &user| net - prices.users[user])
             };
             let repriced = master
                 .in_use()
-                .filter_map(|(choice, _)| prices.choose(self.problem, choice.subchannel, &choice.users));
-            let better: Vec<Choice> =
+                .filter_map(|(choice, _)| prices.respond(self.problem, choice.subchannel, &choice.users));
+            let better: Vec<PricedCluster> =
                 repriced.filter(|choice| net(choice) > to_beat[choice.subchannel]).collect();
             self.effort.spend(4 * local::WORTH_WORK[1] * to_beat.len());
             if better.is_empty() {
@@ -360,7 +365,7 @@ impl<'a> Search<'a, '_> {
             return Ok(None);
         };
         let problem = self.problem;
-        let blend = |master: &Master| {
+        let blend = |master: &RestrictedMaster| {
             Blend::new(problem, master.in_use().map(|(choice, share)| (choice.clone(), share)).collect())
         };
         let mut stalls = 0;
@@ -369,7 +374,7 @@ impl<'a> Search<'a, '_> {
                 return Ok(None);
             }
             let (prices, to_beat, is_boxed_in) =
-                (master.prices(), master.to_beat(NO_GAIN), master.is_boxed_in());
+                (master.prices(), master.convexity_duals(NO_GAIN), master.is_boxed_in());
             let Some(Priced { bound, choices }) = self.pricing.price(part, &prices, &to_beat, self.effort)
             else {
                 return Ok(None);
@@ -379,7 +384,7 @@ impl<'a> Search<'a, '_> {
                 return Ok(None);
             }
             // Unless the box holds them back, no prices can bring the bound under the relaxation's value.
-            let relaxed = self.pricing.bounder.bound(&prices, &to_beat);
+            let relaxed = self.pricing.bounder.at(&prices, &to_beat);
             let worth_pursuing = (relaxed - self.cutoff()) * if node == 0 { 0.01 } else { 0.1 };
             let is_near = self.tree.nodes[node].bound - relaxed
                 <= worth_pursuing.max(0.1 * TOLERANCE * self.best.merit.abs());
@@ -393,14 +398,9 @@ impl<'a> Search<'a, '_> {
                 {
                     return Ok(Some(found));
                 }
-                master.aim_at(self.scale());
+                master.raise_least_price(self.scale());
             }
-            if is_better || choices.is_empty() {
-                master.widen();
-            }
-            if is_better {
-                master.recentre(&prices);
-            }
+            master.stabilise(&prices, is_better, !choices.is_empty());
             choices.into_iter().for_each(|choice| master.add(choice));
         }
         Ok(Some(blend(&master)))

@@ -1,7 +1,7 @@
 //! The parts into which a search has cut the seatings, and the certificate that they make.
 
 use crate::{Branch, Certificate, Split};
-use noma_power::priced::{Choice, Prices};
+use noma_power::internal::{PricedCluster, Prices};
 use std::{collections::BinaryHeap, rc::Rc};
 
 pub(super) struct Node {
@@ -11,7 +11,7 @@ pub(super) struct Node {
     pub(super) prices: Rc<Prices>,
     pub(super) bound: f64,
     /// What the parent's relaxation used, to start from.
-    pub(super) start: Rc<[(Choice, f64)]>,
+    pub(super) start: Rc<[(PricedCluster, f64)]>,
     /// Its split, and the number of the half with that seat. The other half follows that one.
     halves: Option<(Split, usize)>,
 }
@@ -26,7 +26,7 @@ pub(super) struct Tree {
 
 impl Tree {
     /// Node 0 is the whole.
-    pub(super) fn new(prices: Prices, start: Vec<(Choice, f64)>) -> Self {
+    pub(super) fn new(prices: Prices, start: Vec<(PricedCluster, f64)>) -> Self {
         let root = Node {
             parent: None,
             prices: prices.into(),
@@ -44,7 +44,7 @@ impl Tree {
     }
 
     /// Cuts a part in two, and returns the half with the seat and the half without.
-    pub(super) fn cut(&mut self, node: usize, split: Split, start: Rc<[(Choice, f64)]>) -> [usize; 2] {
+    pub(super) fn cut(&mut self, node: usize, split: Split, start: Rc<[(PricedCluster, f64)]>) -> [usize; 2] {
         self.nodes[node].halves = Some((split, self.nodes.len()));
         [true, false].map(|is_seated| {
             let (prices, bound) = (self.nodes[node].prices.clone(), self.nodes[node].bound);

@@ -14,9 +14,12 @@ pub(crate) use start::start;
 use crate::{Error, effort::Effort};
 use noma_model::{
     BitsPerSecond, Clusters, Problem, Purpose, Stream,
-    form::{Earnings, Form},
+    internal::{Earnings, Form},
 };
-use noma_power::priced::{self, Group, Prices, Table};
+use noma_power::{
+    internal::{Group, Prices, Table},
+    priced,
+};
 use point::PROGRESS;
 use smallvec::SmallVec;
 
@@ -101,7 +104,7 @@ fn guide(problem: &Problem, point: &Point) -> (Problem, Prices) {
 /// The problem of needing the least power for those whom `clusters` serve under `max-served`.
 pub(crate) fn for_the_served(problem: &Problem, clusters: &Clusters) -> Problem {
     let mut settings = problem.settings().clone();
-    if let Ok(Some(best)) = priced::best_known(problem, clusters)
+    if let Ok(Some(best)) = noma_power::internal::best_known(problem, clusters)
         && let Ok(rates) = problem.assess(&best.allocation).map(|assessment| assessment.rates)
     {
         let kept = |(user, &rate): (usize, &f64)| {

@@ -1,8 +1,7 @@
 //! Clusters with their exact result.
 
 use crate::{Error, effort::Effort};
-use noma_model::{Clusters, Problem, form::Form};
-use noma_power::priced;
+use noma_model::{Clusters, Problem, internal::Form};
 
 /// What an impossible cluster is worth: below all others, yet finite, so that fewer of them is better.
 pub(crate) const IMPOSSIBLE: f64 = -1e120;
@@ -22,17 +21,17 @@ pub(crate) struct Point {
     /// Under `max-served`, the users who are served.
     served: Option<f64>,
     /// λ and μ of the exact method, and the u of the last assignment, if there was one.
-    pub(crate) prices: priced::Prices,
+    pub(crate) prices: noma_power::internal::Prices,
 }
 
 impl Point {
     pub(crate) fn judge(problem: &Problem, clusters: Clusters, effort: &mut Effort) -> Result<Self, Error> {
         let splits_rates = problem.splits_rates(&clusters);
         effort.spend(WORK[usize::from(splits_rates)] * clusters.subchannels());
-        let prices = |power, rates| priced::Prices { power, users: Vec::new(), rates };
+        let prices = |power, rates| noma_power::internal::Prices { power, users: Vec::new(), rates };
         if !problem.form().is_least_power()
-            && let Some(optimum) =
-                priced::best_known(problem, &clusters)?.filter(|optimum| optimum.is_feasible || !splits_rates)
+            && let Some(optimum) = noma_power::internal::best_known(problem, &clusters)?
+                .filter(|optimum| optimum.is_feasible || !splits_rates)
         {
             let merit = optimum.merit(problem);
             let prices = prices(optimum.price.unwrap_or(0.0), optimum.rate_prices);
@@ -46,7 +45,7 @@ impl Point {
             });
         }
         let (merit, rates) = if splits_rates {
-            let least = priced::least_power(problem, &clusters);
+            let least = noma_power::internal::least_power(problem, &clusters);
             ((-least.power).max(IMPOSSIBLE), least.rate_prices)
         } else {
             let floors =

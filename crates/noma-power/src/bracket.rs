@@ -8,11 +8,11 @@ const MARGIN: f64 = 4e-15;
 /// Enough to walk down to the smallest double, and then to bisect all its digits.
 const MAX_STEPS: u32 = 400;
 
-pub(super) struct Bracket {
+pub(crate) struct Bracket {
     /// The function is positive here.
-    pub(super) low: f64,
+    pub(crate) low: f64,
     /// It is not positive here.
-    pub(super) high: f64,
+    pub(crate) high: f64,
     heights: [f64; 2],
     last_moved: Option<usize>,
     steps: u32,
@@ -20,12 +20,12 @@ pub(super) struct Bracket {
 
 impl Bracket {
     /// From two points, each with the function's value.
-    pub(super) fn new(low: (f64, f64), high: (f64, f64)) -> Self {
+    pub(crate) fn new(low: (f64, f64), high: (f64, f64)) -> Self {
         Self { low: low.0, high: high.0, heights: [low.1, high.1], last_moved: None, steps: 0 }
     }
 
     /// Where to look next, until the ends meet.
-    pub(super) fn next(&self) -> Option<f64> {
+    pub(crate) fn next(&self) -> Option<f64> {
         let (low, high) = (self.low, self.high);
         if high - low <= WIDTH * high || self.steps > MAX_STEPS {
             return None;
@@ -41,7 +41,7 @@ impl Bracket {
     }
 
     /// Takes in the function's `height` at `x`.
-    pub(super) fn narrow(&mut self, x: f64, height: f64) {
+    pub(crate) fn narrow(&mut self, x: f64, height: f64) {
         let side = if height > 0.0 { 0 } else { 1 };
         *[&mut self.low, &mut self.high][side] = x;
         self.heights[side] = height;

@@ -1,37 +1,12 @@
-//! The fitness of one particle as docs/algorithms.md states it, and the test that holds the kernel to it.
+//! Holds the kernel to its scalar twin.
 
-use super::{Coding, Swarm, fitness, layout::Layout};
+use super::{
+    Coding, Swarm, kernel,
+    layout::Layout,
+    reference::{self, Reference},
+};
 use noma_model::{Access, Allocation, Clusters, Gains, Objective, Problem, Purpose, Settings, Stream};
 use noma_optim::BatchProblem;
-
-/// Each seat's power under the direct coding. A cluster's first coordinate is its power. From the weakest user
-/// up, each passes the share that its coordinate gives on to the stronger ones, and keeps the rest.
-fn direct_powers(clusters: &Clusters, mut position: &[f64]) -> Vec<f64> {
-    let mut all = Vec::new();
-    for users in clusters.iter().filter(|users| !users.is_empty()) {
-        let (mut left, mut powers) = (position[0], vec![0.0; users.len()]);
-        for rank in (1..users.len()).rev() {
-            powers[rank] = left * (1.0 - position[rank]);
-            left *= position[rank];
-        }
-        powers[0] = left;
-        all.extend(powers);
-        position = &position[users.len()..];
-    }
-    all
-}
-
-/// The cost, which is the objective signed so that less is better, and φ = max(Σp − Ptot, 0)² + Σ max(Rmin − R, 0)².
-fn cost_and_violation(problem: &Problem, allocation: &Allocation) -> (f64, f64) {
-    let assessment = problem.assess(allocation).unwrap();
-    let overspent = (assessment.total_power - problem.budget()).max(0.0);
-    if problem.settings().objective == Objective::MaxServed {
-        return (0.5 * assessment.total_power / problem.budget() - assessment.value, overspent.powi(2));
-    }
-    let short = |(user, rate): (usize, &f64)| (problem.min_rate(user) - rate).max(0.0).powi(2);
-    let violation = overspent.powi(2) + assessment.rates.iter().enumerate().map(short).sum::<f64>();
-    (-problem.settings().objective.merit(assessment.value), violation)
-}
 
 /// Every combination of objective, access, residual, power order and cluster sizes, also in the open cell.
 fn problems(stream: &mut Stream) -> Vec<Problem> {
@@ -83,14 +58,15 @@ fn the_kernel_computes_the_formula() {
                 .iter()
                 .map(|&(_, high)| std::array::from_fn(|_| high * stream.uniform()))
                 .collect();
-            for (lane, score) in fitness::Fitness::new(&layout).evaluate(&particles).iter().enumerate() {
+            let direct = Reference { problem: &problem, clusters: &clusters }.evaluate(&particles);
+            for (lane, score) in kernel::Kernel::new(&layout).evaluate(&particles).iter().enumerate() {
                 let position: Vec<f64> = particles.iter().map(|coordinate| coordinate[lane]).collect();
-                let powers = match layout.spare {
-                    None => direct_powers(&clusters, &position),
-                    Some(_) => fitness::powers(&layout, &position),
+                let powers = kernel::powers(&layout, &position);
+                let (cost, violation) = match layout.spare {
+                    None => direct[lane].parts(),
+                    Some(_) => reference::fitness(&problem, &clusters, powers.clone()).unwrap().parts(),
                 };
                 let allocation = Allocation::from_seats(clusters.clone(), powers).unwrap();
-                let (cost, violation) = cost_and_violation(&problem, &allocation);
                 let (own_cost, own_violation) = score.parts();
                 assert!(
                     (own_cost - cost).abs()

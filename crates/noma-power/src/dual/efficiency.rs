@@ -1,10 +1,11 @@
-//! The step of Dinkelbach's iteration for one cluster under `sum-ee`, for one number or for a vector of them.
+//! Dinkelbach's iteration for one cluster under `sum-ee`. Its step takes one number, or a vector of them.
 //!
 //! The aim is the t that maximises V(t) = S(t)/(spent + t) − price·t, where S = rate + weight·ln(1 + slope·t).
 //! V is a concave function over a linear one, so the iteration converges from any start (Dinkelbach, 1967). Given
 //! the V reached so far, the next t solves S′(t) = V + price·(spent + 2t), which is a quadratic equation.
 
 use fearless_simd::{Simd, f64x8, prelude::*};
+use noma_model::internal::LogPiece;
 use std::ops::{Add, Div, Mul, Sub};
 
 /// The iteration needs 3 to 5 rounds, and one more for each halving of a vanishing SNR.
@@ -12,6 +13,32 @@ pub(super) const MAX_ROUNDS: usize = 200;
 /// The first t, as a share of what is spent already. In the usual cells the best lies near it.
 pub(super) const FIRST_STEP: f64 = 0.3;
 
+/// Convergence is quadratic, so a round that gains less than this share leaves nothing that a double can show.
+const CONVERGED: f64 = 1e-12;
+
+/// The t up to `width` that maximises V(t) along `piece`.
+pub(super) fn best_step(piece: &LogPiece, spent: f64, price: f64, width: f64) -> f64 {
+    let LogPiece { rate, weight, slope, .. } = *piece;
+    let value_at = |t: f64| (rate + weight * libm::log1p(slope * t)) / (spent + t) - price * t;
+    let mut reached = rate / spent;
+    // V′(0) ≤ 0.
+    if weight * slope <= reached + price * spent {
+        return 0.0;
+    }
+    let mut step = (FIRST_STEP * spent).min(width);
+    reached = reached.max(value_at(step));
+    for _ in 0..MAX_ROUNDS {
+        let before = reached;
+        step = next_step(reached, spent, slope, weight, price).min(width);
+        reached = value_at(step);
+        if reached <= before * (1.0 + CONVERGED) {
+            break;
+        }
+    }
+    step
+}
+
+/// One number, or a vector of them.
 pub(super) trait Number:
     Copy
     + Add<Output = Self>

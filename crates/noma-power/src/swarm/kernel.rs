@@ -2,11 +2,11 @@
 //! at once, one in each lane.
 //!
 //! There is one kernel. `PLAIN` (see [`Layout::is_plain`]) and `CODED` (the feasible coding) only let the
-//! compiler drop the terms that are 0. To see what it computes, read its scalar twin in `plain.rs`.
+//! compiler drop the terms that are 0. To see what it computes, read its scalar twin in `reference.rs`.
 
 use super::layout::{Cluster, Layout, Seat};
 use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
-use noma_model::form::{Earnings, Form};
+use noma_model::internal::{Earnings, Form};
 use noma_optim::{BatchProblem, Evaluation};
 use noma_simd::{Fused, LANES, begin_ln, begin_ln_of_ratio, finish_ln};
 
@@ -16,7 +16,7 @@ const LAG: usize = 3;
 /// One number of each particle.
 type Lanes = [f64; LANES];
 
-pub(super) struct Fitness<'a> {
+pub(super) struct Kernel<'a> {
     layout: &'a Layout,
     level: Level,
     /// One cluster's powers.
@@ -36,7 +36,7 @@ struct BegunRate {
     cluster_power: Lanes,
 }
 
-impl<'a> Fitness<'a> {
+impl<'a> Kernel<'a> {
     pub(super) fn new(layout: &'a Layout) -> Self {
         let largest = layout.clusters.iter().map(|cluster| cluster.size).max().unwrap_or(0);
         let rates = vec![BegunRate::default(); layout.seats.len()];
@@ -57,7 +57,7 @@ impl<'a> Fitness<'a> {
     }
 }
 
-impl BatchProblem for Fitness<'_> {
+impl BatchProblem for Kernel<'_> {
     fn evaluate(&mut self, x: &[Lanes]) -> [Evaluation; LANES] {
         match (self.layout.is_plain, self.layout.spare.is_some()) {
             (true, false) => self.variant::<true, false>(x),
@@ -148,7 +148,21 @@ fn decode<S: Simd, const PLAIN: bool, const CODED: bool>(
     total
 }
 
-/// The negated objective, and φ = max(Σp − Ptot, 0)² + Σ max(Rmin − R, 0)² in W and bit/s.
+/// What a particle has earned, spent and missed over the clusters so far.
+struct Sums<S: Simd> {
+    /// Σ S_n, or under `sum-ee` Σ S_n/(p_n + pc).
+    earned: f64x8<S>,
+    /// Σ p in W.
+    spent: f64x8<S>,
+    /// Σ max(Rmin − R, 0)².
+    shortfall: f64x8<S>,
+    /// The lowest rate, under `max-min-rate`.
+    lowest: f64x8<S>,
+    /// The users at their minimum rate, under `max-served`.
+    served: f64x8<S>,
+}
+
+/// The negated merit, and φ = max(Σp − Ptot, 0)² + Σ max(Rmin − R, 0)² in W and bit/s.
 #[inline(always)]
 fn score<S: Simd, const PLAIN: bool, const CODED: bool>(
     simd: S,
@@ -158,68 +172,130 @@ fn score<S: Simd, const PLAIN: bool, const CODED: bool>(
     rates: &mut [BegunRate],
     totals: &mut [Lanes],
 ) -> [Evaluation; LANES] {
-    let load = f64x8::load_array_ref;
-    let (zero, one) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, 1.0));
-    let form = if PLAIN { Form::Sum(Earnings::Efficiency) } else { layout.form };
+    let zero = f64x8::splat(simd, 0.0);
     let scale = scale::<S, PLAIN>(simd, layout, x);
-    let (mut earned, mut spent, mut shortfall, mut lowest) = (zero, zero, zero, zero + f64::MAX);
-    // Where only a pair's sum rate counts, one logarithm of (1 + SINR_1)·(1 + SINR_2) gives it.
-    let is_merged = PLAIN && CODED;
-    let has_totals = !PLAIN && !totals.is_empty();
+    let mut sums = Sums { earned: zero, spent: zero, shortfall: zero, lowest: zero + f64::MAX, served: zero };
 
     // A cluster's logarithms are begun a few turns before they are finished. So nothing waits for a division,
     // and the divider works while the series are summed.
     let (mut begun, mut finished) = (0, 0);
     for turn in 0..layout.clusters.len() + LAG {
-        // The powers, and each logarithm up to its division.
         if let Some(cluster) = layout.clusters.get(turn) {
             let size = if PLAIN { 2 } else { cluster.size };
-            let (seats, rates) = (&layout.seats[begun..begun + size], &mut rates[begun..begun + size]);
+            let seats = &layout.seats[begun..begun + size];
             let powers = &mut powers[..size];
             let total =
                 decode::<S, PLAIN, CODED>(simd, cluster, seats, &x[begun..begun + size], scale, powers);
+            sums.spent += total;
+            begin_rates::<S, PLAIN, CODED>(
+                simd,
+                layout,
+                seats,
+                powers,
+                total,
+                &mut rates[begun..begun + size],
+            );
             begun += size;
-            spent += total;
-            total.store_array(&mut rates[0].cluster_power);
+        }
+        if let Some(cluster) = layout.clusters.get(turn.wrapping_sub(LAG)) {
+            let size = if PLAIN { 2 } else { cluster.size };
+            let seats = &layout.seats[finished..finished + size];
+            sums.add_cluster::<PLAIN, CODED>(
+                simd,
+                layout,
+                cluster,
+                seats,
+                &rates[finished..finished + size],
+                totals,
+            );
+            finished += size;
+        }
+    }
+    if !PLAIN {
+        sums.add_user_totals(simd, layout, totals);
+    }
 
-            if is_merged {
-                let (strong, weak_gain) = (load(simd, &powers[0]), seats[1].gain);
-                let product = strong.fused(seats[0].gain, one) * total.fused(weak_gain, one);
-                rates[1].logarithm =
-                    begin_ln_of_ratio(product, strong.fused(weak_gain, one)).map(|v| v.to_array());
-            } else {
-                // Sums start at −0, the one value that the compiler may drop from an addition.
-                let mut stronger = -zero;
-                for (rank, seat) in seats.iter().enumerate() {
-                    let (power, mut noise) = (load(simd, &powers[rank]), one);
-                    let signal = power * seat.gain;
-                    if rank > 0 && (PLAIN || layout.has_interference) {
-                        noise = stronger.fused(seat.gain, one);
-                    }
-                    for weaker in powers[rank + 1..].iter().filter(|_| !PLAIN && layout.residual > 0.0) {
-                        noise += load(simd, weaker) * (seat.gain * layout.residual);
-                    }
-                    stronger += power;
-                    let [s, whole] = begin_ln(signal, noise);
-                    rates[rank].logarithm = [s.to_array(), whole.to_array()];
-                }
+    let cost = sums.cost(form::<PLAIN>(layout), layout);
+    let overspent = (sums.spent - layout.budget).max(zero);
+    let violation = if CODED { zero } else { overspent * overspent + sums.shortfall };
+    let mut scores = [Evaluation::new(0.0); LANES];
+    for lane in 0..LANES {
+        scores[lane] = Evaluation::constrained(cost[lane], violation[lane]);
+    }
+    scores
+}
+
+#[inline(always)]
+fn form<const PLAIN: bool>(layout: &Layout) -> Form {
+    if PLAIN { Form::Sum(Earnings::Efficiency) } else { layout.form }
+}
+
+/// Takes each seat's ln(1 + SINR) up to its division, for a cluster with these `powers` and their `total`.
+#[inline(always)]
+fn begin_rates<S: Simd, const PLAIN: bool, const CODED: bool>(
+    simd: S,
+    layout: &Layout,
+    seats: &[Seat],
+    powers: &[Lanes],
+    total: f64x8<S>,
+    rates: &mut [BegunRate],
+) {
+    let load = f64x8::load_array_ref;
+    let one = f64x8::splat(simd, 1.0);
+    total.store_array(&mut rates[0].cluster_power);
+    if PLAIN && CODED {
+        // Only the pair's sum rate counts, so one logarithm of (1 + SINR_1)·(1 + SINR_2) will do. It is the weak user's.
+        let strong = load(simd, &powers[0]);
+        let product = strong.fused(seats[0].gain, one) * total.fused(seats[1].gain, one);
+        rates[1].logarithm =
+            begin_ln_of_ratio(product, strong.fused(seats[1].gain, one)).map(|v| v.to_array());
+        return;
+    }
+    // Sums start at −0, the one value that the compiler may drop from an addition.
+    let mut stronger = f64x8::splat(simd, -0.0);
+    for (rank, seat) in seats.iter().enumerate() {
+        let power = load(simd, &powers[rank]);
+        let mut noise = one;
+        if rank > 0 && (PLAIN || layout.has_interference) {
+            noise = stronger.fused(seat.gain, one);
+        }
+        if !PLAIN && layout.residual > 0.0 {
+            for weaker in &powers[rank + 1..] {
+                noise += load(simd, weaker) * (seat.gain * layout.residual);
             }
         }
-        // The rates, and what they earn or miss.
-        let Some(cluster) = layout.clusters.get(turn.wrapping_sub(LAG)) else { continue };
-        let size = if PLAIN { 2 } else { cluster.size };
-        let (seats, rates) = (&layout.seats[finished..finished + size], &rates[finished..finished + size]);
-        finished += size;
-        let mut weight = one * cluster.rate_per_nat;
-        if form == Form::Sum(Earnings::Efficiency) {
-            weight /= load(simd, &rates[0].cluster_power) + layout.circuit_power;
+        stronger += power;
+        let [s, whole] = begin_ln(power * seat.gain, noise);
+        rates[rank].logarithm = [s.to_array(), whole.to_array()];
+    }
+}
+
+impl<S: Simd> Sums<S> {
+    /// Finishes the `rates` of one cluster, and adds what they earn or miss. Where the layout has `min_totals`, the rates go
+    /// to the users' `totals`, and are judged there.
+    #[inline(always)]
+    fn add_cluster<const PLAIN: bool, const CODED: bool>(
+        &mut self,
+        simd: S,
+        layout: &Layout,
+        cluster: &Cluster,
+        seats: &[Seat],
+        rates: &[BegunRate],
+        totals: &mut [Lanes],
+    ) {
+        let load = f64x8::load_array_ref;
+        let zero = f64x8::splat(simd, 0.0);
+        let mut per_nat = f64x8::splat(simd, cluster.rate_per_nat);
+        if form::<PLAIN>(layout).sums_efficiencies() {
+            per_nat /= load(simd, &rates[0].cluster_power) + layout.circuit_power;
         }
-        let (mut nats, mut missing) = (-zero, -zero);
-        for rank in usize::from(is_merged)..size {
+        let mut nats = -zero;
+        let mut missing = -zero;
+        for rank in usize::from(PLAIN && CODED)..seats.len() {
             let [s, whole] = &rates[rank].logarithm;
             let own = finish_ln([load(simd, s), load(simd, whole)]);
             nats += if PLAIN { own } else { own * seats[rank].weight };
-            if has_totals {
+            if !PLAIN && !totals.is_empty() {
                 let total = &mut totals[seats[rank].user];
                 own.fused(cluster.rate_per_nat, load(simd, total)).store_array(total);
                 continue;
@@ -228,38 +304,40 @@ fn score<S: Simd, const PLAIN: bool, const CODED: bool>(
                 let short = (-own + seats[rank].min_nats).max(zero);
                 missing = short.fused(short, missing);
             }
-            if form == Form::Lowest {
-                lowest = lowest.min(own * cluster.rate_per_nat);
+            if form::<PLAIN>(layout).is_max_min() {
+                self.lowest = self.lowest.min(own * cluster.rate_per_nat);
             }
         }
-        earned = nats.fused(weight, earned);
-        shortfall = missing.fused(cluster.rate_per_nat * cluster.rate_per_nat, shortfall);
+        self.earned = nats.fused(per_nat, self.earned);
+        self.shortfall = missing.fused(cluster.rate_per_nat * cluster.rate_per_nat, self.shortfall);
     }
 
-    let mut served = zero;
-    for (total, &least) in totals.iter_mut().zip(&layout.min_totals).filter(|_| has_totals) {
-        let rate = load(simd, &std::mem::take(total));
-        let short = (-rate + least).max(zero);
-        if form == Form::Served {
-            served += f64x8::load_array_ref(simd, &short.to_array().map(|short| f64::from(short == 0.0)));
-        } else {
-            (shortfall, lowest) = (short.fused(short, shortfall), lowest.min(rate));
+    /// Judges each user's rate over all its seats, and clears the `totals` for the next particles.
+    #[inline(always)]
+    fn add_user_totals(&mut self, simd: S, layout: &Layout, totals: &mut [Lanes]) {
+        for (total, &least) in totals.iter_mut().zip(&layout.min_totals) {
+            let rate = f64x8::load_array_ref(simd, &std::mem::take(total));
+            let short = (-rate + least).max(f64x8::splat(simd, 0.0));
+            if layout.form.counts_users() {
+                self.served +=
+                    f64x8::load_array_ref(simd, &short.to_array().map(|short| f64::from(short == 0.0)));
+            } else {
+                self.shortfall = short.fused(short, self.shortfall);
+                self.lowest = self.lowest.min(rate);
+            }
         }
     }
 
-    let cost = match form {
-        Form::Ratio => -earned / (spent + layout.all_circuits),
-        Form::Sum(Earnings::Saving) => spent,
-        // The power decides only among equally many users.
-        Form::Served => spent * (0.5 / layout.budget) - served,
-        Form::Lowest => -lowest,
-        Form::Sum(Earnings::Efficiency | Earnings::Rate) => -earned,
-    };
-    let overspent = (spent - layout.budget).max(zero);
-    let violation = if CODED { zero } else { overspent * overspent + shortfall };
-    let mut scores = [Evaluation::new(0.0); LANES];
-    for lane in 0..LANES {
-        scores[lane] = Evaluation::constrained(cost[lane], violation[lane]);
+    /// The negated merit.
+    #[inline(always)]
+    fn cost(&self, form: Form, layout: &Layout) -> f64x8<S> {
+        match form {
+            Form::Sum(Earnings::Efficiency | Earnings::Rate) => -self.earned,
+            Form::Sum(Earnings::Saving) => self.spent,
+            Form::Ratio => -self.earned / (self.spent + layout.all_circuits),
+            Form::Lowest => -self.lowest,
+            // The power decides only among equally many users.
+            Form::Served => self.spent * (0.5 / layout.budget) - self.served,
+        }
     }
-    scores
 }

@@ -1,0 +1,197 @@
+//! The physics of one cluster: how its users share their subchannel.
+//!
+//! Each kind of link has one module here with all its formulas, and [`of`] picks among them. No other code knows the
+//! kind. It asks [`Link`] for a formula, and [`Properties`] whether a shortcut is sound.
+//!
+//! A link sees a cluster as k *seats* in decoding order, and never a whole problem. Every slice in its methods has one
+//! entry for each seat. Powers are in W, and gains H in 1/W.
+
+mod curve;
+mod downlink;
+mod ofdma;
+
+pub use curve::{LogPiece, RateCurve};
+
+use crate::{Access, Settings, Stream, limits::Limits};
+use downlink::Downlink;
+use enum_dispatch::enum_dispatch;
+use ofdma::Ofdma;
+use smallvec::SmallVec;
+
+/// Powers beyond this many watts count as infinite, which keeps sums and products of floors finite.
+const BEYOND_REACH: f64 = 1e100;
+
+/// One value for each seat of a cluster. A small cluster needs no allocation.
+pub type PerSeat<T> = SmallVec<[T; 4]>;
+
+/// One user on one subchannel, as the solvers see it.
+#[derive(Clone, Copy, Debug)]
+pub struct Seat {
+    /// The [limiting gain](Link::limiting_gain) H in 1/W.
+    pub gain: f64,
+    /// w.
+    pub weight: f64,
+    /// The rate in bit/s that this seat must carry.
+    pub rate: f64,
+    /// γ − 1: the SINR that gives this rate.
+    pub sinr: f64,
+}
+
+/// A seat's least power is `fixed` + `slope`·P, where its cluster spends P.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct FloorTerm {
+    /// In W; not finite where no power is enough.
+    pub fixed: f64,
+    /// 0 under perfect cancellation.
+    pub slope: f64,
+}
+
+/// One seat of a cluster whose bit errors are counted.
+#[derive(Clone, Copy, Debug)]
+pub struct Signal {
+    /// The user's own gain.
+    pub gain: f64,
+    /// In W.
+    pub power: f64,
+    /// What this seat counts for in its user's mean.
+    pub share: f64,
+}
+
+/// The formulas of one kind of link.
+#[enum_dispatch]
+pub trait Link {
+    /// The shortcuts that are sound here. By default none is, which is slow but never wrong.
+    fn properties(&self) -> Properties {
+        Properties::default()
+    }
+
+    /// ε, where it has an effect.
+    fn residual(&self) -> f64 {
+        0.0
+    }
+
+    /// Whether a pair's first user may have at most half its power.
+    fn is_power_ordered(&self) -> bool {
+        false
+    }
+
+    /// Into how many equal slices a cluster of `size` users cuts its subchannel. A seat has the rate
+    /// (Bs/slices)·log2(1 + SINR), and at best the SINR slices·p·H.
+    fn slices(&self, size: usize) -> f64;
+
+    /// The gain that limits a seat's rate, from its user's `own` and the `lowest` of that and all earlier ones.
+    fn limiting_gain(&self, own: f64, lowest: f64) -> f64;
+
+    /// Replaces each of the limiting `gains` by its seat's SINR at these `powers`.
+    fn sinrs(&self, gains: &mut [f64], powers: &[f64]);
+
+    /// The *floor* p_min: the least power that gives every seat its rate. It is infinite if no power does.
+    fn floor(&self, seats: &[Seat]) -> f64;
+
+    /// The power with which each seat has exactly its rate, if the others have exactly theirs.
+    fn floor_terms(&self, seats: &[Seat]) -> PerSeat<FloorTerm>;
+
+    /// What `seat` adds to the floor of a cluster of `size`, if that depends only on the power of the `earlier` seats,
+    /// and never falls with it.
+    fn added_floor(&self, _seat: Seat, _size: usize, _earlier: f64) -> Option<f64> {
+        None
+    }
+
+    /// S(t): the best weighted rate with t watts above the `floor`, which must be finite. Where that is not
+    /// [concave](Properties::has_concave_curve), it is a concave curve below it that does well near `usual_extra`, or
+    /// without that a flat one.
+    fn curve(&self, seats: &[Seat], rate_per_nat: f64, floor: f64, usual_extra: Option<f64>) -> RateCurve;
+
+    /// Appends to `powers` those with which `seats` reach S(`extra`) on their `curve`.
+    fn powers(&self, seats: &[Seat], curve: &RateCurve, extra: f64, powers: &mut Vec<f64>);
+
+    /// The nats that each seat then has above its own rate. The curve must have no tail.
+    fn extra_nats(&self, seats: &[Seat], curve: &RateCurve, extra: f64) -> PerSeat<f64>;
+
+    /// `settings` with the link and the order that reach all rates of this one, with the same powers or less, and whose
+    /// curve has a [hull](Properties::has_hull). That bounds the optimum where the search has no bound.
+    fn capacity_settings(&self, _settings: Settings) -> Option<Settings> {
+        None
+    }
+
+    /// Replaces each of `sinrs`, which a seat's message needs, by φ: the least gain with which its user decodes. If
+    /// `skips_silent`, a seat without power has no message that others would have to cancel.
+    fn decoding_thresholds(&self, sinrs: &mut [f64], powers: &[f64], skips_silent: bool);
+
+    /// Each seat's bit error rate times its share, for uncoded Gray QPSK. It also adds them to `total`, because the order
+    /// of that sum is part of stored results.
+    fn bit_errors(&self, signals: &[Signal], symbols: &mut Stream, total: &mut f64) -> PerSeat<f64>;
+}
+
+/// What a solver may assume of a link. The verifier's twin assumes the same, so only enumeration can test these.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Properties {
+    /// Users cancel each other's signals, so that `power_order` and `sic_residual` have a meaning.
+    pub has_cancellation: bool,
+    /// [`Link::curve`] is the best rate, and concave, so that one price on power proves an optimum.
+    pub has_concave_curve: bool,
+    /// A seat without power can be left empty, and no rate falls.
+    pub idle_seat_is_free: bool,
+    /// A cluster is worth no less if a user gives way to one with no lower gain and weight, and no higher minimum rate.
+    pub has_dominance: bool,
+    /// A user who needs no rate gets no power beside an earlier one of no less weight.
+    pub starves_outweighed: bool,
+    /// Without minimum rates, only the corners of the upper hull of the users' (1/H, w) get power.
+    pub has_hull: bool,
+    /// Every cluster has the floor Σ_i (γ_i − 1)/H_i · Π_(j>i) γ_j and the curve Σ w·Rmin + W·w·ln(1 + H_1·t/Π γ_i), which
+    /// can be priced in vectors.
+    pub is_one_logarithm: bool,
+    /// Present if a seat's SINR depends on no gain but its own, in the form that vector code and closed forms assume.
+    pub kernel_terms: Option<KernelTerms>,
+}
+
+/// SINR_i = p_i·G/(1 + G·(a·Σ_(j<i) p_j + ε·Σ_(j>i) p_j)), where G is H_i times the slices.
+#[derive(Clone, Copy, Debug)]
+pub struct KernelTerms {
+    /// Whether a is 1, and not 0.
+    pub hears_earlier: bool,
+    /// ε.
+    pub residual: f64,
+}
+
+/// Every kind of link. It is a [`Link`] itself, by a `match` that the macro writes.
+#[enum_dispatch(Link)]
+#[derive(Clone, Copy, Debug)]
+pub enum AnyLink {
+    /// NOMA.
+    Downlink,
+    /// A slice for each user.
+    Ofdma,
+}
+
+/// The link of these settings.
+pub fn of(settings: &Settings, limits: Limits) -> AnyLink {
+    match settings.access {
+        Access::Noma => Downlink::new(settings, limits).into(),
+        Access::Ofdma => Ofdma::new(settings).into(),
+    }
+}
+
+/// The P that solves P = `fixed` + (1 − `rest`)·P, or infinity if there is none within reach.
+#[inline]
+fn fixed_point(fixed: f64, rest: f64) -> f64 {
+    if fixed == 0.0 {
+        0.0
+    } else if rest > 0.0 && fixed / rest < BEYOND_REACH {
+        fixed / rest
+    } else {
+        f64::INFINITY
+    }
+}
+
+/// The least gain with which a message that needs `sinr` is decoded, if `clear` watts of it outweigh all interference.
+#[inline]
+fn least_gain(sinr: f64, clear: f64) -> f64 {
+    if sinr <= 0.0 {
+        0.0
+    } else if clear > 0.0 {
+        sinr / clear
+    } else {
+        f64::INFINITY
+    }
+}

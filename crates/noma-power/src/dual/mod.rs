@@ -1,0 +1,24 @@
+//! Lagrangian relaxation: the constraints that tie the subchannels together are replaced by prices.
+//!
+//! A watt costs λ, a seat of user m costs u_m, and its bit/s is paid μ_m. The problem then falls apart into one for each
+//! subchannel, and their optima bound the whole. docs/optimum.md derives it.
+//!
+//! | module | its job |
+//! |---|---|
+//! | `response`, `efficiency`, `admission` | one cluster's best power at a price λ |
+//! | `prices` | the same at all three kinds of price |
+//! | `table` | many clusters at once |
+//! | `bound` | from their worths to the Lagrangian bound |
+//! | `master`, `simplex` | the linear programme whose dual values are the next prices |
+
+pub(crate) mod admission;
+pub(crate) mod bound;
+mod efficiency;
+pub(crate) mod master;
+pub(crate) mod prices;
+pub(crate) mod response;
+mod simplex;
+pub(crate) mod table;
+
+/// Keeps an upper limit above its true value despite rounding.
+pub(crate) const MARGIN: f64 = 1e-12;

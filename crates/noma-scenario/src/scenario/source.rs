@@ -1,0 +1,134 @@
+//! Where the gains of a sweep's point come from.
+
+use super::files::Files;
+use crate::{
+    Error,
+    input::{
+        CellSettings, Place, Section, Table, Weights, positive, read_cell, read_file_options, read_size,
+    },
+};
+use noma_model::{
+    Decibels, Gains, Watts,
+    channel::Cell,
+    internal::{ChannelModel, Recorded, Slot},
+};
+use std::sync::Arc;
+
+#[derive(Clone, Debug, PartialEq)]
+#[doc(hidden)]
+pub enum Source {
+    Drawn(Cell),
+    Replayed(Arc<Recorded>),
+}
+
+impl Source {
+    pub fn model(&self) -> &dyn ChannelModel {
+        match self {
+            Self::Drawn(cell) => cell,
+            Self::Replayed(draws) => draws.as_ref(),
+        }
+    }
+
+    /// The cell, if the gains are drawn in one. Only then are there distances, estimates and closed forms.
+    pub fn cell(&self) -> Option<&Cell> {
+        match self {
+            Self::Drawn(cell) => Some(cell),
+            Self::Replayed(_) => None,
+        }
+    }
+
+    pub(super) fn gains(
+        &self,
+        size: (usize, usize),
+        seed: u64,
+        trial: u64,
+    ) -> Result<Gains, noma_model::Error> {
+        let mut slot = Slot::default();
+        self.model().fill(seed, trial, &mut slot)?;
+        Gains::of_any_shape(size.0, size.1, slot.gains)
+    }
+
+    /// Whether `other` has the same gains in every trial.
+    pub fn is_same(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Drawn(own), Self::Drawn(other)) => own == other,
+            (Self::Replayed(own), Self::Replayed(other)) => Arc::ptr_eq(own, other),
+            _ => false,
+        }
+    }
+}
+
+/// What the table `channel` says of one point.
+pub(super) struct ChannelSettings {
+    pub(super) source: Source,
+    /// The subchannels and the users.
+    pub(super) size: (usize, usize),
+    /// σ² of the estimate that the schemes see.
+    pub(super) estimation_error: f64,
+    /// The budget that reaches a swept SNR.
+    pub(super) budget: Option<Watts>,
+}
+
+/// Reads `channel`, and the keys of `cell` that give the size.
+pub(super) struct ChannelReader<'a> {
+    pub(super) channel: &'a mut Section,
+    pub(super) cell: &'a mut Section,
+    pub(super) settings: &'a CellSettings,
+    pub(super) has_free_seats: bool,
+}
+
+impl ChannelReader<'_> {
+    pub(super) fn read(
+        self,
+        snr: Option<(Decibels, &Place)>,
+        files: &mut Files,
+    ) -> Result<ChannelSettings, Error> {
+        if !self.channel.has("file") {
+            return self.read_drawn(snr);
+        }
+        if let Some((_, place)) = snr {
+            let reason = "a file of gains has no cell edge to set an SNR at; sweep cell.power_budget";
+            return Err(place.error(Table::Sweep, "parameter", reason));
+        }
+        self.read_file(files)
+    }
+
+    fn read_file(self, files: &mut Files) -> Result<ChannelSettings, Error> {
+        let Self { channel, cell, settings, has_free_seats } = self;
+        let mut options = read_file_options(channel, settings.bandwidth())?;
+        options.subchannels = cell.convert("subchannels", positive)?;
+        options.has_free_seats = has_free_seats;
+        if settings.weights == Weights::Distance {
+            let reason = "a file of gains has no distances; list the weights, or use \"uniform\"";
+            return Err(cell.error("weights", reason));
+        }
+        let draws = files.gains(channel, options)?;
+        let (subchannels, users) = (draws.0[0].subchannels(), draws.0[0].users());
+        let size = read_size(cell, Some(subchannels), Some(users), has_free_seats)?;
+        if size != (subchannels, users) {
+            let reason = format!(
+                "holds {users} users on {subchannels} subchannels, but the cell has {} on {}",
+                size.1, size.0
+            );
+            return Err(channel.error("file", reason));
+        }
+        Ok(ChannelSettings { source: Source::Replayed(draws), size, estimation_error: 0.0, budget: None })
+    }
+
+    fn read_drawn(self, snr: Option<(Decibels, &Place)>) -> Result<ChannelSettings, Error> {
+        let Self { channel, cell, settings, has_free_seats } = self;
+        let bandwidth = settings.bandwidth();
+        let (model, size) = read_cell(channel, cell, bandwidth, has_free_seats)?;
+        let drawn =
+            model.cell(size.0, size.1, bandwidth).map_err(|error| Section::blame(&[channel], &error))?;
+        let estimation_error = channel.get("estimation_error")?;
+        drawn.check_estimate(estimation_error, None).map_err(|error| Section::blame(&[channel], &error))?;
+        let mut budget = None;
+        if let Some((snr, place)) = snr {
+            let reaching = model.budget_for_snr(snr, bandwidth);
+            budget = Some(reaching.map_err(|error| place.error(Table::Sweep, "values", error))?);
+            cell.filled.shift_remove("power_budget");
+        }
+        Ok(ChannelSettings { source: Source::Drawn(drawn), size, estimation_error, budget })
+    }
+}
