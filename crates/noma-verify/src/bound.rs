@@ -6,6 +6,7 @@ use crate::allocation::ROUNDING;
 use crate::bisect::last_where;
 use crate::cell::{Cell, POWER_ROUNDING};
 use crate::cluster::{self, Choice};
+use crate::verdict::RejectionKind::Malformed;
 use crate::verdict::{Rejection, reject, require};
 use crate::{served, undisturbed};
 use noma_model::Clusters;
@@ -16,17 +17,19 @@ pub(crate) const MAX_PRICE: f64 = 1e100;
 
 pub(crate) fn checked_price(price: Option<f64>) -> Result<f64, Rejection> {
     let is_valid = |price: &f64| (0.0..MAX_PRICE).contains(price);
-    price.filter(is_valid).ok_or_else(|| reject("the certificate needs a power_price of 0 or more"))
+    price
+        .filter(is_valid)
+        .ok_or_else(|| reject(Malformed, "the certificate needs a power_price of 0 or more"))
 }
 
 /// Checks the prices on rates: none, or one for each user.
 pub(crate) fn check_rate_prices(cell: Cell, prices: &[f64]) -> Result<(), Rejection> {
     let is_valid = |price: &f64| (0.0..MAX_PRICE).contains(price);
     let fit = prices.is_empty() || (prices.len() == cell.gains.users() && prices.iter().all(is_valid));
-    require(fit, "the certificate needs one of rate_prices for each user, from 0 to 1e100")?;
+    require(fit, Malformed, "the certificate needs one of rate_prices for each user, from 0 to 1e100")?;
     // With them an efficiency has several peaks, and bisection finds only one.
     let is_concave = cell.form.earnings() != Earnings::Efficiency || prices.iter().all(|&price| price == 0.0);
-    require(is_concave, "rate_prices cannot bound a sum of efficiencies")
+    require(is_concave, Malformed, "rate_prices cannot bound a sum of efficiencies")
 }
 
 /// Allocations that spend from `least_power` to `least_power + spare`, and earn at most `earnings` plus `price`

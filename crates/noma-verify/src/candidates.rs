@@ -6,6 +6,7 @@
 
 use crate::cell::{Cell, Seat};
 use crate::certificate::Branch;
+use crate::verdict::RejectionKind::TooLargeToCheck;
 use crate::verdict::{Rejection, require};
 use crate::{cluster, served};
 use noma_model::DecodingOrder;
@@ -132,7 +133,11 @@ impl Search<'_> {
                     chosen.push(at);
                     next = at + 1;
                     self.steps += 1;
-                    require(self.steps <= MAX_STEPS, "there are too many clusters to price")?;
+                    require(
+                        self.steps <= MAX_STEPS,
+                        TooLargeToCheck,
+                        "there are too many clusters to price",
+                    )?;
                     self.try_cluster(&chosen);
                 }
                 None => match chosen.pop() {

@@ -4,6 +4,7 @@ use crate::allocation::{self, ROUNDING};
 use crate::cell::{Cell, POWER_ROUNDING};
 use crate::certificate::Certificate;
 use crate::record::{Record, Scope, Status, gap};
+use crate::verdict::RejectionKind::{GapTooLarge, Malformed, UnprovenBound, WrongNumber, WrongStatus};
 use crate::verdict::{Rejection, Verdict, reject, require, require_bound};
 use crate::{bound, cluster, enumerate, served, tree, undisturbed};
 use noma_model::form::Form;
@@ -42,7 +43,7 @@ struct Claims<'a> {
 /// among seats, which the certificate does not cover.
 pub fn check(problem: &Problem, record: &Record) -> Result<Verdict, Rejection> {
     let (stated, asked) = (record.objective.name(), problem.settings().objective.name());
-    require(stated == asked, format_args!("the solution is for {stated}, not for {asked}"))?;
+    require(stated == asked, Malformed, format_args!("the solution is for {stated}, not for {asked}"))?;
     // A proof leaves no room for a tolerance.
     let tolerance = problem.stated_tolerance().filter(|_| !record.status.is_proven());
     let problem = &problem.clone().with_stated_tolerance(tolerance);
@@ -56,7 +57,10 @@ pub fn check(problem: &Problem, record: &Record) -> Result<Verdict, Rejection> {
     let evidence = match scope {
         // A reader would take that name for a claim on all pairings.
         Scope::Clusters if record.names_a_search() => {
-            return Err(reject("the pairing's name promises all pairings, but the scope is these clusters"));
+            return Err(reject(
+                Malformed,
+                "the pairing's name promises all pairings, but the scope is these clusters",
+            ));
         }
         Scope::Clusters => Evidence::OwnClusters,
         Scope::AllPairings if problem.gains().subchannels() == 1 && !cell.has_free_sizes() => {
@@ -85,9 +89,9 @@ pub fn check(problem: &Problem, record: &Record) -> Result<Verdict, Rejection> {
 fn check_sizes(cell: Cell, certificate: &Certificate) -> Result<(), Rejection> {
     let users = cell.gains.users();
     let fits = certificate.user_prices.as_ref().is_none_or(|prices| prices.len() == users);
-    require(fits, format_args!("the certificate needs {users} user_prices"))?;
+    require(fits, Malformed, format_args!("the certificate needs {users} user_prices"))?;
     let fits = [0, users].contains(&certificate.rate_prices.len());
-    require(fits, "the certificate needs one of rate_prices for each user")
+    require(fits, Malformed, "the certificate needs one of rate_prices for each user")
 }
 
 /// As [`check`], with the verdict in words.
@@ -119,6 +123,7 @@ impl Claims<'_> {
         let plausible = undisturbed::on_best_subchannels(cell) * (1.0 - ROUNDING)..=most;
         require(
             plausible.contains(&stated.unwrap_or(f64::INFINITY)),
+            WrongNumber,
             "required_power_w cannot be the least budget",
         )
     }
@@ -145,6 +150,7 @@ impl Claims<'_> {
         let (Self { cell, record, certificate, .. }, just_over) = (*self, self.just_over());
         require(
             cell.form != Form::Served,
+            WrongStatus,
             "max-served is never infeasible: serving nobody keeps every constraint",
         )?;
         let required = match floors {
@@ -153,15 +159,20 @@ impl Claims<'_> {
         };
         require(
             required > just_over,
+            UnprovenBound,
             format_args!("these clusters are not shown to need more than {required:?} W"),
         )?;
-        require(record.upper_bound.is_none() && record.gap.is_none(), "an infeasible problem has no bound")?;
+        require(
+            record.upper_bound.is_none() && record.gap.is_none(),
+            Malformed,
+            "an infeasible problem has no bound",
+        )?;
         // What every pairing is said to need. Rounding is forgiven only as far as the budget.
         let at_least = |power: f64| (power * (1.0 - ROUNDING)).max(just_over);
         let stated = || match certificate.least_power_w {
             Some(power) if power > just_over => Ok(at_least(power)),
-            Some(_) => Err(reject("the certificate's least_power_w is within the budget")),
-            None => Err(reject("the certificate has no least_power_w")),
+            Some(_) => Err(reject(UnprovenBound, "the certificate's least_power_w is within the budget")),
+            None => Err(reject(Malformed, "the certificate has no least_power_w")),
         };
         match self.evidence {
             Evidence::OwnClusters if certificate.least_power_w.is_none() => Ok(()),
@@ -170,7 +181,11 @@ impl Claims<'_> {
             Evidence::Nothing => require_bound(-undisturbed::least_power(cell)?, -stated()?),
             Evidence::Enumeration => enumerate::each_pairing(cell, &mut |clusters| {
                 let least = cluster::required_power(cell, clusters);
-                require(least >= at_least(required), format_args!("another pairing needs only {least:?} W"))
+                require(
+                    least >= at_least(required),
+                    UnprovenBound,
+                    format_args!("another pairing needs only {least:?} W"),
+                )
             }),
         }
     }
@@ -182,17 +197,25 @@ impl Claims<'_> {
         let stated = self.record.gap;
         let follows =
             stated.zip(left).map_or(stated == left, |(stated, left)| (stated - left).abs() <= GAP_ROUNDING);
-        require(follows, "gap does not follow from value and upper_bound")?;
+        require(follows, WrongNumber, "gap does not follow from value and upper_bound")?;
         let Some(upper_bound) = upper_bound else {
-            return require(status != Status::Optimal, "the status is optimal, but there is no upper_bound");
+            return require(
+                status != Status::Optimal,
+                Malformed,
+                "the status is optimal, but there is no upper_bound",
+            );
         };
         let limit = objective.merit(upper_bound) + ROUNDING * upper_bound.abs();
         let is_within = |value| objective.merit(value) <= limit;
-        require(value.is_none_or(is_within), "the solution's own value is beyond its upper_bound")?;
+        require(
+            value.is_none_or(is_within),
+            WrongNumber,
+            "the solution's own value is beyond its upper_bound",
+        )?;
         self.check_nothing_beats(limit)?;
         let left = left.unwrap_or(1.0);
         let is_close = status != Status::Optimal || left <= scope.tolerance();
-        require(is_close, format_args!("the status is optimal, but the gap is {left:.2e}"))
+        require(is_close, GapTooLarge, format_args!("the status is optimal, but the gap is {left:.2e}"))
     }
 
     /// Checks that no allocation in the scope has a merit above `limit`.
@@ -240,6 +263,7 @@ impl Claims<'_> {
             self.record.total_power_w.filter(|_| self.record.status == Status::Optimal).unwrap_or(0.0);
         require(
             spent <= power * (1.0 + RESIDUAL_ROUNDING),
+            WrongStatus,
             format_args!("these clusters serve {count} users with {power:?} W"),
         )?;
         match self.evidence {
@@ -250,7 +274,7 @@ impl Claims<'_> {
                 tree::check(self.cell, self.certificate, limit.floor() + 1.0 - 10.0 * ROUNDING)
             }
             Evidence::Enumeration => enumerate::check(self.cell, limit),
-            Evidence::Nothing => Err(reject("the certificate has no user_prices")),
+            Evidence::Nothing => Err(reject(Malformed, "the certificate has no user_prices")),
         }
     }
 
@@ -268,6 +292,6 @@ impl Claims<'_> {
             Evidence::Enumeration => return enumerate::check(self.cell, limit),
             Evidence::Nothing => undisturbed::least_power(raised)? > just_over,
         };
-        require(is_capped, "every user may have a higher rate than upper_bound")
+        require(is_capped, UnprovenBound, "every user may have a higher rate than upper_bound")
     }
 }

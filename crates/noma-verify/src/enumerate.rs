@@ -3,6 +3,7 @@
 use crate::bound;
 use crate::cell::Cell;
 use crate::cluster::{self, Choice};
+use crate::verdict::RejectionKind::{Malformed, TooLargeToCheck, UnprovenBound};
 use crate::verdict::{Rejection, reject, require};
 use noma_model::Clusters;
 use noma_model::form::Form;
@@ -18,15 +19,15 @@ type Visit<'a> = &'a mut dyn FnMut(&Clusters) -> Result<(), Rejection>;
 /// Shows `visit` every pairing, until it rejects one.
 pub(crate) fn each_pairing(cell: Cell, visit: Visit) -> Result<(), Rejection> {
     let (too_many, mut count) = ("there are too many pairings to try them all", 0);
-    require(cell.gains.as_slice().len() <= MAX_SEATS, too_many)?;
+    require(cell.gains.as_slice().len() <= MAX_SEATS, TooLargeToCheck, too_many)?;
     seat(cell, 0, &mut vec![Vec::new(); cell.gains.subchannels()], &mut |clusters| {
         count += 1;
-        require(count <= MAX_PAIRINGS, too_many)?;
+        require(count <= MAX_PAIRINGS, TooLargeToCheck, too_many)?;
         let splits = cluster::splits_rates(
             if cell.form == Form::Lowest { bound::above_rate(cell, 0.0) } else { cell },
             clusters,
         );
-        require(!splits, "a minimum rate that is split among seats needs prices")?;
+        require(!splits, Malformed, "a minimum rate that is split among seats needs prices")?;
         visit(clusters)
     })
 }
@@ -43,7 +44,7 @@ fn seat(cell: Cell, next: usize, lists: &mut [Vec<usize>], visit: Visit) -> Resu
             return Ok(());
         }
         if user == cell.gains.users() {
-            return visit(&cell.problem.clusters(lists).map_err(reject)?);
+            return visit(&cell.problem.clusters(lists).map_err(|error| reject(Malformed, error))?);
         }
     }
     if lists[subchannel].len() < large && held(user) < cell.most_seats() {
@@ -77,6 +78,7 @@ pub(crate) fn check(cell: Cell, limit: f64) -> Result<(), Rejection> {
         };
         require(
             is_no_better,
+            UnprovenBound,
             format_args!("the clusters {:?} do better than upper_bound", clusters.to_lists()),
         )
     })

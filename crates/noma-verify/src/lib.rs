@@ -21,4 +21,4 @@ mod verdict;
 pub use certificate::{Branch, Certificate, Split};
 pub use claims::{check, verify};
 pub use record::{Record, Scope, Status, Subchannel, UserCost, gap};
-pub use verdict::{Rejection, Verdict};
+pub use verdict::{Rejection, RejectionKind, Verdict};

@@ -3,6 +3,7 @@
 use crate::bound::{self, Dual};
 use crate::cell::Cell;
 use crate::certificate::{Branch, Certificate, Split};
+use crate::verdict::RejectionKind::Malformed;
 use crate::verdict::{Rejection, require, require_bound};
 use crate::{branches, candidates, first_release, undisturbed};
 
@@ -40,7 +41,7 @@ fn bound_of(cell: Cell, least_power: f64, part: &Part, branch: &Branch) -> Resul
     let (mut seated, mut barred, mut held) =
         (vec![Vec::new(); subchannels], vec![Vec::new(); subchannels], vec![0; users]);
     for &(Split { user, subchannel }, is_seated) in part {
-        require(!barred[subchannel].contains(&user), "a branch splits on the same seat twice")?;
+        require(!barred[subchannel].contains(&user), Malformed, "a branch splits on the same seat twice")?;
         barred[subchannel].push(user);
         seated[subchannel].extend(is_seated.then_some(user));
         held[user] += usize::from(is_seated);

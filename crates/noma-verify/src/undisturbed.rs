@@ -1,6 +1,7 @@
 //! Powers that every seating needs: those of users who do not disturb each other.
 
 use crate::cell::{BEYOND_REACH, Cell, power_for};
+use crate::verdict::RejectionKind::UnprovenBound;
 use crate::verdict::{Rejection, reject};
 
 /// The most entries of an assignment: 270 MB.
@@ -52,6 +53,7 @@ pub(crate) fn least_power(cell: Cell) -> Result<f64, Rejection> {
         None => BEYOND_REACH * BEYOND_REACH,
     };
     let costs: Vec<f64> = (0..rows * seats).map(|at| cost(at / seats, at % seats)).collect();
-    let (_, chosen) = lsap::solve(rows, seats, &costs, false).map_err(|_| reject("no seating was found"))?;
+    let (_, chosen) =
+        lsap::solve(rows, seats, &costs, false).map_err(|_| reject(UnprovenBound, "no seating was found"))?;
     Ok(chosen.iter().enumerate().map(|(row, &seat)| cost(row, seat)).sum())
 }

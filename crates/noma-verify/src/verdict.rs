@@ -27,17 +27,48 @@ impl fmt::Display for Verdict {
     }
 }
 
-/// Why a solution does not hold.
+/// Why a solution does not hold. It displays as one line of words.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct Rejection(String);
-
-pub(crate) fn reject(reason: impl ToString) -> Rejection {
-    Rejection(reason.to_string())
+#[error("{reason}")]
+pub struct Rejection {
+    kind: RejectionKind,
+    reason: String,
 }
 
-pub(crate) fn require(holds: bool, reason: impl ToString) -> Result<(), Rejection> {
-    if holds { Ok(()) } else { Err(reject(reason)) }
+impl Rejection {
+    /// What sort of fault was found. A check stops at the first, so there may be others.
+    pub fn kind(&self) -> RejectionKind {
+        self.kind
+    }
+}
+
+/// The sorts of fault for which a result is rejected.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum RejectionKind {
+    /// The record or its certificate lacks a part, has one out of range, or belongs to another problem.
+    Malformed,
+    /// A stated number differs from the recomputed one, or contradicts another.
+    WrongNumber,
+    /// The allocation does not fit its status: it breaks a constraint, keeps them all though it is said not to, or
+    /// spends more than an optimum of `max-served` needs.
+    WrongStatus,
+    /// The evidence does not prove `upper_bound`, or for `infeasible`, that the power needed is over the budget.
+    UnprovenBound,
+    /// The bound holds, but it is too far from the value for the status `optimal`.
+    GapTooLarge,
+    /// There are too many pairings or clusters to try. The result may still be right.
+    TooLargeToCheck,
+    /// The verifier has no formulas for this kind of link or objective. The result may still be right.
+    Unsupported,
+}
+
+pub(crate) fn reject(kind: RejectionKind, reason: impl ToString) -> Rejection {
+    Rejection { kind, reason: reason.to_string() }
+}
+
+pub(crate) fn require(holds: bool, kind: RejectionKind, reason: impl ToString) -> Result<(), Rejection> {
+    if holds { Ok(()) } else { Err(reject(kind, reason)) }
 }
 
 /// Rejects a certificate whose `bound` on the merit is above the `limit` that the result claims, or is NaN.
@@ -45,6 +76,7 @@ pub(crate) fn require_bound(bound: f64, limit: f64) -> Result<(), Rejection> {
     let (proven, claimed) = (bound.abs(), limit.abs());
     require(
         bound <= limit,
+        RejectionKind::UnprovenBound,
         format_args!("the certificate proves a bound of {proven:?}, not the {claimed:?} claimed"),
     )
 }
