@@ -1,19 +1,45 @@
 //! No result that is worse than the optimum may be verified as optimal, whatever prices come with it.
+//!
+//! Each forgery is true in all but its bound, and must be rejected for that. One that fails on a stale number or a
+//! missing price would say nothing about the proof.
 
 mod common;
 
 use common::*;
 use noma_model::*;
 use noma_solve::*;
+use noma_verify::RejectionKind::{self, Malformed, UnprovenBound, WrongStatus};
 
-/// `record` with the true value of its allocation under `problem`, and a claim that nothing is better.
-fn promoted(problem: &Problem, solution: &Solution) -> Record {
-    let mut record = solution.record(problem).unwrap();
-    let value = problem.assess(&solution.allocation).unwrap().value;
+#[track_caller]
+fn assert_rejected(problem: &Problem, forged: &Record, kind: RejectionKind) {
+    let outcome = check(problem, forged);
+    assert_eq!(outcome.as_ref().map_err(Rejection::kind), Err(kind), "{outcome:?}: {forged:?}\n{problem:?}");
+}
+
+/// The best powers under `problem` for the clusters of `solution`.
+fn with_its_clusters(problem: &Problem, solution: &Solution) -> Solution {
+    solve(problem, Pairing::fixed(solution.allocation.clusters().to_lists()), Power::exact())
+}
+
+/// The claim that `solution`, which is for a related problem, is optimal for `problem` over all pairings. Where its
+/// powers would give that away, its clusters get their best ones. `None` if they have none.
+fn promoted(problem: &Problem, solution: &Solution) -> Option<Record> {
+    let refitted = with_its_clusters(problem, solution);
+    let [own, least] = [solution, &refitted].map(|one| problem.assess(&one.allocation).unwrap());
+    let overspends =
+        problem.settings().objective == Objective::MaxServed && own.total_power > least.total_power;
+    let source = if own.is_feasible() && !overspends { solution } else { &refitted };
+    if !source.status.is_feasible() {
+        return None;
+    }
+    let mut record = source.record(problem).unwrap();
+    let value = problem.assess(&source.allocation).unwrap().value;
     (record.status, record.value, record.upper_bound) = (Status::Optimal, Some(value), Some(value));
     (record.gap, record.pairing) = (Some(0.0), Some("optimal".into()));
     record.scope = Some(Scope::AllPairings);
-    record
+    record.required_power_w = refitted.required_power;
+    record.certificate = solution.certificate.clone();
+    Some(record)
 }
 
 #[test]
@@ -25,10 +51,10 @@ fn the_best_sum_rate_is_not_the_best_global_efficiency() {
     let gains = Gains::from_rows(&[[900.0, 40.0, 12.0, 7.0], [30.0, 800.0, 55.0, 9.0]]).unwrap();
     let problem = Problem::new(gains, settings).unwrap();
     let fastest = with(&problem, |settings| settings.objective = Objective::SumRate);
-    let forged = promoted(&problem, &solve(&fastest, Pairing::optimal(), Power::exact()));
+    let forged = promoted(&problem, &solve(&fastest, Pairing::optimal(), Power::exact())).unwrap();
     let best = solve(&problem, Pairing::optimal(), Power::exact());
     assert!((forged.value.unwrap() - 17.98e6).abs() < 1e4 && (best.value.unwrap() - 20.00e6).abs() < 1e4);
-    assert!(verify(&problem, &forged).is_err());
+    assert_rejected(&problem, &forged, UnprovenBound);
 }
 
 /// With an overstated least power, the search stopped at a local optimum 1.3% below this one, and called it proven.
@@ -80,8 +106,13 @@ fn relatives(problem: &Problem, stream: &mut Stream) -> Vec<Solution> {
     solutions
 }
 
-/// The certificate as it is, and with its prices scaled.
-fn variations(certificate: &Certificate, stream: &mut Stream) -> [Certificate; 3] {
+/// The certificate as it is, and with its prices scaled. Those that `problem` needs and it lacks are 0.
+fn variations(problem: &Problem, certificate: &Certificate, stream: &mut Stream) -> [Certificate; 3] {
+    let mut certificate = certificate.clone();
+    certificate.power_price.get_or_insert(0.0);
+    if problem.settings().objective == Objective::MaxServed {
+        certificate.user_prices.get_or_insert(vec![0.0; problem.gains().users()]);
+    }
     let mut scaled = |user_prices_too: bool| {
         let (mut scaled, factor) = (certificate.clone(), pick(stream, &[0.0, 0.5, 1.01, 2.0, 1e3, 1e20]));
         scaled.power_price = scaled.power_price.map(|price| price * factor);
@@ -107,19 +138,19 @@ fn no_forgery_is_verified() {
         let Some(best) = solve(&problem, Pairing::exhaustive(), Power::exact()).value else { continue };
         let solutions = relatives(&problem, &mut stream);
         for solution in &solutions {
-            let mut forged = promoted(&problem, solution);
+            let Some(mut forged) = promoted(&problem, solution) else { continue };
             if (forged.value.unwrap() - best).abs() <= 2e-6 * best {
                 continue;
             }
             let mut enumerated = forged.clone();
             enumerated.certificate.get_or_insert_default().enumerated = true;
-            assert!(verify(&problem, &enumerated).is_err(), "{best} is best: {enumerated:?}\n{problem:?}");
+            assert_rejected(&problem, &enumerated, UnprovenBound);
             let lender = &solutions[stream.below(solutions.len())];
             for certificate in [solution, lender].iter().filter_map(|solution| solution.certificate.as_ref())
             {
-                for certificate in variations(certificate, &mut stream) {
+                for certificate in variations(&problem, certificate, &mut stream) {
                     forged.certificate = Some(certificate);
-                    assert!(verify(&problem, &forged).is_err(), "{best} is best: {forged:?}\n{problem:?}");
+                    assert_rejected(&problem, &forged, UnprovenBound);
                     tried[kind] += 1;
                 }
             }
@@ -170,29 +201,23 @@ fn no_forgery_is_verified_in_the_open_cell() {
             let other = with(&problem, change);
             let solution = solve(&other, search.clone(), Power::exact());
             if solution.status == Status::Infeasible {
-                assert!(
-                    verify(&problem, &solution.record(&other).unwrap()).is_err(),
-                    "{solution:?}\n{problem:?}"
-                );
+                let mut forged = solution.record(&other).unwrap();
+                forged.required_power_w = with_its_clusters(&problem, &solution).required_power;
+                // Without minimum rates, sending nothing is feasible, and no proof is looked at.
+                let needs_no_power = problem.assess(&solution.allocation).unwrap().is_feasible();
+                assert_rejected(&problem, &forged, if needs_no_power { WrongStatus } else { UnprovenBound });
             }
-            let mut forged = promoted(&problem, &solution);
-            forged.required_power_w =
-                Scheme::new(Pairing::fixed(solution.allocation.clusters().to_lists()), Power::exact())
-                    .solve(&problem, 0, 0)
-                    .unwrap()
-                    .required_power;
-            if !solution.status.is_feasible()
-                || problem.settings().objective.merit(value - forged.value.unwrap()) <= 2e-6 * value
-            {
+            if !solution.status.is_feasible() {
+                continue;
+            }
+            let Some(mut forged) = promoted(&problem, &solution) else { continue };
+            if problem.settings().objective.merit(value - forged.value.unwrap()) <= 2e-6 * value {
                 continue;
             }
             for certificate in [&solution, &best].iter().filter_map(|one| one.certificate.as_ref()) {
-                for certificate in variations(certificate, &mut stream) {
+                for certificate in variations(&problem, certificate, &mut stream) {
                     forged.certificate = Some(certificate);
-                    assert!(
-                        verify(&problem, &forged).is_err(),
-                        "{value} is feasible: {forged:?}\n{problem:?}"
-                    );
+                    assert_rejected(&problem, &forged, UnprovenBound);
                     tried += 1;
                 }
             }
@@ -201,22 +226,23 @@ fn no_forgery_is_verified_in_the_open_cell() {
     assert!(tried > 2000, "{tried}");
 }
 
-/// The proven optimum of four users as JSON, after `change`, and what the verifier says of it.
-fn after(change: impl FnOnce(&mut serde_json::Value)) -> Result<Verdict, String> {
+/// The proven optimum of four users as JSON, after `change`, and what the verifier says of it if it can be read.
+fn after(change: impl FnOnce(&mut serde_json::Value)) -> serde_json::Result<Result<Verdict, Rejection>> {
     let gains = Gains::from_rows(&[[900.0, 40.0, 12.0, 7.0], [30.0, 800.0, 55.0, 9.0]]).unwrap();
     let problem = Problem::new(gains, Settings::default()).unwrap();
     let record = solve(&problem, Pairing::optimal(), Power::exact()).record(&problem).unwrap();
     let mut json = serde_json::to_value(record).unwrap();
     change(&mut json);
-    let record = serde_json::from_value(json).map_err(|error| error.to_string())?;
-    check(&problem, &record).map_err(|rejection| rejection.to_string())
+    Ok(check(&problem, &serde_json::from_value(json)?))
 }
 
 #[test]
 fn a_list_with_a_surplus_entry_is_rejected() {
     for (list, name) in [("/user_rate_bps", "user_rate_bps"), ("/certificate/user_prices", "user_prices")] {
         let verdict = after(|json| json.pointer_mut(list).unwrap().as_array_mut().unwrap().push(0.0.into()));
-        assert!(verdict.unwrap_err().contains(name));
+        let rejection = verdict.unwrap().unwrap_err();
+        assert_eq!(rejection.kind(), Malformed);
+        assert!(rejection.to_string().contains(name));
     }
 }
 
@@ -229,8 +255,8 @@ fn an_index_may_be_written_as_a_whole_double() {
             }
         })
     };
-    assert_eq!(shifted(0.0).unwrap().status, Status::Optimal);
-    assert!([0.5, -9.0].into_iter().all(|by| shifted(by).unwrap_err().contains("not an index")));
+    assert_eq!(shifted(0.0).unwrap().unwrap().status, Status::Optimal);
+    assert!([0.5, -9.0].into_iter().all(|by| shifted(by).unwrap_err().to_string().contains("not an index")));
     assert_eq!(
         serde_json::from_str::<Split>(r#"{"user": 3.0, "subchannel": 0.0}"#).unwrap(),
         Split::new(3, 0)

@@ -5,6 +5,7 @@ mod common;
 use common::*;
 use noma_model::{channel::Channel, *};
 use noma_solve::*;
+use noma_verify::RejectionKind::{self, GapTooLarge, Malformed, UnprovenBound, WrongNumber, WrongStatus};
 
 #[test]
 fn optimal_equals_exhaustive() {
@@ -95,36 +96,65 @@ fn tampering_is_rejected() {
     let (problem, stopped) = needs_branching();
     let honest = solve(&problem, Pairing::optimal(), Power::exact()).record(&problem).unwrap();
     let worse = solve(&problem, Pairing::rule("ssa", pairing::Ssa), Power::rule("equal", power::Equal));
-    let changes: [&dyn Fn(&mut Record); 14] = [
-        &|r| r.value = r.value.map(|value| value * 1.000001),
-        &|r| r.subchannels[0].power_w[0] *= 1.001,
-        &|r| r.subchannels[1].rate_bps[1] *= 1.001,
-        &|r| r.subchannels.swap(0, 1),
-        &|r| r.total_power_w = Some(0.0),
-        &|r| r.status = Status::Infeasible,
-        &|r| r.required_power_w = Some(1e-9),
-        &|r| r.certificate = None,
-        &|r| certificate(r).user_prices = None,
-        &|r| certificate(r).power_price = Some(-1.0),
-        &|r| drop(certificate(r).branches.pop()),
-        &|r| (certificate(r).split, certificate(r).branches) = (None, Vec::new()),
-        &|r| {
-            (certificate(r).split, certificate(r).branches) = (None, Vec::new());
-            certificate(r).user_prices = Some(vec![2f64.powi(200); 10]);
-        },
-        &|r| {
+    let assert_rejected = |kind: RejectionKind, changes: &[&dyn Fn(&mut Record)]| {
+        for (index, change) in changes.iter().enumerate() {
+            let mut record = honest.clone();
+            change(&mut record);
+            let rejection = check(&problem, &record).expect_err(&format!("{kind:?} {index} passed"));
+            assert_eq!(rejection.kind(), kind, "change {index}: {rejection}");
+        }
+    };
+    let claim_optimal =
+        |r: &mut Record| (r.status, r.upper_bound, r.gap) = (Status::Optimal, r.value, Some(0.0));
+    assert_rejected(
+        WrongNumber,
+        &[
+            &|r| r.value = r.value.map(|value| value * 1.000001),
+            &|r| r.subchannels[0].power_w[0] *= 1.001,
+            &|r| r.subchannels[1].rate_bps[1] *= 1.001,
+            &|r| r.subchannels.swap(0, 1),
+            &|r| r.total_power_w = Some(0.0),
+            &|r| r.required_power_w = Some(1e-9),
+            &|r| r.gap = Some(0.5),
+        ],
+    );
+    assert_rejected(WrongStatus, &[&|r| r.status = Status::Infeasible]);
+    assert_rejected(
+        Malformed,
+        &[
+            &|r| r.certificate = None,
+            &|r| certificate(r).power_price = Some(-1.0),
+            &|r| drop(certificate(r).branches.pop()),
+            &|r| (r.upper_bound, r.gap) = (None, None),
+        ],
+    );
+    assert_rejected(
+        UnprovenBound,
+        &[
+            &|r| certificate(r).user_prices = None,
+            &|r| (certificate(r).split, certificate(r).branches) = (None, Vec::new()),
+            &|r| {
+                (certificate(r).split, certificate(r).branches) = (None, Vec::new());
+                certificate(r).user_prices = Some(vec![2f64.powi(200); 10]);
+            },
+            &|r| {
+                *r = stopped.record(&problem).unwrap();
+                claim_optimal(r);
+            },
+            &|r| {
+                *r = worse.record(&problem).unwrap();
+                claim_optimal(r);
+                r.certificate = honest.certificate.clone();
+            },
+        ],
+    );
+    assert_rejected(
+        GapTooLarge,
+        &[&|r| {
             *r = stopped.record(&problem).unwrap();
-            (r.status, r.upper_bound, r.gap) = (Status::Optimal, r.value, Some(0.0));
-        },
-    ];
-    for (index, change) in changes.iter().enumerate() {
-        let mut record = honest.clone();
-        change(&mut record);
-        assert!(verify(&problem, &record).is_err(), "change {index} passed");
-    }
-    let mut promoted = worse.record(&problem).unwrap();
-    promoted.status = Status::Optimal;
-    assert!(verify(&problem, &promoted).is_err());
+            r.status = Status::Optimal;
+        }],
+    );
 }
 
 #[test]

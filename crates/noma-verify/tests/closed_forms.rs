@@ -1,6 +1,7 @@
 //! Results that are worked out by hand here, with no solver. The tests of noma-solve hold the verifier to that.
 
 use noma_model::{Access, Allocation, Clusters, Gains, Objective, Problem, Settings};
+use noma_verify::RejectionKind::{TooLargeToCheck, UnprovenBound, WrongNumber, WrongStatus};
 use noma_verify::{Certificate, Record, Scope, Status, Subchannel, check, gap};
 use std::f64::consts::{E, LN_2};
 
@@ -30,8 +31,10 @@ fn claim(problem: &Problem, lists: &[&[usize]], powers: &[f64], required: f64, p
 fn assert_best(problem: &Problem, lists: &[&[usize]], [best, worse]: [&[f64]; 2], required: f64, price: f64) {
     let verdict = check(problem, &claim(problem, lists, best, required, price)).unwrap();
     assert_eq!((verdict.status, verdict.scope), (Status::Optimal, Scope::Clusters));
-    assert!(check(problem, &claim(problem, lists, worse, required, price)).is_err());
-    assert!(check(problem, &claim(problem, lists, best, required * 1.001 + 1e-6, price)).is_err());
+    let fault =
+        |powers, required| check(problem, &claim(problem, lists, powers, required, price)).unwrap_err();
+    assert_eq!(fault(worse, required).kind(), UnprovenBound);
+    assert_eq!(fault(best, required * 1.001 + 1e-6).kind(), WrongNumber);
 }
 
 #[test]
@@ -71,7 +74,7 @@ fn floors_follow_from_the_rates() {
     (record.status, record.upper_bound, record.gap) = (Status::Feasible, Some(1.0), Some(gap(2.5, 1.0)));
     assert_eq!(check(&residual, &record).unwrap().upper_bound, Some(1.0));
     record.required_power_w = Some(2.49);
-    assert!(check(&residual, &record).is_err());
+    assert_eq!(check(&residual, &record).unwrap_err().kind(), WrongNumber);
 }
 
 #[test]
@@ -103,9 +106,26 @@ fn the_scope_decides_what_must_be_shown() {
         [|own| own.enumerated = true, |own| own.user_prices = Some(vec![0.0; 2])];
     for evidence in kinds {
         assert_eq!(over_all(&[&[0], &[1]], 1.0 / 6.0, evidence).unwrap(), "optimal over all pairings");
-        assert!(over_all(&[&[1], &[0]], 1.0 / 15.0, evidence).is_err());
+        assert_eq!(over_all(&[&[1], &[0]], 1.0 / 15.0, evidence).unwrap_err().kind(), UnprovenBound);
     }
     // Without user prices there is only the bound of the cell without limits, which the first pairing meets.
     assert!(over_all(&[&[0], &[1]], 1.0 / 6.0, |_| ()).is_ok());
-    assert!(over_all(&[&[1], &[0]], 1.0 / 15.0, |_| ()).is_err());
+    assert_eq!(over_all(&[&[1], &[0]], 1.0 / 15.0, |_| ()).unwrap_err().kind(), UnprovenBound);
+}
+
+#[test]
+fn powers_over_the_budget_are_not_feasible() {
+    let problem = problem(&[&[1.0]], |settings| settings.objective = Objective::SumRate);
+    let record = claim(&problem, &[&[0]], &[10.1], 0.0, 1.0 / 11.0);
+    assert_eq!(check(&problem, &record).unwrap_err().kind(), WrongStatus);
+}
+
+#[test]
+fn a_large_cell_is_not_enumerated() {
+    let problem = problem(&[&[1.0; 17][..]; 17], |settings| settings.objective = Objective::MinPower);
+    let users: Vec<usize> = (0..17).collect();
+    let mut record = claim(&problem, &users.chunks(1).collect::<Vec<_>>(), &[0.0; 17], 0.0, 0.0);
+    record.scope = Some(Scope::AllPairings);
+    record.certificate.as_mut().unwrap().enumerated = true;
+    assert_eq!(check(&problem, &record).unwrap_err().kind(), TooLargeToCheck);
 }
