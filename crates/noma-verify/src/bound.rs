@@ -6,11 +6,12 @@ use crate::allocation::ROUNDING;
 use crate::bisect::last_where;
 use crate::cell::{Cell, POWER_ROUNDING};
 use crate::cluster::{self, Choice};
+use crate::objective::Objective;
 use crate::verdict::RejectionKind::Malformed;
 use crate::verdict::{Rejection, reject, require};
 use crate::{served, undisturbed};
 use noma_model::Clusters;
-use noma_model::form::{Earnings, Form, Sharing};
+use noma_model::form::Sharing;
 
 /// No price is higher, which keeps its products with powers finite.
 pub(crate) const MAX_PRICE: f64 = 1e100;
@@ -28,7 +29,8 @@ pub(crate) fn check_rate_prices(cell: Cell, prices: &[f64]) -> Result<(), Reject
     let fit = prices.is_empty() || (prices.len() == cell.gains.users() && prices.iter().all(is_valid));
     require(fit, Malformed, "the certificate needs one of rate_prices for each user, from 0 to 1e100")?;
     // With them an efficiency has several peaks, and bisection finds only one.
-    let is_concave = cell.form.earnings() != Earnings::Efficiency || prices.iter().all(|&price| price == 0.0);
+    let is_concave =
+        cell.objective.earnings().takes_rate_prices() || prices.iter().all(|&price| price == 0.0);
     require(is_concave, Malformed, "rate_prices cannot bound a sum of efficiencies")
 }
 
@@ -47,12 +49,12 @@ impl Line {
         let circuits = cell.gains.subchannels() as f64 * cell.circuit_power();
         let merit = |extra: f64| {
             let earnings = self.earnings + self.price * extra;
-            match cell.form {
-                Form::Sum(_) => earnings,
-                Form::Served => earnings + served::anyway(cell) as f64,
-                Form::Ratio => earnings / (self.least_power + extra + circuits),
+            match cell.objective {
+                Objective::SumEe | Objective::SumRate | Objective::MinPower => earnings,
+                Objective::MaxServed => earnings + served::anyway(cell) as f64,
+                Objective::GlobalEe => earnings / (self.least_power + extra + circuits),
                 // It is no sum over clusters, so prices say nothing.
-                Form::Lowest => f64::INFINITY,
+                Objective::MaxMinRate => f64::INFINITY,
             }
         };
         let (first, last) = (merit(0.0), merit(self.spare));
@@ -84,11 +86,9 @@ impl<'a> Dual<'a> {
             .enumerate()
             .map(|(user, price)| -price * cell.min_rate(user));
         let terms: Vec<f64> = for_seats.chain(for_rates).collect();
-        let (least_power, power) = match cell.form {
-            Form::Sum(_) | Form::Lowest | Form::Served => (0.0, cell.budget),
-            // At more power the ratio's denominator has grown in step.
-            Form::Ratio => (least_power.min(most_power(cell)), least_power.min(most_power(cell))),
-        };
+        // At more power a ratio's denominator has grown in step.
+        let least_power = if cell.objective.is_ratio() { least_power.min(most_power(cell)) } else { 0.0 };
+        let power = if cell.objective.is_ratio() { least_power } else { cell.budget };
         // Without the margin, prices so large that the worths drown in them could seem to prove anything. Each
         // subchannel's term has a few roundings, each at most ε times the largest part.
         let size = terms.iter().map(|term| term.abs()).sum::<f64>() + price * power;
@@ -107,10 +107,7 @@ impl<'a> Dual<'a> {
 /// The budget. For a ratio its rounding does not count, as in [`Cell::spare`]: the allocations that need all of it
 /// have only their minimum rates, and so one value.
 fn most_power(cell: Cell) -> f64 {
-    match cell.form {
-        Form::Sum(_) | Form::Lowest | Form::Served => cell.budget,
-        Form::Ratio => cell.budget * (1.0 - POWER_ROUNDING),
-    }
+    if cell.objective.is_ratio() { cell.budget * (1.0 - POWER_ROUNDING) } else { cell.budget }
 }
 
 /// The bound for `lists` of users, strongest first, who need carry no rate and are paid `rate_prices` for it.
@@ -161,7 +158,7 @@ fn choices(cell: Cell, clusters: &Clusters, price: f64) -> impl Iterator<Item = 
 /// The bound at `price` for `clusters`, which must split no rate.
 pub(crate) fn of_clusters(cell: Cell, clusters: &Clusters, price: f64) -> f64 {
     match cluster::leaves_out(cell, clusters) {
-        _ if cell.form == Form::Served => served::most(cell, clusters).0,
+        _ if cell.objective.counts_users() => served::most(cell, clusters).0,
         true => f64::NEG_INFINITY,
         false => of_choices(cell, choices(cell, clusters, price), price),
     }
@@ -175,10 +172,7 @@ pub(crate) fn best_price(cell: Cell, clusters: &Clusters, limit: f64) -> f64 {
     let overspends =
         |price| choices(cell, clusters, price).flatten().map(|choice| choice.extra).sum::<f64>() > spare;
     let within_budget = if overspends(0.0) { last_where(MAX_PRICE, overspends).next_up() } else { 0.0 };
-    match cell.form {
-        Form::Sum(_) | Form::Lowest | Form::Served => within_budget,
-        Form::Ratio => within_budget.max(limit * (1.0 - ROUNDING / 2.0)),
-    }
+    if cell.objective.is_ratio() { within_budget.max(limit * (1.0 - ROUNDING / 2.0)) } else { within_budget }
 }
 
 /// The cell in which every user needs more than `rate` bit/s. Users with a gain of 0 can have a rate of 0, but no more.

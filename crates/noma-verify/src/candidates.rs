@@ -6,11 +6,12 @@
 
 use crate::cell::{Cell, Seat};
 use crate::certificate::Branch;
+use crate::objective::Objective;
 use crate::verdict::RejectionKind::TooLargeToCheck;
 use crate::verdict::{Rejection, require};
 use crate::{cluster, served};
 use noma_model::DecodingOrder;
-use noma_model::form::{Earnings, Form, Sharing};
+use noma_model::form::Sharing;
 
 /// The most steps for one subchannel: five times what the solver takes before it gives up.
 const MAX_STEPS: usize = 1_000_000;
@@ -106,7 +107,7 @@ fn may_drop(cell: Cell) -> bool {
 /// A stronger user may come earlier in the decoding order. Under `power_order` or a residual, that can hurt a user
 /// whose minimum rate differs.
 fn allows_dominance(cell: Cell) -> bool {
-    let counts_residual = cluster::has_residual(cell) && cell.form.earnings() == Earnings::Saving;
+    let counts_residual = cluster::has_residual(cell) && cell.objective.earnings().needs_only_floors();
     let order_matters = (cell.settings.power_order && cell.sharing == Sharing::Superposed) || counts_residual;
     has_gain_order(cell)
         && (!order_matters || (0..cell.gains.users()).all(|user| cell.min_rate(user) == cell.min_rate(0)))
@@ -165,18 +166,20 @@ impl Search<'_> {
             chosen.iter().map(|&at| self.candidates[at].user).chain(self.seated.iter().copied()).collect();
         self.cell.problem.sort_for_decoding(self.subchannel, &mut users);
         let price = self.branch.power_price;
-        let worth = match self.cell.form {
-            Form::Served => {
+        let worth = match self.cell.objective {
+            Objective::MaxServed => {
                 let options = served::least_powers(self.cell, self.subchannel, &users).into_iter().zip(0..);
                 options
                     .filter(|&(power, _)| self.cell.affords(power))
                     .map(|(power, count)| f64::from(count) - price * power)
                     .reduce(f64::max)
             }
-            Form::Sum(_) | Form::Ratio | Form::Lowest => {
-                cluster::best_choice(self.cell, self.subchannel, &users, price)
-                    .map(|choice| choice.worth(price))
-            }
+            Objective::SumEe
+            | Objective::GlobalEe
+            | Objective::SumRate
+            | Objective::MinPower
+            | Objective::MaxMinRate => cluster::best_choice(self.cell, self.subchannel, &users, price)
+                .map(|choice| choice.worth(price)),
         };
         if let Some(worth) = worth {
             let net = worth - users.iter().map(|&user| self.branch.user_prices[user]).sum::<f64>();

@@ -1,6 +1,8 @@
 //! A problem as the verifier reads it: the gains and the settings, from which it derives all else itself.
 
-use noma_model::form::{Earnings, Form, Sharing};
+use crate::objective::Objective;
+use crate::verdict::Rejection;
+use noma_model::form::Sharing;
 use noma_model::{Gains, Problem, Settings};
 use std::f64::consts::LN_2;
 
@@ -16,7 +18,7 @@ pub(crate) struct Cell<'a> {
     pub(crate) problem: &'a Problem,
     pub(crate) gains: &'a Gains,
     pub(crate) settings: &'a Settings,
-    pub(crate) form: Form,
+    pub(crate) objective: Objective,
     /// Ptot in W.
     pub(crate) budget: f64,
     /// Every minimum rate is raised to this, in bit/s.
@@ -43,27 +45,26 @@ pub(crate) struct Seat {
 }
 
 impl<'a> Cell<'a> {
-    pub(crate) fn new(problem: &'a Problem, is_first_release: bool) -> Self {
+    pub(crate) fn new(problem: &'a Problem, is_first_release: bool) -> Result<Self, Rejection> {
         let (gains, settings) = (problem.gains(), problem.settings());
-        let (form, budget) = (settings.objective.form(), settings.power_budget.get());
-        Self {
+        Ok(Self {
             problem,
             gains,
             settings,
-            form,
-            budget,
+            objective: Objective::of(settings.objective)?,
+            budget: settings.power_budget.get(),
             common_rate: 0.0,
             unserved: &[],
             most_seats: settings.max_subchannels_per_user.min(gains.subchannels()),
             sharing: settings.access.sharing(),
             rate_prices: None,
             is_first_release,
-        }
+        })
     }
 
     /// The same cell, asked for the least power that it needs, whatever the budget.
     pub(crate) fn for_least_power(self) -> Self {
-        Self { form: Form::Sum(Earnings::Saving), budget: ANY_BUDGET, ..self }
+        Self { objective: Objective::MinPower, budget: ANY_BUDGET, ..self }
     }
 
     /// The same cell, in which every user needs at least `rate` bit/s.
@@ -109,7 +110,7 @@ impl<'a> Cell<'a> {
     }
 
     pub(crate) fn needs_seat(self, user: usize) -> bool {
-        !self.has_free_sizes() || (self.min_rate(user) > 0.0 && self.form != Form::Served)
+        !self.has_free_sizes() || (self.min_rate(user) > 0.0 && !self.objective.counts_users())
     }
 
     /// Rmin in bit/s.
@@ -124,13 +125,8 @@ impl<'a> Cell<'a> {
 
     /// The seat of `user` on `subchannel`, in a cluster of `size`.
     pub(crate) fn seat(self, subchannel: usize, user: usize, size: usize) -> Seat {
-        let own = match self.form {
-            Form::Sum(Earnings::Saving) => 0.0,
-            Form::Served => f64::from(self.min_rate(user) > 0.0),
-            Form::Sum(Earnings::Efficiency | Earnings::Rate) | Form::Ratio | Form::Lowest => {
-                self.settings.weights.get(user).copied().unwrap_or(1.0)
-            }
-        };
+        let weight = self.settings.weights.get(user).copied().unwrap_or(1.0);
+        let own = self.objective.seat_weight(weight, self.min_rate(user));
         let gain = self.gains.get(subchannel, user);
         match self.rate_prices {
             Some(prices) => Seat { gain, weight: own + prices.get(user).unwrap_or(&0.0), nats: 0.0 },

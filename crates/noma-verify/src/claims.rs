@@ -7,7 +7,6 @@ use crate::record::{Record, Scope, Status, gap};
 use crate::verdict::RejectionKind::{GapTooLarge, Malformed, UnprovenBound, WrongNumber, WrongStatus};
 use crate::verdict::{Rejection, Verdict, reject, require, require_bound};
 use crate::{bound, cluster, enumerate, served, tree, undisturbed};
-use noma_model::form::Form;
 use noma_model::{Clusters, Problem};
 
 /// A residual's floor is a fixed point, which loses digits as the cluster nears the rates that no power reaches.
@@ -47,12 +46,12 @@ pub fn check(problem: &Problem, record: &Record) -> Result<Verdict, Rejection> {
     // A proof leaves no room for a tolerance.
     let tolerance = problem.stated_tolerance().filter(|_| !record.status.is_proven());
     let problem = &problem.clone().with_stated_tolerance(tolerance);
+    // Only the first release wrote no scope.
+    let cell = Cell::new(problem, record.scope.is_none())?;
     let allocation = allocation::check(problem, record)?;
 
     let (scope, no_certificate) = (record.claimed_scope(), Certificate::default());
     let certificate = record.certificate.as_ref().unwrap_or(&no_certificate);
-    // Only the first release wrote no scope.
-    let cell = Cell::new(problem, record.scope.is_none());
     check_sizes(cell, certificate)?;
     let evidence = match scope {
         // A reader would take that name for a claim on all pairings.
@@ -149,7 +148,7 @@ impl Claims<'_> {
     fn check_infeasible(&self, floors: Option<f64>) -> Result<(), Rejection> {
         let (Self { cell, record, certificate, .. }, just_over) = (*self, self.just_over());
         require(
-            cell.form != Form::Served,
+            !cell.objective.counts_users(),
             WrongStatus,
             "max-served is never infeasible: serving nobody keeps every constraint",
         )?;
@@ -191,7 +190,8 @@ impl Claims<'_> {
     }
 
     fn check_bound(&self, scope: Scope) -> Result<(), Rejection> {
-        let Record { status, objective, value, upper_bound, .. } = *self.record;
+        let Record { status, value, upper_bound, .. } = *self.record;
+        let objective = self.cell.objective;
         let value = value.filter(|_| status.is_feasible());
         let left = value.zip(upper_bound).map(|(value, bound)| gap(value, bound));
         let stated = self.record.gap;
@@ -222,16 +222,16 @@ impl Claims<'_> {
     fn check_nothing_beats(&self, limit: f64) -> Result<(), Rejection> {
         let Self { cell, certificate, clusters, .. } = *self;
         let price = || bound::checked_price(certificate.power_price);
-        let cell = if cell.form.is_least_power() && self.evidence == Evidence::UserPrices {
+        let cell = if cell.objective.is_least_power() && self.evidence == Evidence::UserPrices {
             cell.for_least_power()
         } else {
             cell
         };
         match self.evidence {
-            _ if cell.form == Form::Lowest => self.check_common_rate(limit),
-            _ if cell.form == Form::Served => self.check_served(limit),
+            _ if cell.objective.is_common_rate() => self.check_common_rate(limit),
+            _ if cell.objective.counts_users() => self.check_served(limit),
             Evidence::OwnClusters if cluster::splits_rates(cell, clusters) => {
-                match cell.form.is_least_power() {
+                match cell.objective.is_least_power() {
                     true => require_bound(-self.least_power_by_prices(cell)?, limit),
                     false => require_bound(
                         bound::with_rate_prices(cell, clusters.iter(), price()?, &certificate.rate_prices)?,
@@ -249,7 +249,7 @@ impl Claims<'_> {
             }
             Evidence::UserPrices => tree::check(cell, certificate, limit),
             Evidence::Enumeration => enumerate::check(cell, limit),
-            Evidence::Nothing if cell.form.is_least_power() => {
+            Evidence::Nothing if cell.objective.is_least_power() => {
                 require_bound(-undisturbed::least_power(cell)?, limit)
             }
             Evidence::Nothing => require_bound(bound::without_limits(cell, price()?)?, limit),

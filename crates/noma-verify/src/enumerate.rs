@@ -3,10 +3,10 @@
 use crate::bound;
 use crate::cell::Cell;
 use crate::cluster::{self, Choice};
+use crate::objective::Objective;
 use crate::verdict::RejectionKind::{Malformed, TooLargeToCheck, UnprovenBound};
 use crate::verdict::{Rejection, reject, require};
 use noma_model::Clusters;
-use noma_model::form::Form;
 use std::collections::HashMap;
 
 /// As many as `exhaustive` tries.
@@ -24,7 +24,7 @@ pub(crate) fn each_pairing(cell: Cell, visit: Visit) -> Result<(), Rejection> {
         count += 1;
         require(count <= MAX_PAIRINGS, TooLargeToCheck, too_many)?;
         let splits = cluster::splits_rates(
-            if cell.form == Form::Lowest { bound::above_rate(cell, 0.0) } else { cell },
+            if cell.objective.is_common_rate() { bound::above_rate(cell, 0.0) } else { cell },
             clusters,
         );
         require(!splits, Malformed, "a minimum rate that is split among seats needs prices")?;
@@ -60,10 +60,10 @@ pub(crate) fn check(cell: Cell, limit: f64) -> Result<(), Rejection> {
     // Any price gives a bound, and the one that served last mostly serves again. Its choices are kept.
     let (mut price, mut known) = (0.0, HashMap::<(usize, Vec<usize>), Option<Choice>>::new());
     each_pairing(cell, &mut |clusters| {
-        let is_no_better = match cell.form {
-            Form::Lowest => bound::caps_common_rate(cell, clusters, limit),
-            Form::Served => bound::of_clusters(cell, clusters, 0.0) <= limit,
-            Form::Sum(_) | Form::Ratio => {
+        let is_no_better = match cell.objective {
+            Objective::MaxMinRate => bound::caps_common_rate(cell, clusters, limit),
+            Objective::MaxServed => bound::of_clusters(cell, clusters, 0.0) <= limit,
+            Objective::SumEe | Objective::GlobalEe | Objective::SumRate | Objective::MinPower => {
                 let choice = |(n, users): (usize, &[usize])| {
                     *known
                         .entry((n, users.to_vec()))

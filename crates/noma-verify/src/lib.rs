@@ -12,6 +12,7 @@ mod cluster;
 mod enumerate;
 mod first_release;
 mod index;
+mod objective;
 mod record;
 mod served;
 mod tree;

@@ -12,8 +12,9 @@ pub(crate) use noma::hull;
 
 use crate::bisect::last_where;
 use crate::cell::{BEYOND_REACH, Cell, POWER_ROUNDING};
+use crate::objective::Earnings;
 use noma_model::Clusters;
-use noma_model::form::{Earnings, Sharing};
+use noma_model::form::Sharing;
 use path::{Path, Point};
 
 /// No gain and budget give a user more nats than this: ln(1e40 · 1e30 · 4096) is 170.
@@ -106,7 +107,7 @@ pub(crate) fn required_power(cell: Cell, clusters: &Clusters) -> f64 {
 /// The p from p_min to the budget that maximises f(p) − `price`·p, or `None` if p_min is over the budget. A residual
 /// counts only where f is the floor itself. Elsewhere, leaving it out can only raise f.
 pub(crate) fn best_choice(cell: Cell, subchannel: usize, users: &[usize], price: f64) -> Option<Choice> {
-    if cell.form.is_least_power() && cell.rate_prices.is_none() {
+    if cell.objective.is_least_power() && cell.rate_prices.is_none() {
         let floor = floor(cell, subchannel, users);
         return cell.affords(floor).then_some(Choice { floor, extra: 0.0, earnings: -floor });
     }
@@ -115,7 +116,7 @@ pub(crate) fn best_choice(cell: Cell, subchannel: usize, users: &[usize], price:
         let room =
             cell.spare(floor).min((cell.subchannel_budget() - floor * (1.0 + POWER_ROUNDING)).max(0.0));
         // f, and whether one more bit/s adds more to f than its power costs.
-        let judge = |Point { rate, extra, watts_per_bit }: Point| match cell.form.earnings() {
+        let judge = |Point { rate, extra, watts_per_bit }: Point| match cell.objective.earnings() {
             Earnings::Efficiency => {
                 let spent = (floor + extra + cell.circuit_power()).max(f64::MIN_POSITIVE);
                 (rate / spent, (1.0 - watts_per_bit * rate / spent) / spent > price * watts_per_bit)
