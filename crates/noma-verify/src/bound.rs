@@ -4,14 +4,15 @@
 
 use crate::allocation::ROUNDING;
 use crate::bisect::last_where;
-use crate::cell::{Cell, POWER_ROUNDING};
-use crate::cluster::{self, Choice};
+use crate::budget::POWER_ROUNDING;
+use crate::cell::Cell;
+use crate::cluster;
+use crate::link::Response;
 use crate::objective::Objective;
 use crate::verdict::RejectionKind::Malformed;
 use crate::verdict::{Rejection, reject, require};
 use crate::{served, undisturbed};
 use noma_model::Clusters;
-use noma_model::form::Sharing;
 
 /// No price is higher, which keeps its products with powers finite.
 pub(crate) const MAX_PRICE: f64 = 1e100;
@@ -29,8 +30,7 @@ pub(crate) fn check_rate_prices(cell: Cell, prices: &[f64]) -> Result<(), Reject
     let fit = prices.is_empty() || (prices.len() == cell.gains.users() && prices.iter().all(is_valid));
     require(fit, Malformed, "the certificate needs one of rate_prices for each user, from 0 to 1e100")?;
     // With them an efficiency has several peaks, and bisection finds only one.
-    let is_concave =
-        cell.objective.earnings().takes_rate_prices() || prices.iter().all(|&price| price == 0.0);
+    let is_concave = cell.earnings().takes_rate_prices() || prices.iter().all(|&price| price == 0.0);
     require(is_concave, Malformed, "rate_prices cannot bound a sum of efficiencies")
 }
 
@@ -76,7 +76,7 @@ impl<'a> Dual<'a> {
     pub(crate) fn new(cell: Cell<'a>, price: f64, user_prices: &[f64], least_power: f64) -> Self {
         // A price above 0 counts for the most seats that its user may have, and one below 0 for the fewest.
         let seats = |user, price: f64| {
-            if price > 0.0 { cell.most_seats() as f64 } else { f64::from(cell.needs_seat(user)) }
+            if price > 0.0 { cell.most_seats as f64 } else { f64::from(cell.needs_seat(user)) }
         };
         let for_seats = user_prices.iter().enumerate().map(|(user, &price)| price * seats(user, price));
         let for_rates = cell
@@ -88,7 +88,7 @@ impl<'a> Dual<'a> {
         let terms: Vec<f64> = for_seats.chain(for_rates).collect();
         // At more power a ratio's denominator has grown in step.
         let least_power = if cell.objective.is_ratio() { least_power.min(most_power(cell)) } else { 0.0 };
-        let power = if cell.objective.is_ratio() { least_power } else { cell.budget };
+        let power = if cell.objective.is_ratio() { least_power } else { cell.budget.total };
         // Without the margin, prices so large that the worths drown in them could seem to prove anything. Each
         // subchannel's term has a few roundings, each at most ε times the largest part.
         let size = terms.iter().map(|term| term.abs()).sum::<f64>() + price * power;
@@ -104,10 +104,10 @@ impl<'a> Dual<'a> {
     }
 }
 
-/// The budget. For a ratio its rounding does not count, as in [`Cell::spare`]: the allocations that need all of it
+/// The budget. For a ratio its rounding does not count, as in [`Budget::spare`](crate::budget::Budget::spare): the allocations that need all of it
 /// have only their minimum rates, and so one value.
 fn most_power(cell: Cell) -> f64 {
-    if cell.objective.is_ratio() { cell.budget * (1.0 - POWER_ROUNDING) } else { cell.budget }
+    if cell.objective.is_ratio() { cell.budget.total * (1.0 - POWER_ROUNDING) } else { cell.budget.total }
 }
 
 /// The bound for `lists` of users, strongest first, who need carry no rate and are paid `rate_prices` for it.
@@ -119,16 +119,17 @@ pub(crate) fn with_rate_prices<'a>(
 ) -> Result<f64, Rejection> {
     check_rate_prices(cell, rate_prices)?;
     let cell = cell.with_rate_prices(rate_prices);
-    let choices =
-        lists.enumerate().filter_map(|(n, users)| cluster::best_choice(cell, n, users.as_ref(), price));
+    let choices = lists.enumerate().filter_map(|(n, users)| cluster::respond(cell, n, users.as_ref(), price));
     let worths = choices.map(|choice| choice.worth(price)).sum();
     Ok(Dual::new(cell, price, &[], undisturbed::on_best_subchannels(cell)).bound(worths))
 }
 
-/// A bound on all seatings that needs no search: every user may be on every subchannel, with no minimum rate. NOMA
-/// then reaches all rates that any other sharing does.
-pub(crate) fn without_limits(mut cell: Cell, price: f64) -> Result<f64, Rejection> {
-    cell.sharing = Sharing::Superposed;
+/// A bound on all seatings that needs no search: every user may be on every subchannel, with no minimum rate.
+pub(crate) fn without_limits(cell: Cell, price: f64) -> Result<f64, Rejection> {
+    let Some(relaxation) = cell.link.relaxation() else {
+        return Err(reject(Malformed, "the certificate has no user_prices"));
+    };
+    let cell = cell.with_link(relaxation);
     let everyone = |subchannel| {
         let mut users: Vec<usize> = (0..cell.gains.users()).collect();
         cell.gains.sort_strongest_first(subchannel, &mut users);
@@ -138,21 +139,21 @@ pub(crate) fn without_limits(mut cell: Cell, price: f64) -> Result<f64, Rejectio
 }
 
 /// The bound for one pairing, from each cluster's best choice at `price`; minus infinity if it is infeasible.
-pub(crate) fn of_choices(cell: Cell, choices: impl Iterator<Item = Option<Choice>>, price: f64) -> f64 {
+pub(crate) fn of_choices(cell: Cell, choices: impl Iterator<Item = Option<Response>>, price: f64) -> f64 {
     let (mut least_power, mut earnings) = (0.0, 0.0);
     for choice in choices {
         let Some(choice) = choice else { return f64::NEG_INFINITY };
         least_power += choice.floor;
         earnings += choice.earnings - price * choice.extra;
     }
-    match cell.affords(least_power) {
-        true => Line { least_power, spare: cell.spare(least_power), earnings, price }.bound(cell),
+    match cell.budget.affords(least_power) {
+        true => Line { least_power, spare: cell.budget.spare(least_power), earnings, price }.bound(cell),
         false => f64::NEG_INFINITY,
     }
 }
 
-fn choices(cell: Cell, clusters: &Clusters, price: f64) -> impl Iterator<Item = Option<Choice>> {
-    clusters.iter().enumerate().map(move |(n, users)| cluster::best_choice(cell, n, users, price))
+fn choices(cell: Cell, clusters: &Clusters, price: f64) -> impl Iterator<Item = Option<Response>> {
+    clusters.iter().enumerate().map(move |(n, users)| cluster::respond(cell, n, users, price))
 }
 
 /// The bound at `price` for `clusters`, which must split no rate.
@@ -168,7 +169,7 @@ pub(crate) fn of_clusters(cell: Cell, clusters: &Clusters, price: f64) -> f64 {
 /// within the budget, and for a ratio nearly `limit`. At `limit` itself, a large budget would leave the answer to
 /// rounding.
 pub(crate) fn best_price(cell: Cell, clusters: &Clusters, limit: f64) -> f64 {
-    let spare = cell.spare(choices(cell, clusters, 0.0).flatten().map(|choice| choice.floor).sum());
+    let spare = cell.budget.spare(choices(cell, clusters, 0.0).flatten().map(|choice| choice.floor).sum());
     let overspends =
         |price| choices(cell, clusters, price).flatten().map(|choice| choice.extra).sum::<f64>() > spare;
     let within_budget = if overspends(0.0) { last_where(MAX_PRICE, overspends).next_up() } else { 0.0 };
@@ -186,5 +187,5 @@ pub(crate) fn caps_common_rate(cell: Cell, clusters: &Clusters, rate: f64) -> bo
     let needed = cluster::required_power(above_rate(cell, rate), clusters);
     // Where only rounding tells the two apart, the model's own rounding decides.
     let by_the_model = || cell.problem.with_rates_at_least(rate.max(1e-200)).required_power(clusters);
-    !cell.affords(needed) || (cell.spare(needed) == 0.0 && by_the_model() > cell.budget)
+    !cell.budget.affords(needed) || (cell.budget.spare(needed) == 0.0 && by_the_model() > cell.budget.total)
 }

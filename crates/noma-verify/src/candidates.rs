@@ -4,14 +4,13 @@
 //! and smaller or of earlier users, so some best cluster keeps them all. See "Which clusters are priced" in
 //! docs/optimum.md. The rules use only the gains, the settings and the prices, and no word of the solver's.
 
-use crate::cell::{Cell, Seat};
+use crate::cell::Cell;
 use crate::certificate::Branch;
+use crate::link::{PricingRules, Seat};
 use crate::objective::Objective;
 use crate::verdict::RejectionKind::TooLargeToCheck;
 use crate::verdict::{Rejection, require};
-use crate::{cluster, served};
-use noma_model::DecodingOrder;
-use noma_model::form::Sharing;
+use crate::{cluster, hull, served};
 
 /// The most steps for one subchannel: five times what the solver takes before it gives up.
 const MAX_STEPS: usize = 1_000_000;
@@ -27,6 +26,7 @@ struct Candidate {
 struct Search<'a> {
     cell: Cell<'a>,
     branch: &'a Branch,
+    rules: PricingRules,
     subchannel: usize,
     seated: &'a [usize],
     /// Strongest first.
@@ -45,7 +45,7 @@ pub(crate) fn most(
     seated: &[usize],
     mut free: Vec<usize>,
 ) -> Result<f64, Rejection> {
-    let (smallest, largest) = cell.sizes();
+    let (smallest, largest) = (cell.smallest_cluster(), cell.largest_cluster());
     let mut counts = (smallest.saturating_sub(seated.len()), largest - seated.len());
     cell.problem.sort_for_decoding(subchannel, &mut free);
     let candidate = |user| Candidate {
@@ -58,15 +58,14 @@ pub(crate) fn most(
 
     // Rule 1. Where no seat has a floor, a user who costs nothing and lies under the hull of such users' (1/H, w) does
     // no better than one of the corners beside it. And one more who costs nothing never does harm.
-    let has_floors =
-        cell.rate_prices.is_none() && (0..cell.gains.users()).any(|user| cell.min_rate(user) > 0.0);
-    if may_drop(cell) && !has_floors && !cell.settings.power_order && has_gain_order(cell) {
-        let point =
-            |one: &Candidate| (1.0 / one.seat.gain, if one.price == 0.0 { one.seat.weight } else { 0.0 });
-        let corners: Vec<usize> = cluster::hull(&all.iter().map(point).collect::<Vec<_>>())
-            .iter()
-            .map(|&at| all[at].user)
-            .collect();
+    let rules = pricing_rules(cell);
+    if rules.hull {
+        let point = |one: &Candidate| hull::Point {
+            cost: 1.0 / one.seat.gain,
+            weight: if one.price == 0.0 { one.seat.weight } else { 0.0 },
+        };
+        let points: Vec<_> = all.iter().map(point).collect();
+        let corners: Vec<usize> = hull::corners(&points).iter().map(|&at| all[at].user).collect();
         all.retain(|one| one.price != 0.0 || corners.contains(&one.user));
         if all.len() == corners.len() {
             counts.0 = counts.1.min(all.len());
@@ -76,46 +75,44 @@ pub(crate) fn most(
     // Rule 2. A cluster is worth no less if a user gives way to one who dominates it. So it needs a user only together
     // with all who do, and one with more of those than there is room for is never needed.
     let mut candidates: Vec<Candidate> = Vec::new();
-    let allows_dominance = allows_dominance(cell);
     for mut one in all {
         let dominates = |&at: &usize| {
             let Candidate { seat, price, .. } = candidates[at];
-            allows_dominance
-                && price <= one.price
-                && seat.weight >= one.seat.weight
-                && seat.nats <= one.seat.nats
+            rules.dominance && price <= one.price && seat.dominates(one.seat)
         };
         one.betters = (0..candidates.len()).rev().filter(dominates).take(counts.1).collect();
         if one.betters.len() < counts.1 {
             candidates.push(one);
         }
     }
-    let mut search =
-        Search { cell, branch, subchannel, seated, candidates, counts, most: f64::NEG_INFINITY, steps: 0 };
+    let mut search = Search {
+        cell,
+        branch,
+        rules,
+        subchannel,
+        seated,
+        candidates,
+        counts,
+        most: f64::NEG_INFINITY,
+        steps: 0,
+    };
     search.run()?;
     Ok(search.most)
 }
 
-/// Whether a user can leave a cluster without changing anything for the others.
-fn may_drop(cell: Cell) -> bool {
-    match cell.sharing {
-        Sharing::Superposed => cell.has_free_sizes(),
-        Sharing::Sliced => false,
+/// The link's rules, as far as they hold in `cell`.
+fn pricing_rules(cell: Cell) -> PricingRules {
+    let mut decoding = cell.decoding;
+    if !cell.earnings().needs_only_floors() {
+        decoding.residual = 0.0;
     }
-}
-
-/// A stronger user may come earlier in the decoding order. Under `power_order` or a residual, that can hurt a user
-/// whose minimum rate differs.
-fn allows_dominance(cell: Cell) -> bool {
-    let counts_residual = cluster::has_residual(cell) && cell.objective.earnings().needs_only_floors();
-    let order_matters = (cell.settings.power_order && cell.sharing == Sharing::Superposed) || counts_residual;
-    has_gain_order(cell)
-        && (!order_matters || (0..cell.gains.users()).all(|user| cell.min_rate(user) == cell.min_rate(0)))
-}
-
-/// In any other order, a user's place and not only its gain decides what it can do.
-fn has_gain_order(cell: Cell) -> bool {
-    cell.settings.decoding_order == DecodingOrder::Gain
+    let has_equal_min_rates = cell.users().all(|user| cell.min_rate(user) == cell.min_rate(0));
+    let has_floors = cell.rate_prices.is_none() && cell.users().any(|user| cell.min_rate(user) > 0.0);
+    let mut rules = cell.link.pricing_rules(decoding, has_equal_min_rates);
+    // These two change the size of a cluster.
+    rules.outweighed_is_idle &= cell.has_free_sizes();
+    rules.hull &= cell.has_free_sizes() && !has_floors;
+    rules
 }
 
 impl Search<'_> {
@@ -154,7 +151,7 @@ impl Search<'_> {
         // Rule 3. A user who needs no rate, and is not paid to come, adds nothing beside a stronger one of no less weight.
         let is_outweighed =
             chosen.iter().any(|&stronger| self.candidates[stronger].seat.weight >= seat.weight);
-        let is_idle = may_drop(self.cell) && seat.nats == 0.0 && *price >= 0.0 && is_outweighed;
+        let is_idle = self.rules.outweighed_is_idle && seat.nats == 0.0 && *price >= 0.0 && is_outweighed;
         !is_idle && betters.iter().all(|better| chosen.contains(better))
     }
 
@@ -170,7 +167,7 @@ impl Search<'_> {
             Objective::MaxServed => {
                 let options = served::least_powers(self.cell, self.subchannel, &users).into_iter().zip(0..);
                 options
-                    .filter(|&(power, _)| self.cell.affords(power))
+                    .filter(|&(power, _)| self.cell.budget.affords(power))
                     .map(|(power, count)| f64::from(count) - price * power)
                     .reduce(f64::max)
             }
@@ -178,8 +175,9 @@ impl Search<'_> {
             | Objective::GlobalEe
             | Objective::SumRate
             | Objective::MinPower
-            | Objective::MaxMinRate => cluster::best_choice(self.cell, self.subchannel, &users, price)
-                .map(|choice| choice.worth(price)),
+            | Objective::MaxMinRate => {
+                cluster::respond(self.cell, self.subchannel, &users, price).map(|choice| choice.worth(price))
+            }
         };
         if let Some(worth) = worth {
             let net = worth - users.iter().map(|&user| self.branch.user_prices[user]).sum::<f64>();

@@ -1,15 +1,15 @@
 //! A problem as the verifier reads it: the gains and the settings, from which it derives all else itself.
+//!
+//! A proof often needs a relative of the problem, such as the same cell without its budget. A [`Cell`] is cheap to copy
+//! and to change in those ways.
 
-use crate::objective::Objective;
+use crate::budget::Budget;
+use crate::link::{self, Cluster, Decoding, Link, Seat};
+use crate::objective::{Earnings, Objective};
 use crate::verdict::Rejection;
-use noma_model::form::Sharing;
-use noma_model::{Gains, Problem, Settings};
+use noma_model::{DecodingOrder, Gains, Problem, Settings};
 use std::f64::consts::LN_2;
 
-/// The relative error that rounding may leave in a sum of floors. Powers that differ by less count as equal.
-pub(crate) const POWER_ROUNDING: f64 = 1e-12;
-/// A power in W that counts as infinite. No budget comes near it.
-pub(crate) const BEYOND_REACH: f64 = 1e100;
 /// The largest budget in W that a problem can have.
 const ANY_BUDGET: f64 = 1e30;
 
@@ -19,52 +19,51 @@ pub(crate) struct Cell<'a> {
     pub(crate) gains: &'a Gains,
     pub(crate) settings: &'a Settings,
     pub(crate) objective: Objective,
-    /// Ptot in W.
-    pub(crate) budget: f64,
-    /// Every minimum rate is raised to this, in bit/s.
-    common_rate: f64,
-    most_seats: usize,
-    /// These users need no rate.
-    unserved: &'a [usize],
-    pub(crate) sharing: Sharing,
+    pub(crate) link: &'static dyn Link,
+    pub(crate) decoding: Decoding,
+    pub(crate) budget: Budget,
+    /// D: the most seats of one user.
+    pub(crate) most_seats: usize,
     /// μ, if seats need carry no rate and are paid for what they do carry. One that is left out is 0.
     pub(crate) rate_prices: Option<&'a [f64]>,
+    /// Every minimum rate is raised to this, in bit/s.
+    common_rate: f64,
+    /// These users need no rate.
+    unserved: &'a [usize],
     /// Whether the result is from the first release, whose branches mean something else.
     pub(crate) is_first_release: bool,
 }
 
-/// One user on one subchannel.
-#[derive(Clone, Copy)]
-pub(crate) struct Seat {
-    /// H in 1/W.
-    pub(crate) gain: f64,
-    /// What a bit/s of it is worth.
-    pub(crate) weight: f64,
-    /// ρ: the nats that it must carry.
-    pub(crate) nats: f64,
-}
-
 impl<'a> Cell<'a> {
     pub(crate) fn new(problem: &'a Problem, is_first_release: bool) -> Result<Self, Rejection> {
-        let (gains, settings) = (problem.gains(), problem.settings());
+        let gains = problem.gains();
+        let settings = problem.settings();
         Ok(Self {
             problem,
             gains,
             settings,
             objective: Objective::of(settings.objective)?,
-            budget: settings.power_budget.get(),
+            link: link::of(settings)?,
+            decoding: Decoding {
+                is_by_gain: settings.decoding_order == DecodingOrder::Gain,
+                power_order: settings.power_order,
+                residual: settings.sic_residual,
+            },
+            budget: Budget {
+                total: settings.power_budget.get(),
+                per_subchannel: settings.subchannel_budget.map_or(f64::INFINITY, |budget| budget.get()),
+            },
+            most_seats: settings.max_subchannels_per_user.min(gains.subchannels()),
+            rate_prices: None,
             common_rate: 0.0,
             unserved: &[],
-            most_seats: settings.max_subchannels_per_user.min(gains.subchannels()),
-            sharing: settings.access.sharing(),
-            rate_prices: None,
             is_first_release,
         })
     }
 
     /// The same cell, asked for the least power that it needs, whatever the budget.
     pub(crate) fn for_least_power(self) -> Self {
-        Self { objective: Objective::MinPower, budget: ANY_BUDGET, ..self }
+        Self { objective: Objective::MinPower, budget: Budget { total: ANY_BUDGET, ..self.budget }, ..self }
     }
 
     /// The same cell, in which every user needs at least `rate` bit/s.
@@ -72,13 +71,30 @@ impl<'a> Cell<'a> {
         Self { common_rate: rate, ..self }
     }
 
-    /// The same cell, with `prices` on rates in place of floors.
+    /// The same cell, with `prices` on rates in place of floors. It is also relaxed to perfect cancellation and any split
+    /// of a pair's power.
     pub(crate) fn with_rate_prices(self, prices: &'a [f64]) -> Self {
-        Self { rate_prices: Some(prices), ..self }
+        let decoding = Decoding { power_order: false, residual: 0.0, ..self.decoding };
+        Self { rate_prices: Some(prices), decoding, ..self }
+    }
+
+    pub(crate) fn with_link(self, link: &'static dyn Link) -> Self {
+        Self { link, ..self }
     }
 
     pub(crate) fn without_rates_of(self, unserved: &'a [usize]) -> Self {
         Self { unserved, ..self }
+    }
+
+    /// The same cell, in which nobody has a second seat if those who need a first take all that there are.
+    pub(crate) fn with_seats_counted(self) -> Self {
+        let needed = self.users().filter(|&user| self.needs_seat(user)).count();
+        let are_all_taken = needed >= self.largest_cluster() * self.gains.subchannels();
+        if are_all_taken { Self { most_seats: 1, ..self } } else { self }
+    }
+
+    pub(crate) fn users(self) -> std::ops::Range<usize> {
+        0..self.gains.users()
     }
 
     /// Whether a subchannel holds 0 to K users. If not, each user has one seat, and sizes differ by at most one.
@@ -86,26 +102,17 @@ impl<'a> Cell<'a> {
         self.settings.max_users_per_subchannel.is_some() || self.settings.max_subchannels_per_user > 1
     }
 
-    /// The fewest and the most users on a subchannel.
-    pub(crate) fn sizes(self) -> (usize, usize) {
-        match self.has_free_sizes() {
-            true => (0, self.settings.max_users_per_subchannel.unwrap_or(2).min(self.gains.users())),
-            false => self.gains.cluster_sizes(),
-        }
+    /// The fewest users on a subchannel.
+    pub(crate) fn smallest_cluster(self) -> usize {
+        if self.has_free_sizes() { 0 } else { self.gains.cluster_sizes().0 }
     }
 
-    /// D: the most seats of one user.
-    pub(crate) fn most_seats(self) -> usize {
-        self.most_seats
-    }
-
-    /// The same cell, in which nobody has a second seat if those who need a first take all that there are.
-    pub(crate) fn with_seats_counted(self) -> Self {
-        let needed = (0..self.gains.users()).filter(|&user| self.needs_seat(user)).count();
-        if needed >= self.sizes().1 * self.gains.subchannels() {
-            Self { most_seats: 1, ..self }
+    /// K: the most users on a subchannel.
+    pub(crate) fn largest_cluster(self) -> usize {
+        if self.has_free_sizes() {
+            self.settings.max_users_per_subchannel.unwrap_or(2).min(self.gains.users())
         } else {
-            self
+            self.gains.cluster_sizes().1
         }
     }
 
@@ -115,42 +122,16 @@ impl<'a> Cell<'a> {
 
     /// Rmin in bit/s.
     pub(crate) fn min_rate(self, user: usize) -> f64 {
-        let rates = &self.settings.min_rate;
         if self.unserved.contains(&user) {
-            0.0
-        } else {
-            rates.get(user).unwrap_or(&rates[0]).get().max(self.common_rate)
+            return 0.0;
         }
+        let rates = &self.settings.min_rate;
+        rates.get(user).unwrap_or(&rates[0]).get().max(self.common_rate)
     }
 
-    /// The seat of `user` on `subchannel`, in a cluster of `size`.
-    pub(crate) fn seat(self, subchannel: usize, user: usize, size: usize) -> Seat {
-        let weight = self.settings.weights.get(user).copied().unwrap_or(1.0);
-        let own = self.objective.seat_weight(weight, self.min_rate(user));
-        let gain = self.gains.get(subchannel, user);
-        match self.rate_prices {
-            Some(prices) => Seat { gain, weight: own + prices.get(user).unwrap_or(&0.0), nats: 0.0 },
-            None => Seat { gain, weight: own, nats: self.least_nats(user, size) },
-        }
-    }
-
-    /// The seats of `users`, who are in decoding order. Under NOMA, all before a user must decode its message too, so the
-    /// lowest of their gains counts for it.
-    pub(crate) fn seats(self, subchannel: usize, users: &[usize]) -> Vec<Seat> {
-        let mut seats: Vec<Seat> =
-            users.iter().map(|&user| self.seat(subchannel, user, users.len())).collect();
-        for place in 1..seats.len() {
-            seats[place].gain = match self.sharing {
-                Sharing::Superposed => seats[place].gain.min(seats[place - 1].gain),
-                Sharing::Sliced => seats[place].gain,
-            };
-        }
-        seats
-    }
-
-    /// The most power on one subchannel by its own budget, in W.
-    pub(crate) fn subchannel_budget(self) -> f64 {
-        self.settings.subchannel_budget.map_or(f64::INFINITY, |budget| budget.get())
+    /// Whether cancellation leaves a residual, and seats have floors that it can raise.
+    pub(crate) fn has_residual(self) -> bool {
+        self.link.cancels() && self.decoding.residual > 0.0
     }
 
     /// pc in W.
@@ -158,36 +139,36 @@ impl<'a> Cell<'a> {
         self.settings.circuit_power.get()
     }
 
-    pub(crate) fn affords(self, power: f64) -> bool {
-        power <= self.budget * (1.0 + POWER_ROUNDING)
+    pub(crate) fn earnings(self) -> Earnings {
+        self.objective.earnings(self.circuit_power())
     }
 
-    /// The budget above `floor`. What is only rounding does not count: at a high gain it could be worth a lot.
-    pub(crate) fn spare(self, floor: f64) -> f64 {
-        (self.budget - floor * (1.0 + POWER_ROUNDING)).max(0.0)
-    }
-
-    /// Into how many slices a cluster of `size` users cuts its subchannel.
-    pub(crate) fn slices(self, size: usize) -> f64 {
-        match self.sharing {
-            Sharing::Superposed => 1.0,
-            Sharing::Sliced => size as f64,
-        }
-    }
-
-    /// w: the bit/s that one nat gives a user in a cluster of `size`. A user with an SINR of x has ln(1 + x) nats.
-    pub(crate) fn rate_per_nat(self, size: usize) -> f64 {
-        self.settings.bandwidth.get() / (self.gains.subchannels() as f64 * self.slices(size) * LN_2)
+    /// W: the bit/s that one nat gives a user in a cluster of `size`.
+    fn rate_per_nat(self, size: usize) -> f64 {
+        self.settings.bandwidth.get() / (self.gains.subchannels() as f64 * self.link.slices(size) * LN_2)
     }
 
     /// ρ: the minimum rate of `user` in nats, in a cluster of `size`.
     pub(crate) fn least_nats(self, user: usize, size: usize) -> f64 {
         self.min_rate(user) / self.rate_per_nat(size)
     }
-}
 
-/// (e^`nats` − 1)/`gain`: the power in W for so many nats without interference. No rate costs nothing, even at a
-/// gain of 0.
-pub(crate) fn power_for(nats: f64, gain: f64) -> f64 {
-    if nats == 0.0 { 0.0 } else { libm::expm1(nats) / gain }
+    /// The seat of `user` on `subchannel`, in a cluster of `size`.
+    pub(crate) fn seat(self, subchannel: usize, user: usize, size: usize) -> Seat {
+        let gain = self.gains.get(subchannel, user);
+        let given_weight = self.settings.weights.get(user).copied().unwrap_or(1.0);
+        let weight = self.objective.seat_weight(given_weight, self.min_rate(user));
+        match self.rate_prices {
+            Some(prices) => Seat { gain, weight: weight + prices.get(user).unwrap_or(&0.0), nats: 0.0 },
+            None => Seat { gain, weight, nats: self.least_nats(user, size) },
+        }
+    }
+
+    /// The cluster of `users`, who are in decoding order, on `subchannel`.
+    pub(crate) fn cluster(self, subchannel: usize, users: &[usize]) -> Cluster {
+        let mut seats: Vec<Seat> =
+            users.iter().map(|&user| self.seat(subchannel, user, users.len())).collect();
+        self.link.limit_gains(&mut seats);
+        Cluster { seats, rate_per_nat: self.rate_per_nat(users.len().max(1)), decoding: self.decoding }
+    }
 }

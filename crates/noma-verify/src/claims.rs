@@ -1,7 +1,7 @@
 //! Takes a result's claims one by one, and picks the evidence for each.
 
 use crate::allocation::{self, ROUNDING};
-use crate::cell::{Cell, POWER_ROUNDING};
+use crate::cell::Cell;
 use crate::certificate::Certificate;
 use crate::record::{Record, Scope, Status, gap};
 use crate::verdict::RejectionKind::{GapTooLarge, Malformed, UnprovenBound, WrongNumber, WrongStatus};
@@ -104,17 +104,18 @@ impl Claims<'_> {
         let (cell, stated) = (self.cell, self.record.required_power_w);
         let tolerance = if cell.settings.sic_residual > 0.0 { RESIDUAL_ROUNDING } else { ROUNDING };
         // At the very rates that no power reaches, rounding decides between a huge floor and none.
-        let is_huge = |power: Option<f64>| power.is_none_or(|power| !cell.affords(power * ROUNDING));
+        let is_huge = |power: Option<f64>| power.is_none_or(|power| !cell.budget.affords(power * ROUNDING));
         let most = match required {
-            Some(_) if cluster::has_residual(cell) && is_huge(required) && is_huge(stated) => return Ok(()),
+            Some(_) if cell.has_residual() && is_huge(required) && is_huge(stated) => return Ok(()),
             Some(required)
-                if self.evidence == Evidence::OwnClusters || !cell.affords(required * (1.0 - tolerance)) =>
+                if self.evidence == Evidence::OwnClusters
+                    || !cell.budget.affords(required * (1.0 - tolerance)) =>
             {
                 let actual = Some(required).filter(|power| power.is_finite());
                 return allocation::near("required_power_w", stated, actual, tolerance);
             }
             Some(required) => required * (1.0 + tolerance),
-            None if self.record.status.is_feasible() && !cluster::has_residual(cell) => {
+            None if self.record.status.is_feasible() && !cell.has_residual() => {
                 self.record.total_power_w.unwrap_or(0.0) * (1.0 + RESIDUAL_ROUNDING)
             }
             None => f64::INFINITY,
@@ -140,13 +141,8 @@ impl Claims<'_> {
         }
     }
 
-    /// A power that is proven to be over the budget. The model forgives one rounding, and half of one is left for ours.
-    fn just_over(&self) -> f64 {
-        self.cell.budget * (1.0 + POWER_ROUNDING / 2.0)
-    }
-
     fn check_infeasible(&self, floors: Option<f64>) -> Result<(), Rejection> {
-        let (Self { cell, record, certificate, .. }, just_over) = (*self, self.just_over());
+        let (Self { cell, record, certificate, .. }, just_over) = (*self, self.cell.budget.just_over());
         require(
             !cell.objective.counts_users(),
             WrongStatus,
@@ -280,7 +276,7 @@ impl Claims<'_> {
 
     /// Checks that giving every user more than `limit` bit/s takes more than the budget.
     fn check_common_rate(&self, limit: f64) -> Result<(), Rejection> {
-        let (raised, just_over) = (bound::above_rate(self.cell, limit), self.just_over());
+        let (raised, just_over) = (bound::above_rate(self.cell, limit), self.cell.budget.just_over());
         let is_capped = match self.evidence {
             Evidence::OwnClusters if cluster::splits_rates(raised, self.clusters) => {
                 self.least_power_by_prices(raised)? > just_over

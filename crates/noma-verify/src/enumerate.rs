@@ -2,7 +2,8 @@
 
 use crate::bound;
 use crate::cell::Cell;
-use crate::cluster::{self, Choice};
+use crate::cluster;
+use crate::link::Response;
 use crate::objective::Objective;
 use crate::verdict::RejectionKind::{Malformed, TooLargeToCheck, UnprovenBound};
 use crate::verdict::{Rejection, reject, require};
@@ -34,7 +35,8 @@ pub(crate) fn each_pairing(cell: Cell, visit: Visit) -> Result<(), Rejection> {
 
 /// Tries the seats from number `next` on, each taken and each left empty. They count user by user.
 fn seat(cell: Cell, next: usize, lists: &mut [Vec<usize>], visit: Visit) -> Result<(), Rejection> {
-    let ((small, large), user, subchannel) = (cell.sizes(), next / lists.len(), next % lists.len());
+    let ((small, large), user, subchannel) =
+        ((cell.smallest_cluster(), cell.largest_cluster()), next / lists.len(), next % lists.len());
     let held = |user| lists.iter().filter(|list| list.contains(&user)).count();
     if subchannel == 0 {
         let lacking = lists.iter().map(|list| small.saturating_sub(list.len())).sum::<usize>();
@@ -47,7 +49,7 @@ fn seat(cell: Cell, next: usize, lists: &mut [Vec<usize>], visit: Visit) -> Resu
             return visit(&cell.problem.clusters(lists).map_err(|error| reject(Malformed, error))?);
         }
     }
-    if lists[subchannel].len() < large && held(user) < cell.most_seats() {
+    if lists[subchannel].len() < large && held(user) < cell.most_seats {
         lists[subchannel].push(user);
         seat(cell, next + 1, lists, visit)?;
         lists[subchannel].pop();
@@ -58,7 +60,7 @@ fn seat(cell: Cell, next: usize, lists: &mut [Vec<usize>], visit: Visit) -> Resu
 /// Checks that no pairing has a merit above `limit`.
 pub(crate) fn check(cell: Cell, limit: f64) -> Result<(), Rejection> {
     // Any price gives a bound, and the one that served last mostly serves again. Its choices are kept.
-    let (mut price, mut known) = (0.0, HashMap::<(usize, Vec<usize>), Option<Choice>>::new());
+    let (mut price, mut known) = (0.0, HashMap::<(usize, Vec<usize>), Option<Response>>::new());
     each_pairing(cell, &mut |clusters| {
         let is_no_better = match cell.objective {
             Objective::MaxMinRate => bound::caps_common_rate(cell, clusters, limit),
@@ -67,7 +69,7 @@ pub(crate) fn check(cell: Cell, limit: f64) -> Result<(), Rejection> {
                 let choice = |(n, users): (usize, &[usize])| {
                     *known
                         .entry((n, users.to_vec()))
-                        .or_insert_with(|| cluster::best_choice(cell, n, users, price))
+                        .or_insert_with(|| cluster::respond(cell, n, users, price))
                 };
                 bound::of_choices(cell, clusters.iter().enumerate().map(choice), price) <= limit || {
                     price = bound::best_price(cell, clusters, limit);

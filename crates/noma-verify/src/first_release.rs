@@ -33,7 +33,7 @@ type Part = Vec<Vec<Pair>>;
 pub(crate) fn covers(cell: Cell) -> bool {
     cell.is_first_release
         && cell.settings.features().next().is_none()
-        && cell.sizes().1 <= 2
+        && cell.largest_cluster() <= 2
         && cell.gains.users() <= MAX_USERS
 }
 
@@ -92,7 +92,7 @@ fn narrow(cell: Cell, least_power: f64, part: &Part, branch: &Branch, limit: f64
     // v − u_i − u_j for each cluster, and its most on each subchannel.
     let net_worth = |subchannel, pair: Pair| {
         let users = pair.users();
-        let choice = cluster::best_choice(cell, subchannel, &users, price);
+        let choice = cluster::respond(cell, subchannel, &users, price);
         let charge: f64 = users.iter().map(|&user| branch.user_prices[user]).sum();
         choice.map_or(f64::NEG_INFINITY, |choice| choice.worth(price) - charge)
     };

@@ -71,9 +71,9 @@ impl Objective {
     }
 
     /// What a cluster weighs against the price on power. For `max-served`, it is what those who are served cost.
-    pub(crate) fn earnings(self) -> Earnings {
+    pub(crate) fn earnings(self, circuit_power: f64) -> Earnings {
         match self {
-            Self::SumEe => Earnings::Efficiency,
+            Self::SumEe => Earnings::Efficiency { circuit_power },
             Self::GlobalEe | Self::SumRate | Self::MaxMinRate => Earnings::Rate,
             Self::MinPower | Self::MaxServed => Earnings::Saving,
         }
@@ -84,7 +84,7 @@ impl Objective {
 #[derive(Clone, Copy)]
 pub(crate) enum Earnings {
     /// S/(p + pc).
-    Efficiency,
+    Efficiency { circuit_power: f64 },
     /// S.
     Rate,
     /// S − p, where S is only what the prices on rates pay.
@@ -92,11 +92,32 @@ pub(crate) enum Earnings {
 }
 
 impl Earnings {
+    /// f, for a `rate` in bit/s and a `power` in W.
+    pub(crate) fn at(self, rate: f64, power: f64) -> f64 {
+        match self {
+            Self::Efficiency { circuit_power } => rate / (power + circuit_power).max(f64::MIN_POSITIVE),
+            Self::Rate => rate,
+            Self::Saving => rate - power,
+        }
+    }
+
+    /// Whether one more bit/s adds more to f than its power costs: df/dS > λ·dp/dS.
+    pub(crate) fn pays_to_go_on(self, rate: f64, power: f64, watts_per_bit: f64, price: f64) -> bool {
+        match self {
+            Self::Efficiency { circuit_power } => {
+                let spent = (power + circuit_power).max(f64::MIN_POSITIVE);
+                (1.0 - watts_per_bit * rate / spent) / spent > price * watts_per_bit
+            }
+            Self::Rate => 1.0 > price * watts_per_bit,
+            Self::Saving => 1.0 > (1.0 + price) * watts_per_bit,
+        }
+    }
+
     /// Whether f stays concave when rates are paid on top of it. An efficiency can then have several peaks.
     pub(crate) fn takes_rate_prices(self) -> bool {
         match self {
             Self::Rate | Self::Saving => true,
-            Self::Efficiency => false,
+            Self::Efficiency { .. } => false,
         }
     }
 
@@ -104,7 +125,7 @@ impl Earnings {
     pub(crate) fn needs_only_floors(self) -> bool {
         match self {
             Self::Saving => true,
-            Self::Efficiency | Self::Rate => false,
+            Self::Efficiency { .. } | Self::Rate => false,
         }
     }
 }

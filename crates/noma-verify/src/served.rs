@@ -1,9 +1,9 @@
 //! `max-served`: how many users a cluster, or given clusters, can serve with how much power.
 
-use crate::cell::{Cell, power_for};
+use crate::cell::Cell;
 use crate::cluster;
+use crate::link::power_for;
 use noma_model::Clusters;
-use noma_model::form::Sharing;
 
 /// Up to so many users with a minimum rate, every subset of a cluster is tried.
 const MAX_SUBSET_USERS: usize = 12;
@@ -28,15 +28,12 @@ pub(crate) fn least_powers(cell: Cell, subchannel: usize, users: &[usize]) -> Ve
     }
     // One user after another joins, or does not. This leaves out a residual, which can only raise the powers.
     least[0] = 0.0;
-    for seat in cell.seats(subchannel, users).iter().filter(|seat| seat.nats > 0.0) {
-        let growth = match cell.sharing {
-            Sharing::Superposed => libm::exp(seat.nats),
-            Sharing::Sliced => 1.0,
-        };
+    for seat in cell.cluster(subchannel, users).seats.iter().filter(|seat| seat.nats > 0.0) {
+        let growth = cell.link.power_growth(*seat);
         for count in (1..least.len()).rev() {
             let power =
-                least[count - 1] * growth + power_for(seat.nats, cell.slices(users.len()) * seat.gain);
-            least[count] = least[count].min(cluster::within_reach(cell, power));
+                least[count - 1] * growth + power_for(seat.nats, cell.link.slices(users.len()) * seat.gain);
+            least[count] = least[count].min(cell.budget.within_reach(power));
         }
     }
     least
@@ -56,6 +53,6 @@ pub(crate) fn most(cell: Cell, clusters: &Clusters) -> (f64, f64) {
         };
         least = (0..least.len() + own.len() - 1).map(total).collect();
     }
-    let count = least.iter().rposition(|&power| cell.affords(power)).unwrap_or(0);
+    let count = least.iter().rposition(|&power| cell.budget.affords(power)).unwrap_or(0);
     ((count + anyway(cell)) as f64, least[count])
 }

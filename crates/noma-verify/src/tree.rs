@@ -37,7 +37,7 @@ pub(crate) fn check(cell: Cell, certificate: &Certificate, limit: f64) -> Result
 fn bound_of(cell: Cell, least_power: f64, part: &Part, branch: &Branch) -> Result<f64, Rejection> {
     let (subchannels, users, price) = (cell.gains.subchannels(), cell.gains.users(), branch.power_price);
     // A user with several seats may split its minimum rate in any way, so no seat has a floor.
-    let cell = if cell.most_seats() > 1 { cell.with_rate_prices(&branch.rate_prices) } else { cell };
+    let cell = if cell.most_seats > 1 { cell.with_rate_prices(&branch.rate_prices) } else { cell };
     let (mut seated, mut barred, mut held) =
         (vec![Vec::new(); subchannels], vec![Vec::new(); subchannels], vec![0; users]);
     for &(Split { user, subchannel }, is_seated) in part {
@@ -46,15 +46,15 @@ fn bound_of(cell: Cell, least_power: f64, part: &Part, branch: &Branch) -> Resul
         seated[subchannel].extend(is_seated.then_some(user));
         held[user] += usize::from(is_seated);
     }
-    if held.iter().any(|&held| held > cell.most_seats())
-        || seated.iter().any(|users| users.len() > cell.sizes().1)
+    if held.iter().any(|&held| held > cell.most_seats)
+        || seated.iter().any(|users| users.len() > cell.largest_cluster())
     {
         return Ok(f64::NEG_INFINITY);
     }
     let (mut worths, mut is_settled, mut has_chance) = (0.0, true, vec![false; users]);
     for (subchannel, (seated, barred)) in seated.iter().zip(&barred).enumerate() {
         let may_join = |user: &usize| {
-            seated.len() < cell.sizes().1 && held[*user] < cell.most_seats() && !barred.contains(user)
+            seated.len() < cell.largest_cluster() && held[*user] < cell.most_seats && !barred.contains(user)
         };
         let free: Vec<usize> = (0..users).filter(may_join).collect();
         is_settled &= free.is_empty();
@@ -65,7 +65,7 @@ fn bound_of(cell: Cell, least_power: f64, part: &Part, branch: &Branch) -> Resul
         return Ok(f64::NEG_INFINITY);
     }
     let bound = Dual::new(cell, price, &branch.user_prices, least_power).bound(worths);
-    if !is_settled || cell.most_seats() > 1 {
+    if !is_settled || cell.most_seats > 1 {
         return Ok(bound);
     }
     // One seating is left, or none if it breaks the limits. Its own bound knows its floors.

@@ -1,6 +1,8 @@
 //! Powers that every seating needs: those of users who do not disturb each other.
 
-use crate::cell::{BEYOND_REACH, Cell, power_for};
+use crate::budget::BEYOND_REACH;
+use crate::cell::Cell;
+use crate::link::power_for;
 use crate::verdict::RejectionKind::UnprovenBound;
 use crate::verdict::{Rejection, reject};
 
@@ -10,10 +12,10 @@ const MAX_ENTRIES: usize = 2 * 4096 * 4096;
 /// The least power for `user` if its seats have at most this `gain`. With one seat it counts as in a cluster of the
 /// smallest size, which under OFDMA leaves it the widest slice. With several, ln(1 + x) ≤ x gives it.
 fn alone(cell: Cell, user: usize, gain: f64) -> f64 {
-    let size = cell.sizes().0.max(1);
+    let size = cell.smallest_cluster().max(1);
     let power = match cell.least_nats(user, size) {
-        nats if nats > 0.0 && cell.most_seats() > 1 => nats / gain,
-        nats => power_for(nats, cell.slices(size) * gain),
+        nats if nats > 0.0 && cell.most_seats > 1 => nats / gain,
+        nats => power_for(nats, cell.link.slices(size) * gain),
     };
     power.min(BEYOND_REACH)
 }
@@ -32,7 +34,7 @@ pub(crate) fn least_power(cell: Cell) -> Result<f64, Rejection> {
     let cell = cell.with_seats_counted();
     let users: Vec<usize> = (0..cell.gains.users()).filter(|&user| cell.needs_seat(user)).collect();
     let subchannels = cell.gains.subchannels();
-    let seats = cell.sizes().1.min(users.len()) * subchannels;
+    let seats = cell.largest_cluster().min(users.len()) * subchannels;
     if users.len() > seats {
         return Ok(BEYOND_REACH);
     }
@@ -46,7 +48,7 @@ pub(crate) fn least_power(cell: Cell) -> Result<f64, Rejection> {
     let cost = |row: usize, seat: usize| match users.get(row) {
         Some(&user) => match cell.gains.get(seat % subchannels, user) {
             // This is only one of its seats, and another may be better.
-            gain if gain > 0.0 && cell.most_seats() > 1 => alone(cell, user, best[row]),
+            gain if gain > 0.0 && cell.most_seats > 1 => alone(cell, user, best[row]),
             gain => alone(cell, user, gain),
         },
         None if seat >= seats - subchannels => 0.0,

@@ -1,0 +1,133 @@
+//! The physics of one cluster, with a file for each kind of link. No other part of the verifier knows the kind.
+//!
+//! These are twins of the model's links: written from docs/optimum.md, by another route, and sharing no code with them.
+//! A new link implements [`Link`] and gets an arm in [`of`]. What it leaves at the default may make a check slow, or
+//! reject a true result, but never lets a false bound pass.
+
+mod downlink;
+mod ofdma;
+mod path;
+
+use crate::budget::Budget;
+use crate::objective::Earnings;
+use crate::verdict::RejectionKind::Unsupported;
+use crate::verdict::{Rejection, reject};
+use noma_model::{Access, Settings};
+
+/// The link of a problem. One that has no twin here is rejected.
+pub(crate) fn of(settings: &Settings) -> Result<&'static dyn Link, Rejection> {
+    match settings.access {
+        Access::Noma => Ok(&downlink::Downlink),
+        Access::Ofdma => Ok(&ofdma::Ofdma),
+        other => Err(reject(Unsupported, format_args!("the verifier cannot check {}", other.name()))),
+    }
+}
+
+/// How the users of a cluster share their subchannel.
+pub(crate) trait Link {
+    /// Into how many slices a cluster of `size` users cuts its subchannel.
+    fn slices(&self, size: usize) -> f64;
+
+    /// Whether users cancel each other's signals, so that a residual raises their floors.
+    fn cancels(&self) -> bool;
+
+    /// p_min in W: the least power that gives each seat its nats, residual included.
+    fn floor(&self, cluster: &Cluster) -> f64;
+
+    /// The p from p_min to the budget that maximises f(p) − `price`·p, or `None` if p_min is over the budget. It must be
+    /// the global maximum. Cancellation is taken as perfect, which can only raise f.
+    fn respond(&self, cluster: &Cluster, earnings: Earnings, price: f64, budget: Budget) -> Option<Response>;
+
+    /// Lowers the gain of each of `seats`, which are in decoding order, to the one that limits its message. By default
+    /// that is its own.
+    fn limit_gains(&self, _seats: &mut [Seat]) {}
+
+    /// Serving `seat` too multiplies the power of the seats before it by at least this.
+    fn power_growth(&self, _seat: Seat) -> f64 {
+        1.0
+    }
+
+    /// Which clusters the pricing may skip. By default none.
+    fn pricing_rules(&self, _decoding: Decoding, _has_equal_min_rates: bool) -> PricingRules {
+        PricingRules::default()
+    }
+
+    /// A link on which one cluster of all users, strongest first, reaches all rates that any cluster reaches on this one.
+    /// By default there is none, and so no bound over all pairings without prices on users.
+    fn relaxation(&self) -> Option<&'static dyn Link> {
+        None
+    }
+}
+
+/// The rules of "Which clusters are priced" in docs/optimum.md that hold on a link. Each needs a proof of its own.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct PricingRules {
+    /// A cluster is worth no less if a user gives way to one whose seat [dominates](Seat::dominates) its own.
+    pub(crate) dominance: bool,
+    /// A user with no floor gets no power after one of no less weight, and the others lose nothing if it leaves.
+    pub(crate) outweighed_is_idle: bool,
+    /// Without floors, only the corners of the upper hull of (1/H, w) get power, and one more user does no harm.
+    pub(crate) hull: bool,
+}
+
+/// The users of one subchannel, as a link sees them.
+pub(crate) struct Cluster {
+    /// In decoding order, with their limiting gains.
+    pub(crate) seats: Vec<Seat>,
+    /// W: the bit/s that one nat gives a seat. A user with an SINR of x has ln(1 + x) nats.
+    pub(crate) rate_per_nat: f64,
+    pub(crate) decoding: Decoding,
+}
+
+/// One user on one subchannel.
+#[derive(Clone, Copy)]
+pub(crate) struct Seat {
+    /// H in 1/W.
+    pub(crate) gain: f64,
+    /// w: what a bit/s of it is worth.
+    pub(crate) weight: f64,
+    /// ρ: the nats that it must carry.
+    pub(crate) nats: f64,
+}
+
+impl Seat {
+    /// Whether it is in no respect worse than `other`.
+    pub(crate) fn dominates(self, other: Self) -> bool {
+        self.gain >= other.gain && self.weight >= other.weight && self.nats <= other.nats
+    }
+}
+
+/// The settings of successive cancellation.
+#[derive(Clone, Copy)]
+pub(crate) struct Decoding {
+    /// Whether the order is that of the gains.
+    pub(crate) is_by_gain: bool,
+    /// Whether a pair's strong user may have at most half its power.
+    pub(crate) power_order: bool,
+    /// ε: the share of a cancelled signal that remains.
+    pub(crate) residual: f64,
+}
+
+/// A cluster's best response to a price on power.
+#[derive(Clone, Copy)]
+pub(crate) struct Response {
+    /// p_min in W.
+    pub(crate) floor: f64,
+    /// p − p_min in W. It is kept apart so that it stays exact beside a much larger floor.
+    pub(crate) extra: f64,
+    /// f(p), with what the prices on rates pay.
+    pub(crate) earnings: f64,
+}
+
+impl Response {
+    /// v(λ) = f(p) − λ·p.
+    pub(crate) fn worth(self, price: f64) -> f64 {
+        self.earnings - price * (self.floor + self.extra)
+    }
+}
+
+/// (e^`nats` − 1)/`gain`: the power in W for so many nats without interference. No rate costs nothing, even at a
+/// gain of 0.
+pub(crate) fn power_for(nats: f64, gain: f64) -> f64 {
+    if nats == 0.0 { 0.0 } else { libm::expm1(nats) / gain }
+}

@@ -1,0 +1,49 @@
+//! OFDMA: each of a cluster's k users has an equal slice of the subchannel. The nats x_i take the power
+//!
+//! ```text
+//! p = Σ_i (e^(x_i) − 1)/(k·H_i)
+//! ```
+//!
+//! so each user is a channel of its own.
+
+use super::downlink::Downlink;
+use super::path::{Channel, Path, WaterFilling};
+use super::{Cluster, Decoding, Link, PricingRules, Response, power_for};
+use crate::budget::Budget;
+use crate::objective::Earnings;
+
+pub(super) struct Ofdma;
+
+impl Link for Ofdma {
+    fn slices(&self, size: usize) -> f64 {
+        size as f64
+    }
+
+    fn cancels(&self) -> bool {
+        false
+    }
+
+    fn floor(&self, cluster: &Cluster) -> f64 {
+        let slices = self.slices(cluster.seats.len());
+        cluster.seats.iter().map(|seat| power_for(seat.nats, slices * seat.gain)).sum()
+    }
+
+    fn respond(&self, cluster: &Cluster, earnings: Earnings, price: f64, budget: Budget) -> Option<Response> {
+        let slices = self.slices(cluster.seats.len());
+        let mut channels = Vec::new();
+        for seat in &cluster.seats {
+            channels.push(Channel { cost: libm::exp(seat.nats) / (slices * seat.gain), weight: seat.weight });
+        }
+        WaterFilling::new(cluster, self.floor(cluster), channels).respond(earnings, price, budget)
+    }
+
+    /// Every user narrows the others' slices, and any may get power, so only dominance holds.
+    fn pricing_rules(&self, decoding: Decoding, _has_equal_min_rates: bool) -> PricingRules {
+        PricingRules { dominance: decoding.is_by_gain, ..PricingRules::default() }
+    }
+
+    /// Superposition reaches all rates that slices do.
+    fn relaxation(&self) -> Option<&'static dyn Link> {
+        Some(&Downlink)
+    }
+}

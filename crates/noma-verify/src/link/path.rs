@@ -1,0 +1,111 @@
+//! The best response of a cluster whose rate is concave in its power, by water-filling and bisection.
+//!
+//! The solver asks what rate a given power buys, and solves for its best power in closed form. Here the question
+//! is turned round. The cluster's best allocations form a path, along which the first rate to gain rises by θ
+//! nats. Rate and power are explicit in θ, and bisection finds where going on stops paying.
+
+use super::{Cluster, Response};
+use crate::bisect::last_where;
+use crate::budget::Budget;
+use crate::objective::Earnings;
+use libm::{exp, expm1, log};
+
+/// No gain and budget give a user more nats than this: ln(1e40 · 1e30 · 4096) is 170.
+const MOST_NATS: f64 = 200.0;
+
+/// The allocations that give a cluster the highest weighted rate for their power, from its floor up.
+pub(super) trait Path {
+    /// p_min in W: the least power that keeps every constraint.
+    fn floor(&self) -> f64;
+
+    /// The allocation in which the first channel to gain has `nats` more than at the floor. The floor must be finite.
+    fn at(&self, nats: f64) -> Point;
+
+    /// As [`Link::respond`](super::Link::respond).
+    fn respond(&self, earnings: Earnings, price: f64, budget: Budget) -> Option<Response> {
+        let floor = budget.within_reach(self.floor());
+        if !budget.affords(floor) {
+            return None;
+        }
+        let spare = budget.spare_on_subchannel(floor);
+        let pays = |nats| {
+            let Point { rate, extra, watts_per_bit } = self.at(nats);
+            extra <= spare && earnings.pays_to_go_on(rate, floor + extra, watts_per_bit, price)
+        };
+        // f − price·p has one peak, so going on pays up to there and never again.
+        let best = self.at(if pays(0.0) { last_where(MOST_NATS, pays) } else { 0.0 });
+        Some(Response { floor, extra: best.extra, earnings: earnings.at(best.rate, floor + best.extra) })
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Point {
+    /// S in bit/s.
+    pub(super) rate: f64,
+    /// p − p_min in W.
+    pub(super) extra: f64,
+    /// dp/dS: what one more bit/s costs from here.
+    pub(super) watts_per_bit: f64,
+}
+
+/// x nats above the floor earn `weight`·x on it, and take `cost`·(e^x − 1) watts.
+#[derive(Clone, Copy)]
+pub(super) struct Channel {
+    pub(super) cost: f64,
+    pub(super) weight: f64,
+}
+
+impl Channel {
+    /// The water level at which it starts to get power.
+    fn level(self) -> f64 {
+        self.cost / self.weight
+    }
+}
+
+/// A cluster that is a set of parallel channels above its floor. The channel with the lowest level rises first, and each
+/// other joins in once the water has reached its own.
+pub(super) struct WaterFilling {
+    rate_per_nat: f64,
+    /// Σ w_i·ρ_i.
+    nats_at_floor: f64,
+    floor: f64,
+    lowest_level: f64,
+    /// Each channel, and by how many nats it lags the first.
+    channels: Vec<(Channel, f64)>,
+}
+
+impl WaterFilling {
+    pub(super) fn new(cluster: &Cluster, floor: f64, mut channels: Vec<Channel>) -> Self {
+        channels.retain(|channel| channel.level().is_finite());
+        let lowest_level = channels.iter().map(|channel| channel.level()).fold(f64::INFINITY, f64::min);
+        Self {
+            rate_per_nat: cluster.rate_per_nat,
+            nats_at_floor: cluster.seats.iter().map(|seat| seat.weight * seat.nats).sum(),
+            floor,
+            lowest_level,
+            channels: channels
+                .iter()
+                .map(|&channel| (channel, log(channel.level() / lowest_level)))
+                .collect(),
+        }
+    }
+}
+
+impl Path for WaterFilling {
+    fn floor(&self) -> f64 {
+        self.floor
+    }
+
+    fn at(&self, nats: f64) -> Point {
+        let mut weighted_nats = self.nats_at_floor;
+        let mut extra = 0.0;
+        for &(channel, lag) in &self.channels {
+            if nats > lag {
+                weighted_nats += channel.weight * (nats - lag);
+                extra += channel.cost * expm1(nats - lag);
+            }
+        }
+        let watts_per_bit = self.lowest_level * exp(nats) / self.rate_per_nat;
+        Point { rate: self.rate_per_nat * weighted_nats, extra, watts_per_bit }
+    }
+}
