@@ -30,12 +30,10 @@ pub(crate) struct Cell<'a> {
     common_rate: f64,
     /// These users need no rate.
     unserved: &'a [usize],
-    /// Whether the result is from the first release, whose branches mean something else.
-    pub(crate) is_first_release: bool,
 }
 
 impl<'a> Cell<'a> {
-    pub(crate) fn new(problem: &'a Problem, is_first_release: bool) -> Result<Self, Rejection> {
+    pub(crate) fn new(problem: &'a Problem) -> Result<Self, Rejection> {
         let gains = problem.gains();
         let settings = problem.settings();
         Ok(Self {
@@ -57,7 +55,6 @@ impl<'a> Cell<'a> {
             rate_prices: None,
             common_rate: 0.0,
             unserved: &[],
-            is_first_release,
         })
     }
 

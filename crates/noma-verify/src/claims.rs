@@ -6,7 +6,7 @@ use crate::certificate::Certificate;
 use crate::record::{Record, Scope, Status, gap};
 use crate::verdict::RejectionKind::{GapTooLarge, Malformed, UnprovenBound, WrongNumber, WrongStatus};
 use crate::verdict::{Rejection, Verdict, reject, require, require_bound};
-use crate::{bound, cluster, enumerate, served, tree, undisturbed};
+use crate::{bound, cluster, compat, enumerate, served, tree, undisturbed};
 use noma_model::{Clusters, Problem};
 
 /// A residual's floor is a fixed point, which loses digits as the cluster nears the rates that no power reaches.
@@ -46,8 +46,7 @@ pub fn check(problem: &Problem, record: &Record) -> Result<Verdict, Rejection> {
     // A proof leaves no room for a tolerance.
     let tolerance = problem.stated_tolerance().filter(|_| !record.status.is_proven());
     let problem = &problem.clone().with_stated_tolerance(tolerance);
-    // Only the first release wrote no scope.
-    let cell = Cell::new(problem, record.scope.is_none())?;
+    let cell = Cell::new(problem)?;
     let allocation = allocation::check(problem, record)?;
 
     let (scope, no_certificate) = (record.claimed_scope(), Certificate::default());
@@ -65,10 +64,10 @@ pub fn check(problem: &Problem, record: &Record) -> Result<Verdict, Rejection> {
         Scope::AllPairings if problem.gains().subchannels() == 1 && !cell.has_free_sizes() => {
             Evidence::OwnClusters
         }
-        Scope::AllPairings if certificate.user_prices.is_some() && !record.is_enumerated() => {
+        Scope::AllPairings if certificate.user_prices.is_some() && !is_enumerated(record) => {
             Evidence::UserPrices
         }
-        Scope::AllPairings if record.is_enumerated() => Evidence::Enumeration,
+        Scope::AllPairings if is_enumerated(record) => Evidence::Enumeration,
         Scope::AllPairings => Evidence::Nothing,
     };
     let claims = Claims { cell, record, certificate, clusters: allocation.clusters(), evidence };
@@ -82,6 +81,14 @@ pub fn check(problem: &Problem, record: &Record) -> Result<Verdict, Rejection> {
         Status::Optimal | Status::Feasible | Status::NotFound => claims.check_bound(scope),
     }?;
     Ok(Verdict { status: record.status, scope, upper_bound: record.upper_bound })
+}
+
+/// Whether the result says that every pairing was tried.
+fn is_enumerated(record: &Record) -> bool {
+    if compat::is_first_release(record) {
+        return compat::is_enumerated(record);
+    }
+    record.certificate.as_ref().is_some_and(|certificate| certificate.enumerated)
 }
 
 /// Prices for another number of users belong to another problem, whether or not the proof needs them.
@@ -128,6 +135,14 @@ impl Claims<'_> {
         )
     }
 
+    /// Checks by the prices on users, and their branches, that no seating of `cell` has a merit above `limit`.
+    fn check_tree(&self, cell: Cell, limit: f64) -> Result<(), Rejection> {
+        if compat::is_first_release(self.record) {
+            return compat::check_tree(cell, self.certificate, limit);
+        }
+        tree::check(cell, self.certificate, limit)
+    }
+
     /// A power in W that the result's own clusters need in `cell`, by the prices on rates.
     fn least_power_by_prices(&self, cell: Cell) -> Result<f64, Rejection> {
         match cluster::leaves_out(cell, self.clusters) {
@@ -172,7 +187,7 @@ impl Claims<'_> {
         match self.evidence {
             Evidence::OwnClusters if certificate.least_power_w.is_none() => Ok(()),
             Evidence::OwnClusters => require_bound(-required, -stated()?),
-            Evidence::UserPrices => tree::check(cell.for_least_power(), certificate, -stated()?),
+            Evidence::UserPrices => self.check_tree(cell.for_least_power(), -stated()?),
             Evidence::Nothing => require_bound(-undisturbed::least_power(cell)?, -stated()?),
             Evidence::Enumeration => enumerate::each_pairing(cell, &mut |clusters| {
                 let least = cluster::required_power(cell, clusters);
@@ -236,14 +251,14 @@ impl Claims<'_> {
                 }
             }
             Evidence::OwnClusters => {
-                let price = if self.record.is_enumerated() {
+                let price = if is_enumerated(self.record) {
                     bound::best_price(cell, clusters, limit)
                 } else {
                     price()?
                 };
                 require_bound(bound::of_clusters(cell, clusters, price), limit)
             }
-            Evidence::UserPrices => tree::check(cell, certificate, limit),
+            Evidence::UserPrices => self.check_tree(cell, limit),
             Evidence::Enumeration => enumerate::check(cell, limit),
             Evidence::Nothing if cell.objective.is_least_power() => {
                 require_bound(-undisturbed::least_power(cell)?, limit)
@@ -266,9 +281,7 @@ impl Claims<'_> {
             _ if limit >= self.cell.gains.users() as f64 => Ok(()),
             Evidence::OwnClusters => require_bound(count, limit),
             // Users are whole, so a bound under the next number will do.
-            Evidence::UserPrices => {
-                tree::check(self.cell, self.certificate, limit.floor() + 1.0 - 10.0 * ROUNDING)
-            }
+            Evidence::UserPrices => self.check_tree(self.cell, limit.floor() + 1.0 - 10.0 * ROUNDING),
             Evidence::Enumeration => enumerate::check(self.cell, limit),
             Evidence::Nothing => Err(reject(Malformed, "the certificate has no user_prices")),
         }
@@ -283,7 +296,7 @@ impl Claims<'_> {
             }
             Evidence::OwnClusters => bound::caps_common_rate(self.cell, self.clusters, limit),
             Evidence::UserPrices => {
-                return tree::check(raised.for_least_power(), self.certificate, -just_over);
+                return self.check_tree(raised.for_least_power(), -just_over);
             }
             Evidence::Enumeration => return enumerate::check(self.cell, limit),
             Evidence::Nothing => undisturbed::least_power(raised)? > just_over,

@@ -132,24 +132,9 @@ impl Record {
         }
     }
 
-    /// `scope`, or where there is none, what the first release meant by its pairings' names and its prices.
-    pub fn claimed_scope(&self) -> Scope {
-        let has_user_prices = self.certificate.as_ref().is_some_and(|proof| proof.user_prices.is_some());
-        let implied =
-            if has_user_prices || self.names_a_search() { Scope::AllPairings } else { Scope::Clusters };
-        self.scope.unwrap_or(implied)
-    }
-
+    /// Whether `pairing` names a search over all pairings.
     pub(crate) fn names_a_search(&self) -> bool {
         matches!(self.pairing.as_deref(), Some("optimal" | "exhaustive"))
-    }
-
-    /// Whether its evidence is that every pairing was tried. The first release said so by the pairing's name.
-    pub(crate) fn is_enumerated(&self) -> bool {
-        match self.scope {
-            Some(_) => self.certificate.as_ref().is_some_and(|certificate| certificate.enumerated),
-            None => self.pairing.as_deref() == Some("exhaustive"),
-        }
     }
 }
 

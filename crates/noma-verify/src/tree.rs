@@ -5,7 +5,7 @@ use crate::cell::Cell;
 use crate::certificate::{Branch, Certificate, Split};
 use crate::verdict::RejectionKind::Malformed;
 use crate::verdict::{Rejection, require, require_bound};
-use crate::{branches, candidates, first_release, undisturbed};
+use crate::{branches, candidates, undisturbed};
 
 /// Some of the seatings: those that have, or do not have, each of these seats.
 type Part = Vec<(Split, bool)>;
@@ -13,24 +13,20 @@ type Part = Vec<(Split, bool)>;
 /// Checks that the certificate's parts cover all seatings, and that none has a merit above `limit`.
 pub(crate) fn check(cell: Cell, certificate: &Certificate, limit: f64) -> Result<(), Rejection> {
     let cell = cell.with_seats_counted();
-    let may_be_old = first_release::covers(cell);
-    let least_power =
-        if may_be_old { undisturbed::least_power(cell)? } else { undisturbed::on_best_subchannels(cell) };
-    let outcome = branches::walk(cell, certificate, Part::new(), |part, branch| match branch.split {
+    check_with_least_power(cell, certificate, limit, undisturbed::on_best_subchannels(cell))
+}
+
+/// As [`check`], given a power in W that every seating is known to need.
+pub(crate) fn check_with_least_power(
+    cell: Cell,
+    certificate: &Certificate,
+    limit: f64,
+    least_power: f64,
+) -> Result<(), Rejection> {
+    branches::walk(cell, certificate, Part::new(), |part, branch| match branch.split {
         None => require_bound(bound_of(cell, least_power, &part, branch)?, limit).map(|()| None),
         Some(split) => Ok(Some([true, false].map(|is_seated| [&part[..], &[(split, is_seated)]].concat()))),
-    });
-    // Without a split, both releases mean the same, and listing all pairs would only be slow.
-    match outcome {
-        Err(_)
-            if may_be_old
-                && certificate.split.is_some()
-                && first_release::check(cell, certificate, limit).is_ok() =>
-        {
-            Ok(())
-        }
-        outcome => outcome,
-    }
+    })
 }
 
 /// The bound on `part` at the branch's prices.
