@@ -6,7 +6,7 @@ use crate::certificate::Certificate;
 use crate::record::{Record, Scope, Status, gap};
 use crate::verdict::RejectionKind::{GapTooLarge, Malformed, UnprovenBound, WrongNumber, WrongStatus};
 use crate::verdict::{Rejection, Verdict, reject, require, require_bound};
-use crate::{bound, cluster, compat, enumerate, served, tree, undisturbed};
+use crate::{bound, cluster, common_rate, compat, enumerate, multipliers, served, tree, undisturbed};
 use noma_model::{Clusters, Problem};
 
 /// A residual's floor is a fixed point, which loses digits as the cluster nears the rates that no power reaches.
@@ -232,7 +232,7 @@ impl Claims<'_> {
     /// Checks that no allocation in the scope has a merit above `limit`.
     fn check_nothing_beats(&self, limit: f64) -> Result<(), Rejection> {
         let Self { cell, certificate, clusters, .. } = *self;
-        let price = || bound::checked_price(certificate.power_price);
+        let price = || multipliers::power_price(certificate.power_price);
         let cell = if cell.objective.is_least_power() && self.evidence == Evidence::UserPrices {
             cell.for_least_power()
         } else {
@@ -269,7 +269,7 @@ impl Claims<'_> {
 
     /// Checks that no more than `limit` users can be served, and that an optimum spends no more than its clusters need.
     fn check_served(&self, limit: f64) -> Result<(), Rejection> {
-        let (count, power) = served::most(self.cell, self.clusters);
+        let served::MostServed { users: count, power } = served::most(self.cell, self.clusters);
         let spent =
             self.record.total_power_w.filter(|_| self.record.status == Status::Optimal).unwrap_or(0.0);
         require(
@@ -279,7 +279,7 @@ impl Claims<'_> {
         )?;
         match self.evidence {
             _ if limit >= self.cell.gains.users() as f64 => Ok(()),
-            Evidence::OwnClusters => require_bound(count, limit),
+            Evidence::OwnClusters => require_bound(count as f64, limit),
             // Users are whole, so a bound under the next number will do.
             Evidence::UserPrices => self.check_tree(self.cell, limit.floor() + 1.0 - 10.0 * ROUNDING),
             Evidence::Enumeration => enumerate::check(self.cell, limit),
@@ -289,12 +289,12 @@ impl Claims<'_> {
 
     /// Checks that giving every user more than `limit` bit/s takes more than the budget.
     fn check_common_rate(&self, limit: f64) -> Result<(), Rejection> {
-        let (raised, just_over) = (bound::above_rate(self.cell, limit), self.cell.budget.just_over());
+        let (raised, just_over) = (common_rate::above(self.cell, limit), self.cell.budget.just_over());
         let is_capped = match self.evidence {
             Evidence::OwnClusters if cluster::splits_rates(raised, self.clusters) => {
                 self.least_power_by_prices(raised)? > just_over
             }
-            Evidence::OwnClusters => bound::caps_common_rate(self.cell, self.clusters, limit),
+            Evidence::OwnClusters => common_rate::is_out_of_reach(self.cell, self.clusters, limit),
             Evidence::UserPrices => {
                 return self.check_tree(raised.for_least_power(), -just_over);
             }

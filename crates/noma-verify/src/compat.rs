@@ -3,7 +3,7 @@
 //! That release stated its scope and its evidence by the pairing's name. Its search listed all pairs, and at each split
 //! dropped those that the prices ruled out (reduced-cost fixing), so later prices hold only for the pairs that are left.
 
-use crate::bound::{self, Dual};
+use crate::bound::{self, LagrangianBound};
 use crate::cell::Cell;
 use crate::certificate::{Branch, Certificate, Split};
 use crate::record::{Record, Scope};
@@ -155,7 +155,7 @@ fn narrow(
         return (f64::NEG_INFINITY, nothing);
     }
 
-    let lagrangian = Dual::new(cell, branch.power_price, &branch.user_prices, least_power);
+    let lagrangian = LagrangianBound::new(cell, branch.power_price, &branch.user_prices, least_power);
     let total: f64 = highest.iter().sum();
     let mut survivors = nothing;
     for (subchannel, pairs) in subproblem.iter().enumerate() {

@@ -1,12 +1,10 @@
-//! The check of a result that has no prices, by trying every pairing.
+//! The check of a result that has no prices: backtracking lists every pairing, and each gets the bound for fixed clusters.
 
-use crate::bound;
 use crate::cell::Cell;
-use crate::cluster;
 use crate::link::Response;
-use crate::objective::Objective;
 use crate::verdict::RejectionKind::{Malformed, TooLargeToCheck, UnprovenBound};
 use crate::verdict::{Rejection, reject, require};
+use crate::{bound, cluster, common_rate};
 use noma_model::Clusters;
 use std::collections::HashMap;
 
@@ -14,69 +12,20 @@ use std::collections::HashMap;
 const MAX_PAIRINGS: usize = 400_000;
 /// Keeps the recursion shallow. Where each user has one seat, a larger cell has more pairings than that anyway.
 const MAX_SEATS: usize = 256;
+const TOO_MANY: &str = "there are too many pairings to try them all";
 
 type Visit<'a> = &'a mut dyn FnMut(&Clusters) -> Result<(), Rejection>;
 
-/// Shows `visit` every pairing, until it rejects one.
-pub(crate) fn each_pairing(cell: Cell, visit: Visit) -> Result<(), Rejection> {
-    let (too_many, mut count) = ("there are too many pairings to try them all", 0);
-    require(cell.gains.as_slice().len() <= MAX_SEATS, TooLargeToCheck, too_many)?;
-    seat(cell, 0, &mut vec![Vec::new(); cell.gains.subchannels()], &mut |clusters| {
-        count += 1;
-        require(count <= MAX_PAIRINGS, TooLargeToCheck, too_many)?;
-        let splits = cluster::splits_rates(
-            if cell.objective.is_common_rate() { bound::above_rate(cell, 0.0) } else { cell },
-            clusters,
-        );
-        require(!splits, Malformed, "a minimum rate that is split among seats needs prices")?;
-        visit(clusters)
-    })
-}
-
-/// Tries the seats from number `next` on, each taken and each left empty. They count user by user.
-fn seat(cell: Cell, next: usize, lists: &mut [Vec<usize>], visit: Visit) -> Result<(), Rejection> {
-    let ((small, large), user, subchannel) =
-        ((cell.smallest_cluster(), cell.largest_cluster()), next / lists.len(), next % lists.len());
-    let held = |user| lists.iter().filter(|list| list.contains(&user)).count();
-    if subchannel == 0 {
-        let lacking = lists.iter().map(|list| small.saturating_sub(list.len())).sum::<usize>();
-        if lacking > cell.gains.users() - user
-            || (user > 0 && cell.needs_seat(user - 1) && held(user - 1) == 0)
-        {
-            return Ok(());
-        }
-        if user == cell.gains.users() {
-            return visit(&cell.problem.clusters(lists).map_err(|error| reject(Malformed, error))?);
-        }
-    }
-    if lists[subchannel].len() < large && held(user) < cell.most_seats {
-        lists[subchannel].push(user);
-        seat(cell, next + 1, lists, visit)?;
-        lists[subchannel].pop();
-    }
-    seat(cell, next + 1, lists, visit)
-}
-
 /// Checks that no pairing has a merit above `limit`.
 pub(crate) fn check(cell: Cell, limit: f64) -> Result<(), Rejection> {
-    // Any price gives a bound, and the one that served last mostly serves again. Its choices are kept.
-    let (mut price, mut known) = (0.0, HashMap::<(usize, Vec<usize>), Option<Response>>::new());
+    let mut last_price = LastPrice::default();
     each_pairing(cell, &mut |clusters| {
-        let is_no_better = match cell.objective {
-            Objective::MaxMinRate => bound::caps_common_rate(cell, clusters, limit),
-            Objective::MaxServed => bound::of_clusters(cell, clusters, 0.0) <= limit,
-            Objective::SumEe | Objective::GlobalEe | Objective::SumRate | Objective::MinPower => {
-                let choice = |(n, users): (usize, &[usize])| {
-                    *known
-                        .entry((n, users.to_vec()))
-                        .or_insert_with(|| cluster::respond(cell, n, users, price))
-                };
-                bound::of_choices(cell, clusters.iter().enumerate().map(choice), price) <= limit || {
-                    price = bound::best_price(cell, clusters, limit);
-                    known.clear();
-                    bound::of_clusters(cell, clusters, price) <= limit
-                }
-            }
+        let is_no_better = if cell.objective.is_common_rate() {
+            common_rate::is_out_of_reach(cell, clusters, limit)
+        } else if cell.objective.counts_users() {
+            bound::of_clusters(cell, clusters, 0.0) <= limit
+        } else {
+            last_price.proves(cell, clusters, limit)
         };
         require(
             is_no_better,
@@ -84,4 +33,75 @@ pub(crate) fn check(cell: Cell, limit: f64) -> Result<(), Rejection> {
             format_args!("the clusters {:?} do better than upper_bound", clusters.to_lists()),
         )
     })
+}
+
+/// Any price on power gives a bound, and the one that served for the last pairing mostly serves again.
+#[derive(Default)]
+struct LastPrice {
+    price: f64,
+    /// The responses to it so far, by subchannel and users.
+    responses: HashMap<(usize, Vec<usize>), Option<Response>>,
+}
+
+impl LastPrice {
+    /// Whether `clusters` have no merit above `limit`, by this price or else by their best, which then takes its place.
+    fn proves(&mut self, cell: Cell, clusters: &Clusters, limit: f64) -> bool {
+        let price = self.price;
+        let responses = clusters.iter().enumerate().map(|(subchannel, users)| {
+            let known = self.responses.entry((subchannel, users.to_vec()));
+            *known.or_insert_with(|| cluster::respond(cell, subchannel, users, price))
+        });
+        if bound::of_responses(cell, responses, price) <= limit {
+            return true;
+        }
+        self.price = bound::best_price(cell, clusters, limit);
+        self.responses.clear();
+        bound::of_clusters(cell, clusters, self.price) <= limit
+    }
+}
+
+/// Shows `visit` every pairing, until it rejects one.
+pub(crate) fn each_pairing(cell: Cell, visit: Visit) -> Result<(), Rejection> {
+    require(cell.gains.as_slice().len() <= MAX_SEATS, TooLargeToCheck, TOO_MANY)?;
+    // Under max-min-rate, every user has a rate to split.
+    let with_rates = if cell.objective.is_common_rate() { common_rate::above(cell, 0.0) } else { cell };
+    let mut lists = vec![Vec::new(); cell.gains.subchannels()];
+    let mut count = 0;
+    decide_seats(cell, 0, &mut lists, &mut |clusters| {
+        count += 1;
+        require(count <= MAX_PAIRINGS, TooLargeToCheck, TOO_MANY)?;
+        let splits = cluster::splits_rates(with_rates, clusters);
+        require(!splits, Malformed, "a minimum rate that is split among seats needs prices")?;
+        visit(clusters)
+    })
+}
+
+/// Tries the seats from number `seat` on, each taken and each left empty. They count user by user.
+fn decide_seats(cell: Cell, seat: usize, lists: &mut [Vec<usize>], visit: Visit) -> Result<(), Rejection> {
+    let user = seat / lists.len();
+    let subchannel = seat % lists.len();
+    if subchannel == 0 && is_dead_end(cell, lists, user) {
+        return Ok(());
+    }
+    if user == cell.gains.users() {
+        return visit(&cell.problem.clusters(lists).map_err(|error| reject(Malformed, error))?);
+    }
+    if lists[subchannel].len() < cell.largest_cluster() && seats_held(lists, user) < cell.most_seats {
+        lists[subchannel].push(user);
+        decide_seats(cell, seat + 1, lists, visit)?;
+        lists[subchannel].pop();
+    }
+    decide_seats(cell, seat + 1, lists, visit)
+}
+
+/// Whether no pairing has the users before `next_user` as in `lists`: the last lacks a seat, or too few are left to fill
+/// the clusters.
+fn is_dead_end(cell: Cell, lists: &[Vec<usize>], next_user: usize) -> bool {
+    let to_fill: usize = lists.iter().map(|list| cell.smallest_cluster().saturating_sub(list.len())).sum();
+    let lacks_seat = next_user > 0 && cell.needs_seat(next_user - 1) && seats_held(lists, next_user - 1) == 0;
+    lacks_seat || to_fill > cell.gains.users() - next_user
+}
+
+fn seats_held(lists: &[Vec<usize>], user: usize) -> usize {
+    lists.iter().filter(|list| list.contains(&user)).count()
 }

@@ -1,16 +1,24 @@
-//! The bound over all seatings from prices on power, seats and rates: formula (3) of docs/optimum.md, and its branches.
+//! The check of a branch-and-price tree: see "All pairings" in docs/optimum.md.
+//!
+//! Each leaf is a subproblem, in which some seats are fixed as taken or as empty. Its prices give a Lagrangian bound on
+//! its seatings, wherever they came from. The claim holds if no leaf's bound is above it, so the prices of inner nodes
+//! are not needed, and nor is any linear programme.
 
-use crate::bound::{self, Dual};
+use crate::bound::{self, LagrangianBound};
 use crate::cell::Cell;
 use crate::certificate::{Branch, Certificate, Split};
 use crate::verdict::RejectionKind::Malformed;
 use crate::verdict::{Rejection, require, require_bound};
-use crate::{branches, candidates, undisturbed};
+use crate::{branches, pricing, undisturbed};
 
-/// Some of the seatings: those that have, or do not have, each of these seats.
-type Part = Vec<(Split, bool)>;
+/// A step from a node to one of its children.
+#[derive(Clone, Copy)]
+struct Decision {
+    seat: Split,
+    is_taken: bool,
+}
 
-/// Checks that the certificate's parts cover all seatings, and that none has a merit above `limit`.
+/// Checks that the certificate's leaves cover all seatings, and that none has a merit above `limit`.
 pub(crate) fn check(cell: Cell, certificate: &Certificate, limit: f64) -> Result<(), Rejection> {
     let cell = cell.with_seats_counted();
     check_with_least_power(cell, certificate, limit, undisturbed::on_best_subchannels(cell))
@@ -23,48 +31,99 @@ pub(crate) fn check_with_least_power(
     limit: f64,
     least_power: f64,
 ) -> Result<(), Rejection> {
-    branches::walk(cell, certificate, Part::new(), |part, branch| match branch.split {
-        None => require_bound(bound_of(cell, least_power, &part, branch)?, limit).map(|()| None),
-        Some(split) => Ok(Some([true, false].map(|is_seated| [&part[..], &[(split, is_seated)]].concat()))),
+    branches::walk(cell, certificate, Vec::new(), |decisions, branch| {
+        let Some(seat) = branch.split else {
+            let leaf = Subproblem::new(cell, &decisions)?;
+            require_bound(leaf.bound(branch, least_power)?, limit)?;
+            return Ok(None);
+        };
+        let child = |is_taken| [&decisions[..], &[Decision { seat, is_taken }]].concat();
+        Ok(Some([child(true), child(false)]))
     })
 }
 
-/// The bound on `part` at the branch's prices.
-fn bound_of(cell: Cell, least_power: f64, part: &Part, branch: &Branch) -> Result<f64, Rejection> {
-    let (subchannels, users, price) = (cell.gains.subchannels(), cell.gains.users(), branch.power_price);
-    // A user with several seats may split its minimum rate in any way, so no seat has a floor.
-    let cell = if cell.most_seats > 1 { cell.with_rate_prices(&branch.rate_prices) } else { cell };
-    let (mut seated, mut barred, mut held) =
-        (vec![Vec::new(); subchannels], vec![Vec::new(); subchannels], vec![0; users]);
-    for &(Split { user, subchannel }, is_seated) in part {
-        require(!barred[subchannel].contains(&user), Malformed, "a branch splits on the same seat twice")?;
-        barred[subchannel].push(user);
-        seated[subchannel].extend(is_seated.then_some(user));
-        held[user] += usize::from(is_seated);
+/// The seatings that keep some decisions.
+struct Subproblem<'a> {
+    cell: Cell<'a>,
+    /// For each subchannel, the users who must be there.
+    seated: Vec<Vec<usize>>,
+    /// For each subchannel, those and the users who must not.
+    decided: Vec<Vec<usize>>,
+    /// For each user, how many seats it must have.
+    seats_held: Vec<usize>,
+}
+
+impl<'a> Subproblem<'a> {
+    fn new(cell: Cell<'a>, decisions: &[Decision]) -> Result<Self, Rejection> {
+        let mut seated = vec![Vec::new(); cell.gains.subchannels()];
+        let mut decided = seated.clone();
+        let mut seats_held = vec![0; cell.gains.users()];
+        for decision in decisions {
+            let Split { user, subchannel } = decision.seat;
+            require(
+                !decided[subchannel].contains(&user),
+                Malformed,
+                "a branch splits on the same seat twice",
+            )?;
+            decided[subchannel].push(user);
+            if decision.is_taken {
+                seated[subchannel].push(user);
+                seats_held[user] += 1;
+            }
+        }
+        Ok(Self { cell, seated, decided, seats_held })
     }
-    if held.iter().any(|&held| held > cell.most_seats)
-        || seated.iter().any(|users| users.len() > cell.largest_cluster())
-    {
-        return Ok(f64::NEG_INFINITY);
+
+    fn breaks_limits(&self) -> bool {
+        self.seats_held.iter().any(|&held| held > self.cell.most_seats)
+            || self.seated.iter().any(|users| users.len() > self.cell.largest_cluster())
     }
-    let (mut worths, mut is_settled, mut has_chance) = (0.0, true, vec![false; users]);
-    for (subchannel, (seated, barred)) in seated.iter().zip(&barred).enumerate() {
-        let may_join = |user: &usize| {
-            seated.len() < cell.largest_cluster() && held[*user] < cell.most_seats && !barred.contains(user)
+
+    /// The users who may or may not join `subchannel`.
+    fn free_users(&self, subchannel: usize) -> Vec<usize> {
+        if self.seated[subchannel].len() >= self.cell.largest_cluster() {
+            return Vec::new();
+        }
+        let is_free = |user: &usize| {
+            self.seats_held[*user] < self.cell.most_seats && !self.decided[subchannel].contains(user)
         };
-        let free: Vec<usize> = (0..users).filter(may_join).collect();
-        is_settled &= free.is_empty();
-        seated.iter().chain(&free).for_each(|&user| has_chance[user] = true);
-        worths += candidates::most(cell, branch, subchannel, seated, free)?;
+        self.cell.users().filter(is_free).collect()
     }
-    if worths == f64::NEG_INFINITY || (0..users).any(|user| cell.needs_seat(user) && !has_chance[user]) {
-        return Ok(f64::NEG_INFINITY);
+
+    /// The bound at the branch's prices; minus infinity if there is no feasible seating.
+    fn bound(&self, branch: &Branch, least_power: f64) -> Result<f64, Rejection> {
+        if self.breaks_limits() {
+            return Ok(f64::NEG_INFINITY);
+        }
+        // A user with several seats may split its minimum rate in any way, so no seat has a floor.
+        let splits_rates = self.cell.most_seats > 1;
+        let cell = if splits_rates { self.cell.with_rate_prices(&branch.rate_prices) } else { self.cell };
+
+        let mut profits = 0.0;
+        let mut is_all_decided = true;
+        let mut can_be_seated = vec![false; cell.gains.users()];
+        for (subchannel, seated) in self.seated.iter().enumerate() {
+            let free = self.free_users(subchannel);
+            is_all_decided &= free.is_empty();
+            for &user in seated.iter().chain(&free) {
+                can_be_seated[user] = true;
+            }
+            profits += pricing::highest_profit(cell, branch, subchannel, seated, free)?;
+        }
+        let leaves_out = cell.users().any(|user| cell.needs_seat(user) && !can_be_seated[user]);
+        if profits == f64::NEG_INFINITY || leaves_out {
+            return Ok(f64::NEG_INFINITY);
+        }
+
+        let bound =
+            LagrangianBound::new(cell, branch.power_price, &branch.user_prices, least_power).bound(profits);
+        if !is_all_decided || splits_rates {
+            return Ok(bound);
+        }
+        // One seating is left, or none if it breaks the limits. Its own bound knows its floors.
+        match cell.problem.clusters(&self.seated) {
+            Ok(only) => Ok(bound::of_clusters(cell, &only, branch.power_price).min(bound)),
+            Err(_) => Ok(f64::NEG_INFINITY),
+        }
     }
-    let bound = Dual::new(cell, price, &branch.user_prices, least_power).bound(worths);
-    if !is_settled || cell.most_seats > 1 {
-        return Ok(bound);
-    }
-    // One seating is left, or none if it breaks the limits. Its own bound knows its floors.
-    let only = cell.problem.clusters(&seated);
-    Ok(only.map_or(f64::NEG_INFINITY, |only| bound::of_clusters(cell, &only, price).min(bound)))
 }
