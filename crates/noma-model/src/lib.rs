@@ -10,8 +10,6 @@ mod compat;
 mod decoding;
 mod error;
 mod floor;
-#[doc(hidden)]
-pub mod form;
 mod gains;
 mod interrupt;
 mod limits;
