@@ -1,9 +1,21 @@
-//! The optimum by trying every pairing.
+//! The pairing `exhaustive`: the optimum by trying every pairing, each with exact power.
 
-use crate::{Certificate, Error, effort::Effort, proof::Proof};
-use noma_model::{Clusters, Problem, Settings, internal::Form};
+use crate::{
+    Certificate, Error,
+    joint::relaxed::can_score_residual,
+    proof::{Proof, Searched},
+    work::WorkCounter,
+};
+use noma_model::{Clusters, Feature, Problem, Settings};
 use noma_pairing::for_each_seating;
-use noma_power::internal::best_known;
+use noma_power::internal::{Exactness, Relaxation, best_known};
+
+pub(crate) fn supports(feature: Feature) -> bool {
+    matches!(
+        feature,
+        Feature::Weights | Feature::FreeSeats | Feature::SubchannelBudget | Feature::DecodingOrder
+    )
+}
 
 /// Refuses problems that have too many seatings, or whose seatings a verifier could not try again without prices.
 pub(crate) fn check(
@@ -12,7 +24,7 @@ pub(crate) fn check(
     users: usize,
 ) -> Result<(), noma_pairing::Error> {
     let has_rates =
-        settings.objective.form() == Form::Lowest || settings.min_rate.iter().any(|rate| rate.get() > 0.0);
+        settings.objective.form().is_max_min() || settings.min_rate.iter().any(|rate| rate.get() > 0.0);
     if has_rates && settings.limits(subchannels, users).seats > 1 {
         let reason = "`exhaustive` cannot take rates that are split among a user's subchannels; use the pairing `optimal`";
         return Err(noma_pairing::Error::Declined(reason.into()));
@@ -20,52 +32,82 @@ pub(crate) fn check(
     noma_pairing::check_seatings(settings, subchannels, users)
 }
 
-/// A merit, and minus the power if that decides among equal merits.
-type Score = (f64, f64);
+/// The best pairing or, if none is feasible, the one that needs the least power.
+pub(crate) fn optimal(problem: &Problem, work: &mut WorkCounter) -> Result<Searched, Error> {
+    match Exactness::of(problem.settings(), problem.gains().subchannels(), problem.gains().users()) {
+        Exactness::Exact | Exactness::Relaxed(Relaxation::NoMinRates) => enumerate(problem, work),
+        Exactness::Relaxed(Relaxation::PerfectSic) => {
+            // A residual only lowers rates, so a bound under perfect cancellation holds with it too.
+            let mut searched = enumerate(&problem.without_residual(), work)?;
+            if can_score_residual(problem) {
+                let with_residual = enumerate(problem, work)?;
+                if !work.is_stopped() {
+                    searched.clusters = with_residual.clusters;
+                }
+            }
+            Ok(searched)
+        }
+        Exactness::Declined(reason) => Err(noma_pairing::Error::Declined(reason).into()),
+    }
+}
 
-const IMPOSSIBLE: Score = (f64::NEG_INFINITY, 0.0);
-
-/// The first pairing with the highest `score`. If all are impossible, the users take the subchannels in turn.
-fn highest(
-    problem: &Problem,
-    mut score: impl FnMut(&Clusters) -> Result<Score, Error>,
-) -> Result<Clusters, Error> {
-    let gains = problem.gains();
-    let in_turn = (0..gains.users()).map(|user| (user % gains.subchannels(), user));
-    let mut best = Ok((IMPOSSIBLE, noma_pairing::seat_in_order(problem, in_turn, [].into_iter())?));
-    for_each_seating(problem, |clusters| match (score(&clusters), &best) {
-        (Ok(score), Ok((highest, _))) if score > *highest => best = Ok((score, clusters)),
-        (Err(error), _) => best = Err(error),
-        _ => {}
+/// The proof holds only if the exact method is exact for `problem`.
+fn enumerate(problem: &Problem, work: &mut WorkCounter) -> Result<Searched, Error> {
+    let mut bound = f64::NEG_INFINITY;
+    let clusters = highest(problem, |clusters| {
+        if !work.spend(2000 * clusters.subchannels()) {
+            return Ok(IMPOSSIBLE);
+        }
+        let Some(optimum) = best_known(problem, clusters)? else { return Ok(IMPOSSIBLE) };
+        bound = bound.max(problem.settings().objective.merit(optimum.bound));
+        Ok(if problem.form().counts_users() {
+            Score { merit: optimum.value, tie_break: -optimum.power() }
+        } else {
+            Score { merit: optimum.merit(problem), tie_break: 0.0 }
+        })
     })?;
-    best.map(|(_, clusters)| clusters)
+    if work.is_stopped() {
+        return Ok(Searched { clusters, proof: Proof::Nothing });
+    }
+    let mut certificate = Certificate::default();
+    certificate.enumerated = true;
+    if bound == f64::NEG_INFINITY {
+        return Ok(Searched { clusters: least_power(problem)?, proof: Proof::Infeasible(Some(certificate)) });
+    }
+    Ok(Searched { clusters, proof: Proof::Bound(bound, certificate) })
 }
 
 /// The pairing that needs the least power.
 pub(crate) fn least_power(problem: &Problem) -> Result<Clusters, Error> {
-    highest(problem, |clusters| Ok((-problem.required_power(clusters), 0.0)))
+    highest(problem, |clusters| Ok(Score { merit: -problem.required_power(clusters), tie_break: 0.0 }))
 }
 
-/// The best pairing or, if none is feasible, the one that needs the least power. The proof holds only if the exact
-/// method can take `problem`.
-pub(crate) fn best(problem: &Problem, effort: &mut Effort) -> Result<(Clusters, Proof), Error> {
-    let (objective, mut bound) = (problem.settings().objective, f64::NEG_INFINITY);
-    let clusters = highest(problem, |clusters| {
-        let goes_on = effort.spend(2000 * clusters.subchannels());
-        let Some(optimum) = goes_on.then(|| best_known(problem, clusters)).transpose()?.flatten() else {
-            return Ok(IMPOSSIBLE);
-        };
-        bound = bound.max(objective.merit(optimum.bound));
-        Ok(match problem.form() {
-            Form::Served => (optimum.value, -optimum.allocation.powers().iter().sum::<f64>()),
-            Form::Sum(_) | Form::Ratio | Form::Lowest => (optimum.merit(problem), 0.0),
-        })
+/// Scores compare field by field.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+struct Score {
+    merit: f64,
+    tie_break: f64,
+}
+
+const IMPOSSIBLE: Score = Score { merit: f64::NEG_INFINITY, tie_break: 0.0 };
+
+/// The first pairing with the highest score. If all are impossible, the users take the subchannels in turn.
+fn highest(
+    problem: &Problem,
+    mut score_of: impl FnMut(&Clusters) -> Result<Score, Error>,
+) -> Result<Clusters, Error> {
+    let gains = problem.gains();
+    let in_turn = (0..gains.users()).map(|user| (user % gains.subchannels(), user));
+    let mut best = noma_pairing::seat_in_order(problem, in_turn, [].into_iter())?;
+    let mut best_score = IMPOSSIBLE;
+    let mut failure = None;
+    for_each_seating(problem, |clusters| match score_of(&clusters) {
+        Ok(score) if score > best_score => {
+            best = clusters;
+            best_score = score;
+        }
+        Ok(_) => {}
+        Err(error) => failure = Some(error),
     })?;
-    let mut certificate = Certificate::default();
-    certificate.enumerated = true;
-    Ok(match bound > f64::NEG_INFINITY {
-        _ if effort.is_stopped() => (clusters, Proof::Nothing),
-        true => (clusters, Proof::Bound(bound, certificate)),
-        false => (least_power(problem)?, Proof::Infeasible(Some(certificate))),
-    })
+    failure.map_or(Ok(best), Err)
 }

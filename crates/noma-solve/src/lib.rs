@@ -1,16 +1,18 @@
 #![doc = include_str!("../README.md")]
 
-mod effort;
+mod assignment;
+mod branch_price;
 mod exhaustive;
 mod joint;
 mod local;
 mod methods;
 mod proof;
 mod scheme;
+mod scored;
 mod solution;
 mod versions;
+mod work;
 
-pub use effort::Progress;
 pub use methods::{Methods, Pairing, Power};
 pub use noma_optim as optim;
 pub use noma_pairing as pairing;
@@ -21,6 +23,7 @@ pub use noma_verify::{
 };
 pub use scheme::Scheme;
 pub use solution::Solution;
+pub use work::Progress;
 
 /// Why a scheme could not run.
 #[derive(Debug, thiserror::Error)]

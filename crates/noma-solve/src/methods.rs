@@ -143,7 +143,7 @@ pub struct Power {
     revision: String,
     pub(crate) kind: PowerKind,
     /// Whether it is a swarm that takes the exact method's place where that declines.
-    pub(crate) stands_in: bool,
+    pub(crate) replaces_exact: bool,
     is_own: bool,
 }
 
@@ -156,13 +156,13 @@ pub(crate) enum PowerKind {
 
 impl Power {
     fn named(name: &str, kind: PowerKind) -> Self {
-        Self { name: name.into(), revision: String::new(), kind, stands_in: false, is_own: false }
+        Self { name: name.into(), revision: String::new(), kind, replaces_exact: false, is_own: false }
     }
 
     /// For problems that the exact method declines: the best swarm, but with the proof where nothing is feasible.
     #[doc(hidden)]
     pub fn in_place_of_exact() -> Self {
-        Self { stands_in: true, ..Self::swarm("mpso-tuned", Swarm::mpso_tuned()) }
+        Self { replaces_exact: true, ..Self::swarm("mpso-tuned", Swarm::mpso_tuned()) }
     }
 
     /// The proven optimum for the clusters.

@@ -1,7 +1,7 @@
 //! What a method has shown, and the status that follows from it.
 
 use noma_model::{Clusters, Objective, Problem};
-use noma_power::Optimum;
+use noma_power::{Optimum, internal::least_power};
 use noma_verify::{Certificate, Scope, Status, gap};
 
 /// What is known of all allocations in some scope.
@@ -13,6 +13,12 @@ pub(crate) enum Proof {
     Infeasible(Option<Certificate>),
 }
 
+/// What a search over pairings gives: its clusters, and what it has shown of all.
+pub(crate) struct Searched {
+    pub(crate) clusters: Clusters,
+    pub(crate) proof: Proof,
+}
+
 /// A proof as a solution states it.
 pub(crate) struct Conclusion {
     pub(crate) status: Status,
@@ -21,21 +27,22 @@ pub(crate) struct Conclusion {
 }
 
 impl Proof {
-    /// What the exact method's answer shows of its clusters.
-    pub(crate) fn of_clusters(problem: &Problem, clusters: &Clusters, optimum: Option<&Optimum>) -> Self {
-        let mut certificate = Certificate::default();
-        match optimum {
-            Some(optimum) if !optimum.bound.is_finite() => Self::Nothing,
-            Some(optimum) => {
-                (certificate.power_price, certificate.rate_prices) =
-                    (optimum.price, optimum.rate_prices.clone());
-                Self::Bound(problem.settings().objective.merit(optimum.bound), certificate)
-            }
-            None => {
-                certificate.rate_prices = noma_power::internal::least_power(problem, clusters).rate_prices;
-                Self::Infeasible((!certificate.rate_prices.is_empty()).then_some(certificate))
-            }
+    /// What the exact method's `optimum` shows of its clusters.
+    pub(crate) fn of_optimum(problem: &Problem, optimum: &Optimum) -> Self {
+        if !optimum.bound.is_finite() {
+            return Self::Nothing;
         }
+        let mut certificate = Certificate::default();
+        certificate.power_price = optimum.price;
+        certificate.rate_prices = optimum.rate_prices.clone();
+        Self::Bound(problem.settings().objective.merit(optimum.bound), certificate)
+    }
+
+    /// For `clusters` that the exact method has found infeasible. Only split rates need prices to show that.
+    pub(crate) fn of_infeasible_clusters(problem: &Problem, clusters: &Clusters) -> Self {
+        let mut certificate = Certificate::default();
+        certificate.rate_prices = least_power(problem, clusters).rate_prices;
+        Self::Infeasible((!certificate.rate_prices.is_empty()).then_some(certificate))
     }
 
     /// No pairing needs less than `least_power` W, which is over the budget, as `certificate` shows.
@@ -54,17 +61,21 @@ impl Proof {
         is_exact: bool,
     ) -> Conclusion {
         let unproven = if value.is_some() { Status::Feasible } else { Status::NotFound };
-        let (status, upper_bound, certificate) = match self {
-            Self::Infeasible(certificate) if is_exact => (Status::Infeasible, None, certificate),
-            Self::Infeasible(_) | Self::Nothing => (unproven, None, None),
+        match self {
+            Self::Infeasible(certificate) if is_exact => {
+                Conclusion { status: Status::Infeasible, upper_bound: None, certificate }
+            }
+            Self::Infeasible(_) | Self::Nothing => {
+                Conclusion { status: unproven, upper_bound: None, certificate: None }
+            }
             Self::Bound(merit, certificate) => {
                 // Rounding can leave a bound just below the value. Adding 0 turns −0 into 0.
                 let merit = value.map_or(merit, |value| merit.max(objective.merit(value)));
                 let bound = objective.merit(merit) + 0.0;
                 let is_tight = is_exact && value.is_some_and(|value| gap(value, bound) <= scope.tolerance());
-                (if is_tight { Status::Optimal } else { unproven }, Some(bound), Some(certificate))
+                let status = if is_tight { Status::Optimal } else { unproven };
+                Conclusion { status, upper_bound: Some(bound), certificate: Some(certificate) }
             }
-        };
-        Conclusion { status, upper_bound, certificate }
+        }
     }
 }

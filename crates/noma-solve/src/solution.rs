@@ -31,19 +31,25 @@ pub struct Solution {
 impl Solution {
     /// How far the value may be from the best, as a share of the larger of value and bound.
     pub fn gap(&self) -> Option<f64> {
-        Some(gap(self.value?, self.upper_bound?)).filter(|_| self.status.is_feasible())
+        if self.status.is_feasible() { Some(gap(self.value?, self.upper_bound?)) } else { None }
     }
 
     /// This solution of `problem`, for printing or for [`verify`](crate::verify).
     pub fn record(&self, problem: &Problem) -> Result<Record, Error> {
-        let (assessment, clusters) = (problem.assess(&self.allocation)?, self.allocation.clusters());
+        let assessment = problem.assess(&self.allocation)?;
+        let clusters = self.allocation.clusters();
         let subchannels = Subchannel::of_seats(&self.allocation, &assessment.seat_rates);
         let mut record = Record::new(self.status, self.scope, problem.settings().objective, subchannels);
-        (record.value, record.upper_bound, record.gap) = (self.value, self.upper_bound, self.gap());
+        record.value = self.value;
+        record.upper_bound = self.upper_bound;
+        record.gap = self.gap();
         record.total_power_w = self.value.map(|_| assessment.total_power);
         record.required_power_w = self.required_power;
         record.certificate = self.certificate.clone();
-        [record.pairing, record.power] = self.methods.clone().map_or([None, None], |names| names.map(Some));
+        if let Some([pairing, power]) = self.methods.clone() {
+            record.pairing = Some(pairing);
+            record.power = Some(power);
+        }
         let is_over_budget =
             !problem.splits_rates(clusters) && !problem.affords(problem.required_power(clusters));
         record.costliest_users = is_over_budget.then(|| costliest(problem, clusters));

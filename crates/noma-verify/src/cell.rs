@@ -6,12 +6,21 @@
 use crate::budget::Budget;
 use crate::link::{self, Cluster, Decoding, Link, Seat};
 use crate::objective::{Earnings, Objective};
-use crate::verdict::Rejection;
-use noma_model::{DecodingOrder, Gains, Problem, Settings};
+use crate::verdict::RejectionKind::Unsupported;
+use crate::verdict::{Rejection, reject};
+use noma_model::{DecodingOrder, Feature, Gains, Problem, Settings};
 use std::f64::consts::LN_2;
 
 /// The largest budget in W that a problem can have.
 const ANY_BUDGET: f64 = 1e30;
+
+/// A feature that is not listed has settings that a [`Cell`] does not read.
+fn supports(feature: Feature) -> bool {
+    matches!(
+        feature,
+        Feature::Weights | Feature::FreeSeats | Feature::SubchannelBudget | Feature::DecodingOrder
+    )
+}
 
 #[derive(Clone, Copy)]
 pub(crate) struct Cell<'a> {
@@ -36,6 +45,9 @@ impl<'a> Cell<'a> {
     pub(crate) fn new(problem: &'a Problem) -> Result<Self, Rejection> {
         let gains = problem.gains();
         let settings = problem.settings();
+        if let Some(feature) = settings.features().find(|&feature| !supports(feature)) {
+            return Err(reject(Unsupported, format_args!("the verifier cannot check {}", feature.name())));
+        }
         Ok(Self {
             problem,
             gains,

@@ -59,7 +59,7 @@ pub enum RejectionKind {
     GapTooLarge,
     /// There are too many pairings or clusters to try. The result may still be right.
     TooLargeToCheck,
-    /// The verifier has no formulas for this kind of link or objective. The result may still be right.
+    /// The verifier has no formulas for this kind of link, objective or feature. The result may still be right.
     Unsupported,
 }
 

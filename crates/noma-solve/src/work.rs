@@ -1,11 +1,23 @@
 //! How much a search has worked, and who is watching it.
+//!
+//! Work is counted, roughly in multiplications, and never timed. So a search stops at the same point on every machine, and
+//! each count is part of its result.
 
+use noma_power::internal::{Prices, Table};
 use std::ops::ControlFlow;
 
-/// The work of one step of the work limit. Work counts roughly in multiplications, so a step takes microseconds.
+/// The work of one step of the work limit, which takes microseconds.
 pub(crate) const STEP: u64 = 8000;
 /// The watcher is told after this much work, which takes a few milliseconds.
-pub(crate) const GLANCE: u64 = 2000 * STEP;
+pub(crate) const REPORT_WORK: u64 = 2000 * STEP;
+/// The work of one cluster's worth, for each of its users: alone, and in the table's vectors.
+pub(crate) const SCALAR_WORTH_WORK: usize = 250;
+const VECTOR_WORTH_WORK: usize = 30;
+
+/// The work of each place of the clusters that `table` prices.
+pub(crate) fn worth_work(table: &Table, prices: &Prices) -> usize {
+    if table.is_fast(prices) { VECTOR_WORTH_WORK } else { SCALAR_WORTH_WORK }
+}
 
 /// How far a search over pairings has come.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -26,24 +38,25 @@ impl Progress {
 
 pub(crate) type Watch<'a> = &'a mut dyn FnMut(Progress) -> ControlFlow<()>;
 
-pub(crate) struct Effort<'a> {
+pub(crate) struct WorkCounter<'a> {
     pub(crate) done: u64,
+    /// What the watcher will hear next.
     pub(crate) progress: Progress,
     /// Whether the least power is the objective itself, and so what `progress` shows.
-    pub(crate) follows_power: bool,
+    pub(crate) reports_power: bool,
     watch: Watch<'a>,
-    next_glance: u64,
+    next_report: u64,
     is_stopped: bool,
 }
 
-impl<'a> Effort<'a> {
+impl<'a> WorkCounter<'a> {
     pub(crate) fn new(watch: Watch<'a>) -> Self {
         Self {
             done: 0,
             progress: Progress::default(),
-            follows_power: false,
+            reports_power: false,
             watch,
-            next_glance: GLANCE,
+            next_report: REPORT_WORK,
             is_stopped: false,
         }
     }
@@ -51,24 +64,25 @@ impl<'a> Effort<'a> {
     /// Counts `work`, and says whether the search may go on.
     pub(crate) fn spend(&mut self, work: usize) -> bool {
         self.done += work as u64;
-        if self.done >= self.next_glance && !self.is_stopped {
-            self.next_glance = self.done + GLANCE;
+        if self.done >= self.next_report && !self.is_stopped {
+            self.next_report = self.done + REPORT_WORK;
             self.is_stopped = (self.watch)(self.progress).is_break();
         }
         !self.is_stopped
     }
 
+    /// Whether the watcher has asked the search to end.
     pub(crate) fn is_stopped(&self) -> bool {
         self.is_stopped
     }
 
     /// What [`done`](Self::done) will be after so many more `steps`.
-    pub(crate) fn after(&self, steps: u64) -> u64 {
+    pub(crate) fn deadline_after(&self, steps: u64) -> u64 {
         self.done.saturating_add(steps.saturating_mul(STEP))
     }
 
-    /// Whether the search may go on, if it has `until` then.
-    pub(crate) fn is_before(&self, until: u64) -> bool {
-        self.done < until && !self.is_stopped
+    /// Whether the search may go on, if it must end when the work done reaches `deadline`.
+    pub(crate) fn is_before(&self, deadline: u64) -> bool {
+        self.done < deadline && !self.is_stopped
     }
 }

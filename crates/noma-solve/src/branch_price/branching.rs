@@ -1,0 +1,121 @@
+//! What the master's solution says of the seats: where to branch, and which seating lies nearest.
+//!
+//! The search branches on seats, and not on columns. A seat's *share* x_nm is the sum of the shares of the columns that
+//! have user m on subchannel n, and a seating has every x_nm at 0 or 1.
+
+use super::subproblem::{Decision, Subproblem};
+use crate::Split;
+use noma_model::{Clusters, Problem, internal::Link};
+use noma_pairing::seat_in_order;
+use noma_power::internal::{PricedCluster, RestrictedMaster};
+
+/// A seat with a share this near to 1 is taken.
+const WHOLE: f64 = 1e-6;
+
+#[derive(Clone, Copy)]
+struct SeatShare {
+    subchannel: usize,
+    user: usize,
+    share: f64,
+    /// Whether its subchannel or its user has more seats in use than the limits allow.
+    is_contested: bool,
+}
+
+impl SeatShare {
+    /// The distance from 0 or 1, with a slight preference for the larger share. A seat that takes nobody's place can mostly
+    /// be taken without loss, so it counts for little.
+    fn fractionality(&self) -> f64 {
+        (self.share.min(1.0 - self.share) + 1e-3 * self.share) * if self.is_contested { 1.0 } else { 0.01 }
+    }
+}
+
+/// The columns and the seats that the master uses, both with the largest share first.
+pub(super) struct LpSolution {
+    columns: Vec<PricedCluster>,
+    seats: Vec<SeatShare>,
+}
+
+impl LpSolution {
+    pub(super) fn new(problem: &Problem, master: &RestrictedMaster) -> Self {
+        let mut in_use: Vec<(&PricedCluster, f64)> = master.in_use().collect();
+        in_use.sort_by(|(_, a), (_, b)| b.total_cmp(a));
+        let mut seats = seat_shares(&in_use);
+
+        let mut users_on = vec![0; problem.gains().subchannels()];
+        let mut seats_of = vec![0; problem.gains().users()];
+        for seat in &seats {
+            users_on[seat.subchannel] += 1;
+            seats_of[seat.user] += 1;
+        }
+        let limits = problem.limits();
+        for seat in &mut seats {
+            seat.is_contested =
+                users_on[seat.subchannel] > limits.largest || seats_of[seat.user] > limits.seats;
+        }
+        Self { columns: in_use.into_iter().map(|(column, _)| column.clone()).collect(), seats }
+    }
+
+    pub(super) fn into_columns(self) -> Vec<PricedCluster> {
+        self.columns
+    }
+
+    /// Whether all seats in use can be taken together.
+    pub(super) fn fits_one_seating(&self) -> bool {
+        !self.seats.iter().any(|seat| seat.is_contested)
+    }
+
+    /// The most fractional seat that is undecided, and the likelier decision on it. If none in use is undecided, it is any
+    /// other seat.
+    pub(super) fn branching_decision(&self, subproblem: &Subproblem) -> Option<Decision> {
+        let undecided = self.seats.iter().filter(|seat| subproblem.is_undecided(seat.subchannel, seat.user));
+        match undecided.max_by(|a, b| a.fractionality().total_cmp(&b.fractionality())) {
+            Some(seat) => {
+                Some(Decision { seat: Split::new(seat.user, seat.subchannel), is_taken: seat.share >= 0.5 })
+            }
+            None => Some(Decision { seat: subproblem.first_undecided_seat()?, is_taken: false }),
+        }
+    }
+
+    /// The seating that takes the seats with the largest shares.
+    pub(super) fn round(&self, problem: &Problem) -> Result<Clusters, noma_model::Error> {
+        let gains = problem.gains();
+        // A user who needs a seat gets one of its own. If those are full, it goes where its gain is highest, or anywhere.
+        let unsure = self.seats.iter().filter(|seat| seat.share < 1.0 - WHOLE);
+        let by_gain = unsure.flat_map(|seat| seats_by_gain(problem, seat.user));
+        let anywhere = (0..gains.users()).flat_map(|user| (0..gains.subchannels()).map(move |n| (n, user)));
+        let needed = self.seats_above(0.0).chain(by_gain).chain(anywhere);
+        // Further seats are taken where they can do no harm, and otherwise where the master mostly takes them.
+        let least_share = if problem.link().properties().idle_seat_is_free { 0.0 } else { 0.5 };
+        seat_in_order(problem, needed, self.seats_above(least_share))
+    }
+
+    /// The subchannel and the user of each seat with more than this `share`.
+    fn seats_above(&self, share: f64) -> impl Iterator<Item = (usize, usize)> {
+        self.seats.iter().filter(move |seat| seat.share > share).map(|seat| (seat.subchannel, seat.user))
+    }
+}
+
+/// Each seat's x_nm in these columns, the largest first.
+fn seat_shares(columns: &[(&PricedCluster, f64)]) -> Vec<SeatShare> {
+    let mut terms = Vec::new();
+    for &(column, share) in columns {
+        for &user in &column.users {
+            terms.push(SeatShare { subchannel: column.subchannel, user, share, is_contested: false });
+        }
+    }
+    terms.sort_by_key(|term| (term.subchannel, term.user));
+    let mut seats = Vec::new();
+    for same in terms.chunk_by(|a, b| a.subchannel == b.subchannel && a.user == b.user) {
+        seats.push(SeatShare { share: same.iter().map(|term| term.share).sum(), ..same[0] });
+    }
+    seats.sort_by(|a, b| b.share.total_cmp(&a.share));
+    seats
+}
+
+/// Every subchannel with `user`, the highest gain first.
+fn seats_by_gain(problem: &Problem, user: usize) -> Vec<(usize, usize)> {
+    let gains = problem.gains();
+    let mut seats: Vec<_> = (0..gains.subchannels()).map(|subchannel| (subchannel, user)).collect();
+    seats.sort_by(|&(a, _), &(b, _)| gains.get(b, user).total_cmp(&gains.get(a, user)));
+    seats
+}

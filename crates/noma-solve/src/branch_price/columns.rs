@@ -1,0 +1,245 @@
+//! Column generation at one node.
+//!
+//! The restricted master's duals are the next prices. Pricing at them gives both a Lagrangian bound and new columns. The
+//! bound falls and the master's value rises, until the node is pruned or the two meet at the value of the linear
+//! relaxation.
+
+use super::{
+    NodeEnd, Search, Stop,
+    branching::LpSolution,
+    goal::TOLERANCE,
+    subproblem::Subproblem,
+    tree::{NodeId, ROOT},
+};
+use crate::{
+    Error,
+    scored::{IMPOSSIBLE, ScoredClusters},
+    work::{REPORT_WORK, SCALAR_WORTH_WORK},
+};
+use noma_model::Clusters;
+use noma_power::internal::{PricedCluster, Prices, RestrictedMaster};
+
+/// A gain in the master, as a share of a subchannel's worth, that counts as none.
+const NO_GAIN: f64 = 1e-9;
+const MAX_ROUNDS: usize = 500;
+/// The rounds in a row that may bring neither a better bound nor a column, while the box round the duals grows.
+const MAX_STALLS: usize = 3;
+/// How often in one round the master's columns may choose their power anew.
+const MAX_REPRICINGS: usize = 4;
+/// The inverse of so many rows takes 140 MB. A larger master is not set up, and the first prices give the bound.
+const MAX_ROWS: usize = 4200;
+/// After one branching in so many, a solution is rounded even if its seats do not fit one seating.
+const ROUNDING_PERIOD: usize = 8;
+
+impl<'a> Search<'a, '_> {
+    /// Lowers the node's bound. It first prices at the prices that it has, which often prunes it without any master.
+    pub(super) fn solve_relaxation(
+        &mut self,
+        node: NodeId,
+        subproblem: &Subproblem,
+    ) -> Result<NodeEnd, Error> {
+        let mut prices = Prices::clone(&self.tree[node].prices);
+        let columns = loop {
+            let priced = match self.pricing.price(subproblem, &prices, &[], self.work) {
+                Ok(priced) => priced,
+                Err(stop) => return Ok(NodeEnd::Stopped(stop)),
+            };
+            self.offer_bound(node, &prices, priced.bound);
+            if !self.is_above_cutoff(node) {
+                return Ok(NodeEnd::Pruned);
+            }
+            // Where only power ties the subchannels together, their best columns are a seating, and its λ is all it takes.
+            if !prices.rates.is_empty() || !self.try_best_columns(&priced.columns, &prices)? {
+                break priced.columns;
+            }
+            prices.power = self.incumbent.prices.power;
+        };
+        match self.first_master(node, subproblem, columns) {
+            Ok(master) => self.generate_columns(node, subproblem, master),
+            Err(stop) => Ok(NodeEnd::Stopped(stop)),
+        }
+    }
+
+    fn generate_columns(
+        &mut self,
+        node: NodeId,
+        subproblem: &Subproblem,
+        mut master: RestrictedMaster,
+    ) -> Result<NodeEnd, Error> {
+        let mut stalls = 0;
+        for _ in 0..MAX_ROUNDS {
+            if let Err(stop) = self.solve_master(node, &mut master) {
+                return Ok(NodeEnd::Stopped(stop));
+            }
+            let prices = master.prices();
+            let convexity_duals = master.convexity_duals(NO_GAIN);
+            let priced = match self.pricing.price(subproblem, &prices, &convexity_duals, self.work) {
+                Ok(priced) => priced,
+                Err(stop) => return Ok(NodeEnd::Stopped(stop)),
+            };
+            let is_better = self.offer_bound(node, &prices, priced.bound);
+            if !self.is_above_cutoff(node) {
+                return Ok(NodeEnd::Pruned);
+            }
+
+            // Unless the box holds them back, no prices can bring the bound under the master's value.
+            let has_new_columns = !priced.columns.is_empty();
+            let master_value = self.pricing.lagrangian.at(&prices, &convexity_duals);
+            let has_converged =
+                !master.is_boxed_in() && (!has_new_columns || self.is_tailing_off(node, master_value));
+            stalls = if is_better || has_new_columns { 0 } else { stalls + 1 };
+            if has_converged || stalls > MAX_STALLS {
+                let solution = LpSolution::new(self.problem, &master);
+                if !self.try_rounding(&solution, &prices)? {
+                    return Ok(NodeEnd::Fractional(solution));
+                }
+                // A new incumbent has raised the cutoff, which further rounds may now reach.
+                if !self.is_above_cutoff(node) {
+                    return Ok(NodeEnd::Pruned);
+                }
+                master.raise_least_price(self.goal.scale(self.problem, &self.incumbent));
+            }
+
+            master.stabilise(&prices, is_better, has_new_columns);
+            for column in priced.columns {
+                master.add(column);
+            }
+        }
+        Ok(NodeEnd::Fractional(LpSolution::new(self.problem, &master)))
+    }
+
+    /// The node's master, with the `priced` columns. Its first basis is the incumbent at the root, and elsewhere what the
+    /// parent used most.
+    fn first_master(
+        &self,
+        node: NodeId,
+        subproblem: &Subproblem,
+        priced: Vec<PricedCluster>,
+    ) -> Result<RestrictedMaster<'a>, Stop> {
+        let prices = &self.tree[node].prices;
+        if RestrictedMaster::rows(self.problem, prices) > MAX_ROWS {
+            return Err(Stop::TooManyRows);
+        }
+        let mut columns = Vec::new();
+        if node == ROOT {
+            for (subchannel, users) in self.incumbent.clusters.iter().enumerate() {
+                columns.extend(prices.respond(self.problem, subchannel, users));
+            }
+        }
+        columns.extend(
+            self.tree[node].parent_columns.iter().filter(|column| subproblem.allows(column)).cloned(),
+        );
+        columns.extend(priced);
+
+        // Each subchannel's first column is in the basis.
+        let mut basis = vec![None; self.problem.gains().subchannels()];
+        let mut others = Vec::new();
+        for column in columns {
+            match &mut basis[column.subchannel] {
+                Some(_) => others.push(column),
+                place => *place = Some(column),
+            }
+        }
+        let Some(basis) = basis.into_iter().collect() else { return Err(Stop::NoColumn) };
+        let scale = self.goal.scale(self.problem, &self.incumbent);
+        let mut master = RestrictedMaster::new(self.problem, scale, prices, basis);
+        for column in others {
+            master.add(column);
+        }
+        Ok(master)
+    }
+
+    /// Solves the master. A column is a cluster at one power, so when λ has moved, the clusters in use are added again at
+    /// their new best power. That costs far less than pricing all.
+    fn solve_master(&mut self, node: NodeId, master: &mut RestrictedMaster) -> Result<(), Stop> {
+        for _ in 0..MAX_REPRICINGS {
+            self.run_simplex(master)?;
+            let prices = master.prices();
+            if prices.power == self.tree[node].prices.power || !prices.rates.is_empty() {
+                break;
+            }
+            let convexity_duals = master.convexity_duals(10.0 * NO_GAIN);
+            let mut gaining = Vec::new();
+            for (old, _) in master.in_use() {
+                if let Some(new) = prices.respond(self.problem, old.subchannel, &old.users)
+                    && prices.reduced_profit(&new) > convexity_duals[new.subchannel]
+                {
+                    gaining.push(new);
+                }
+            }
+            self.work.spend(4 * SCALAR_WORTH_WORK * convexity_duals.len());
+            if gaining.is_empty() {
+                break;
+            }
+            for column in gaining {
+                master.add(column);
+            }
+        }
+        Ok(())
+    }
+
+    /// It works in short spells, so that the watcher is heard between them.
+    fn run_simplex(&mut self, master: &mut RestrictedMaster) -> Result<(), Stop> {
+        loop {
+            let is_solved = master.solve(NO_GAIN, REPORT_WORK);
+            if !self.work.spend(master.take_work() as usize) {
+                return Err(Stop::Interrupted);
+            }
+            if !self.work.is_before(self.deadline) {
+                return Err(Stop::WorkLimit);
+            }
+            if is_solved {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Whether the bound is so near the master's value, beside its distance from the cutoff, that branching gains more than
+    /// further rounds. The root's bound serves all nodes, so it is taken further.
+    fn is_tailing_off(&self, node: NodeId, master_value: f64) -> bool {
+        let share = if node == ROOT { 0.01 } else { 0.1 };
+        let worth_pursuing = (master_value - self.goal.cutoff(&self.incumbent)) * share;
+        self.tree[node].bound - master_value
+            <= worth_pursuing.max(0.1 * TOLERANCE * self.incumbent.merit.abs())
+    }
+
+    /// The rounding heuristic, if it is due. Says whether it gave a new incumbent.
+    fn try_rounding(&mut self, solution: &LpSolution, prices: &Prices) -> Result<bool, Error> {
+        if !solution.fits_one_seating() && !self.tree.branchings().is_multiple_of(ROUNDING_PERIOD) {
+            return Ok(false);
+        }
+        self.try_clusters(solution.round(self.problem)?, prices)
+    }
+
+    /// Tries each subchannel's first of `columns`, if together they keep the limits. Says whether they are the new incumbent.
+    fn try_best_columns(&mut self, columns: &[PricedCluster], prices: &Prices) -> Result<bool, Error> {
+        let best: Vec<_> =
+            columns.chunk_by(|a, b| a.subchannel == b.subchannel).map(|own| &own[0].users).collect();
+        match self.problem.clusters(&best) {
+            Ok(clusters) => self.try_clusters(clusters, prices),
+            Err(_) => Ok(false),
+        }
+    }
+
+    /// Offers `clusters` as the incumbent, and says whether they are better.
+    fn try_clusters(&mut self, clusters: Clusters, prices: &Prices) -> Result<bool, Error> {
+        if clusters == self.incumbent.clusters {
+            return Ok(false);
+        }
+        // Scoring split rates is dear, and their own Lagrangian bound may show that it is in vain.
+        if !prices.rates.is_empty() && self.bound_of_clusters(&clusters, prices) < self.incumbent.merit {
+            return Ok(false);
+        }
+        Ok(self.incumbent.offer(ScoredClusters::new(self.problem, clusters, self.work)?))
+    }
+
+    fn bound_of_clusters(&self, clusters: &Clusters, prices: &Prices) -> f64 {
+        let prices = Prices { power: prices.power, users: Vec::new(), rates: prices.rates.clone() };
+        let mut worths = Vec::with_capacity(clusters.subchannels());
+        for (subchannel, users) in clusters.iter().enumerate() {
+            let response = prices.respond(self.problem, subchannel, users);
+            worths.push(response.map_or(IMPOSSIBLE, |column| prices.worth_of(&column)));
+        }
+        self.pricing.lagrangian.at(&prices, &worths)
+    }
+}

@@ -1,0 +1,223 @@
+//! Branch and price over all seatings: branch and bound, with the bound of each node from column generation.
+//!
+//! ```text
+//!  1  incumbent ← a local search's; open nodes ← {root}, with the duals of the last assignment as its prices
+//!  2  while a node is open and work is left                                                       this file
+//!  3      node ← the next of a dive, or else the one with the highest bound                       tree
+//!  4      repeat                                                                                  columns
+//!  5          prices ← the duals of the restricted master, within a box round the best so far
+//!  6          add to the master each subchannel's clusters of the highest reduced profit          pricing, dominance
+//!  7          node.bound ← min(node.bound, the Lagrangian bound at those prices)
+//!  8      until node.bound ≤ cutoff or no column gains; round the master's solution when due      goal
+//!  9      if node.bound > cutoff, branch on the most fractional seat; else prune                  branching, subproblem
+//! 10  return the incumbent, the highest bound of any leaf, and the tree's prices as the certificate
+//! ```
+//!
+//! The merit is maximised, so bounds are upper bounds. A node's bound is always a Lagrangian one, and never the master's
+//! value. So it holds wherever the search stops, and a verifier can recompute it from the prices alone. The master and the
+//! bound are in `dual/` of noma-power, and "All pairings" in docs/optimum.md derives them.
+
+mod branching;
+mod columns;
+mod dominance;
+mod goal;
+mod pricing;
+mod subproblem;
+mod tree;
+
+pub(crate) use dominance::hull_corners;
+pub(crate) use goal::{Goal, TOLERANCE};
+
+use crate::{Error, local, proof::Proof, scored::ScoredClusters, work::WorkCounter};
+use branching::LpSolution;
+use noma_model::Problem;
+use noma_power::{internal::Prices, priced::clusters_bound};
+use pricing::Pricing;
+use subproblem::Subproblem;
+use tree::{NodeId, ROOT, Tree};
+
+/// The steps that the root may take whatever the work limit: so many, and one more for each gain.
+const ROOT_STEPS: u64 = 1_000_000;
+
+/// The best clusters that a search has found, and what it has shown of all others.
+pub(crate) struct Outcome {
+    pub(crate) incumbent: ScoredClusters,
+    pub(crate) proof: Proof,
+}
+
+/// How the work on a node ends.
+enum NodeEnd {
+    /// None of its seatings can beat the incumbent.
+    Pruned,
+    /// Its bound stays above the cutoff, and this is the master's solution.
+    Fractional(LpSolution),
+    /// It stays a leaf with the bound that it has, so the certificate holds, but with a gap.
+    Stopped(Stop),
+}
+
+/// Why column generation could not go on.
+enum Stop {
+    WorkLimit,
+    /// By Ctrl-C, or by the watcher.
+    Interrupted,
+    /// A subchannel has too many clusters to price.
+    TooManyClusters,
+    /// The master would be too large to hold.
+    TooManyRows,
+    /// Rounding left a subchannel without a feasible column.
+    NoColumn,
+}
+
+struct Search<'a, 'w> {
+    problem: &'a Problem,
+    goal: Goal,
+    incumbent: ScoredClusters,
+    tree: Tree,
+    pricing: Pricing<'a>,
+    work: &'a mut WorkCounter<'w>,
+    /// The search ends when the work done has reached this.
+    deadline: u64,
+}
+
+/// The best clusters from `incumbent` on, with a bound on all if the root gives one. Only for the least power may
+/// `incumbent` be infeasible.
+pub(crate) fn search(
+    problem: &Problem,
+    incumbent: ScoredClusters,
+    goal: Goal,
+    work_limit: u64,
+    work: &mut WorkCounter,
+) -> Result<Outcome, Error> {
+    if work.is_stopped() {
+        return Ok(Outcome { incumbent, proof: Proof::Nothing });
+    }
+    let tree = Tree::new(root_prices(problem, &incumbent));
+    let deadline = work.deadline_after(ROOT_STEPS + problem.gains().as_slice().len() as u64);
+    let mut search =
+        Search { problem, goal, incumbent, tree, pricing: Pricing::new(problem), work, deadline };
+
+    search.process(ROOT)?;
+    search.deadline = search.work.deadline_after(work_limit);
+    while search.work.is_before(search.deadline) && !goal.is_met(&search.incumbent) {
+        let Some(node) = search.tree.next_open() else { break };
+        search.process(node)?;
+    }
+
+    let Search { incumbent, tree, .. } = search;
+    let proof = if tree.bound() < f64::INFINITY {
+        Proof::Bound(tree.bound().max(incumbent.merit), tree.certificate())
+    } else {
+        Proof::Nothing
+    };
+    Ok(Outcome { incumbent, proof })
+}
+
+impl Search<'_, '_> {
+    /// Bounds a node, and then branches on it or makes it a leaf.
+    fn process(&mut self, node: NodeId) -> Result<(), Error> {
+        self.report(node);
+        let subproblem = Subproblem::new(self.problem, &self.tree.decisions(node));
+        self.work.spend(100 * (self.problem.gains().subchannels() + self.problem.gains().users()));
+        match self.bound(node, &subproblem)? {
+            NodeEnd::Fractional(solution) => self.branch(node, &subproblem, solution)?,
+            NodeEnd::Pruned => self.tree.close(node),
+            NodeEnd::Stopped(
+                Stop::WorkLimit
+                | Stop::Interrupted
+                | Stop::TooManyClusters
+                | Stop::TooManyRows
+                | Stop::NoColumn,
+            ) => self.tree.close(node),
+        }
+        Ok(())
+    }
+
+    fn bound(&mut self, node: NodeId, subproblem: &Subproblem) -> Result<NodeEnd, Error> {
+        if subproblem.leaves_out_a_user() {
+            self.tree[node].bound = f64::NEG_INFINITY;
+            Ok(NodeEnd::Pruned)
+        } else if self.problem.limits().seats == 1 && subproblem.first_undecided_seat().is_none() {
+            self.solve_leaf(node, subproblem)?;
+            Ok(NodeEnd::Pruned)
+        } else if self.is_above_cutoff(node) {
+            self.solve_relaxation(node, subproblem)
+        } else {
+            Ok(NodeEnd::Pruned)
+        }
+    }
+
+    /// A node with one seating left has the bound of those fixed clusters. If they break the limits, it has no seating.
+    fn solve_leaf(&mut self, node: NodeId, subproblem: &Subproblem) -> Result<(), Error> {
+        let mut prices = Prices::clone(&self.tree[node].prices);
+        let mut bound = f64::NEG_INFINITY;
+        if let Ok(clusters) = self.problem.clusters(subproblem.seated()) {
+            let only = ScoredClusters::new(self.problem, clusters, self.work)?;
+            prices.power = only.prices.power;
+            bound = match self.goal {
+                Goal::MostServed => only.merit.ceil(),
+                _ => clusters_bound(self.problem, &only.clusters, prices.power),
+            };
+            self.incumbent.offer(only);
+        }
+        self.offer_bound(node, &prices, bound);
+        Ok(())
+    }
+
+    /// Makes two children: one in which a user has a certain seat, and one in which it has not.
+    fn branch(&mut self, node: NodeId, subproblem: &Subproblem, solution: LpSolution) -> Result<(), Error> {
+        let Some(first_child) = solution.branching_decision(subproblem) else {
+            self.tree.close(node);
+            return Ok(());
+        };
+        if node == ROOT {
+            // A tree is dear, so it pays to start it with a better incumbent.
+            self.incumbent = local::descend(self.problem, self.incumbent.clone(), self.work)?;
+        }
+        self.tree.branch(node, first_child, solution.into_columns());
+        Ok(())
+    }
+
+    /// Whether the node may still hold a seating that is worth finding.
+    fn is_above_cutoff(&self, node: NodeId) -> bool {
+        self.tree[node].bound > self.goal.cutoff(&self.incumbent)
+    }
+
+    /// Makes `prices` those of the node if their `bound` is its best yet, and says whether it is.
+    fn offer_bound(&mut self, node: NodeId, prices: &Prices, bound: f64) -> bool {
+        let is_better = bound < self.tree[node].bound;
+        if is_better {
+            self.tree[node].prices = prices.clone().into();
+            self.tree[node].bound = bound;
+            self.report(node);
+        }
+        is_better
+    }
+
+    /// Updates what the watcher will hear, while `node` is in hand.
+    fn report(&mut self, node: NodeId) {
+        let bound = self.tree.bound().max(self.tree[node].bound).max(self.incumbent.merit);
+        self.goal.report(&self.incumbent, bound, self.work);
+    }
+}
+
+/// The prices of the `incumbent`, with 0 for those that it lacks.
+fn root_prices(problem: &Problem, incumbent: &ScoredClusters) -> Prices {
+    let users = problem.gains().users();
+    let mut prices = incumbent.prices.clone();
+    prices.rates.resize(if problem.may_split_rates() { users } else { 0 }, 0.0);
+    prices.users.resize(users, 0.0);
+    for (user, price) in prices.users.iter_mut().enumerate() {
+        // Only a user who must have a seat can be paid to take one.
+        if !problem.needs_seat(user) {
+            *price = price.max(0.0);
+        }
+    }
+    // Where every user has one seat and all clusters one size, a shift of all prices changes nothing but their size.
+    if problem.limits().smallest == problem.limits().largest {
+        let mean = prices.users.iter().sum::<f64>() / users as f64;
+        for price in &mut prices.users {
+            *price -= mean;
+        }
+    }
+    prices
+}

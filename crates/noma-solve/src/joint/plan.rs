@@ -1,0 +1,49 @@
+//! Which search a problem gets.
+
+use crate::Error;
+use noma_model::{Problem, internal::Form};
+use noma_power::internal::{Exactness, Relaxation};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Plan {
+    /// The paper's cell on one subchannel: there is nothing to choose.
+    OnePairing,
+    /// Users may have several seats, but none is spare. It is the problem with one seat each.
+    OneSeatEach,
+    /// `min-power`: branch and price with the budget lifted.
+    LeastPower,
+    /// `max-min-rate`: a root search on the least power.
+    MaxMin,
+    /// `max-served`: branch and price on the count, and then less power for as many.
+    MaxServed,
+    /// `sum-ee`, `sum-rate` and `global-ee`: branch and price on the problem itself.
+    BranchAndPrice,
+    /// The bound is that of an easier problem, and the clusters are only good ones.
+    Relaxed(Relaxation),
+}
+
+impl Plan {
+    pub(super) fn of(problem: &Problem) -> Result<Self, Error> {
+        let subchannels = problem.gains().subchannels();
+        Ok(match Exactness::of(problem.settings(), subchannels, problem.gains().users()) {
+            Exactness::Declined(reason) => return Err(noma_pairing::Error::Declined(reason).into()),
+            Exactness::Relaxed(Relaxation::PerfectSic) => Self::Relaxed(Relaxation::PerfectSic),
+            _ if problem.has_one_pairing() => Self::OnePairing,
+            _ if has_no_spare_seat(problem) => Self::OneSeatEach,
+            Exactness::Relaxed(Relaxation::NoMinRates) => Self::Relaxed(Relaxation::NoMinRates),
+            Exactness::Exact => match problem.form() {
+                form if form.is_least_power() => Self::LeastPower,
+                Form::Sum(_) | Form::Ratio => Self::BranchAndPrice,
+                Form::Lowest => Self::MaxMin,
+                Form::Served => Self::MaxServed,
+            },
+        })
+    }
+}
+
+/// Whether a user may have several seats, but those who need one take all that there are.
+pub(super) fn has_no_spare_seat(problem: &Problem) -> bool {
+    let limits = problem.limits();
+    let needed = (0..problem.gains().users()).filter(|&user| problem.needs_seat(user));
+    limits.seats > 1 && needed.count() >= limits.largest * problem.gains().subchannels()
+}

@@ -1,0 +1,43 @@
+//! Which problems a scheme takes. Each method lists the features that it supports, so a new one is refused by default.
+
+use super::Scheme;
+use crate::{Error, exhaustive, joint, methods::PairingKind};
+use noma_model::{Feature, Settings};
+
+impl Scheme {
+    /// Refuses, before any work, problems of these settings and this size that the scheme cannot take.
+    pub fn check(&self, settings: &Settings, subchannels: usize, users: usize) -> Result<(), Error> {
+        if let Some(feature) = settings.features().find(|&feature| !self.pairing_supports(feature)) {
+            let reason = refusal(self.pairing.name(), feature, "the pairing `optimal`, `greedy` or `random`");
+            return Err(noma_pairing::Error::Declined(reason).into());
+        }
+        if let PairingKind::Exhaustive = self.pairing.kind {
+            exhaustive::check(settings, subchannels, users)?;
+        }
+        let Some(allocator) = self.power.allocator() else {
+            return Ok(noma_power::check_exact(settings, subchannels, users)?);
+        };
+        if let Some(feature) = settings.features().find(|&feature| !allocator.supports(feature)) {
+            let reason = refusal(self.power.name(), feature, "the power method `exact` or `mpso-tuned`");
+            return Err(noma_power::Error::Declined(reason).into());
+        }
+        Ok(allocator.check(settings, subchannels, users)?)
+    }
+
+    fn pairing_supports(&self, feature: Feature) -> bool {
+        match &self.pairing.kind {
+            PairingKind::Optimal { .. } => joint::supports(feature),
+            PairingKind::Exhaustive => exhaustive::supports(feature),
+            PairingKind::Rule(rule) => rule.supports(feature),
+            // Given clusters are no method, and the model itself checks them.
+            PairingKind::Fixed(_) => true,
+        }
+    }
+}
+
+fn refusal(method: &str, feature: Feature, others: &str) -> String {
+    let feature = feature.in_words();
+    format!(
+        "`{method}` cannot take {feature}; use {others}. A method of your own can say that it `supports` this"
+    )
+}

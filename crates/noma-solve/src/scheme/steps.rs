@@ -1,0 +1,227 @@
+//! The path of one solve: pair the users, share the power, and conclude the status from what was proven.
+
+use super::Scheme;
+use crate::{
+    Error, Pairing, Power, Solution,
+    branch_price::Goal,
+    exhaustive,
+    joint::{self, least_power},
+    methods::PairingKind,
+    proof::{Conclusion, Proof, Searched},
+    work::WorkCounter,
+};
+use noma_model::{Allocation, Clusters, Problem, Purpose, Stream};
+use noma_power::Allocator;
+use noma_verify::{Scope, Status};
+
+/// What the first step gives.
+pub(super) struct Paired {
+    pub(super) clusters: Clusters,
+    /// What was shown of all pairings, if they were searched.
+    proof: Option<Proof>,
+}
+
+/// What the second step gives.
+struct Powered {
+    allocation: Allocation,
+    /// The objective, if anything is transmitted.
+    value: Option<f64>,
+    is_feasible: bool,
+    /// What was shown of all powers for these clusters.
+    proof: Proof,
+}
+
+impl Scheme {
+    /// A solution without the methods' names and `required_power`.
+    pub(super) fn run(
+        &self,
+        problem: &Problem,
+        seed: u64,
+        trial: u64,
+        work: &mut WorkCounter,
+    ) -> Result<Solution, Error> {
+        let paired = self.pair(problem, seed, trial, work)?;
+        let powered = match self.power.allocator() {
+            Some(allocator) => allocated_power(allocator, problem, paired.clusters, seed, trial)?,
+            None => exact_power(problem, paired.clusters, paired.proof.is_some())?,
+        };
+        if self.power.replaces_exact
+            && !powered.is_feasible
+            && let Some(proven) = self.prove_infeasible(problem, powered.allocation.clusters(), work)?
+        {
+            return Ok(proven);
+        }
+
+        // After a search over pairings, only that search's proof counts.
+        let scope = if paired.proof.is_some() { Scope::AllPairings } else { Scope::Clusters };
+        let proof = paired.proof.unwrap_or(powered.proof);
+        let feasible_value = if powered.is_feasible { powered.value } else { None };
+        let Conclusion { status, upper_bound, certificate } =
+            proof.conclude(scope, problem.settings().objective, feasible_value, self.power.is_exact());
+        Ok(Solution {
+            status,
+            scope,
+            allocation: powered.allocation,
+            value: powered.value,
+            upper_bound,
+            required_power: None,
+            certificate,
+            methods: None,
+        })
+    }
+
+    pub(super) fn pair(
+        &self,
+        problem: &Problem,
+        seed: u64,
+        trial: u64,
+        work: &mut WorkCounter,
+    ) -> Result<Paired, Error> {
+        self.check(problem.settings(), problem.gains().subchannels(), problem.gains().users())?;
+        let Searched { clusters, proof } = match &self.pairing.kind {
+            PairingKind::Optimal { work_limit } => {
+                joint::optimal(&without_tolerance(problem), *work_limit, work)?
+            }
+            PairingKind::Exhaustive => exhaustive::optimal(&without_tolerance(problem), work)?,
+            PairingKind::Fixed(lists) => {
+                return Ok(Paired { clusters: problem.clusters(lists)?, proof: None });
+            }
+            PairingKind::Rule(rule) => {
+                let clusters = rule.pair(problem, &mut Stream::new(seed, trial, Purpose::Pairing))?;
+                if problem.is_interrupted() {
+                    return Err(Error::Interrupted);
+                }
+                return Ok(Paired { clusters: problem.in_decoding_order(clusters), proof: None });
+            }
+        };
+        Ok(Paired { clusters, proof: Some(proof) })
+    }
+
+    /// The solution that proves `problem` infeasible, if `min-power` does: the constraints are the same for every
+    /// objective. `clusters` are those that the pairing has chosen.
+    fn prove_infeasible(
+        &self,
+        problem: &Problem,
+        clusters: &Clusters,
+        work: &mut WorkCounter,
+    ) -> Result<Option<Solution>, Error> {
+        if problem.form().counts_users() {
+            return Ok(None);
+        }
+        let pairing = match self.pairing.kind {
+            PairingKind::Optimal { .. } | PairingKind::Exhaustive => self.pairing.clone(),
+            PairingKind::Fixed(_) | PairingKind::Rule(_) => Pairing::fixed(clusters.to_lists()),
+        };
+        let floors = for_power_search(problem).least_power_within(problem.settings().power_budget);
+        let solution = Self::new(pairing, Power::exact()).run(&floors, 0, 0, work)?;
+        Ok((solution.status == Status::Infeasible).then_some(solution))
+    }
+
+    /// The least budget in W that would do, if any would: for `clusters`, or after a search over pairings, the least that a
+    /// second search finds.
+    pub(super) fn required_power(
+        &self,
+        problem: &Problem,
+        clusters: &Clusters,
+        work: &mut WorkCounter,
+    ) -> Result<Option<f64>, Error> {
+        let Some(own) = required_power(problem, clusters) else { return Ok(None) };
+        // A search that ends infeasible, or minimises power, already stands at the least power.
+        if !problem.affords(own) || problem.form().is_least_power() || work.is_stopped() {
+            return Ok(Some(own));
+        }
+        let cheapest = match self.pairing.kind {
+            PairingKind::Optimal { work_limit } => {
+                let goal = Goal::LeastPower { budget: problem.budget() };
+                let work_limit = work_limit / joint::UNPROVEN_SHARE;
+                least_power::search(&for_power_search(problem), clusters, goal, work_limit, work)?
+                    .incumbent
+                    .clusters
+            }
+            PairingKind::Exhaustive => exhaustive::least_power(problem)?,
+            PairingKind::Fixed(_) | PairingKind::Rule(_) => return Ok(Some(own)),
+        };
+        Ok(Some(required_power(problem, &cheapest).map_or(own, |other| own.min(other))))
+    }
+}
+
+/// The least budget in W for `clusters`, if any would do.
+pub(super) fn required_power(problem: &Problem, clusters: &Clusters) -> Option<f64> {
+    let power = noma_power::internal::least_power(problem, clusters).power;
+    power.is_finite().then_some(power)
+}
+
+/// The powers of a rule or a swarm, as the model judges them.
+fn allocated_power(
+    allocator: &dyn Allocator,
+    problem: &Problem,
+    clusters: Clusters,
+    seed: u64,
+    trial: u64,
+) -> Result<Powered, Error> {
+    let powers = allocator.allocate(problem, &clusters, &mut Stream::new(seed, trial, Purpose::Power))?;
+    let judge = noma_power::internal::judge(problem, allocator);
+    let allocation = noma_power::internal::allocation(&judge, clusters, powers)?;
+    let assessment = judge.assess(&allocation)?;
+    Ok(Powered {
+        allocation,
+        value: Some(assessment.value),
+        is_feasible: assessment.is_feasible(),
+        proof: Proof::Nothing,
+    })
+}
+
+/// The exact method's powers, or none at all if it has no feasible ones. Clusters that `were_searched` lose their idle seats.
+fn exact_power(problem: &Problem, clusters: Clusters, were_searched: bool) -> Result<Powered, Error> {
+    let Some(optimum) = noma_power::exact(problem, &clusters)? else {
+        let proof = Proof::of_infeasible_clusters(problem, &clusters);
+        return silence(clusters, proof);
+    };
+    if !optimum.is_feasible && !optimum.bound.is_finite() {
+        return silence(clusters, Proof::Nothing);
+    }
+    let proof = Proof::of_optimum(problem, &optimum);
+    let mut allocation = optimum.allocation;
+    if were_searched && optimum.is_feasible {
+        allocation = without_idle_seats(problem, allocation)?;
+    }
+    Ok(Powered { allocation, value: Some(optimum.value), is_feasible: optimum.is_feasible, proof })
+}
+
+fn silence(clusters: Clusters, proof: Proof) -> Result<Powered, Error> {
+    let powers = vec![0.0; clusters.seats().len()];
+    Ok(Powered {
+        allocation: Allocation::from_seats(clusters, powers)?,
+        value: None,
+        is_feasible: false,
+        proof,
+    })
+}
+
+/// `allocation` without the seats that have no power, where leaving them empty changes no rate.
+fn without_idle_seats(problem: &Problem, allocation: Allocation) -> Result<Allocation, noma_model::Error> {
+    if !problem.may_drop_idle_seats() || !allocation.seat_powers().contains(&0.0) {
+        return Ok(allocation);
+    }
+    let mut lists = vec![Vec::new(); problem.gains().subchannels()];
+    let mut seat_powers = Vec::new();
+    for (list, (users, powers)) in lists.iter_mut().zip(allocation.iter()) {
+        for (&user, &power) in users.iter().zip(powers) {
+            if power > 0.0 {
+                list.push(user);
+                seat_powers.push(power);
+            }
+        }
+    }
+    Allocation::from_seats(problem.clusters(&lists)?, seat_powers)
+}
+
+/// A tolerance is for the powers that come back, and not for a search.
+fn without_tolerance(problem: &Problem) -> Problem {
+    problem.clone().with_stated_tolerance(None)
+}
+
+/// Where a rate can be split among seats, prices know only perfect cancellation.
+fn for_power_search(problem: &Problem) -> Problem {
+    if problem.limits().seats > 1 { problem.without_residual() } else { problem.clone() }
+}

@@ -1,0 +1,97 @@
+//! Clusters with the result of the exact power method: what a search compares, and keeps as its incumbent.
+
+use crate::{Error, work::WorkCounter};
+use noma_model::{Clusters, Problem};
+use noma_power::{
+    Optimum,
+    internal::{Prices, best_known, least_power},
+};
+
+/// What an impossible cluster is worth: below all others, yet finite, so that fewer of them is better.
+pub(crate) const IMPOSSIBLE: f64 = -1e120;
+/// A move must gain this share, which rounding alone cannot, so that a search never goes in circles.
+pub(crate) const LEAST_GAIN: f64 = 1e-13;
+/// The exact method's work for each subchannel, where seats have floors and where rates are split among them.
+const WORK_WITH_FLOORS: usize = 2000;
+const WORK_WITH_SPLIT_RATES: usize = 150_000;
+
+#[derive(Clone)]
+pub(crate) struct ScoredClusters {
+    pub(crate) clusters: Clusters,
+    pub(crate) is_feasible: bool,
+    /// The objective, where more is better; minus the required power if infeasible.
+    pub(crate) merit: f64,
+    /// The power in W that it spends, or needs.
+    pub(crate) power: f64,
+    /// Under `max-served`, the users who are served.
+    served: Option<f64>,
+    /// λ and μ of the exact method, and the u of the last assignment, if there was one.
+    pub(crate) prices: Prices,
+}
+
+impl ScoredClusters {
+    pub(crate) fn new(problem: &Problem, clusters: Clusters, work: &mut WorkCounter) -> Result<Self, Error> {
+        let splits_rates = problem.splits_rates(&clusters);
+        work.spend(
+            clusters.subchannels() * if splits_rates { WORK_WITH_SPLIT_RATES } else { WORK_WITH_FLOORS },
+        );
+        if !problem.form().is_least_power()
+            && let Some(optimum) = best_known(problem, &clusters)?
+            && (optimum.is_feasible || !splits_rates)
+        {
+            return Ok(Self::by_optimum(problem, clusters, optimum));
+        }
+        Ok(Self::by_required_power(problem, clusters))
+    }
+
+    fn by_optimum(problem: &Problem, clusters: Clusters, optimum: Optimum) -> Self {
+        Self {
+            clusters,
+            is_feasible: true,
+            merit: optimum.merit(problem),
+            power: optimum.power(),
+            served: problem.form().counts_users().then_some(optimum.value),
+            prices: Prices {
+                power: optimum.price.unwrap_or(0.0),
+                users: Vec::new(),
+                rates: optimum.rate_prices,
+            },
+        }
+    }
+
+    /// For `min-power`, and for infeasible clusters, of which those that need less are better.
+    fn by_required_power(problem: &Problem, clusters: Clusters) -> Self {
+        let mut prices = Prices::default();
+        let mut merit = if problem.splits_rates(&clusters) {
+            let least = least_power(problem, &clusters);
+            prices.rates = least.rate_prices;
+            (-least.power).max(IMPOSSIBLE)
+        } else {
+            clusters.iter().enumerate().map(|(n, users)| (-problem.floor(n, users)).max(IMPOSSIBLE)).sum()
+        };
+        merit += IMPOSSIBLE * problem.left_out(&clusters) as f64;
+        let is_feasible = problem.form().is_least_power() && problem.affords(-merit);
+        Self { clusters, is_feasible, merit, power: -merit, served: None, prices }
+    }
+
+    /// Feasible clusters beat infeasible ones, and then the merit decides.
+    pub(crate) fn beats(&self, other: &Self) -> bool {
+        // The merit cannot tell powers apart that are a tiny part of the budget.
+        if self.served.is_some() && self.served == other.served {
+            return self.power < other.power * (1.0 - LEAST_GAIN);
+        }
+        if self.is_feasible != other.is_feasible {
+            return self.is_feasible;
+        }
+        self.merit > other.merit + LEAST_GAIN * other.merit.abs()
+    }
+
+    /// Becomes `rival` if that is better, and says whether it was.
+    pub(crate) fn offer(&mut self, rival: Self) -> bool {
+        let is_better = rival.beats(self);
+        if is_better {
+            *self = rival;
+        }
+        is_better
+    }
+}
