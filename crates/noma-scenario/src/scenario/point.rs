@@ -145,5 +145,7 @@ struct Shared<'a> {
 fn default_name(method: &Method, settings: &Settings) -> String {
     let Method::Ours(scheme) = method else { return "outside".into() };
     let name = format!("{}-{}", scheme.pairing.name(), scheme.power.name());
-    if settings.access == Default::default() { name } else { format!("{}-{name}", settings.access.name()) }
+    let access = settings.access.name();
+    let usual = Settings::default().access.name();
+    if access == usual { name } else { format!("{access}-{name}") }
 }
