@@ -15,11 +15,14 @@ Usage: cargo xtask TASK
                               the paper's figures and claims, in results/report.html
   test                        the Rust tests, then the Python tests and the tutorials
   lint                        rustfmt, clippy, rustdoc, ruff and mypy
-  semver                      the crates' interfaces against the first release's; installs cargo-semver-checks
+  semver                      the crates' interfaces against each release's; installs cargo-semver-checks
   bench [--python] [--quick]  our speed beside argmin's, and beside that of the Python peers";
 
-const FIRST_RELEASE: &str = "4df74c2";
-const RELEASED_CRATES: &str = "cli io model optim pairing power report runner simd solve";
+/// Each released commit, with its library crates.
+const RELEASES: [(&str, &str); 2] = [
+    ("4df74c2", "cli io model optim pairing power report runner simd solve"),
+    ("2c0c214", "cli io model optim pairing power report runner scenario simd solve summary verify"),
+];
 
 fn main() -> ExitCode {
     let arguments: Vec<OsString> = env::args_os().skip(1).collect();
@@ -159,8 +162,11 @@ fn semver() -> Result<()> {
     if !cargo("semver-checks --version").output().is_ok_and(|output| output.status.success()) {
         run(&mut cargo("install --locked --debug cargo-semver-checks"))?;
     }
-    let mut command = cargo(&format!("semver-checks --release-type minor --baseline-rev {FIRST_RELEASE}"));
-    run(command.args(RELEASED_CRATES.split(' ').map(|name| format!("--package=noma-{name}"))))
+    for (release, crates) in RELEASES {
+        let mut command = cargo(&format!("semver-checks --release-type minor --baseline-rev {release}"));
+        run(command.args(crates.split(' ').map(|name| format!("--package=noma-{name}"))))?;
+    }
+    Ok(())
 }
 
 fn bench(arguments: &[OsString]) -> Result<()> {

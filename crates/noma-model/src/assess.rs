@@ -114,23 +114,36 @@ impl Problem {
     /// - OFDMA: R_i = (Bs/k)·log2(1 + k·p_i·H_i)
     ///
     /// In an order other than that of the gains, NOMA has min(H_1, …, H_i) for H_i.
-    #[inline]
     pub fn cluster_rates<'a>(
         &'a self,
         subchannel: usize,
         users: &'a [usize],
         powers: &'a [f64],
     ) -> impl Iterator<Item = f64> + 'a {
-        let mut sinrs: PerSeat<f64> = self.limiting_gains(subchannel, users).collect();
-        self.link().sinrs(&mut sinrs, powers);
+        let mut rates: PerSeat<f64> = smallvec::smallvec![0.0; users.len()];
+        self.write_rates(subchannel, users, powers, &mut rates);
+        rates.into_iter().take(powers.len())
+    }
+
+    /// The same into `rates`, which has a place for each user.
+    #[inline]
+    fn write_rates(&self, subchannel: usize, users: &[usize], powers: &[f64], rates: &mut [f64]) {
+        // Each place holds a gain, then its SINR, and then its rate.
+        for (place, gain) in rates.iter_mut().zip(self.limiting_gains(subchannel, users)) {
+            *place = gain;
+        }
+        self.link().sinrs(rates, powers);
         let rate_per_nat = self.rate_per_nat(users.len());
-        sinrs.into_iter().take(powers.len()).map(move |sinr| rate_per_nat * libm::log1p(sinr))
+        for place in rates {
+            *place = rate_per_nat * libm::log1p(*place);
+        }
     }
 
     /// Scores `allocation` and lists the constraints that it breaks.
     pub fn assess(&self, allocation: &Allocation) -> Result<Assessment, Error> {
         let mut assessment = Assessment::default();
-        self.assess_into(allocation, &mut assessment).map(|()| assessment)
+        self.assess_into(allocation, &mut assessment)?;
+        Ok(assessment)
     }
 
     /// Whether `rate` bit/s are under the minimum of `user`.
@@ -143,18 +156,20 @@ impl Problem {
     pub(crate) fn assess_into(&self, allocation: &Allocation, into: &mut Assessment) -> Result<(), Error> {
         let clusters = allocation.clusters();
         self.check(clusters)?;
-        into.seat_rates.clear();
-        into.seat_rates.reserve(clusters.seats().len());
+        into.seat_rates.resize(clusters.seats().len(), 0.0);
         into.rates.clear();
         into.rates.resize(clusters.users(), 0.0);
         into.total_power = 0.0;
         let mut plain = Sums::default();
         let mut weighted = Sums::default();
+        let mut first_seat = 0;
         for (subchannel, (users, powers)) in allocation.iter().enumerate() {
+            let seat_rates = &mut into.seat_rates[first_seat..][..users.len()];
+            first_seat += users.len();
+            self.write_rates(subchannel, users, powers, seat_rates);
             let mut rate = 0.0;
             let mut weighted_rate = 0.0;
-            for (&user, own) in users.iter().zip(self.cluster_rates(subchannel, users, powers)) {
-                into.seat_rates.push(own);
+            for (&user, &own) in users.iter().zip(&*seat_rates) {
                 into.rates[user] += own;
                 rate += own;
                 weighted_rate += self.weight(user) * own;

@@ -30,10 +30,11 @@ pub(crate) fn sum_over_users(
                 Some(&in_use) if in_use > 0.0 => f64::from(power > 0.0) / in_use,
                 _ => 1.0 / f64::from(clusters.seat_counts()[user]),
             };
-            signals.push(Signal { gain: gains[user], power, share });
+            signals.push(Signal { gain: gains[user], power, share, errors: 0.0 });
         }
-        for (&user, errors) in users.iter().zip(&problem.link().bit_errors(&signals, symbols, &mut sum)) {
-            by_user[user] += errors;
+        problem.link().bit_errors(&mut signals, symbols, &mut sum);
+        for (&user, signal) in users.iter().zip(&signals) {
+            by_user[user] += signal.errors;
         }
     }
     sum

@@ -53,7 +53,11 @@ pub fn rice_quantile(direct: f64, chance: f64) -> f64 {
     let mut x = direct + 1.0;
     for _ in 0..200 {
         let (cdf, density) = rice(direct, x);
-        *(if cdf < chance { &mut low } else { &mut high }) = x;
+        if cdf < chance {
+            low = x;
+        } else {
+            high = x;
+        }
         let next = x * exp(log(chance / cdf) * cdf / (density * x));
         if (next - x).abs() <= 1e-12 * x || high - low <= 1e-14 * high {
             break;

@@ -48,7 +48,8 @@ impl Clusters {
         }
         starts.push(members.len());
         let clusters = Self { members, starts, seat_counts };
-        limits.check(&clusters).map(|()| clusters)
+        limits.check(&clusters)?;
+        Ok(clusters)
     }
 
     /// Lets `sort` put each subchannel's users in another order.
@@ -103,7 +104,9 @@ impl Clusters {
     #[doc(hidden)]
     pub fn totals(&self, values: &[f64]) -> Vec<f64> {
         let mut totals = vec![0.0; self.users()];
-        self.members.iter().zip(values).for_each(|(&user, value)| totals[user] += value);
+        for (&user, value) in self.members.iter().zip(values) {
+            totals[user] += value;
+        }
         totals
     }
 
@@ -155,7 +158,9 @@ impl Allocation {
             let (given, seats) = (seat_powers.len(), clusters.members.len());
             return Err(Error::Allocation(format!("{given} powers were given for {seats} seats")));
         }
-        clusters.members.iter().zip(&seat_powers).try_for_each(|(&user, &power)| check_power(user, power))?;
+        for (&user, &power) in clusters.members.iter().zip(&seat_powers) {
+            check_power(user, power)?;
+        }
         Ok(Self { powers: clusters.totals(&seat_powers), clusters, seat_powers })
     }
 
@@ -185,11 +190,9 @@ impl Allocation {
     #[inline]
     pub(crate) fn reorder(&mut self, sort: impl Fn(usize, &mut [usize])) {
         self.clusters.reorder(sort);
-        self.clusters
-            .members
-            .iter()
-            .zip(&self.seat_powers)
-            .for_each(|(&user, &power)| self.powers[user] = power);
+        for (&user, &power) in self.clusters.members.iter().zip(&self.seat_powers) {
+            self.powers[user] = power;
+        }
     }
 
     /// Who shares which subchannel.
@@ -229,9 +232,10 @@ fn check_power(user: usize, power: f64) -> Result<(), Error> {
 impl Limits {
     pub(crate) fn check(self, clusters: &Clusters) -> Result<(), Error> {
         let fail = |reason: String| Err(Error::Allocation(reason));
-        let advice = match self.is_free {
-            true => "",
-            false => " unless the limits on users per subchannel or on subchannels per user are set",
+        let advice = if self.is_free {
+            ""
+        } else {
+            " unless the limits on users per subchannel or on subchannels per user are set"
         };
         for (user, &count) in clusters.seat_counts().iter().enumerate() {
             match count as usize {

@@ -1,10 +1,7 @@
 //! The textbook's outage: every message is sent at its minimum rate, and a user fails if it cannot decode its own or one
 //! that it must cancel.
 
-use crate::{
-    Allocation, Problem,
-    link::{Link, PerSeat},
-};
+use crate::{Allocation, Problem, link::Link};
 
 /// `user` fails if the gain at the place `at` of the matrix is below `gain`.
 #[derive(Clone, Copy, Debug)]
@@ -25,9 +22,15 @@ impl Problem {
     }
 
     /// Lists what each seat needs to decode. A user with several seats sends on each its one of `shares` of the minimum
-    /// rate.
+    /// rate. `thresholds` is only room to work in.
     #[inline]
-    pub(crate) fn list_needs(&self, allocation: &Allocation, mut shares: &[f64], needs: &mut Vec<Need>) {
+    pub(crate) fn list_needs(
+        &self,
+        allocation: &Allocation,
+        mut shares: &[f64],
+        thresholds: &mut Vec<f64>,
+        needs: &mut Vec<Need>,
+    ) {
         let counts = allocation.clusters().seat_counts();
         needs.clear();
         for (user, &count) in counts.iter().enumerate() {
@@ -37,12 +40,12 @@ impl Problem {
         }
         for (subchannel, (users, powers)) in allocation.iter().enumerate() {
             let own_shares = shares.split_off(..users.len()).unwrap_or(&[]);
-            let mut thresholds = PerSeat::new();
-            for (place, &user) in users.iter().enumerate() {
-                thresholds.push(self.forgiving_sinr(user, own_shares.get(place).copied(), users.len()));
+            thresholds.resize(users.len(), 0.0);
+            for (place, (sinr, &user)) in thresholds.iter_mut().zip(users).enumerate() {
+                *sinr = self.forgiving_sinr(user, own_shares.get(place).copied(), users.len());
             }
-            self.decoding_thresholds(&mut thresholds, powers);
-            for (place, (&user, &gain)) in users.iter().zip(&thresholds).enumerate() {
+            self.decoding_thresholds(thresholds, powers);
+            for (place, (&user, &gain)) in users.iter().zip(&*thresholds).enumerate() {
                 // Who needs no rate on a seat has nothing to miss there.
                 if self.min_rate(user) > 0.0 && own_shares.get(place) != Some(&0.0) {
                     needs.push(Need { user, at: subchannel * counts.len() + user, gain });

@@ -13,13 +13,17 @@ const ROUNDING: f64 = 1e-12;
 impl Problem {
     /// The seats of `users` (strongest first) on `subchannel`, each carrying its user's whole minimum rate.
     #[inline]
-    pub fn seats(&self, subchannel: usize, users: &[usize]) -> PerSeat<Seat> {
-        let mut seats = PerSeat::new();
-        for (&user, gain) in users.iter().zip(self.limiting_gains(subchannel, users)) {
-            let sinr = self.least_sinr(user, users.len());
-            seats.push(Seat { gain, weight: self.weight(user), rate: self.min_rate(user), sinr });
-        }
-        seats
+    pub fn seats<'a>(
+        &'a self,
+        subchannel: usize,
+        users: &'a [usize],
+    ) -> impl ExactSizeIterator<Item = Seat> + 'a {
+        users.iter().zip(self.limiting_gains(subchannel, users)).map(move |(&user, gain)| Seat {
+            gain,
+            weight: self.weight(user),
+            rate: self.min_rate(user),
+            sinr: self.least_sinr(user, users.len()),
+        })
     }
 
     /// All seats of `clusters`. Each carries its one of `shares` of its user's minimum rate; without any, a user's
@@ -27,7 +31,7 @@ impl Problem {
     pub fn all_seats(&self, clusters: &Clusters, shares: &[f64]) -> Vec<Seat> {
         let mut all = Vec::with_capacity(clusters.seats().len());
         for (subchannel, users) in clusters.iter().enumerate() {
-            for (mut seat, &user) in self.seats(subchannel, users).into_iter().zip(users) {
+            for (mut seat, &user) in self.seats(subchannel, users).zip(users) {
                 let share =
                     shares.get(all.len()).copied().unwrap_or(1.0 / f64::from(clusters.seat_counts()[user]));
                 if share != 1.0 {
@@ -87,17 +91,15 @@ impl Problem {
         subchannel: usize,
         users: &'a [usize],
     ) -> impl Iterator<Item = (f64, f64)> + 'a {
-        self.link()
-            .floor_terms(&self.seats(subchannel, users))
-            .into_iter()
-            .map(|term| (term.fixed, term.slope))
+        let seats: PerSeat<Seat> = self.seats(subchannel, users).collect();
+        self.link().floor_terms(&seats).into_iter().map(|term| (term.fixed, term.slope))
     }
 
     /// p_min in W for `users` (strongest first) on `subchannel`; infinite if no power is enough, or none within
     /// the subchannel's own budget.
     #[inline]
     pub fn floor(&self, subchannel: usize, users: &[usize]) -> f64 {
-        self.floor_of(&self.seats(subchannel, users))
+        self.floor_of(&self.seats(subchannel, users).collect::<PerSeat<Seat>>())
     }
 
     /// Σ p_min in W: the least budget with which `clusters` are feasible; infinite if they leave out a user with a

@@ -40,7 +40,9 @@ impl Gains {
     /// Takes `values` of the same shape in place of its own.
     pub(crate) fn replace(&mut self, values: &[f64]) -> Result<(), Error> {
         let (users, own) = (self.users(), Arc::make_mut(&mut self.columns).as_mut_slice());
-        own.iter_mut().zip(values).for_each(|(own, value)| *own = *value);
+        for (own, value) in own.iter_mut().zip(values) {
+            *own = *value;
+        }
         Self::check_values(users, own)
     }
 

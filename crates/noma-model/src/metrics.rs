@@ -170,6 +170,7 @@ pub struct Scorer {
     metrics: Metrics,
     assessment: Assessment,
     needs: Vec<Need>,
+    thresholds: Vec<f64>,
     /// The users who fail to decode.
     failed: u32,
     /// For each user.
@@ -191,6 +192,7 @@ impl Scorer {
             metrics,
             assessment: Assessment::default(),
             needs: Vec::new(),
+            thresholds: Vec::new(),
             failed: 0,
             shortfalls: Vec::new(),
             failures: Vec::new(),
@@ -223,7 +225,7 @@ impl Scorer {
         if self.wants_decoding {
             let shares =
                 if problem.limits().seats > 1 { planned_shares(plan, allocation)? } else { Vec::new() };
-            problem.list_needs(allocation, &shares, &mut self.needs);
+            problem.list_needs(allocation, &shares, &mut self.thresholds, &mut self.needs);
             self.failures.clear();
             self.failures.resize(allocation.clusters().users(), 0.0);
             self.decode(problem.gains().as_slice());
@@ -274,7 +276,9 @@ impl Scorer {
             (Metric::Value, found.value),
             (Metric::Rate, found.sum_rate / found.rates.len() as f64),
         ];
-        values.into_iter().for_each(|(metric, value)| self.metrics.0[metric as usize] = value);
+        for (metric, value) in values {
+            self.metrics.0[metric as usize] = value;
+        }
         Ok(())
     }
 

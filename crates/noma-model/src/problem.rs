@@ -49,7 +49,9 @@ impl Problem {
 
     fn rank_by(&mut self, means: &[f64]) {
         if self.settings.decoding_order == DecodingOrder::Distance {
-            self.ranking.iter_mut().zip(means).for_each(|(own, mean)| *own = *mean);
+            for (own, mean) in self.ranking.iter_mut().zip(means) {
+                *own = *mean;
+            }
         }
     }
 
@@ -154,7 +156,9 @@ impl Problem {
     /// The same problem with every minimum rate raised to at least `rate` bit/s.
     pub fn with_rates_at_least(&self, rate: f64) -> Self {
         let mut settings = self.settings.clone();
-        settings.min_rate.iter_mut().for_each(|least| *least = BitsPerSecond(least.0.max(rate)));
+        for least in &mut settings.min_rate {
+            least.0 = least.0.max(rate);
+        }
         self.with_settings(settings)
     }
 

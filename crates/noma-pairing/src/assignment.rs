@@ -17,7 +17,9 @@ impl PairingRule for Assignment {
         let of_others = |at: usize, subchannel| 1.0 / gains.get(subchannel, rest[at]);
         let seats = linear::seat(rest.len(), gains.subchannels(), of_others, is_interrupted);
         let mut clusters: Vec<Vec<usize>> = strong.into_iter().map(|user| vec![user]).collect();
-        rest.into_iter().zip(seats).for_each(|(user, subchannel)| clusters[subchannel].push(user));
+        for (user, subchannel) in rest.into_iter().zip(seats) {
+            clusters[subchannel].push(user);
+        }
         Ok(Clusters::new(gains, &clusters)?)
     }
 

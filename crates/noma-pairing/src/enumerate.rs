@@ -34,14 +34,6 @@ pub fn check_seatings(settings: &Settings, subchannels: usize, users: usize) -> 
         return check_enumerable(subchannels, users);
     }
     // Each count leaves out the other side's limit, so either is enough.
-    let subsets = |all: usize, most: usize| {
-        (0..most)
-            .fold((1.0, 1.0), |(sum, last), size| {
-                let next = last * (all - size) as f64 / (size + 1) as f64;
-                (sum + next, next)
-            })
-            .0
-    };
     let by_subchannel = libm::pow(subsets(users, limits.largest), subchannels as f64);
     let by_user = libm::pow(subsets(subchannels, limits.seats), users as f64);
     if by_subchannel.min(by_user) <= MAX_PAIRINGS && subchannels * users <= MAX_FREE_SEATS {
@@ -51,6 +43,17 @@ pub fn check_seatings(settings: &Settings, subchannels: usize, users: usize) -> 
         "{users} users on {subchannels} subchannels may have more seatings than the {MAX_PAIRINGS} that `exhaustive` \
          tries; use the pairing `optimal`"
     )))
+}
+
+/// How many subsets of `all` things have at `most` so many.
+fn subsets(all: usize, most: usize) -> f64 {
+    let mut total = 1.0;
+    let mut of_size = 1.0;
+    for size in 0..most {
+        of_size = of_size * (all - size) as f64 / (size + 1) as f64;
+        total += of_size;
+    }
+    total
 }
 
 /// Shows `visit` every pairing, if [`check_enumerable`] allows.
@@ -99,7 +102,10 @@ impl Walk<'_> {
         if held > 0 || limits.is_free {
             self.place(user + 1, 0, 0)?;
         }
-        for subchannel in (first..self.lists.len()).filter(|_| held < limits.seats) {
+        if held == limits.seats {
+            return Ok(());
+        }
+        for subchannel in first..self.lists.len() {
             if self.lists[subchannel].len() < limits.largest {
                 self.lists[subchannel].push(user);
                 self.place(user, subchannel + 1, held + 1)?;

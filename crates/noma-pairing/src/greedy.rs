@@ -1,6 +1,6 @@
 //! Each subchannel gets its best users.
 
-use crate::{Error, PairingRule, seat_in_order};
+use crate::{Error, PairingRule, order::seat_in_order};
 use noma_model::{Clusters, Feature, Problem, Stream};
 
 /// Ranks all seats by the weighted rate that the user would have alone with Ptot/N, and fills them from the best

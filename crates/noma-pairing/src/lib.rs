@@ -18,11 +18,13 @@ pub use near_far::NearFar;
 pub use random::Random;
 pub use somsa::Somsa;
 pub use ssa::Ssa;
+
+/// What noma-solve needs. It is no part of the stable interface.
 #[doc(hidden)]
-pub use {
-    enumerate::{check_seatings, for_each_seating},
-    order::seat_in_order,
-};
+pub mod internal {
+    pub use crate::enumerate::{check_seatings, for_each_seating};
+    pub use crate::order::seat_in_order;
+}
 
 use noma_model::{Clusters, Feature, Problem, Stream};
 

@@ -76,14 +76,16 @@ pub(crate) fn seat(
         return Vec::new();
     }
     let seats = users.next_multiple_of(subchannels);
-    // Stand-ins take the seats that stay empty, and may only sit in each subchannel's last.
-    let of_seat = |user, seat| match user < users {
-        true => cost(user, seat % subchannels).min(1e150),
-        false if seat >= seats - subchannels => 0.0,
-        false => f64::INFINITY,
+    // Dummy rows take the seats that stay empty, and may only sit in each subchannel's last.
+    let of_seat = |user, seat| {
+        if user < users {
+            cost(user, seat % subchannels).min(1e150)
+        } else if seat >= seats - subchannels {
+            0.0
+        } else {
+            f64::INFINITY
+        }
     };
-    let mut chosen = assign(seats, seats, of_seat, is_interrupted);
-    chosen.truncate(users);
-    chosen.iter_mut().for_each(|seat| *seat %= subchannels);
-    chosen
+    let chosen = assign(seats, seats, of_seat, is_interrupted);
+    chosen[..users].iter().map(|seat| seat % subchannels).collect()
 }

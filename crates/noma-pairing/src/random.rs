@@ -1,6 +1,6 @@
 //! Random clusters.
 
-use crate::{Error, PairingRule, seat_in_order};
+use crate::{Error, PairingRule, order::seat_in_order};
 use noma_model::{Clusters, Feature, Problem, Stream};
 
 /// Deals a uniform permutation of the users to the subchannels. Where cluster sizes are free, it fills seats in a
@@ -11,18 +11,14 @@ pub struct Random;
 impl PairingRule for Random {
     fn pair(&self, problem: &Problem, stream: &mut Stream) -> Result<Clusters, Error> {
         let gains = problem.gains();
-        let mut shuffled = |mut items: Vec<usize>| {
-            (1..items.len()).for_each(|last| items.swap(last, stream.below(last + 1)));
-            items
-        };
         if problem.limits().is_free {
-            let seats = shuffled((0..gains.as_slice().len()).collect());
+            let seats = shuffled((0..gains.as_slice().len()).collect(), stream);
             let seats = seats.iter().map(|seat| (seat / gains.users(), seat % gains.users()));
             return Ok(seat_in_order(problem, seats.clone(), seats)?);
         }
         // Shuffling the subchannels too makes it random which of them get the larger clusters.
-        let subchannels = shuffled((0..gains.subchannels()).collect());
-        let seats = shuffled(subchannels.into_iter().cycle().take(gains.users()).collect());
+        let subchannels = shuffled((0..gains.subchannels()).collect(), stream);
+        let seats = shuffled(subchannels.into_iter().cycle().take(gains.users()).collect(), stream);
         Ok(Clusters::from_assignment(gains, &seats)?)
     }
 
@@ -32,4 +28,12 @@ impl PairingRule for Random {
             Feature::Weights | Feature::FreeSeats | Feature::SubchannelBudget | Feature::DecodingOrder
         )
     }
+}
+
+/// The Fisher-Yates shuffle.
+fn shuffled(mut items: Vec<usize>, stream: &mut Stream) -> Vec<usize> {
+    for last in 1..items.len() {
+        items.swap(last, stream.below(last + 1));
+    }
+    items
 }

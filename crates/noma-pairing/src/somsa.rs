@@ -37,9 +37,10 @@ impl<W: ClusterWorth> PairingRule for Somsa<W> {
                 cluster.push(user);
                 gains.sort_strongest_first(subchannel, cluster);
                 if cluster.len() > seats {
-                    let left_over = match problem.is_interrupted() {
-                        true => cluster.iter().position(|&own| own == user).unwrap_or(0),
-                        false => self.least_missed(problem, subchannel, cluster),
+                    let left_over = if problem.is_interrupted() {
+                        cluster.iter().position(|&own| own == user).unwrap_or(0)
+                    } else {
+                        self.least_missed(problem, subchannel, cluster)
                     };
                     free.push_back(cluster.remove(left_over));
                 }

@@ -8,20 +8,28 @@ const MARGIN: f64 = 4e-15;
 /// Enough to walk down to the smallest double, and then to bisect all its digits.
 const MAX_STEPS: u32 = 400;
 
+#[derive(Clone, Copy, PartialEq)]
+enum End {
+    Low,
+    High,
+}
+
 pub(crate) struct Bracket {
     /// The function is positive here.
     pub(crate) low: f64,
     /// It is not positive here.
     pub(crate) high: f64,
-    heights: [f64; 2],
-    last_moved: Option<usize>,
+    /// The function at the two ends, as the Illinois rule has scaled it.
+    at_low: f64,
+    at_high: f64,
+    last_moved: Option<End>,
     steps: u32,
 }
 
 impl Bracket {
     /// From two points, each with the function's value.
     pub(crate) fn new(low: (f64, f64), high: (f64, f64)) -> Self {
-        Self { low: low.0, high: high.0, heights: [low.1, high.1], last_moved: None, steps: 0 }
+        Self { low: low.0, high: high.0, at_low: low.1, at_high: high.1, last_moved: None, steps: 0 }
     }
 
     /// Where to look next, until the ends meet.
@@ -33,20 +41,28 @@ impl Bracket {
         if low < high / 4.0 {
             return Some(if low > 0.0 { low.sqrt() * high.sqrt() } else { high / 256.0 });
         }
-        let secant = low + (high - low) * (self.heights[0] / (self.heights[0] - self.heights[1]));
+        let secant = low + (high - low) * (self.at_low / (self.at_low - self.at_high));
         // Keeping off the ends lets the bracket close from both sides once the root is known.
         let margin = MARGIN * high;
-        let is_usable = secant.is_finite() && self.heights[1].is_finite() && self.steps % 6 != 5;
+        let is_usable = secant.is_finite() && self.at_high.is_finite() && self.steps % 6 != 5;
         Some(if is_usable { secant.max(low + margin).min(high - margin) } else { 0.5 * (low + high) })
     }
 
     /// Takes in the function's `height` at `x`.
     pub(crate) fn narrow(&mut self, x: f64, height: f64) {
-        let side = if height > 0.0 { 0 } else { 1 };
-        *[&mut self.low, &mut self.high][side] = x;
-        self.heights[side] = height;
-        if self.last_moved.replace(side) == Some(side) {
-            self.heights[1 - side] *= 0.5;
+        // The Illinois rule: when one end moves twice in a row, the other's value is halved, so that it moves too.
+        if height > 0.0 {
+            self.low = x;
+            self.at_low = height;
+            if self.last_moved.replace(End::Low) == Some(End::Low) {
+                self.at_high *= 0.5;
+            }
+        } else {
+            self.high = x;
+            self.at_high = height;
+            if self.last_moved.replace(End::High) == Some(End::High) {
+                self.at_low *= 0.5;
+            }
         }
         self.steps += 1;
     }

@@ -77,7 +77,7 @@ fn no_split_of_the_power_beats_a_concave_curve() {
     assert_property(
         |link| link.has_concave_curve,
         |problem, users| {
-            let (seats, floor) = (problem.seats(0, users), problem.floor(0, users));
+            let (seats, floor) = (problem.seats(0, users).collect::<Vec<_>>(), problem.floor(0, users));
             if floor > 100.0 {
                 return true;
             }

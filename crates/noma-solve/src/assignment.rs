@@ -110,15 +110,8 @@ impl<'a> ShortestPaths<'a> {
         self.distances.fill(f64::INFINITY);
         let mut to_row = 0.0;
         loop {
-            let steps = self.row(row).iter().zip(&self.open_prices);
-            for ((distance, previous), (profit, price)) in
-                self.distances.iter_mut().zip(&mut self.previous_row).zip(steps)
-            {
-                // Without a branch, so that it compiles to vector code.
-                let through = to_row + (price - profit);
-                *previous = if through < *distance { row } else { *previous };
-                *distance = if through < *distance { through } else { *distance };
-            }
+            let profits = self.row(row);
+            relax(&mut self.distances, &mut self.previous_row, row, to_row, profits, &self.open_prices);
             let column = self.nearest_column()?;
             if self.row_of[column] == FREE {
                 return Some(column);
@@ -135,9 +128,16 @@ impl<'a> ShortestPaths<'a> {
     /// Among equals it is a free one, which ends the path at once.
     fn nearest_column(&self) -> Option<usize> {
         let shortest = least(&self.distances);
-        let first = self.distances.iter().position(|&distance| distance == shortest)?;
-        let mut nearest = (first..self.distances.len()).filter(|&column| self.distances[column] == shortest);
-        Some(nearest.find(|&column| self.row_of[column] == FREE).unwrap_or(first))
+        let mut first = None;
+        for (column, &distance) in self.distances.iter().enumerate() {
+            if distance <= shortest {
+                if self.row_of[column] == FREE {
+                    return Some(column);
+                }
+                first.get_or_insert(column);
+            }
+        }
+        first
     }
 
     /// Raises the prices of the columns that were reached, and moves each row on the path to `end` one column on.
@@ -152,6 +152,25 @@ impl<'a> ShortestPaths<'a> {
             self.row_of[column] = row;
             column = std::mem::replace(&mut self.column_of[row], column);
         }
+    }
+}
+
+/// Shortens each column's path where it is shorter through `row`, which lies at the distance `to_row`.
+fn relax(
+    distances: &mut [f64],
+    previous_row: &mut [usize],
+    row: usize,
+    to_row: f64,
+    profits: &[f64],
+    prices: &[f64],
+) {
+    for (((distance, previous), profit), price) in
+        distances.iter_mut().zip(previous_row).zip(profits).zip(prices)
+    {
+        // Without a branch, so that it compiles to vector code.
+        let through = to_row + (price - profit);
+        *previous = if through < *distance { row } else { *previous };
+        *distance = if through < *distance { through } else { *distance };
     }
 }
 

@@ -7,7 +7,7 @@ use crate::{
     work::WorkCounter,
 };
 use noma_model::{Clusters, Feature, Problem, Settings};
-use noma_pairing::for_each_seating;
+use noma_pairing::internal::{check_seatings, for_each_seating, seat_in_order};
 use noma_power::internal::{Exactness, Relaxation, best_known};
 
 pub(crate) fn supports(feature: Feature) -> bool {
@@ -29,7 +29,7 @@ pub(crate) fn check(
         let reason = "`exhaustive` cannot take rates that are split among a user's subchannels; use the pairing `optimal`";
         return Err(noma_pairing::Error::Declined(reason.into()));
     }
-    noma_pairing::check_seatings(settings, subchannels, users)
+    check_seatings(settings, subchannels, users)
 }
 
 /// The best pairing or, if none is feasible, the one that needs the least power.
@@ -98,7 +98,7 @@ fn highest(
 ) -> Result<Clusters, Error> {
     let gains = problem.gains();
     let in_turn = (0..gains.users()).map(|user| (user % gains.subchannels(), user));
-    let mut best = noma_pairing::seat_in_order(problem, in_turn, [].into_iter())?;
+    let mut best = seat_in_order(problem, in_turn, [].into_iter())?;
     let mut best_score = IMPOSSIBLE;
     let mut failure = None;
     for_each_seating(problem, |clusters| match score_of(&clusters) {

@@ -41,7 +41,11 @@ impl Fading {
     pub(super) fn apply(self, gains: &mut [f64], stream: &mut Stream) {
         match self {
             Self::None => {}
-            Self::Rayleigh => gains.iter_mut().for_each(|gain| *gain *= stream.sample(Exp1)),
+            Self::Rayleigh => {
+                for gain in gains {
+                    *gain *= stream.sample(Exp1);
+                }
+            }
             Self::Rician(k) => {
                 let k = k.ratio();
                 let (direct, spread) = ((k / (k + 1.0)).sqrt(), (0.5 / (k + 1.0)).sqrt());
@@ -54,7 +58,9 @@ impl Fading {
             Self::Nakagami(m) => {
                 // `check` has ruled out the shapes that Gamma refuses.
                 if let Ok(gamma) = Gamma::new(m, 1.0 / m) {
-                    gains.iter_mut().for_each(|gain| *gain *= stream.sample(gamma));
+                    for gain in gains {
+                        *gain *= stream.sample(gamma);
+                    }
                 }
             }
         }

@@ -89,7 +89,9 @@ impl Channel {
         } else {
             let given = self.distances.len();
             require(given == users, "distances", format_args!("has {given} values for {users} users"))?;
-            self.distances.iter().try_for_each(|&distance| self.path_loss.check("distances", distance))?;
+            for &distance in &self.distances {
+                self.path_loss.check("distances", distance)?;
+            }
         }
         self.path_loss.check("radius", self.radius)?;
         let is_loss = "is a loss, so it must lie between 0 and 300 dB";

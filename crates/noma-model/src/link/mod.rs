@@ -55,6 +55,8 @@ pub struct Signal {
     pub power: f64,
     /// What this seat counts for in its user's mean.
     pub share: f64,
+    /// Its bit error rate times its share, once the link has set it.
+    pub errors: f64,
 }
 
 /// The formulas of one kind of link.
@@ -118,9 +120,9 @@ pub trait Link {
     /// `skips_silent`, a seat without power has no message that others would have to cancel.
     fn decoding_thresholds(&self, sinrs: &mut [f64], powers: &[f64], skips_silent: bool);
 
-    /// Each seat's bit error rate times its share, for uncoded Gray QPSK. It also adds them to `total`, because the order
-    /// of that sum is part of stored results.
-    fn bit_errors(&self, signals: &[Signal], symbols: &mut Stream, total: &mut f64) -> PerSeat<f64>;
+    /// Sets each signal's `errors`, for uncoded Gray QPSK. It also adds them to `total`, because the order of that sum is part
+    /// of stored results.
+    fn bit_errors(&self, signals: &mut [Signal], symbols: &mut Stream, total: &mut f64);
 }
 
 /// What a solver may assume of a link. The verifier's twin assumes the same, so only enumeration can test these.

@@ -128,12 +128,12 @@ impl Link for Ofdma {
     }
 
     /// Q(√(k·p_i·H_i)).
-    fn bit_errors(&self, signals: &[Signal], _symbols: &mut Stream, total: &mut f64) -> PerSeat<f64> {
-        let mut errors = PerSeat::new();
-        for signal in signals {
-            errors.push(signal.share * q((signals.len() as f64 * signal.power * signal.gain).sqrt()));
+    #[inline]
+    fn bit_errors(&self, signals: &mut [Signal], _symbols: &mut Stream, total: &mut f64) {
+        let slices = self.slices(signals.len());
+        for signal in signals.iter_mut() {
+            signal.errors = signal.share * q((slices * signal.power * signal.gain).sqrt());
         }
-        *total += errors.iter().sum::<f64>();
-        errors
+        *total += signals.iter().map(|signal| signal.errors).sum::<f64>();
     }
 }

@@ -35,16 +35,16 @@ impl Admission {
 
 /// For each number of users from 0 up, the cheapest admission of so many.
 pub(crate) fn cheapest(problem: &Problem, seats: &[Seat]) -> Vec<Admission> {
-    let needy: PerSeat<usize> = (0..seats.len()).filter(|&place| seats[place].rate > 0.0).collect();
+    let needy = (0..seats.len()).filter(|&place| seats[place].rate > 0.0);
     let impossible = Admission { power: f64::INFINITY, admitted: smallvec![0; seats.len() / 64 + 1] };
-    let mut best = vec![impossible; needy.len() + 1];
+    let mut best = vec![impossible; needy.clone().count() + 1];
     best[0].power = 0.0;
     // Dynamic programming in decoding order: what a user needs rises with the power of those before it, so only their least
     // matters.
-    for (earlier, &place) in needy.iter().enumerate() {
+    for (earlier, place) in needy.clone().enumerate() {
         for count in (0..=earlier).rev() {
             let Some(added) = problem.link().added_floor(seats[place], seats.len(), best[count].power) else {
-                try_subsets(problem, seats, &needy, &mut best);
+                try_subsets(problem, seats, needy, &mut best);
                 return best;
             };
             let power = best[count].power + added;
@@ -58,8 +58,13 @@ pub(crate) fn cheapest(problem: &Problem, seats: &[Seat]) -> Vec<Admission> {
 }
 
 /// Where floors do not build up seat by seat, improves `best` by every subset of the `needy` places.
-fn try_subsets(problem: &Problem, seats: &[Seat], needy: &[usize], best: &mut [Admission]) {
-    let all: u64 = needy.iter().map(|place| 1 << place).sum();
+fn try_subsets(
+    problem: &Problem,
+    seats: &[Seat],
+    needy: impl Iterator<Item = usize>,
+    best: &mut [Admission],
+) {
+    let all: u64 = needy.map(|place| 1 << place).sum();
     for subset in (1..=all).filter(|subset| subset & !all == 0) {
         let mut admission = Admission { power: 0.0, admitted: smallvec![subset] };
         admission.power = problem.floor_of(&admission.apply(seats));

@@ -33,7 +33,7 @@ impl Response {
 
 /// The best response of `users` (strongest first) on `subchannel`, or `None` if their floor is over budget.
 pub fn respond(problem: &Problem, subchannel: usize, users: &[usize], price: f64) -> Option<Response> {
-    let seats = problem.seats(subchannel, users);
+    let seats: PerSeat<Seat> = problem.seats(subchannel, users).collect();
     if problem.form().counts_users() {
         return best_admission(problem, &seats, price);
     }
@@ -59,13 +59,16 @@ fn best_power(problem: &Problem, seats: &[Seat], earnings: Earnings, price: f64)
 
 /// Under `max-served` a cluster earns the number of users that it serves.
 fn best_admission(problem: &Problem, seats: &[Seat], price: f64) -> Option<Response> {
-    let mut affordable = PerSeat::new();
+    let mut best: Option<Response> = None;
     for (count, admission) in admission::cheapest(problem, seats).iter().enumerate() {
-        if problem.affords(admission.power) {
-            affordable.push(Response { power: admission.power, earnings: count as f64 });
+        let response = Response { power: admission.power, earnings: count as f64 };
+        if problem.affords(response.power)
+            && best.is_none_or(|best| response.worth(price) >= best.worth(price))
+        {
+            best = Some(response);
         }
     }
-    affordable.into_iter().max_by(|a, b| a.worth(price).total_cmp(&b.worth(price)))
+    best
 }
 
 /// The Lagrange multipliers of the constraints that tie the subchannels together.
@@ -199,12 +202,10 @@ struct FreeCluster<'a> {
 }
 
 impl FreeCluster<'_> {
+    #[inline]
     fn seats(self, weight_of: impl Fn(usize) -> f64) -> PerSeat<Seat> {
-        let mut seats = self.problem.seats(self.subchannel, self.users);
-        for (seat, &user) in seats.iter_mut().zip(self.users) {
-            *seat = Seat { gain: seat.gain, weight: weight_of(user), rate: 0.0, sinr: 0.0 };
-        }
-        seats
+        let seats = self.problem.seats(self.subchannel, self.users).zip(self.users);
+        seats.map(|(seat, &user)| Seat { weight: weight_of(user), rate: 0.0, sinr: 0.0, ..seat }).collect()
     }
 
     /// What `seats` do to maximise `aim` less the `price` of power, and what the problem's own objective gets from that.

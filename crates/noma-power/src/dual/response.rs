@@ -48,6 +48,7 @@ impl EarningsCurve {
     }
 
     /// f′(t), on the curve's tail or at t = 0.
+    #[inline(always)]
     fn slope(&self, extra: f64) -> f64 {
         let rate = || self.rates.rate(extra);
         self.earnings.slope(rate, self.rates.slope(extra), self.floor() + extra, self.circuit_power)

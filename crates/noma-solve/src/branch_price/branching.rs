@@ -6,7 +6,7 @@
 use super::subproblem::{Decision, Subproblem};
 use crate::Split;
 use noma_model::{Clusters, Problem, internal::Link};
-use noma_pairing::seat_in_order;
+use noma_pairing::internal::seat_in_order;
 use noma_power::internal::{PricedCluster, RestrictedMaster};
 
 /// A seat with a share this near to 1 is taken.

@@ -5,7 +5,7 @@ use crate::{
     Certificate, Error, assignment, branch_price::hull_corners, local, proof::Proof, work::WorkCounter,
 };
 use noma_model::{Clusters, Problem, internal::Link};
-use noma_pairing::seat_in_order;
+use noma_pairing::internal::seat_in_order;
 use noma_power::internal::undisturbed_power;
 
 /// Stands for an infinite power in W where sums must stay finite.

@@ -235,20 +235,21 @@ impl Link for Downlink {
     }
 
     /// Each receiver detects in falling order of power, or from the last of a decoding order that is not by gain.
-    fn bit_errors(&self, signals: &[Signal], symbols: &mut Stream, total: &mut f64) -> PerSeat<f64> {
+    #[inline]
+    fn bit_errors(&self, signals: &mut [Signal], symbols: &mut Stream, total: &mut f64) {
         // Of equal powers the weaker user's is detected first, as the rates assume.
         let mut order: PerSeat<usize> = (0..signals.len()).rev().collect();
         if self.has_gain_order {
             order.sort_by(|&a, &b| signals[b].power.total_cmp(&signals[a].power));
         }
-        let mut errors: PerSeat<f64> = smallvec![0.0; signals.len()];
+        let mut levels: PerSeat<f64> = smallvec![0.0; signals.len()];
         for (turn, &place) in order.iter().enumerate() {
             let receiver = signals[place];
-            let levels: PerSeat<f64> =
-                order.iter().map(|&j| (signals[j].power * receiver.gain).sqrt()).collect();
-            errors[place] = receiver.share * qpsk::bit_error_rate(&levels, turn, symbols);
-            *total += errors[place];
+            for (level, &sender) in levels.iter_mut().zip(&order) {
+                *level = (signals[sender].power * receiver.gain).sqrt();
+            }
+            signals[place].errors = receiver.share * qpsk::bit_error_rate(&levels, turn, symbols);
+            *total += signals[place].errors;
         }
-        errors
     }
 }

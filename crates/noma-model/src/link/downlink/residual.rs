@@ -21,7 +21,8 @@ impl Downlink {
         usual_extra: f64,
     ) -> Option<ResidualPiece> {
         let powers = self.floor_powers(seats, floor);
-        let mut useful = PerSeat::new();
+        let mut best = None;
+        let mut highest = f64::NEG_INFINITY;
         for (place, seat) in seats.iter().enumerate().rev() {
             let slopes = self.slopes(seats, place);
             // In W, at the floor and for each watt above it.
@@ -34,10 +35,14 @@ impl Downlink {
                 noise: noise_slope / noise,
             };
             if piece.heard > piece.noise {
-                useful.push(piece);
+                let gain = piece.gain(usual_extra);
+                if gain >= highest {
+                    best = Some(piece);
+                    highest = gain;
+                }
             }
         }
-        useful.into_iter().max_by(|a, b| a.gain(usual_extra).total_cmp(&b.gain(usual_extra)))
+        best
     }
 
     /// The powers at `extra` watts above the floor of `curve`.
