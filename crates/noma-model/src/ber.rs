@@ -18,7 +18,7 @@ pub(crate) fn sum_over_users(
     let mut sum: f64 = by_user.iter().sum();
 
     let mut seats_in_use = Vec::new();
-    if problem.limits().seats > 1 {
+    if problem.limits().seats_per_user > 1 {
         let has_power: Vec<f64> =
             allocation.seat_powers().iter().map(|&power| f64::from(power > 0.0)).collect();
         seats_in_use = clusters.totals(&has_power);

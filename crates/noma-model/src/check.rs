@@ -33,16 +33,16 @@ impl Settings {
             );
             require(limits.largest <= 2, "power_order", larger)?;
             let needs = "is the paper's rule for users of equal weight on one subchannel each; leave it out";
-            require(limits.seats == 1 && self.has_equal_weights(), "power_order", needs)?;
+            require(limits.seats_per_user == 1 && self.has_equal_weights(), "power_order", needs)?;
         }
         let form = self.objective.form();
         require(
-            !form.sums_efficiencies() || limits.seats == 1 || self.circuit_power.0 >= 1e-30,
+            !form.sums_efficiencies() || limits.seats_per_user == 1 || self.circuit_power.0 >= 1e-30,
             "circuit_power",
             "must be above 0 W when a user may have several subchannels: efficiency would rise as the power falls",
         )?;
         let one_seat = "must be 1 under max-served, which admits each user on one subchannel or not at all";
-        require(!form.counts_users() || limits.seats == 1, "max_subchannels_per_user", one_seat)?;
+        require(!form.counts_users() || limits.seats_per_user == 1, "max_subchannels_per_user", one_seat)?;
         let is_efficiency = form.sums_efficiencies() || form.is_ratio();
         require(
             !is_efficiency

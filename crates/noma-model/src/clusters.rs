@@ -19,7 +19,7 @@ impl Clusters {
     /// subchannel, and the sizes may differ by at most one; [`Problem::clusters`](crate::Problem::clusters) follows a problem's own limits.
     pub fn new(gains: &Gains, lists: &[impl AsRef<[usize]>]) -> Result<Self, Error> {
         let (smallest, largest) = gains.cluster_sizes();
-        Self::within(gains, Limits { smallest, largest, seats: 1, is_free: false }, lists)
+        Self::within(gains, Limits { smallest, largest, seats_per_user: 1, has_free_sizes: false }, lists)
     }
 
     #[doc(hidden)]
@@ -232,25 +232,25 @@ fn check_power(user: usize, power: f64) -> Result<(), Error> {
 impl Limits {
     pub(crate) fn check(self, clusters: &Clusters) -> Result<(), Error> {
         let fail = |reason: String| Err(Error::Allocation(reason));
-        let advice = if self.is_free {
+        let advice = if self.has_free_sizes {
             ""
         } else {
             " unless the limits on users per subchannel or on subchannels per user are set"
         };
         for (user, &count) in clusters.seat_counts().iter().enumerate() {
             match count as usize {
-                0 if !self.is_free => {
+                0 if !self.has_free_sizes => {
                     return fail(format!("user {user} has no subchannel, but needs one{advice}"));
                 }
-                count if count > self.seats && self.seats == 1 => {
+                count if count > self.seats_per_user && self.seats_per_user == 1 => {
                     return fail(format!(
                         "user {user} is placed twice, but the limit on subchannels per user is 1"
                     ));
                 }
-                count if count > self.seats => {
+                count if count > self.seats_per_user => {
                     return fail(format!(
                         "user {user} has {count} subchannels, but the limit is {}",
-                        self.seats
+                        self.seats_per_user
                     ));
                 }
                 _ => {}
@@ -258,7 +258,7 @@ impl Limits {
         }
         let sizes = self.smallest..=self.largest;
         match clusters.iter().map(<[usize]>::len).enumerate().find(|(_, size)| !sizes.contains(size)) {
-            Some((at, size)) if self.is_free => {
+            Some((at, size)) if self.has_free_sizes => {
                 fail(format!("subchannel {at} has {size} users, but the limit is {}", self.largest))
             }
             Some((at, size)) => fail(format!(

@@ -52,7 +52,7 @@ impl Problem {
                 }
             }
         }
-        if self.limits().seats > 1 {
+        if self.limits().seats_per_user > 1 {
             needs.sort_unstable_by_key(|need| need.user);
         }
     }

@@ -47,12 +47,12 @@ impl Problem {
     /// Whether a minimum rate can be split among several seats of `clusters`, so that they have no floors of their own.
     pub fn splits_rates(&self, clusters: &Clusters) -> bool {
         let is_split = |(user, &count): (usize, &u32)| count > 1 && self.min_rate(user) > 0.0;
-        self.limits().seats > 1 && clusters.seat_counts().iter().enumerate().any(is_split)
+        self.limits().seats_per_user > 1 && clusters.seat_counts().iter().enumerate().any(is_split)
     }
 
     /// Whether a user who needs a seat may have several, so that some clusters split its minimum rate.
     pub fn may_split_rates(&self) -> bool {
-        self.limits().seats > 1 && (0..self.gains().users()).any(|user| self.needs_seat(user))
+        self.limits().seats_per_user > 1 && (0..self.gains().users()).any(|user| self.needs_seat(user))
     }
 
     /// How many users with a minimum rate have no seat in `clusters`.
@@ -106,7 +106,7 @@ impl Problem {
     /// minimum rate. A user with several seats gets an equal part of its rate on each, so there a smaller budget
     /// may do: the exact method finds it, under the objective `min-power`.
     pub fn required_power(&self, clusters: &Clusters) -> f64 {
-        if self.limits().is_free && self.left_out(clusters) > 0 {
+        if self.limits().has_free_sizes && self.left_out(clusters) > 0 {
             f64::INFINITY
         } else if self.splits_rates(clusters) {
             self.total_floor(clusters, &[])

@@ -49,9 +49,9 @@ pub struct Limits {
     /// The most: K, or all users if they are fewer.
     pub largest: usize,
     /// The most seats of one user: D, or all subchannels if they are fewer.
-    pub seats: usize,
+    pub seats_per_user: usize,
     /// If not, this is the paper's cell: each user has one seat, and cluster sizes differ by at most one.
-    pub is_free: bool,
+    pub has_free_sizes: bool,
 }
 
 impl Settings {
@@ -62,14 +62,17 @@ impl Settings {
 
     #[doc(hidden)]
     pub fn limits(&self, subchannels: usize, users: usize) -> Limits {
-        let (subchannels, seats) = (subchannels.max(1), self.max_subchannels_per_user.min(subchannels));
+        let seats_per_user = self.max_subchannels_per_user.min(subchannels);
+        let subchannels = subchannels.max(1);
         match self.users_per_subchannel() {
-            Some(most) => Limits { smallest: 0, largest: most.min(users), seats, is_free: true },
+            Some(most) => {
+                Limits { smallest: 0, largest: most.min(users), seats_per_user, has_free_sizes: true }
+            }
             None => Limits {
                 smallest: users / subchannels,
                 largest: users.div_ceil(subchannels),
-                seats,
-                is_free: false,
+                seats_per_user,
+                has_free_sizes: false,
             },
         }
     }

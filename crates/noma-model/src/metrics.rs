@@ -223,8 +223,11 @@ impl Scorer {
                 ber::sum_over_users(problem, allocation, symbols().borrow_mut(), &mut self.bers) / users;
         }
         if self.wants_decoding {
-            let shares =
-                if problem.limits().seats > 1 { planned_shares(plan, allocation)? } else { Vec::new() };
+            let shares = if problem.limits().seats_per_user > 1 {
+                planned_shares(plan, allocation)?
+            } else {
+                Vec::new()
+            };
             problem.list_needs(allocation, &shares, &mut self.thresholds, &mut self.needs);
             self.failures.clear();
             self.failures.resize(allocation.clusters().users(), 0.0);

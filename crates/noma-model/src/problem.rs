@@ -219,19 +219,19 @@ impl Problem {
     #[doc(hidden)]
     #[inline]
     pub fn needs_seat(&self, user: usize) -> bool {
-        !self.limits.is_free || (self.min_rate(user) > 0.0 && !self.form().counts_users())
+        !self.limits.has_free_sizes || (self.min_rate(user) > 0.0 && !self.form().counts_users())
     }
 
     /// Whether all users must share the one subchannel.
     #[doc(hidden)]
     pub fn has_one_pairing(&self) -> bool {
-        self.gains.subchannels() == 1 && !self.limits.is_free
+        self.gains.subchannels() == 1 && !self.limits.has_free_sizes
     }
 
     /// Whether a seat without power can be left empty, and no rate changes. In a fixed order its gain may limit others.
     #[doc(hidden)]
     pub fn may_drop_idle_seats(&self) -> bool {
-        self.link.properties().idle_seat_is_free && self.limits.is_free && self.has_gain_order()
+        self.link.properties().idle_seat_is_free && self.limits.has_free_sizes && self.has_gain_order()
     }
 
     /// pc in W.

@@ -30,12 +30,12 @@ pub fn check_enumerable(subchannels: usize, users: usize) -> Result<(), Error> {
 /// Checks that a problem of these settings and this size has few enough seatings to try.
 pub fn check_seatings(settings: &Settings, subchannels: usize, users: usize) -> Result<(), Error> {
     let limits = settings.limits(subchannels, users);
-    if !limits.is_free {
+    if !limits.has_free_sizes {
         return check_enumerable(subchannels, users);
     }
     // Each count leaves out the other side's limit, so either is enough.
     let by_subchannel = libm::pow(subsets(users, limits.largest), subchannels as f64);
-    let by_user = libm::pow(subsets(subchannels, limits.seats), users as f64);
+    let by_user = libm::pow(subsets(subchannels, limits.seats_per_user), users as f64);
     if by_subchannel.min(by_user) <= MAX_PAIRINGS && subchannels * users <= MAX_FREE_SEATS {
         return Ok(());
     }
@@ -69,7 +69,7 @@ pub fn for_each_seating(problem: &Problem, mut visit: impl FnMut(Clusters)) -> R
 }
 
 fn enumerate(gains: &Gains, limits: Limits, visit: &mut dyn FnMut(Clusters)) -> Result<(), Error> {
-    if gains.subchannels() == 1 && !limits.is_free {
+    if gains.subchannels() == 1 && !limits.has_free_sizes {
         // The one case that passes the check with more users than a thread's stack should recurse over.
         visit(Clusters::from_assignment(gains, &vec![0; gains.users()])?);
         return Ok(());
@@ -99,10 +99,10 @@ impl Walk<'_> {
             (self.visit)(Clusters::within(self.gains, limits, &self.lists)?);
             return Ok(());
         }
-        if held > 0 || limits.is_free {
+        if held > 0 || limits.has_free_sizes {
             self.place(user + 1, 0, 0)?;
         }
-        if held == limits.seats {
+        if held == limits.seats_per_user {
             return Ok(());
         }
         for subchannel in first..self.lists.len() {

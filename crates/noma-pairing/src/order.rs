@@ -44,7 +44,7 @@ impl Seating {
             limits,
             lists: vec![PerSeat::new(); gains.subchannels()],
             seats_held: vec![0; gains.users()],
-            spare: if limits.is_free {
+            spare: if limits.has_free_sizes {
                 usize::MAX
             } else {
                 gains.users() - limits.smallest * gains.subchannels()
@@ -58,7 +58,7 @@ impl Seating {
         let list = &mut self.lists[subchannel];
         let is_spare = list.len() >= self.limits.smallest;
         let has_room = list.len() < self.limits.largest && !(is_spare && self.spare == 0);
-        if !has_room || self.seats_held[user] >= self.limits.seats || list.contains(&user) {
+        if !has_room || self.seats_held[user] >= self.limits.seats_per_user || list.contains(&user) {
             return false;
         }
         list.push(user);

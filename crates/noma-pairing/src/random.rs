@@ -11,7 +11,7 @@ pub struct Random;
 impl PairingRule for Random {
     fn pair(&self, problem: &Problem, stream: &mut Stream) -> Result<Clusters, Error> {
         let gains = problem.gains();
-        if problem.limits().is_free {
+        if problem.limits().has_free_sizes {
             let seats = shuffled((0..gains.as_slice().len()).collect(), stream);
             let seats = seats.iter().map(|seat| (seat / gains.users(), seat % gains.users()));
             return Ok(seat_in_order(problem, seats.clone(), seats)?);

@@ -56,7 +56,7 @@ pub trait Allocator: Send + Sync {
 
 /// What [`Allocator::allocate`] returns for these powers of the seats.
 pub(crate) fn listed(problem: &Problem, clusters: &Clusters, seat_powers: &[f64]) -> Vec<f64> {
-    if problem.limits().seats == 1 {
+    if problem.limits().seats_per_user == 1 {
         return clusters.totals(seat_powers);
     }
     let mut matrix = vec![0.0; clusters.subchannels() * clusters.users()];
@@ -81,7 +81,8 @@ pub fn allocation(problem: &Problem, clusters: Clusters, mut powers: Vec<f64>) -
     for power in &mut powers {
         *power = problem.zero_if_rounding(*power);
     }
-    let is_matrix = problem.limits().is_free && powers.len() == clusters.subchannels() * clusters.users();
+    let is_matrix =
+        problem.limits().has_free_sizes && powers.len() == clusters.subchannels() * clusters.users();
     if !is_matrix {
         return Ok(Allocation::new(clusters, powers)?);
     }

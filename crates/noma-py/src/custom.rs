@@ -62,8 +62,8 @@ impl Function {
             "decoding_order": settings.decoding_order.name(),
             "seed": stream.bits(),
             "weights": (0..gains.users()).map(|user| problem.weight(user)).collect::<Vec<_>>(),
-            "max_users_per_subchannel": problem.limits().is_free.then_some(problem.limits().largest),
-            "max_subchannels_per_user": problem.limits().seats,
+            "max_users_per_subchannel": problem.limits().has_free_sizes.then_some(problem.limits().largest),
+            "max_subchannels_per_user": problem.limits().seats_per_user,
             "subchannel_budget_w": settings.subchannel_budget.map(|budget| budget.get()),
         });
         Python::attach(|py| {

@@ -25,7 +25,7 @@ pub(crate) fn check(
 ) -> Result<(), noma_pairing::Error> {
     let has_rates =
         settings.objective.form().is_max_min() || settings.min_rate.iter().any(|rate| rate.get() > 0.0);
-    if has_rates && settings.limits(subchannels, users).seats > 1 {
+    if has_rates && settings.limits(subchannels, users).seats_per_user > 1 {
         let reason = "`exhaustive` cannot take rates that are split among a user's subchannels; use the pairing `optimal`";
         return Err(noma_pairing::Error::Declined(reason.into()));
     }

@@ -51,7 +51,7 @@ impl Proof {
         Self::Infeasible(Some(certificate))
     }
 
-    /// The one place where a status is decided. `value` is that of the allocation, if it is feasible. Only where
+    /// The one place where a proof becomes a status. `value` is that of the allocation, if it is feasible. Only where
     /// the power `is_exact` is anything called optimal or infeasible, so that a swarm's status never depends on luck.
     pub(crate) fn conclude(
         self,

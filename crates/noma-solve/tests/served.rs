@@ -34,7 +34,8 @@ fn max_served_equals_the_best_subset() {
         let problem = any_problem(case, &mut stream);
         let problem = with(&problem, |s| {
             (s.objective, s.weights) = (Objective::MaxServed, Vec::new());
-            s.max_users_per_subchannel = problem.limits().is_free.then_some(problem.limits().largest.min(2));
+            s.max_users_per_subchannel =
+                problem.limits().has_free_sizes.then_some(problem.limits().largest.min(2));
             (s.max_subchannels_per_user, s.sic_residual) = (1, pick(&mut stream, &[0.0, 0.0, 0.05]));
             s.decoding_order = pick(&mut stream, DecodingOrder::ALL);
             s.power_budget =

@@ -114,7 +114,7 @@ impl Seating {
     fn seat(&self, problem: &Problem) -> Result<Allocation, noma_model::Error> {
         let is_whole = self.clusters.iter().all(|users| users.len() == problem.gains().users());
         match problem.clusters(&self.clusters) {
-            clusters if problem.limits().is_free && (is_whole || clusters.is_err()) => {
+            clusters if problem.limits().has_free_sizes && (is_whole || clusters.is_err()) => {
                 let above = |least: f64| {
                     let in_use = |(n, users): (usize, &Vec<usize>)| {
                         let is_trace =

@@ -1,7 +1,8 @@
 //! The physics of one cluster: how its users share their subchannel.
 //!
 //! Each kind of link has one module here with all its formulas, and [`of`] picks among them. No other code knows the
-//! kind. It asks [`Link`] for a formula, and [`Properties`] whether a shortcut is sound.
+//! kind. It asks [`Link`] for a formula, and [`Properties`] whether a shortcut is sound. Only the two vector kernels of
+//! noma-power repeat a formula, for links whose properties promise that very one.
 //!
 //! A link sees a cluster as k *seats* in decoding order, and never a whole problem. Every slice in its methods has one
 //! entry for each seat. Powers are in W, and gains H in 1/W.

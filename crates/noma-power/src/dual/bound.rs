@@ -40,7 +40,7 @@ fn bound_above(problem: &Problem, price: f64, earned: f64, base: f64) -> f64 {
     }
 }
 
-/// Formula (3) for one problem.
+/// V of formula (3), put into (1) or (2), for one problem.
 #[derive(Clone, Copy, Debug)]
 pub struct LagrangianBound<'a> {
     problem: &'a Problem,
@@ -68,8 +68,11 @@ impl<'a> LagrangianBound<'a> {
         let mut size = 0.0;
         for (user, &price) in prices.users.iter().enumerate() {
             // d_m: the most seats that the user may have, or at a negative price the fewest.
-            let seats =
-                if price > 0.0 { problem.limits().seats } else { usize::from(problem.needs_seat(user)) };
+            let seats = if price > 0.0 {
+                problem.limits().seats_per_user
+            } else {
+                usize::from(problem.needs_seat(user))
+            };
             total += price * seats as f64;
             size += (price * seats as f64).abs();
         }
@@ -84,9 +87,10 @@ impl<'a> LagrangianBound<'a> {
         // Without a margin for rounding, prices so large that the worths drown in them could seem to prove anything.
         let power = if problem.form().is_ratio() { self.least_power } else { problem.budget() };
         let margin = (size + prices.power * power) * f64::EPSILON * 8.0 * best_profits.len() as f64;
-        let worth = total + best_profits.iter().sum::<f64>() + margin;
+        let v = total + best_profits.iter().sum::<f64>() + margin;
 
-        let bound = bound(problem, prices.power, worth, self.least_power);
+        // (1) or (2), which add λ times the power.
+        let bound = bound(problem, prices.power, v, self.least_power);
         let mut all_prices = prices.users.iter().chain(&prices.rates).chain([&prices.power]);
         if all_prices.all(|price| price.abs() < MAX_PRICE) && !bound.is_nan() { bound } else { f64::INFINITY }
     }
@@ -99,7 +103,7 @@ pub fn undisturbed_power(problem: &Problem, user: usize, gain: f64) -> f64 {
     let sinr = problem.least_sinr(user, size);
     if sinr == 0.0 {
         0.0
-    } else if problem.limits().seats > 1 {
+    } else if problem.limits().seats_per_user > 1 {
         problem.min_rate(user) / (problem.rate_per_nat(1) * gain)
     } else {
         sinr / (problem.slices(size) * gain)

@@ -1,8 +1,18 @@
 //! Dinkelbach's iteration for one cluster under `sum-ee`. Its step takes one number, or a vector of them.
 //!
-//! The aim is the t that maximises V(t) = S(t)/(spent + t) − price·t, where S = rate + weight·ln(1 + slope·t).
-//! V is a concave function over a linear one, so the iteration converges from any start (Dinkelbach, 1967). Given
-//! the V reached so far, the next t solves S′(t) = V + price·(spent + 2t), which is a quadratic equation.
+//! On one piece of the rate curve, t more watts give S(t) = rate + weight·ln(1 + slope·t). With equal weights, `weight` is
+//! W·w and `slope` is H_1/Π γ_i. The floor and the circuit have `spent` some watts already, and the aim is the most of
+//!
+//! ```text
+//! g(t) = S(t)/(spent + t) − price·t
+//! ```
+//!
+//! That is a concave function over a linear one, so the iteration converges from any start (Dinkelbach, 1967). Given the g
+//! reached so far, the next t solves S′(t) = cost + 2·price·t, where cost = g + price·spent. That is the quadratic equation
+//!
+//! ```text
+//! 2·price·slope·t² + (slope·cost + 2·price)·t − (slope·weight − cost) = 0
+//! ```
 
 use fearless_simd::{Simd, f64x8, prelude::*};
 use noma_model::internal::LogPiece;
@@ -16,12 +26,12 @@ pub(super) const FIRST_STEP: f64 = 0.3;
 /// Convergence is quadratic, so a round that gains less than this share leaves nothing that a double can show.
 const CONVERGED: f64 = 1e-12;
 
-/// The t up to `width` that maximises V(t) along `piece`.
+/// The t up to `width` that maximises g(t) along `piece`.
 pub(super) fn best_step(piece: &LogPiece, spent: f64, price: f64, width: f64) -> f64 {
     let LogPiece { rate, weight, slope, .. } = *piece;
     let value_at = |t: f64| (rate + weight * libm::log1p(slope * t)) / (spent + t) - price * t;
     let mut reached = rate / spent;
-    // V′(0) ≤ 0.
+    // g′(0) ≤ 0.
     if weight * slope <= reached + price * spent {
         return 0.0;
     }
@@ -74,13 +84,14 @@ impl<S: Simd> Number for f64x8<S> {
     }
 }
 
-/// The next t, which is at least 0, given the V `reached`.
+/// The next t, which is at least 0, given the g `reached`.
 #[inline(always)]
 pub(super) fn next_step<T: Number>(reached: T, spent: T, slope: T, weight: f64, price: f64) -> T {
     let cost = reached + spent * price;
-    let (gain, linear) = ((slope * weight - cost).at_least(0.0), slope * cost + 2.0 * price);
+    let linear = slope * cost + 2.0 * price;
+    let constant = (slope * weight - cost).at_least(0.0);
     // This form of the root has no cancellation. Without a price the equation is linear.
     let root =
-        if price > 0.0 { (linear * linear + slope * (8.0 * price) * gain).square_root() } else { linear };
-    gain * 2.0 / (linear + root).at_least(f64::MIN_POSITIVE)
+        if price > 0.0 { (linear * linear + slope * (8.0 * price) * constant).square_root() } else { linear };
+    constant * 2.0 / (linear + root).at_least(f64::MIN_POSITIVE)
 }

@@ -55,7 +55,7 @@ struct Constraints {
 impl Constraints {
     /// Those of the kinds of price that `prices` has.
     fn new(problem: &Problem, prices: &Prices) -> Self {
-        let most_seats = problem.limits().seats;
+        let most_seats = problem.limits().seats_per_user;
         let mut rows = vec![Constraint::Budget];
         let mut starts = Vec::new();
         for user in 0..problem.gains().users() {
@@ -72,7 +72,7 @@ impl Constraints {
                     rows.push(Constraint::AtLeastOneSeat(user));
                 }
             }
-            if !prices.rates.is_empty() && problem.min_rate(user) > 0.0 {
+            if prices.pays_rates() && problem.min_rate(user) > 0.0 {
                 rows.push(Constraint::MinRate(user));
             }
         }
@@ -89,7 +89,7 @@ impl Constraints {
             let (limit, perturbation) = match constraint {
                 Constraint::Budget => (1.0, PERTURBATION),
                 Constraint::OneSeat(_) => (1.0, uneven),
-                Constraint::AtMostSeats(_) => (problem.limits().seats as f64, uneven),
+                Constraint::AtMostSeats(_) => (problem.limits().seats_per_user as f64, uneven),
                 Constraint::AtLeastOneSeat(_) => (-1.0, uneven),
                 Constraint::MinRate(_) => (-1.0, PERTURBATION),
             };
@@ -256,8 +256,9 @@ impl<'a> RestrictedMaster<'a> {
         }
     }
 
-    /// Takes the efficiency of a better allocation as the least price of power.
-    pub fn raise_least_price(&mut self, scale: Scale) {
+    /// Dinkelbach's step: under `global-ee`, the efficiency of a better allocation is the new least price of power. Under other
+    /// objectives that price stays 0.
+    pub fn set_efficiency(&mut self, scale: Scale) {
         self.scale.least_price = scale.least_price;
         self.set_boxes();
     }

@@ -1,7 +1,7 @@
 //! The prices of the relaxed constraints, and what one cluster makes of them.
 //!
 //! A cluster's *worth* is the most of f(p) − λ·p + Σ μ_m·R_m over its powers. Its *reduced profit* is that, less the
-//! prices u of its users.
+//! prices u of its users. A column gains if that beats its subchannel's convexity dual.
 
 use super::{
     admission,
@@ -37,7 +37,7 @@ pub fn respond(problem: &Problem, subchannel: usize, users: &[usize], price: f64
     if problem.form().counts_users() {
         return best_admission(problem, &seats, price);
     }
-    if users.is_empty() && !problem.limits().is_free {
+    if users.is_empty() && !problem.limits().has_free_sizes {
         return None;
     }
     best_power(problem, &seats, problem.form().earnings(), price)
@@ -101,6 +101,11 @@ pub struct PricedCluster {
 }
 
 impl Prices {
+    /// Whether there are prices μ. If not, each seat carries its user's whole minimum rate, and has a floor.
+    pub fn pays_rates(&self) -> bool {
+        !self.rates.is_empty()
+    }
+
     /// What `cluster` earns, less what it pays for power, plus what it is paid for rates.
     pub fn worth_of(&self, cluster: &PricedCluster) -> f64 {
         let paid = cluster.users.iter().zip(&cluster.rates).map(|(&user, rate)| self.rates[user] * rate);
@@ -139,7 +144,7 @@ impl Prices {
     /// The best response of `users` on `subchannel`, or `None` if their floor is over budget. Under `sum-ee` with prices on
     /// rates it is only a good one.
     pub fn respond(&self, problem: &Problem, subchannel: usize, users: &[usize]) -> Option<PricedCluster> {
-        if self.rates.is_empty() {
+        if !self.pays_rates() {
             let Response { power, earnings } = respond(problem, subchannel, users, self.power)?;
             return Some(PricedCluster {
                 subchannel,
@@ -159,7 +164,7 @@ impl Prices {
 
     /// The worth of [`respond`](Self::respond), at less cost.
     pub(super) fn worth(&self, problem: &Problem, subchannel: usize, users: &[usize]) -> f64 {
-        if self.rates.is_empty() {
+        if !self.pays_rates() {
             return worth(problem, subchannel, users, self.power);
         }
         let cluster = FreeCluster { problem, subchannel, users };

@@ -87,8 +87,8 @@ impl EarningsCurve {
             }
             Earnings::Rate => {
                 // Water-filling: S′ = weight·slope/(1 + slope·t) = price.
-                let gain = piece.weight * piece.slope - price;
-                if gain > 0.0 { (gain / (price * piece.slope)).min(width) } else { 0.0 }
+                let surplus = piece.weight * piece.slope - price;
+                if surplus > 0.0 { (surplus / (price * piece.slope)).min(width) } else { 0.0 }
             }
             Earnings::Saving => 0.0,
         }

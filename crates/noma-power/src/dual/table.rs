@@ -82,7 +82,7 @@ impl<'a> Table<'a> {
 
     /// Whether the kernel takes `prices`. It is about ten times as fast.
     pub fn is_fast(&self, prices: &Prices) -> bool {
-        !self.alone.is_empty() && prices.rates.is_empty()
+        !self.alone.is_empty() && !prices.pays_rates()
     }
 
     /// Replaces `worths` by those of `clusters` on `subchannel`, before the users' prices. Each cluster has `width`
@@ -136,7 +136,7 @@ impl<'a> Table<'a> {
         }
     }
 
-    /// Those of the clusters of one `block`. Lanes beyond its last cluster hold an empty one.
+    /// Those of the clusters of one `block`, by the two formulas that the link's property promises. Lanes beyond its last cluster hold an empty one.
     #[inline(always)]
     fn curves<S: Simd>(&self, simd: S, subchannel: usize, block: &[u16], width: usize) -> Curves<S> {
         let problem = self.problem;
@@ -220,8 +220,8 @@ impl<S: Simd> Curves<S> {
     fn best_rate(&self, simd: S, price: f64) -> Vectors<S> {
         let mut best = self.rate;
         for (v, best) in best.iter_mut().enumerate() {
-            let gain = (self.slope[v] * self.weight - price).max(f64x8::splat(simd, 0.0));
-            let extra = (gain / (self.slope[v] * price).max(f64::MIN_POSITIVE)).min(self.most[v]);
+            let surplus = (self.slope[v] * self.weight - price).max(f64x8::splat(simd, 0.0));
+            let extra = (surplus / (self.slope[v] * price).max(f64::MIN_POSITIVE)).min(self.most[v]);
             *best = self.rate_at(simd, v, extra) - extra * price;
         }
         best

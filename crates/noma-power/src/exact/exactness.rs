@@ -45,7 +45,7 @@ impl Exactness {
         let is_settled_by_floors = if form.counts_users() {
             limits.largest <= MAX_SUBSET_USERS
         } else {
-            !form.rewards_rate() && limits.seats == 1
+            !form.rewards_rate() && limits.seats_per_user == 1
         };
         if !is_settled_by_floors && !link.properties().has_concave_curve {
             if link.residual() > 0.0 {
@@ -55,7 +55,7 @@ impl Exactness {
         }
         // An efficiency is not concave in the shares of a split rate.
         if form.sums_efficiencies()
-            && limits.seats > 1
+            && limits.seats_per_user > 1
             && settings.min_rate.iter().any(|rate| rate.get() > 0.0)
         {
             return Self::Relaxed(Relaxation::NoMinRates);

@@ -86,7 +86,7 @@ pub fn best_known(problem: &Problem, clusters: &Clusters) -> Result<Option<Optim
             return served::optimum(problem, clusters).map(Some);
         }
     };
-    if problem.limits().is_free && problem.left_out(clusters) > 0 {
+    if problem.limits().has_free_sizes && problem.left_out(clusters) > 0 {
         Ok(None)
     } else if splits_rates {
         rate_split::optimum(problem, clusters)

@@ -81,7 +81,7 @@ impl Layout {
         let is_coded = wants_coding && problem.affords(required);
 
         let mut min_totals = Vec::new();
-        if problem.limits().is_free || problem.form().counts_users() {
+        if problem.limits().has_free_sizes || problem.form().counts_users() {
             min_totals.extend((0..clusters.users()).map(|user| problem.min_rate(user) * (1.0 - TOLERANCE)));
         }
         let has_interference = terms.is_some_and(|terms| terms.hears_earlier);

@@ -133,7 +133,8 @@ impl Allocator for Swarm {
             return Err(Error::Declined("power_range: must be a finite number above 0".into()));
         }
         let limits = settings.limits(subchannels, users);
-        let seats = users.saturating_mul(limits.seats).min(subchannels.saturating_mul(limits.largest));
+        let seats =
+            users.saturating_mul(limits.seats_per_user).min(subchannels.saturating_mul(limits.largest));
         Ok(self.search.check(seats.saturating_add(1))?)
     }
 

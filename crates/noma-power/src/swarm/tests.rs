@@ -43,7 +43,7 @@ fn the_kernel_computes_the_formula() {
         let gains = problem.gains();
         let in_turn: Vec<_> = (0..gains.users()).map(|user| user % gains.subchannels()).collect();
         let mut lists = Clusters::from_assignment(gains, &in_turn).unwrap().to_lists();
-        if problem.limits().seats > 1 {
+        if problem.limits().seats_per_user > 1 {
             // The last subchannel's users move to the first, whose own users also join the second.
             let (first, last) = (lists[0].clone(), std::mem::take(&mut lists[gains.subchannels() - 1]));
             lists[0].extend(last);

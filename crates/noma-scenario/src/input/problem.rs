@@ -46,7 +46,7 @@ impl CellSettings {
 
     /// Whether a subchannel holds 0 to K users, so that there may be more subchannels than users.
     pub(crate) fn has_free_seats(&self) -> bool {
-        self.settings.limits(1, 1).is_free
+        self.settings.limits(1, 1).has_free_sizes
     }
 
     pub(crate) fn power_budget(&self) -> f64 {

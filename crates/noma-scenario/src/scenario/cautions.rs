@@ -33,7 +33,7 @@ pub(super) fn cautions(spec: &Spec, points: &[Point]) -> Vec<String> {
 
 /// δ and the most seats of a user, if a scheme has a target and that is more than one.
 fn target_for_several_seats(point: &Point, scheme: usize) -> Option<(f64, f64)> {
-    let seats = point.schemes[scheme].0.limits(point.size.0, point.size.1).seats;
+    let seats = point.schemes[scheme].0.limits(point.size.0, point.size.1).seats_per_user;
     point.outage_targets[scheme]
         .filter(|_| seats > 1 && point.estimation_error > 0.0)
         .map(|target| (target, seats as f64))

@@ -113,12 +113,14 @@ impl Files {
             let check = |seating: &Seating| {
                 seating.within(&flat).map(drop).map_err(|error| scheme.error("allocations", error))
             };
-            draws.iter().filter(|_| flat.limits().is_free).try_for_each(check)?;
+            draws.iter().filter(|_| flat.limits().has_free_sizes).try_for_each(check)?;
             return Ok(draws.clone());
         }
         let file = noma_io::read_allocations(
             &path,
-            Shape::new(subchannels, users).with_free_seats(flat.limits().is_free).with_tolerance_of(&flat),
+            Shape::new(subchannels, users)
+                .with_free_seats(flat.limits().has_free_sizes)
+                .with_tolerance_of(&flat),
         );
         let file = file.map_err(|error| scheme.error("allocations", error))?;
         let check = || -> Result<Vec<u64>, noma_model::Error> {
@@ -129,7 +131,7 @@ impl Files {
                     values.extend(cluster.iter().map(|&user| user as u64).chain([u64::MAX]));
                 }
                 let powers =
-                    if flat.limits().is_free { allocation.seat_powers() } else { allocation.powers() };
+                    if flat.limits().has_free_sizes { allocation.seat_powers() } else { allocation.powers() };
                 values.extend(powers.iter().map(|power| power.to_bits()));
             }
             Ok(values)

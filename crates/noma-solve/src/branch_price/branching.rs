@@ -50,7 +50,7 @@ impl LpSolution {
         let limits = problem.limits();
         for seat in &mut seats {
             seat.is_contested =
-                users_on[seat.subchannel] > limits.largest || seats_of[seat.user] > limits.seats;
+                users_on[seat.subchannel] > limits.largest || seats_of[seat.user] > limits.seats_per_user;
         }
         Self { columns: in_use.into_iter().map(|(column, _)| column.clone()).collect(), seats }
     }

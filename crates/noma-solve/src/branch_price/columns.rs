@@ -32,14 +32,14 @@ const MAX_ROWS: usize = 4200;
 const ROUNDING_PERIOD: usize = 8;
 
 impl<'a> Search<'a, '_> {
-    /// Lowers the node's bound. It first prices at the prices that it has, which often prunes it without any master.
+    /// Lowers the node's bound. It first prices at the prices that the node has, which often prunes it without any master.
     pub(super) fn solve_relaxation(
         &mut self,
         node: NodeId,
         subproblem: &Subproblem,
     ) -> Result<NodeEnd, Error> {
         let mut prices = Prices::clone(&self.tree[node].prices);
-        let columns = loop {
+        loop {
             let priced = match self.pricing.price(subproblem, &prices, &[], self.work) {
                 Ok(priced) => priced,
                 Err(stop) => return Ok(NodeEnd::Stopped(stop)),
@@ -48,18 +48,21 @@ impl<'a> Search<'a, '_> {
             if !self.is_above_cutoff(node) {
                 return Ok(NodeEnd::Pruned);
             }
-            // Where only power ties the subchannels together, their best columns are a seating, and its λ is all it takes.
-            if !prices.rates.is_empty() || !self.try_best_columns(&priced.columns, &prices)? {
-                break priced.columns;
+            // If the subchannels' best columns happen to form a better seating, take it, and price again at its λ.
+            let has_new_incumbent =
+                !prices.pays_rates() && self.try_best_columns(&priced.columns, &prices)?;
+            if has_new_incumbent {
+                prices.power = self.incumbent.prices.power;
+                continue;
             }
-            prices.power = self.incumbent.prices.power;
-        };
-        match self.first_master(node, subproblem, columns) {
-            Ok(master) => self.generate_columns(node, subproblem, master),
-            Err(stop) => Ok(NodeEnd::Stopped(stop)),
+            return match self.first_master(node, subproblem, priced.columns) {
+                Ok(master) => self.generate_columns(node, subproblem, master),
+                Err(stop) => Ok(NodeEnd::Stopped(stop)),
+            };
         }
     }
 
+    /// Lines 5 to 10 of the algorithm in mod.rs.
     fn generate_columns(
         &mut self,
         node: NodeId,
@@ -82,8 +85,9 @@ impl<'a> Search<'a, '_> {
                 return Ok(NodeEnd::Pruned);
             }
 
-            // Unless the box holds them back, no prices can bring the bound under the master's value.
             let has_new_columns = !priced.columns.is_empty();
+            // By duality, the master's value is the Lagrangian with the convexity duals for the best profits. Unless the box holds
+            // them back, no prices can bring the bound under it.
             let master_value = self.pricing.lagrangian.at(&prices, &convexity_duals);
             let has_converged =
                 !master.is_boxed_in() && (!has_new_columns || self.is_tailing_off(node, master_value));
@@ -97,7 +101,7 @@ impl<'a> Search<'a, '_> {
                 if !self.is_above_cutoff(node) {
                     return Ok(NodeEnd::Pruned);
                 }
-                master.raise_least_price(self.goal.scale(self.problem, &self.incumbent));
+                master.set_efficiency(self.goal.scale(self.problem, &self.incumbent));
             }
 
             master.stabilise(&prices, is_better, has_new_columns);
@@ -155,7 +159,7 @@ impl<'a> Search<'a, '_> {
         for _ in 0..MAX_REPRICINGS {
             self.run_simplex(master)?;
             let prices = master.prices();
-            if prices.power == self.tree[node].prices.power || !prices.rates.is_empty() {
+            if prices.power == self.tree[node].prices.power || prices.pays_rates() {
                 break;
             }
             let convexity_duals = master.convexity_duals(10.0 * NO_GAIN);
@@ -227,7 +231,7 @@ impl<'a> Search<'a, '_> {
             return Ok(false);
         }
         // Scoring split rates is dear, and their own Lagrangian bound may show that it is in vain.
-        if !prices.rates.is_empty() && self.bound_of_clusters(&clusters, prices) < self.incumbent.merit {
+        if prices.pays_rates() && self.bound_of_clusters(&clusters, prices) < self.incumbent.merit {
             return Ok(false);
         }
         Ok(self.incumbent.offer(ScoredClusters::new(self.problem, clusters, self.work)?))

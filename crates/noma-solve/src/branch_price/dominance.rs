@@ -6,7 +6,8 @@
 //! - **Idle users.** A user who needs no rate, and is not paid to come, is not there after one of no less weight.
 //! - **Hull.** Without floors, of the users with u = 0 only the corners of the upper hull of their (1/H, w) are there.
 //!
-//! See "Which clusters are priced" in docs/optimum.md.
+//! Below the root, they hold among the users whose seat here is undecided. One who must be here needs no dominators, and one
+//! who may not dominates nobody. See "Which clusters are priced" in docs/optimum.md.
 
 use super::{Stop, subproblem::Subproblem};
 use noma_model::{Problem, internal::Link};
@@ -70,8 +71,9 @@ impl<'a> Candidates<'a> {
         let users = problem.gains().users();
         let link = problem.link().properties();
         // Two of the rules change the size of a cluster.
-        let may_shrink = link.idle_seat_is_free && problem.limits().is_free;
-        let has_floors = problem.limits().seats == 1 && (0..users).any(|user| problem.min_rate(user) > 0.0);
+        let may_shrink = link.idle_seat_is_free && problem.limits().has_free_sizes;
+        let has_floors =
+            problem.limits().seats_per_user == 1 && (0..users).any(|user| problem.min_rate(user) > 0.0);
         Self {
             problem,
             rules: Rules {
@@ -94,7 +96,7 @@ impl<'a> Candidates<'a> {
             *terms = Terms {
                 price: prices.users[user],
                 weight: prices.weight(self.problem, user),
-                rate: if prices.rates.is_empty() { self.problem.min_rate(user) } else { 0.0 },
+                rate: if prices.pays_rates() { 0.0 } else { self.problem.min_rate(user) },
             };
         }
     }

@@ -7,7 +7,8 @@ use crate::{
 use noma_model::Problem;
 use noma_power::internal::Scale;
 
-/// A node is pruned when its bound is within this share of the incumbent's merit.
+/// A node is pruned when its bound is within this share of the incumbent's merit. That is safely under the gap that counts
+/// as optimal, which is [`Scope::tolerance`](crate::Scope::tolerance).
 pub(crate) const TOLERANCE: f64 = 4e-7;
 /// The same where nothing can be proven.
 const GOOD_ENOUGH: f64 = 1e-4;

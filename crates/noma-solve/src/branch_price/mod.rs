@@ -1,17 +1,21 @@
 //! Branch and price over all seatings: branch and bound, with the bound of each node from column generation.
 //!
 //! ```text
-//!  1  incumbent ← a local search's; open nodes ← {root}, with the duals of the last assignment as its prices
-//!  2  while a node is open and work is left                                                       this file
-//!  3      node ← the next of a dive, or else the one with the highest bound                       tree
-//!  4      repeat                                                                                  columns
-//!  5          prices ← the duals of the restricted master, within a box round the best so far
-//!  6          add to the master each subchannel's clusters of the highest reduced profit          pricing, dominance
-//!  7          node.bound ← min(node.bound, the Lagrangian bound at those prices)
-//!  8      until node.bound ≤ cutoff or no column gains; round the master's solution when due      goal
-//!  9      if node.bound > cutoff, branch on the most fractional seat; else prune                  branching, subproblem
-//! 10  return the incumbent, the highest bound of any leaf, and the tree's prices as the certificate
+//!  1  incumbent ← a local search's; open nodes ← {root}, with its λ and the last assignment's duals as prices
+//!  2  while a node is open and work is left                                                        this file
+//!  3      node ← the next of a dive, or else the one with the highest bound                        tree
+//!  4      price at the node's prices, which gives its first bound and columns                      columns
+//!  5      while node.bound > cutoff                                                                goal
+//!  6          prices ← the duals of the restricted master, within a box round the best so far
+//!  7          add to the master each subchannel's clusters of the highest reduced profit           pricing, dominance
+//!  8          node.bound ← min(node.bound, the Lagrangian bound at those prices)
+//!  9          if no column gains, or the bound tails off: round the master's solution when due,
+//! 10              and leave the loop unless that gave a new incumbent
+//! 11      if node.bound > cutoff, branch on the most fractional seat; else prune                   branching, subproblem
+//! 12  return the incumbent, the highest bound of any leaf, and the tree's prices as the certificate
 //! ```
+//!
+//! Before the root branches, a fuller local search improves the incumbent once more.
 //!
 //! The merit is maximised, so bounds are upper bounds. A node's bound is always a Lagrangian one, and never the master's
 //! value. So it holds wherever the search stops, and a verifier can recompute it from the prices alone. The master and the
@@ -136,7 +140,7 @@ impl Search<'_, '_> {
         if subproblem.leaves_out_a_user() {
             self.tree[node].bound = f64::NEG_INFINITY;
             Ok(NodeEnd::Pruned)
-        } else if self.problem.limits().seats == 1 && subproblem.first_undecided_seat().is_none() {
+        } else if self.problem.limits().seats_per_user == 1 && subproblem.first_undecided_seat().is_none() {
             self.solve_leaf(node, subproblem)?;
             Ok(NodeEnd::Pruned)
         } else if self.is_above_cutoff(node) {
@@ -146,7 +150,8 @@ impl Search<'_, '_> {
         }
     }
 
-    /// A node with one seating left has the bound of those fixed clusters. If they break the limits, it has no seating.
+    /// A node with one seating left has the bound of those fixed clusters, in which its prices u play no part. If they break the
+    /// limits, it has no seating.
     fn solve_leaf(&mut self, node: NodeId, subproblem: &Subproblem) -> Result<(), Error> {
         let mut prices = Prices::clone(&self.tree[node].prices);
         let mut bound = f64::NEG_INFINITY;

@@ -5,7 +5,7 @@
 //! ```
 //!
 //! where v is the cluster's worth at the prices λ and μ. It is solved by trying all clusters that `dominance` leaves. The
-//! highest profits add up to the Lagrangian bound, and the best few clusters are new columns for the master.
+//! highest profits are the last sum of the Lagrangian bound (3), and the best few clusters are new columns for the master.
 
 use super::{Stop, dominance::Candidates, subproblem::Subproblem};
 use crate::work::{SCALAR_WORTH_WORK, WorkCounter, worth_work};

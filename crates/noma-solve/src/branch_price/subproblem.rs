@@ -1,4 +1,5 @@
-//! The seatings of one node: those that keep its branching decisions.
+//! A subproblem of branch and bound: the seatings that keep one node's branching decisions. (What column generation calls
+//! its subproblem is in `pricing`.)
 //!
 //! A decision fixes whether one user sits on one subchannel. It only strikes clusters from the pricing, and adds no row to
 //! the master.
@@ -48,7 +49,7 @@ impl<'a> Subproblem<'a> {
     #[inline]
     pub(super) fn is_undecided(&self, subchannel: usize, user: usize) -> bool {
         let limits = self.problem.limits();
-        self.seats_held[user] < limits.seats
+        self.seats_held[user] < limits.seats_per_user
             && self.seated[subchannel].len() < limits.largest
             && !self.decided[subchannel].contains(&user)
     }

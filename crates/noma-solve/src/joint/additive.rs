@@ -36,7 +36,7 @@ fn without_pricing(
 ) -> Result<Outcome, Error> {
     let gains = problem.gains();
     let smaller = (gains.users().div_ceil(gains.subchannels()) + 1).min(problem.limits().largest - 1);
-    if problem.limits().is_free && smaller > 0 && !work.is_stopped() {
+    if problem.limits().has_free_sizes && smaller > 0 && !work.is_stopped() {
         let mut settings = problem.settings().clone();
         settings.max_users_per_subchannel = Some(smaller.min(FEW_USERS));
         let with_smaller = optimal(&problem.with_settings(settings), 0, work)?;

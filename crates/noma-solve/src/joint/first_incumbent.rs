@@ -37,7 +37,7 @@ pub(super) fn find(problem: &Problem, work_limit: u64, work: &mut WorkCounter) -
     // The relaxation is weakest where rates are split and few seats are spare. There the best with one seat each is nearly
     // the best.
     let splits_rates =
-        problem.may_split_rates() || (problem.limits().seats > 1 && problem.form().is_max_min());
+        problem.may_split_rates() || (problem.limits().seats_per_user > 1 && problem.form().is_max_min());
     if splits_rates && problem.gains().subchannels() <= problem.gains().users() {
         let one_seat_each = optimal(&problem.with_one_seat_each(), 0, work)?;
         incumbent.offer(ScoredClusters::new(problem, one_seat_each.clusters, work)?);

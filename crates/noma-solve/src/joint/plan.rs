@@ -45,5 +45,5 @@ impl Plan {
 pub(super) fn has_no_spare_seat(problem: &Problem) -> bool {
     let limits = problem.limits();
     let needed = (0..problem.gains().users()).filter(|&user| problem.needs_seat(user));
-    limits.seats > 1 && needed.count() >= limits.largest * problem.gains().subchannels()
+    limits.seats_per_user > 1 && needed.count() >= limits.largest * problem.gains().subchannels()
 }

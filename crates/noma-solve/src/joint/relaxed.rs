@@ -34,7 +34,7 @@ pub(super) fn improve_split_efficiency(
 
 /// Whether clusters can be scored with the residual. Nothing does that for split rates, or for the subsets of a large cluster.
 pub(crate) fn can_score_residual(problem: &Problem) -> bool {
-    problem.limits().seats == 1 && !problem.form().counts_users()
+    problem.limits().seats_per_user == 1 && !problem.form().counts_users()
 }
 
 /// A cancellation residual. It only lowers rates, so a bound under perfect cancellation holds with it too.

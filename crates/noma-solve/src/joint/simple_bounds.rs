@@ -37,7 +37,7 @@ pub(super) fn undisturbed(problem: &Problem, work: &mut WorkCounter) -> Result<U
     let subchannels = gains.subchannels();
     let users: Vec<usize> = (0..gains.users()).filter(|&user| problem.needs_seat(user)).collect();
     let seats = problem.limits().largest.min(users.len()) * subchannels;
-    let rows = if problem.limits().is_free { users.len() } else { seats };
+    let rows = if problem.limits().has_free_sizes { users.len() } else { seats };
     if rows > seats {
         return Ok(Undisturbed { clusters: local::greedy(problem)?, power: BEYOND_REACH });
     }
@@ -63,7 +63,7 @@ pub(super) fn undisturbed(problem: &Problem, work: &mut WorkCounter) -> Result<U
     for (&user, seat) in users.iter().zip(assigned.columns) {
         let gain = gains.get(seat % subchannels, user);
         // One of several seats says only that the user can be reached.
-        let may_do_better = problem.limits().seats > 1 && gain > 0.0;
+        let may_do_better = problem.limits().seats_per_user > 1 && gain > 0.0;
         powers.push(if may_do_better { on_best_subchannel[user] } else { least_power(problem, user, gain) });
         chosen.push((seat % subchannels, user));
     }

@@ -70,7 +70,7 @@ pub(crate) fn explore(
         let mut lists = best.clusters.to_lists();
         let in_use: Vec<usize> =
             (0..lists.len()).filter(|&subchannel| !lists[subchannel].is_empty()).collect();
-        if !work.is_before(deadline) || in_use.len() < 2 || problem.limits().seats > 1 {
+        if !work.is_before(deadline) || in_use.len() < 2 || problem.limits().seats_per_user > 1 {
             break;
         }
         for _ in 0..2 + restart % 4 {
@@ -102,10 +102,10 @@ impl<'a, 'w> LocalSearch<'a, 'w> {
 
     fn reseat_repeatedly(&mut self) -> Result<(), Error> {
         let limits = self.problem.limits();
-        if limits.seats > 1 {
+        if limits.seats_per_user > 1 {
             return Ok(());
         }
-        let is_large = self.problem.gains().users() > FEW_USERS && !limits.is_free;
+        let is_large = self.problem.gains().users() > FEW_USERS && !limits.has_free_sizes;
         let mut reseating = Reseating::Anywhere;
         for _ in 0..MAX_RESEATINGS {
             let before = self.current.merit;
@@ -143,7 +143,7 @@ impl<'a, 'w> LocalSearch<'a, 'w> {
     fn descend(&mut self) -> Result<(), Error> {
         self.reseat_repeatedly()?;
         let gains = self.problem.gains();
-        if gains.subchannels() == 1 || self.problem.limits().seats > 1 {
+        if gains.subchannels() == 1 || self.problem.limits().seats_per_user > 1 {
             return Ok(());
         }
         while self.has_time() {

@@ -54,7 +54,7 @@ impl Matrix {
         let users = problem.gains().users();
         let may_stay_out: Vec<usize> = (0..users).filter(|&user| !problem.needs_seat(user)).collect();
         let columns = offers.len() + may_stay_out.len();
-        let rows = if problem.limits().is_free { users } else { columns };
+        let rows = if problem.limits().has_free_sizes { users } else { columns };
         if rows > columns {
             return None;
         }
@@ -143,7 +143,7 @@ impl LocalSearch<'_, '_> {
 
             // Where a seat may simply stay empty, a user's profit is what it adds.
             let if_empty = worths[users];
-            let base = if problem.limits().is_free && if_empty > IMPOSSIBLE { if_empty } else { 0.0 };
+            let base = if problem.limits().has_free_sizes && if_empty > IMPOSSIBLE { if_empty } else { 0.0 };
             for user in 0..users {
                 let is_strongest = usize::from(clusters[user * width]) == user;
                 let may_sit = reseating == Reseating::Anywhere || is_strongest == (place == 0);
@@ -168,7 +168,7 @@ impl LocalSearch<'_, '_> {
         proposed: &[Group],
     ) -> Vec<Group> {
         // A user who had no seat may need one, which no worth shows.
-        let keeps_all = !self.current.is_feasible && self.problem.limits().is_free;
+        let keeps_all = !self.current.is_feasible && self.problem.limits().has_free_sizes;
         for trade in trades(&groups, proposed, self.problem.gains().users()) {
             let before: f64 = trade.iter().map(|&n| surrogate.worth(n, &groups[n], self.work)).sum();
             let after: f64 = trade.iter().map(|&n| surrogate.worth(n, &proposed[n], self.work)).sum();

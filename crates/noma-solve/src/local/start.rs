@@ -5,7 +5,7 @@ use noma_model::{Clusters, Problem, Purpose, Stream};
 use noma_pairing::{Greedy, PairingRule, Ssa};
 
 pub(crate) fn start(problem: &Problem, work: &mut WorkCounter) -> Result<Clusters, Error> {
-    if problem.limits().is_free {
+    if problem.limits().has_free_sizes {
         return greedy(problem);
     }
     match two_assignments(problem, work) {

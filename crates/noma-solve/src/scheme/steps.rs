@@ -223,5 +223,5 @@ fn without_tolerance(problem: &Problem) -> Problem {
 
 /// Where a rate can be split among seats, prices know only perfect cancellation.
 fn for_power_search(problem: &Problem) -> Problem {
-    if problem.limits().seats > 1 { problem.without_residual() } else { problem.clone() }
+    if problem.limits().seats_per_user > 1 { problem.without_residual() } else { problem.clone() }
 }

@@ -81,7 +81,7 @@ fn awkward_within(
     settings.circuit_power = Watts::new(pick(stream, &[0.5, 0.5, 1e-3, 20.0])).unwrap();
     settings.access = pick(stream, &[Access::Noma, Access::Noma, Access::Ofdma]);
     let limits = settings.limits(subchannels, users);
-    settings.power_order = limits.largest <= 2 && limits.seats == 1 && stream.below(4) == 0;
+    settings.power_order = limits.largest <= 2 && limits.seats_per_user == 1 && stream.below(4) == 0;
     let rates = pick(stream, &[1, 1, users]);
     settings.min_rate =
         (0..rates).map(|_| BitsPerSecond::new(pick(stream, &[0.0, 1e5, 1e5, 7e5, 2e6])).unwrap()).collect();

@@ -35,7 +35,7 @@ pub(super) fn optimum(
         if is_stuck || problem.is_interrupted() || split.bound - best.value <= final_gap * best.value {
             break;
         }
-        split.master.raise_least_price(Scale::new(problem, best.value, best.power()));
+        split.master.set_efficiency(Scale::new(problem, best.value, best.power()));
         next_gap = (next_gap / 100.0).max(final_gap / 10.0);
     }
     // Without convexity, the prices on rates prove nothing.
