@@ -54,7 +54,8 @@ fn knows_a_link(code: &str) -> bool {
     let packed: String = code.split_whitespace().collect();
     let tests = ["Access::Noma", "Access::*", "Access::{", "AnyLink::", ".access==", ".access!=", ".access{"];
     let by_name = [".access.name()==", ".access.name()!=", ".access.name(){"];
-    words(code).any(|word| ["Ofdma", "Downlink", "Uplink", "is_noma"].contains(&word))
+    words(code)
+        .any(|word| ["Ofdma", "ofdma", "Downlink", "downlink", "Uplink", "uplink", "is_noma"].contains(&word))
         || tests.iter().chain(&by_name).any(|test| packed.contains(test))
 }
 
@@ -66,8 +67,19 @@ fn only_a_links_own_files_know_its_kind() {
     assert!(own.iter().all(|folder| knowing.iter().any(|path| path.starts_with(folder))));
     knowing.retain(|path| !own.iter().any(|folder| path.starts_with(folder)));
     knowing.sort();
-    // A released accessor that nothing here calls, and the list of names.
-    assert_eq!(knowing, ["noma-model/src/compat.rs", "noma-model/src/settings.rs"]);
+    let without_formulas = [
+        // Lines of scenario files.
+        "noma-cli/src/readings/list.rs",
+        // A released accessor that nothing here calls.
+        "noma-model/src/compat.rs",
+        // The list of names.
+        "noma-model/src/settings.rs",
+        // Which schemes of an earlier release's folder are outdated, by their stored names.
+        "noma-runner/src/store/manifest.rs",
+        // A stored scheme in words.
+        "noma-summary/src/glossary.rs",
+    ];
+    assert_eq!(knowing, without_formulas);
 }
 
 #[test]

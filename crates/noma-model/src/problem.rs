@@ -349,8 +349,8 @@ impl Problem {
         let mut lowest = f64::INFINITY;
         users.iter().map(move |&user| {
             let gain = gains.get(user).copied().unwrap_or(0.0);
-            lowest = if gain < lowest { gain } else { lowest };
-            if is_sorted { gain } else { self.link.limiting_gain(gain, lowest) }
+            lowest = if is_sorted || gain < lowest { gain } else { lowest };
+            self.link.limiting_gain(gain, lowest)
         })
     }
 

@@ -1,5 +1,5 @@
 //! Holds every link to the properties that it claims. Solver and verifier both rely on them, so a false one would give a
-//! false proof that passes. Each check must also fail somewhere that its property is not claimed.
+//! false proof that passes. Where some link lacks a property, its check must also fail somewhere.
 
 use noma_model::{
     internal::{Link, Properties},
@@ -70,6 +70,86 @@ fn assert_property(claimed: fn(Properties) -> bool, holds: impl Fn(&Problem, &[u
         }
     }
     assert!(counterexamples > 0);
+}
+
+/// Each seat's SINR at `powers`, from its rate.
+fn sinrs(problem: &Problem, users: &[usize], powers: &[f64]) -> Vec<f64> {
+    problem
+        .cluster_rates(0, users, powers)
+        .map(|rate| (rate / problem.rate_per_nat(users.len())).exp_m1())
+        .collect()
+}
+
+/// With unequal powers, on every cluster of every problem.
+fn for_all_sinrs(check: impl Fn(&Problem, &[usize], &[f64], &[f64])) {
+    for problem in problems() {
+        for users in clusters(&problem) {
+            let powers = &[0.3, 1.1, 0.7][..users.len()];
+            check(&problem, &users, powers, &sinrs(&problem, &users, powers));
+        }
+    }
+}
+
+#[test]
+fn no_sinr_exceeds_that_of_an_undisturbed_user() {
+    for_all_sinrs(|problem, users, powers, sinrs| {
+        for (place, &user) in users.iter().enumerate() {
+            let alone = problem.slices(users.len()) * powers[place] * problem.gains().get(0, user);
+            assert!(sinrs[place] <= alone * (1.0 + 1e-12), "{users:?} of {problem:?}");
+        }
+    });
+}
+
+#[test]
+fn the_kernels_terms_give_the_sinr() {
+    for_all_sinrs(|problem, users, powers, sinrs| {
+        let Some(terms) = problem.link().properties().kernel_terms else { return };
+        for (place, seat) in problem.seats(0, users).enumerate() {
+            let gain = seat.gain * problem.slices(users.len());
+            let heard = f64::from(terms.hears_earlier) * powers[..place].iter().sum::<f64>()
+                + terms.residual * powers[place + 1..].iter().sum::<f64>();
+            let sinr = powers[place] * gain / (1.0 + gain * heard);
+            assert!((sinr / sinrs[place] - 1.0).abs() < 1e-12, "{users:?} of {problem:?}");
+        }
+    });
+}
+
+#[test]
+fn a_residual_matters_only_where_users_cancel() {
+    assert_property(
+        |link| !link.has_cancellation,
+        |problem, users| {
+            sinrs(problem, users, &[1.0; 3]) == sinrs(&problem.without_residual(), users, &[1.0; 3])
+        },
+    );
+}
+
+/// At the floor every seat has exactly its rate. Only `power_order` may ask for more.
+#[test]
+fn the_floor_gives_the_minimum_rates() {
+    for problem in problems().iter().filter(|problem| !problem.is_power_ordered()) {
+        for users in clusters(problem).iter().filter(|users| problem.floor(0, users) < 1e3) {
+            let floor = problem.floor(0, users);
+            let powers: Vec<f64> =
+                problem.floor_terms(0, users).map(|(fixed, slope)| fixed + slope * floor).collect();
+            assert!((powers.iter().sum::<f64>() - floor).abs() <= 1e-9 * floor, "{users:?} of {problem:?}");
+            for (&user, rate) in users.iter().zip(problem.cluster_rates(0, users, &powers)) {
+                assert!((rate - problem.min_rate(user)).abs() <= 1e-9 * rate, "{users:?} of {problem:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn sequential_floors_add_up_to_the_floor() {
+    assert_property(
+        |link| link.has_sequential_floors,
+        |problem, users| {
+            let add = |sum: f64, seat| sum + problem.link().added_floor(seat, users.len(), sum);
+            let sum = problem.seats(0, users).fold(0.0, add);
+            (problem.floor(0, users) - sum).abs() <= 1e-12 * sum
+        },
+    );
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! The physics of one cluster: how its users share their subchannel.
 //!
-//! Each kind of link has one module here with all its formulas, and [`of`] picks among them. No other code knows the
+//! Each kind of link has one module here with all its formulas, and [`of`] picks among them. No other code needs the
 //! kind. It asks [`Link`] for a formula, and [`Properties`] whether a shortcut is sound. Only the two vector kernels of
 //! noma-power repeat a formula, for links whose properties promise that very one.
 //!
@@ -63,7 +63,7 @@ pub struct Signal {
 /// The formulas of one kind of link.
 #[enum_dispatch]
 pub trait Link {
-    /// The shortcuts that are sound here. By default none is, which is slow but never wrong.
+    /// The shortcuts that are sound here. By default none is. Solvers are then slow, or decline, but are never wrong.
     fn properties(&self) -> Properties {
         Properties::default()
     }
@@ -79,7 +79,8 @@ pub trait Link {
     }
 
     /// Into how many equal slices a cluster of `size` users cuts its subchannel. A seat has the rate
-    /// (Bs/slices)·log2(1 + SINR), and at best the SINR slices·p·H.
+    /// (Bs/slices)·log2(1 + SINR). That SINR must never exceed slices·p·H with its user's own gain, because the bounds from
+    /// undisturbed users rest on it.
     fn slices(&self, size: usize) -> f64;
 
     /// The gain that limits a seat's rate, from its user's `own` and the `lowest` of that and all earlier ones.
@@ -94,10 +95,10 @@ pub trait Link {
     /// The power with which each seat has exactly its rate, if the others have exactly theirs.
     fn floor_terms(&self, seats: &[Seat]) -> PerSeat<FloorTerm>;
 
-    /// What `seat` adds to the floor of a cluster of `size`, if that depends only on the power of the `earlier` seats,
-    /// and never falls with it.
-    fn added_floor(&self, _seat: Seat, _size: usize, _earlier: f64) -> Option<f64> {
-        None
+    /// What `seat` adds to the floor of a cluster of `size`, whose `earlier` seats spend so much. It is asked only of a link with
+    /// [sequential floors](Properties::has_sequential_floors). The default is that of seats which do not disturb each other.
+    fn added_floor(&self, seat: Seat, size: usize, _earlier: f64) -> f64 {
+        seat.sinr / (self.slices(size) * seat.gain)
     }
 
     /// S(t): the best weighted rate with t watts above the `floor`, which must be finite. Where that is not
@@ -133,6 +134,8 @@ pub struct Properties {
     pub has_cancellation: bool,
     /// [`Link::curve`] is the best rate, and concave, so that one price on power proves an optimum.
     pub has_concave_curve: bool,
+    /// A seat's least power depends only on the power of the earlier seats, and never falls with it.
+    pub has_sequential_floors: bool,
     /// A seat without power can be left empty, and no rate falls.
     pub idle_seat_is_free: bool,
     /// A cluster is worth no less if a user gives way to one with no lower gain and weight, and no higher minimum rate.

@@ -48,6 +48,7 @@ impl Link for Ofdma {
     fn properties(&self) -> Properties {
         Properties {
             has_concave_curve: true,
+            has_sequential_floors: true,
             // The search finds who dominates whom by going down the decoding order.
             has_dominance: self.has_gain_order,
             kernel_terms: Some(KernelTerms { hears_earlier: false, residual: 0.0 }),
@@ -80,11 +81,6 @@ impl Link for Ofdma {
 
     fn floor_terms(&self, seats: &[Seat]) -> PerSeat<FloorTerm> {
         seats.iter().map(|seat| FloorTerm { fixed: least_power(seat, seats.len()), slope: 0.0 }).collect()
-    }
-
-    #[inline]
-    fn added_floor(&self, seat: Seat, size: usize, _earlier: f64) -> Option<f64> {
-        Some(seat.sinr / (size as f64 * seat.gain))
     }
 
     fn curve(&self, seats: &[Seat], rate_per_nat: f64, floor: f64, _usual_extra: Option<f64>) -> RateCurve {

@@ -39,15 +39,16 @@ pub(crate) fn cheapest(problem: &Problem, seats: &[Seat]) -> Vec<Admission> {
     let impossible = Admission { power: f64::INFINITY, admitted: smallvec![0; seats.len() / 64 + 1] };
     let mut best = vec![impossible; needy.clone().count() + 1];
     best[0].power = 0.0;
+    if !problem.link().properties().has_sequential_floors {
+        try_subsets(problem, seats, needy, &mut best);
+        return best;
+    }
     // Dynamic programming in decoding order: what a user needs rises with the power of those before it, so only their least
     // matters.
-    for (earlier, place) in needy.clone().enumerate() {
+    for (earlier, place) in needy.enumerate() {
         for count in (0..=earlier).rev() {
-            let Some(added) = problem.link().added_floor(seats[place], seats.len(), best[count].power) else {
-                try_subsets(problem, seats, needy, &mut best);
-                return best;
-            };
-            let power = best[count].power + added;
+            let power =
+                best[count].power + problem.link().added_floor(seats[place], seats.len(), best[count].power);
             if power < best[count + 1].power && power <= problem.subchannel_budget() * (1.0 + MARGIN) {
                 best[count + 1] = Admission { power, admitted: best[count].admitted.clone() };
                 best[count + 1].admitted[place / 64] |= 1 << (place % 64);

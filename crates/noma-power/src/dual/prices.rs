@@ -63,7 +63,7 @@ fn best_admission(problem: &Problem, seats: &[Seat], price: f64) -> Option<Respo
     for (count, admission) in admission::cheapest(problem, seats).iter().enumerate() {
         let response = Response { power: admission.power, earnings: count as f64 };
         if problem.affords(response.power)
-            && best.is_none_or(|best| response.worth(price) >= best.worth(price))
+            && best.is_none_or(|best| response.worth(price).total_cmp(&best.worth(price)).is_ge())
         {
             best = Some(response);
         }

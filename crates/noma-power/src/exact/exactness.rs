@@ -42,16 +42,19 @@ impl Exactness {
         let limits = settings.limits(subchannels, users);
         let link = link_of(settings, limits);
         let form = settings.objective.form();
-        let is_settled_by_floors = if form.counts_users() {
-            limits.largest <= MAX_SUBSET_USERS
+        let properties = link.properties();
+        let obstacle = if form.counts_users() {
+            let has_too_many_subsets = !properties.has_sequential_floors && limits.largest > MAX_SUBSET_USERS;
+            has_too_many_subsets.then_some("it would have to try too many subsets of a cluster")
         } else {
-            !form.rewards_rate() && limits.seats_per_user == 1
+            let is_settled_by_floors = !form.rewards_rate() && limits.seats_per_user == 1;
+            let lacks_curve = !is_settled_by_floors && !properties.has_concave_curve;
+            lacks_curve.then_some("the best rate is not concave in the power")
         };
-        if !is_settled_by_floors && !link.properties().has_concave_curve {
-            if link.residual() > 0.0 {
-                return Self::Relaxed(Relaxation::PerfectSic);
-            }
-            return Self::Declined("`exact` needs a best rate that is concave in the power".into());
+        match obstacle {
+            Some(_) if link.residual() > 0.0 => return Self::Relaxed(Relaxation::PerfectSic),
+            Some(reason) => return Self::Declined(format!("`exact` cannot take this link: {reason}")),
+            None => {}
         }
         // An efficiency is not concave in the shares of a split rate.
         if form.sums_efficiencies()
@@ -76,7 +79,7 @@ pub fn check_exact(settings: &Settings, subchannels: usize, users: usize) -> Res
             max-min-rate and max-served with one subchannel for each user: with a residual the best rate is no \
             longer concave in the power"
             .into(),
-        Exactness::Declined(reason) => reason,
+        Exactness::Declined(reason) => return Err(Error::Declined(reason)),
     };
     Err(Error::Declined(format!("{reason}; use the power method `mpso-tuned`")))
 }

@@ -72,8 +72,7 @@ pub(super) struct Layout {
 impl Layout {
     pub(super) fn new(problem: &Problem, clusters: &Clusters, swarm: &Swarm) -> Self {
         let terms = problem.link().properties().kernel_terms;
-        // The feasible coding rests on the kernel's form of the SINR.
-        let wants_coding = swarm.coding == Coding::Feasible && terms.is_some();
+        let wants_coding = swarm.coding == Coding::Feasible;
         let shares = if wants_coding { least_power(problem, clusters).shares } else { Vec::new() };
         let seats = problem.all_seats(clusters, &shares);
         let floors = clusters.cut(&seats).map(|seats| problem.floor_of(seats));

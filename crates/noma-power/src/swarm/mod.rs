@@ -9,7 +9,10 @@ mod tests;
 use crate::{Allocator, Error, allocator::listed};
 use kernel::Kernel;
 use layout::Layout;
-use noma_model::{Clusters, Feature, Problem, Settings, Stream, internal::Link};
+use noma_model::{
+    Clusters, Feature, Problem, Settings, Stream,
+    internal::{Link, link_of},
+};
 use noma_optim::{BatchProblem, Outcome, Progress, Walls, minimize_batched};
 use reference::Reference;
 use std::ops::ControlFlow;
@@ -133,6 +136,12 @@ impl Allocator for Swarm {
             return Err(Error::Declined("power_range: must be a finite number above 0".into()));
         }
         let limits = settings.limits(subchannels, users);
+        // The feasible coding rests on the kernel's form of the SINR.
+        if self.coding == Coding::Feasible && link_of(settings, limits).properties().kernel_terms.is_none() {
+            return Err(Error::Declined(
+                "the feasible coding has no formula for this link; use the direct one".into(),
+            ));
+        }
         let seats =
             users.saturating_mul(limits.seats_per_user).min(subchannels.saturating_mul(limits.largest));
         Ok(self.search.check(seats.saturating_add(1))?)

@@ -5,7 +5,9 @@ use super::{
     layout::Layout,
     reference::{self, Reference},
 };
-use noma_model::{Access, Allocation, Clusters, Gains, Objective, Problem, Purpose, Settings, Stream};
+use noma_model::{
+    Access, Allocation, Clusters, Gains, Objective, Problem, Purpose, Settings, Stream, internal::Link,
+};
 use noma_optim::BatchProblem;
 
 /// Every combination of objective, access, residual, power order and cluster sizes, also in the open cell.
@@ -33,6 +35,7 @@ fn problems(stream: &mut Stream) -> Vec<Problem> {
             }
         }
     }
+    problems.retain(|problem| problem.link().properties().kernel_terms.is_some());
     problems
 }
 

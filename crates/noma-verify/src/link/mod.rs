@@ -25,7 +25,8 @@ pub(crate) fn of(settings: &Settings) -> Result<&'static dyn Link, Rejection> {
 
 /// How the users of a cluster share their subchannel.
 pub(crate) trait Link {
-    /// Into how many slices a cluster of `size` users cuts its subchannel.
+    /// Into how many slices a cluster of `size` users cuts its subchannel. No SINR may exceed slices·p·H, because the bounds
+    /// from undisturbed users rest on it.
     fn slices(&self, size: usize) -> f64;
 
     /// Whether users cancel each other's signals, so that a residual raises their floors.

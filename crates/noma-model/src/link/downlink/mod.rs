@@ -41,6 +41,7 @@ impl Downlink {
         let properties = Properties {
             has_cancellation: true,
             has_concave_curve: residual == 0.0,
+            has_sequential_floors: !place_matters,
             idle_seat_is_free: true,
             has_dominance: has_gain_order && (!place_matters || settings.has_equal_min_rates()),
             starves_outweighed: true,
@@ -153,11 +154,8 @@ impl Link for Downlink {
 
     /// p_i = (γ_i − 1)·(1/H_i + Σ_(j<i) p_j).
     #[inline]
-    fn added_floor(&self, seat: Seat, _size: usize, earlier: f64) -> Option<f64> {
-        if self.residual > 0.0 || self.is_power_ordered {
-            return None;
-        }
-        Some(seat.sinr * (1.0 / seat.gain + earlier))
+    fn added_floor(&self, seat: Seat, _size: usize, earlier: f64) -> f64 {
+        seat.sinr * (1.0 / seat.gain + earlier)
     }
 
     #[inline]

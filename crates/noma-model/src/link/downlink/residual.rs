@@ -36,7 +36,7 @@ impl Downlink {
             };
             if piece.heard > piece.noise {
                 let gain = piece.gain(usual_extra);
-                if gain >= highest {
+                if best.is_none() || gain.total_cmp(&highest).is_ge() {
                     best = Some(piece);
                     highest = gain;
                 }
