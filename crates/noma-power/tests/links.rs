@@ -27,7 +27,9 @@ fn problems() -> Vec<Problem> {
         if !settings.power_order && settings.objective != Objective::MinPower && stream.below(3) > 0 {
             settings.weights = (0..USERS).map(|_| 1.0 + stream.below(4) as f64).collect();
         }
-        let gains = (0..USERS).map(|_| 10f64.powf(2.0 * stream.uniform())).collect();
+        // A change of places shows most among close gains.
+        let decades = [0.1, 2.0][stream.below(2)];
+        let gains = (0..USERS).map(|_| 10f64.powf(decades * stream.uniform())).collect();
         problems.push(Problem::new(Gains::new(1, USERS, gains).unwrap(), settings).unwrap());
     }
     problems
