@@ -96,8 +96,8 @@ impl Allocator for Function {
             self.call(problem, Some(clusters), stream).map_err(failed)?;
         WAS_SINGLE.set(is_single);
         if !self.has_warned.load(Relaxed) {
-            let judge = power::judge(problem, self);
-            let allocation = power::allocation(&judge, clusters.clone(), powers.clone())?;
+            let judge = power::internal::judge(problem, self);
+            let allocation = power::internal::allocation(&judge, clusters.clone(), powers.clone())?;
             if let Some(tolerance) = judge.tolerance_needed(&allocation) {
                 self.has_warned.store(true, Relaxed);
                 Python::attach(|py| warn(py, &[rounding_note(tolerance)])).map_err(failed)?;
