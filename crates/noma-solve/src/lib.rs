@@ -18,8 +18,8 @@ pub use noma_optim as optim;
 pub use noma_pairing as pairing;
 pub use noma_power as power;
 pub use noma_verify::{
-    Branch, Certificate, Record, Rejection, RejectionKind, Scope, Split, Status, Subchannel, UserCost,
-    Verdict, check, verify,
+    Branch, Certificate, PowerSplit, Record, Rejection, RejectionKind, Scope, Split, Status, Subchannel,
+    UserCost, Verdict, check, verify,
 };
 pub use scheme::Scheme;
 pub use solution::Solution;

@@ -44,6 +44,7 @@ fn root(certificate: &Certificate) -> Result<Branch, Rejection> {
         user_prices,
         rate_prices: certificate.rate_prices.clone(),
         split: certificate.split,
+        power_split: certificate.power_split,
     })
 }
 

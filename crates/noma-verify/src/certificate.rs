@@ -16,8 +16,11 @@ pub struct Certificate {
     pub rate_prices: Vec<f64>,
     /// Where these prices leave a gap, how the pairings are cut in two.
     pub split: Option<Split>,
-    /// The parts, depth first: each split is followed by the part with its user on its subchannel, and then
-    /// by the part without.
+    /// In place of that, how one subchannel's power is cut in two.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub power_split: Option<PowerSplit>,
+    /// The parts, depth first: each split is followed by the part with its user on its subchannel, or with less power,
+    /// and then by the other.
     pub branches: Vec<Branch>,
     /// For `infeasible` over all pairings, the power in W that every pairing is proven to need.
     pub least_power_w: Option<f64>,
@@ -31,13 +34,16 @@ pub struct Certificate {
 pub struct Branch {
     /// λ.
     pub power_price: f64,
-    /// u.
+    /// u. It is empty where the clusters are fixed.
     pub user_prices: Vec<f64>,
     /// μ, for each bit/s of each user, where a minimum rate can be split among several seats. If it is empty, all are 0.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub rate_prices: Vec<f64>,
     /// How this part is cut further, if it is.
     pub split: Option<Split>,
+    /// In place of that, how one subchannel's power is cut in two.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub power_split: Option<PowerSplit>,
 }
 
 /// A cut of the pairings into those that have `user` on `subchannel` and those that do not.
@@ -52,10 +58,21 @@ pub struct Split {
     pub subchannel: usize,
 }
 
+/// A cut of the allocations into those that spend at most `power_w` on `subchannel`, and those that spend at least that.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct PowerSplit {
+    /// The subchannel.
+    #[serde(deserialize_with = "crate::index::one")]
+    pub subchannel: usize,
+    /// In W.
+    pub power_w: f64,
+}
+
 impl Branch {
     /// A part that is not cut further.
     pub fn new(power_price: f64, user_prices: Vec<f64>) -> Self {
-        Self { power_price, user_prices, rate_prices: Vec::new(), split: None }
+        Self { power_price, user_prices, rate_prices: Vec::new(), split: None, power_split: None }
     }
 }
 
@@ -63,5 +80,12 @@ impl Split {
     /// The cut on this seat.
     pub fn new(user: usize, subchannel: usize) -> Self {
         Self { user, subchannel }
+    }
+}
+
+impl PowerSplit {
+    /// The cut at this power.
+    pub fn new(subchannel: usize, power_w: f64) -> Self {
+        Self { subchannel, power_w }
     }
 }

@@ -25,7 +25,7 @@ mod tree;
 mod undisturbed;
 mod verdict;
 
-pub use certificate::{Branch, Certificate, Split};
+pub use certificate::{Branch, Certificate, PowerSplit, Split};
 pub use claims::{check, verify};
 pub use record::{Record, Scope, Status, Subchannel, UserCost, gap};
 pub use verdict::{Rejection, RejectionKind, Verdict};
