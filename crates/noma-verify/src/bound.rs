@@ -100,6 +100,19 @@ impl<'a> LagrangianBound<'a> {
     }
 }
 
+/// The bound at a certificate's prices for any `clusters`. Those on rates count only if the clusters split a rate.
+pub(crate) fn at_prices(
+    cell: Cell,
+    clusters: &Clusters,
+    price: f64,
+    rate_prices: &[f64],
+) -> Result<f64, Rejection> {
+    if cluster::splits_rates(cell, clusters) {
+        return with_rate_prices(cell, clusters.iter(), price, rate_prices);
+    }
+    Ok(of_clusters(cell, clusters, price))
+}
+
 /// The bound at `price` for `clusters`, which must split no rate; minus infinity if they are infeasible.
 pub(crate) fn of_clusters(cell: Cell, clusters: &Clusters, price: f64) -> f64 {
     if cell.objective.counts_users() {
@@ -157,9 +170,10 @@ pub(crate) fn with_rate_prices<'a>(
     let cell = cell.with_rate_prices(rate_prices);
     let mut worths = 0.0;
     for (subchannel, users) in lists.enumerate() {
-        if let Some(response) = cluster::respond(cell, subchannel, users.as_ref(), price) {
-            worths += response.worth(price);
-        }
+        let Some(response) = cluster::respond(cell, subchannel, users.as_ref(), price) else {
+            return Ok(f64::NEG_INFINITY);
+        };
+        worths += response.worth(price);
     }
     Ok(LagrangianBound::new(cell, price, &[], undisturbed::on_best_subchannels(cell)).bound(worths))
 }

@@ -11,6 +11,19 @@ pub(crate) struct Budget {
     pub(crate) total: f64,
     /// The most power on one subchannel, in W. Infinite if only Ptot limits it.
     pub(crate) per_subchannel: f64,
+    /// The least power on that subchannel, in W. Only a branch on power raises it above 0.
+    pub(crate) least: f64,
+}
+
+/// The powers in W that a branch leaves to one subchannel.
+#[derive(Clone, Copy)]
+pub(crate) struct PowerRange {
+    pub(crate) least: f64,
+    pub(crate) most: f64,
+}
+
+impl PowerRange {
+    pub(crate) const ANY: Self = Self { least: 0.0, most: f64::INFINITY };
 }
 
 impl Budget {
@@ -23,9 +36,13 @@ impl Budget {
         (self.total - floor * (1.0 + POWER_ROUNDING)).max(0.0)
     }
 
-    /// What both limits leave above the `floor` of one subchannel.
-    pub(crate) fn spare_on_subchannel(self, floor: f64) -> f64 {
-        self.spare(floor).min((self.per_subchannel - floor * (1.0 + POWER_ROUNDING)).max(0.0))
+    /// What a subchannel may spend above its `floor`, or `None` if it can have no power that keeps all limits.
+    pub(crate) fn above(self, floor: f64) -> Option<PowerRange> {
+        if !self.affords(self.within_reach(floor)) || !self.affords(self.within_reach(self.least)) {
+            return None;
+        }
+        let most = self.spare(floor).min((self.per_subchannel - floor * (1.0 + POWER_ROUNDING)).max(0.0));
+        Some(PowerRange { least: (self.least - floor).max(0.0).min(most), most })
     }
 
     /// `floor`, or infinity if a subchannel can never have so much, whatever Ptot is.

@@ -3,7 +3,7 @@
 //! A proof often needs a relative of the problem, such as the same cell without its budget. A [`Cell`] is cheap to copy
 //! and to change in those ways.
 
-use crate::budget::Budget;
+use crate::budget::{Budget, PowerRange};
 use crate::link::{self, Cluster, Decoding, Link, Seat};
 use crate::objective::{Earnings, Objective};
 use crate::verdict::RejectionKind::Unsupported;
@@ -35,6 +35,8 @@ pub(crate) struct Cell<'a> {
     pub(crate) most_seats: usize,
     /// μ, if seats need carry no rate and are paid for what they do carry. One that is left out is 0.
     pub(crate) rate_prices: Option<&'a [f64]>,
+    /// For each subchannel, what the branches leave it. Empty if there are none.
+    power_ranges: &'a [PowerRange],
     /// Every minimum rate is raised to this, in bit/s.
     common_rate: f64,
     /// These users need no rate.
@@ -62,9 +64,11 @@ impl<'a> Cell<'a> {
             budget: Budget {
                 total: settings.power_budget.get(),
                 per_subchannel: settings.subchannel_budget.map_or(f64::INFINITY, |budget| budget.get()),
+                least: 0.0,
             },
             most_seats: settings.max_subchannels_per_user.min(gains.subchannels()),
             rate_prices: None,
+            power_ranges: &[],
             common_rate: 0.0,
             unserved: &[],
         })
@@ -85,6 +89,10 @@ impl<'a> Cell<'a> {
     pub(crate) fn with_rate_prices(self, prices: &'a [f64]) -> Self {
         let decoding = Decoding { power_order: false, residual: 0.0, ..self.decoding };
         Self { rate_prices: Some(prices), decoding, ..self }
+    }
+
+    pub(crate) fn with_power_ranges(self, power_ranges: &'a [PowerRange]) -> Self {
+        Self { power_ranges, ..self }
     }
 
     pub(crate) fn with_link(self, link: &'static dyn Link) -> Self {
@@ -141,6 +149,13 @@ impl<'a> Cell<'a> {
     /// Whether cancellation leaves a residual, and seats have floors that it can raise.
     pub(crate) fn has_residual(self) -> bool {
         self.link.cancels() && self.decoding.residual > 0.0
+    }
+
+    /// The budget, within the range of `subchannel`.
+    pub(crate) fn budget_on(self, subchannel: usize) -> Budget {
+        let PowerRange { least, most } =
+            self.power_ranges.get(subchannel).copied().unwrap_or(PowerRange::ANY);
+        Budget { least, per_subchannel: self.budget.per_subchannel.min(most), ..self.budget }
     }
 
     /// pc in W.

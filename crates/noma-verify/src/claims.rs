@@ -11,7 +11,9 @@ use crate::certificate::Certificate;
 use crate::record::{Record, Scope, Status, gap};
 use crate::verdict::RejectionKind::{GapTooLarge, Malformed, UnprovenBound, WrongNumber, WrongStatus};
 use crate::verdict::{Rejection, Verdict, reject, require, require_bound};
-use crate::{bound, cluster, common_rate, compat, enumerate, multipliers, served, tree, undisturbed};
+use crate::{
+    bound, branches, cluster, common_rate, compat, enumerate, multipliers, served, tree, undisturbed,
+};
 use noma_model::{Clusters, Problem};
 
 /// A residual's floor is a fixed point, which loses digits as the cluster nears the rates that no power reaches.
@@ -35,6 +37,7 @@ pub fn check(problem: &Problem, record: &Record) -> Result<Verdict, Rejection> {
     let no_certificate = Certificate::default();
     let certificate = record.certificate.as_ref().unwrap_or(&no_certificate);
     check_sizes(cell, certificate)?;
+    branches::check_power_split(cell, certificate.split, certificate.power_split)?;
     let evidence = Evidence::of(cell, record, certificate)?;
     let claims = Claims { cell, record, certificate, clusters: allocation.clusters(), evidence };
 
@@ -234,7 +237,7 @@ impl Claims<'_> {
         let cell = self.cell;
         let is_least_power = cell.objective.is_least_power();
         match self.evidence {
-            Evidence::OwnClusters => require_bound(self.own_bound(limit)?, limit),
+            Evidence::OwnClusters => self.check_own_clusters(limit),
             Evidence::UserPrices if is_least_power => self.check_tree(cell.for_least_power(), limit),
             Evidence::UserPrices => self.check_tree(cell, limit),
             Evidence::Enumeration => enumerate::check(cell, limit),
@@ -291,26 +294,27 @@ impl Claims<'_> {
         tree::check(cell, self.certificate, limit)
     }
 
-    /// The bound for the result's own clusters. An enumerated result has no price, so the best for `limit` is taken.
-    fn own_bound(&self, limit: f64) -> Result<f64, Rejection> {
+    /// Checks that the result's own clusters have no merit above `limit`. An enumerated result has no price, so the best
+    /// for `limit` is taken.
+    fn check_own_clusters(&self, limit: f64) -> Result<(), Rejection> {
         let Self { cell, certificate, clusters, .. } = *self;
-        if cluster::splits_rates(cell, clusters) {
-            if cell.objective.is_least_power() {
-                return Ok(-self.least_power_by_rate_prices(cell)?);
-            }
-            return bound::with_rate_prices(
-                cell,
-                clusters.iter(),
-                self.power_price()?,
-                &certificate.rate_prices,
-            );
+        if certificate.power_split.is_some() {
+            return branches::each_leaf(cell, certificate, Scope::Clusters, |cell, _, branch| {
+                require_bound(
+                    bound::at_prices(cell, clusters, branch.power_price, &branch.rate_prices)?,
+                    limit,
+                )
+            });
         }
-        let price = if is_enumerated(self.record) {
-            bound::best_price(cell, clusters, limit)
+        let splits_rates = cluster::splits_rates(cell, clusters);
+        let bound = if splits_rates && cell.objective.is_least_power() {
+            -self.least_power_by_rate_prices(cell)?
+        } else if !splits_rates && is_enumerated(self.record) {
+            bound::of_clusters(cell, clusters, bound::best_price(cell, clusters, limit))
         } else {
-            self.power_price()?
+            bound::at_prices(cell, clusters, self.power_price()?, &certificate.rate_prices)?
         };
-        Ok(bound::of_clusters(cell, clusters, price))
+        require_bound(bound, limit)
     }
 
     /// A power in W that the result's own clusters need in `cell`, by the prices on rates.

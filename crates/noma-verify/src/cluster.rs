@@ -2,7 +2,7 @@
 //! docs/optimum.md. The formulas are the link's.
 
 use crate::cell::Cell;
-use crate::link::Response;
+use crate::link::{Response, Terms};
 use noma_model::Clusters;
 
 /// p_min in W for `users`, who are in decoding order, residual included. Infinite if the subchannel cannot have so much.
@@ -13,11 +13,23 @@ pub(crate) fn floor(cell: Cell, subchannel: usize, users: &[usize]) -> f64 {
 /// The p from p_min to the budget that maximises f(p) − `price`·p, or `None` if p_min is over the budget. A residual
 /// counts only where f is the floor itself. Elsewhere, leaving it out can only raise f.
 pub(crate) fn respond(cell: Cell, subchannel: usize, users: &[usize], price: f64) -> Option<Response> {
+    respond_to_beat(cell, subchannel, users, price, f64::NEG_INFINITY)
+}
+
+/// As [`respond`], but a worth under `to_beat` may be overstated, as far as that.
+pub(crate) fn respond_to_beat(
+    cell: Cell,
+    subchannel: usize,
+    users: &[usize],
+    price: f64,
+    to_beat: f64,
+) -> Option<Response> {
     if cell.objective.is_least_power() && cell.rate_prices.is_none() {
         let floor = floor(cell, subchannel, users);
         return cell.budget.affords(floor).then_some(Response { floor, extra: 0.0, earnings: -floor });
     }
-    cell.link.respond(&cell.cluster(subchannel, users), cell.earnings(), price, cell.budget)
+    let terms = Terms { earnings: cell.earnings(), price, budget: cell.budget_on(subchannel), to_beat };
+    cell.link.respond(&cell.cluster(subchannel, users), terms)
 }
 
 /// The least budget in W with which `clusters` are feasible; infinite if none is enough. They must split no rate.

@@ -7,7 +7,8 @@ use crate::bound::{self, LagrangianBound};
 use crate::cell::Cell;
 use crate::certificate::{Branch, Certificate, Split};
 use crate::record::{Record, Scope};
-use crate::verdict::{Rejection, require_bound};
+use crate::verdict::RejectionKind::Malformed;
+use crate::verdict::{Rejection, require, require_bound};
 use crate::{branches, cluster, tree, undisturbed};
 use noma_model::Clusters;
 
@@ -36,6 +37,9 @@ pub(crate) fn is_enumerated(record: &Record) -> bool {
 
 /// As [`tree::check`], for a result of the first release. Its branches may hold in either meaning.
 pub(crate) fn check_tree(cell: Cell, certificate: &Certificate, limit: f64) -> Result<(), Rejection> {
+    let splits_power = certificate.power_split.is_some()
+        || certificate.branches.iter().any(|branch| branch.power_split.is_some());
+    require(!splits_power, Malformed, "a result with a power_split needs a scope")?;
     if !had_proofs_for(cell) {
         return tree::check(cell, certificate, limit);
     }
@@ -78,7 +82,7 @@ type Subproblem = Vec<Vec<Pair>>;
 
 /// Checks that the certificate's subproblems cover all pairings, and that none has a merit above `limit`.
 fn check_pairs(cell: Cell, certificate: &Certificate, limit: f64, least_power: f64) -> Result<(), Rejection> {
-    branches::walk(cell, certificate, all_pairings(cell), |subproblem, branch| {
+    branches::walk(cell, certificate, Scope::AllPairings, all_pairings(cell), |subproblem, branch| {
         let (bound, rest) = narrow(cell, least_power, &subproblem, branch, limit);
         let Some(split) = branch.split else {
             require_bound(bound, limit)?;

@@ -25,16 +25,16 @@ pub(crate) fn highest_profit(
     free: Vec<usize>,
 ) -> Result<f64, Rejection> {
     let candidates = Candidates::new(cell, &branch.user_prices, subchannel, seated.len(), free);
-    let profit = |chosen: &[usize]| {
+    let profit = |chosen: &[usize], highest: f64| {
         let Some(mut users) = candidates.users(chosen) else { return f64::NEG_INFINITY };
         users.extend(seated);
         cell.problem.sort_for_decoding(subchannel, &mut users);
-        reduced_profit(cell, branch, subchannel, &users)
+        reduced_profit(cell, branch, subchannel, &users, highest)
     };
 
     // Depth first, in the order of a dictionary: add the next candidate who may join, or else take back the last.
     let mut chosen = Vec::new();
-    let mut highest = profit(&chosen);
+    let mut highest = profit(&chosen, f64::NEG_INFINITY);
     let mut start = 0;
     let mut steps = 0;
     loop {
@@ -42,7 +42,7 @@ pub(crate) fn highest_profit(
             steps += 1;
             require(steps <= MAX_STEPS, TooLargeToCheck, "there are too many clusters to price")?;
             chosen.push(place);
-            highest = highest.max(profit(&chosen));
+            highest = highest.max(profit(&chosen, highest));
             start = place + 1;
         } else if let Some(last) = chosen.pop() {
             start = last + 1;
@@ -53,15 +53,17 @@ pub(crate) fn highest_profit(
 }
 
 /// v − Σ u for `users` in decoding order; minus infinity if their floor is over the budget. A NaN counts as infinity, so
-/// that it proves nothing.
-fn reduced_profit(cell: Cell, branch: &Branch, subchannel: usize, users: &[usize]) -> f64 {
+/// that it proves nothing. A profit under the `highest` so far may be overstated, as far as that.
+fn reduced_profit(cell: Cell, branch: &Branch, subchannel: usize, users: &[usize], highest: f64) -> f64 {
     let price = branch.power_price;
+    let charge: f64 = users.iter().map(|&user| branch.user_prices[user]).sum();
     let worth = if cell.objective.counts_users() {
         served::worth(cell, subchannel, users, price)
     } else {
-        cluster::respond(cell, subchannel, users, price).map(|response| response.worth(price))
+        cluster::respond_to_beat(cell, subchannel, users, price, highest + charge)
+            .map(|response| response.worth(price))
     };
     let Some(worth) = worth else { return f64::NEG_INFINITY };
-    let profit = worth - users.iter().map(|&user| branch.user_prices[user]).sum::<f64>();
+    let profit = worth - charge;
     if profit.is_nan() { f64::INFINITY } else { profit }
 }

@@ -1,22 +1,17 @@
 //! The check of a branch-and-price tree: see "All pairings" in docs/optimum.md.
 //!
-//! Each leaf is a subproblem, in which some seats are fixed as taken or as empty. Its prices give a Lagrangian bound on
-//! its seatings, wherever they came from. The claim holds if no leaf's bound is above it, so the prices of inner nodes
-//! are not needed, and nor is any linear programme.
+//! Each leaf is a subproblem, in which some seats are fixed as taken or as empty, and some subchannels have a range of
+//! power. Its prices give a Lagrangian bound on its seatings, wherever they came from. The claim holds if no leaf's bound
+//! is above it, so the prices of inner nodes are not needed, and nor is any linear programme.
 
 use crate::bound::{self, LagrangianBound};
+use crate::branches::Decision;
 use crate::cell::Cell;
 use crate::certificate::{Branch, Certificate, Split};
+use crate::record::Scope;
 use crate::verdict::RejectionKind::Malformed;
 use crate::verdict::{Rejection, require, require_bound};
 use crate::{branches, pricing, undisturbed};
-
-/// A step from a node to one of its children.
-#[derive(Clone, Copy)]
-struct Decision {
-    seat: Split,
-    is_taken: bool,
-}
 
 /// Checks that the certificate's leaves cover all seatings, and that none has a merit above `limit`.
 pub(crate) fn check(cell: Cell, certificate: &Certificate, limit: f64) -> Result<(), Rejection> {
@@ -31,14 +26,8 @@ pub(crate) fn check_with_least_power(
     limit: f64,
     least_power: f64,
 ) -> Result<(), Rejection> {
-    branches::walk(cell, certificate, Vec::new(), |decisions, branch| {
-        let Some(seat) = branch.split else {
-            let leaf = Subproblem::new(cell, &decisions)?;
-            require_bound(leaf.bound(branch, least_power)?, limit)?;
-            return Ok(None);
-        };
-        let child = |is_taken| [&decisions[..], &[Decision { seat, is_taken }]].concat();
-        Ok(Some([child(true), child(false)]))
+    branches::each_leaf(cell, certificate, Scope::AllPairings, |cell, decisions, branch| {
+        require_bound(Subproblem::new(cell, decisions)?.bound(branch, least_power)?, limit)
     })
 }
 
@@ -58,15 +47,15 @@ impl<'a> Subproblem<'a> {
         let mut seated = vec![Vec::new(); cell.gains.subchannels()];
         let mut decided = seated.clone();
         let mut seats_held = vec![0; cell.gains.users()];
-        for decision in decisions {
-            let Split { user, subchannel } = decision.seat;
+        for &decision in decisions {
+            let Decision::Seat { seat: Split { user, subchannel }, is_taken } = decision else { continue };
             require(
                 !decided[subchannel].contains(&user),
                 Malformed,
                 "a branch splits on the same seat twice",
             )?;
             decided[subchannel].push(user);
-            if decision.is_taken {
+            if is_taken {
                 seated[subchannel].push(user);
                 seats_held[user] += 1;
             }

@@ -9,11 +9,10 @@
 //! points (C_i, w_i) ever gain, and each edge of that hull is a channel.
 
 use super::path::{Channel, Path, Point, WaterFilling};
-use super::{Cluster, Decoding, Link, PricingRules, Response, Seat, power_for};
+use super::{Cluster, Decoding, Link, PricingRules, Response, Seat, Terms, power_for};
 use crate::bisect::last_where;
-use crate::budget::{BEYOND_REACH, Budget};
+use crate::budget::BEYOND_REACH;
 use crate::hull;
-use crate::objective::Earnings;
 use libm::{exp, expm1, log1p};
 
 pub(super) struct Downlink;
@@ -37,11 +36,11 @@ impl Link for Downlink {
         }
     }
 
-    fn respond(&self, cluster: &Cluster, earnings: Earnings, price: f64, budget: Budget) -> Option<Response> {
+    fn respond(&self, cluster: &Cluster, terms: Terms) -> Option<Response> {
         if is_ordered_pair(cluster) {
-            OrderedPair::new(cluster).respond(earnings, price, budget)
+            OrderedPair::new(cluster).respond(terms)
         } else {
-            water_filling(cluster).respond(earnings, price, budget)
+            water_filling(cluster).respond(terms)
         }
     }
 

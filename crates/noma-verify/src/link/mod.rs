@@ -35,9 +35,9 @@ pub(crate) trait Link {
     /// p_min in W: the least power that gives each seat its nats, residual included.
     fn floor(&self, cluster: &Cluster) -> f64;
 
-    /// The p from p_min to the budget that maximises f(p) − `price`·p, or `None` if p_min is over the budget. It must be
-    /// the global maximum. Cancellation is taken as perfect, which can only raise f.
-    fn respond(&self, cluster: &Cluster, earnings: Earnings, price: f64, budget: Budget) -> Option<Response>;
+    /// The p from p_min up that maximises f(p) − λ·p within the budget, or `None` if there is no such p. Its worth must
+    /// be no less than the global maximum. Cancellation may be taken as perfect, which can only raise f.
+    fn respond(&self, cluster: &Cluster, terms: Terms) -> Option<Response>;
 
     /// Lowers the gain of each of `seats`, which are in decoding order, to the one that limits its message. By default
     /// that is its own.
@@ -109,12 +109,23 @@ pub(crate) struct Decoding {
     pub(crate) residual: f64,
 }
 
+/// What a cluster responds to. It may waste power: it pays for p, and has any rates that p or less can reach.
+#[derive(Clone, Copy)]
+pub(crate) struct Terms {
+    pub(crate) earnings: Earnings,
+    /// λ, for each watt.
+    pub(crate) price: f64,
+    pub(crate) budget: Budget,
+    /// A worth that is no higher than this need not be exact: any bound on it up to here will do.
+    pub(crate) to_beat: f64,
+}
+
 /// A cluster's best response to a price on power.
 #[derive(Clone, Copy)]
 pub(crate) struct Response {
-    /// p_min in W.
+    /// The least p in W: p_min, or the start of the subchannel's range if that is higher.
     pub(crate) floor: f64,
-    /// p − p_min in W. It is kept apart so that it stays exact beside a much larger floor.
+    /// The rest of p in W. It is kept apart so that it stays exact beside a much larger floor.
     pub(crate) extra: f64,
     /// f(p), with what the prices on rates pay.
     pub(crate) earnings: f64,

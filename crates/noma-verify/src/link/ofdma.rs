@@ -8,9 +8,7 @@
 
 use super::downlink::Downlink;
 use super::path::{Channel, Path, WaterFilling};
-use super::{Cluster, Decoding, Link, PricingRules, Response, power_for};
-use crate::budget::Budget;
-use crate::objective::Earnings;
+use super::{Cluster, Decoding, Link, PricingRules, Response, Terms, power_for};
 
 pub(super) struct Ofdma;
 
@@ -28,13 +26,13 @@ impl Link for Ofdma {
         cluster.seats.iter().map(|seat| power_for(seat.nats, slices * seat.gain)).sum()
     }
 
-    fn respond(&self, cluster: &Cluster, earnings: Earnings, price: f64, budget: Budget) -> Option<Response> {
+    fn respond(&self, cluster: &Cluster, terms: Terms) -> Option<Response> {
         let slices = self.slices(cluster.seats.len());
         let mut channels = Vec::new();
         for seat in &cluster.seats {
             channels.push(Channel { cost: libm::exp(seat.nats) / (slices * seat.gain), weight: seat.weight });
         }
-        WaterFilling::new(cluster, self.floor(cluster), channels).respond(earnings, price, budget)
+        WaterFilling::new(cluster, self.floor(cluster), channels).respond(terms)
     }
 
     /// Every user narrows the others' slices, and any may get power, so only dominance holds.

@@ -4,10 +4,8 @@
 //! is turned round. The cluster's best allocations form a path, along which the first rate to gain rises by θ
 //! nats. Rate and power are explicit in θ, and bisection finds where going on stops paying.
 
-use super::{Cluster, Response};
+use super::{Cluster, Response, Terms};
 use crate::bisect::last_where;
-use crate::budget::Budget;
-use crate::objective::Earnings;
 use libm::{exp, expm1, log};
 
 /// No gain and budget give a user more nats than this: ln(1e40 · 1e30 · 4096) is 170.
@@ -22,19 +20,42 @@ pub(super) trait Path {
     fn at(&self, nats: f64) -> Point;
 
     /// As [`Link::respond`](super::Link::respond).
-    fn respond(&self, earnings: Earnings, price: f64, budget: Budget) -> Option<Response> {
-        let floor = budget.within_reach(self.floor());
-        if !budget.affords(floor) {
-            return None;
-        }
-        let spare = budget.spare_on_subchannel(floor);
-        let pays = |nats| {
+    fn respond(&self, terms: Terms) -> Option<Response> {
+        let Terms { earnings, price, budget, to_beat } = terms;
+        let floor = self.floor();
+        let range = budget.above(floor)?;
+        let response = |rate: f64, extra: f64| {
+            let extra = extra.max(range.least);
+            let earnings = earnings.at(rate, floor + extra);
+            Response { floor: floor + range.least, extra: extra - range.least, earnings }
+        };
+
+        // The peak has no less power than a point before it, and no more rate than a point after it.
+        let mut extra_before = 0.0;
+        let mut rate_after = f64::INFINITY;
+        let mut is_beaten = false;
+        let mut goes_on = |nats| {
+            if is_beaten {
+                return false;
+            }
             let Point { rate, extra, watts_per_bit } = self.at(nats);
-            extra <= spare && earnings.pays_to_go_on(rate, floor + extra, watts_per_bit, price)
+            let pays = earnings.pays_to_go_on(rate, floor + extra, watts_per_bit, price);
+            let goes_on = extra <= range.most && (pays || extra < range.least);
+            if goes_on {
+                extra_before = extra;
+            } else {
+                rate_after = rate;
+            }
+            is_beaten = response(rate_after, extra_before).worth(price) < to_beat;
+            goes_on
         };
         // f − price·p has one peak, so going on pays up to there and never again.
-        let best = self.at(if pays(0.0) { last_where(MOST_NATS, pays) } else { 0.0 });
-        Some(Response { floor, extra: best.extra, earnings: earnings.at(best.rate, floor + best.extra) })
+        let nats = if goes_on(0.0) { last_where(MOST_NATS, goes_on) } else { 0.0 };
+        if is_beaten {
+            return Some(response(rate_after, extra_before));
+        }
+        let best = self.at(nats);
+        Some(response(best.rate, best.extra))
     }
 }
 
