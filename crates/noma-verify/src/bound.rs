@@ -17,7 +17,7 @@ use crate::link::Response;
 use crate::multipliers::{self, MAX_PRICE};
 use crate::objective::Objective;
 use crate::verdict::RejectionKind::Malformed;
-use crate::verdict::{Rejection, reject};
+use crate::verdict::{Rejection, reject, require_bound};
 use crate::{cluster, served, undisturbed};
 use noma_model::Clusters;
 
@@ -100,17 +100,31 @@ impl<'a> LagrangianBound<'a> {
     }
 }
 
-/// The bound at a certificate's prices for any `clusters`. Those on rates count only if the clusters split a rate.
-pub(crate) fn at_prices(
+/// Checks that `bound_of` the `cell` is at most `limit`: with its own worths, or failing that with sharp ones.
+pub(crate) fn check(
+    cell: Cell,
+    limit: f64,
+    bound_of: impl Fn(Cell) -> Result<f64, Rejection>,
+) -> Result<(), Rejection> {
+    let outcome = bound_of(cell).and_then(|bound| require_bound(bound, limit));
+    match cell.sharpened() {
+        Some(sharp) if outcome.is_err() => require_bound(bound_of(sharp)?, limit),
+        _ => outcome,
+    }
+}
+
+/// Checks that `clusters` have no merit above `limit`. The prices on rates count only if the clusters split a rate.
+pub(crate) fn check_clusters(
     cell: Cell,
     clusters: &Clusters,
     price: f64,
     rate_prices: &[f64],
-) -> Result<f64, Rejection> {
+    limit: f64,
+) -> Result<(), Rejection> {
     if cluster::splits_rates(cell, clusters) {
-        return with_rate_prices(cell, clusters.iter(), price, rate_prices);
+        return require_bound(with_rate_prices(cell, clusters.iter(), price, rate_prices)?, limit);
     }
-    Ok(of_clusters(cell, clusters, price))
+    check(cell, limit, |cell| Ok(of_clusters(cell, clusters, price)))
 }
 
 /// The bound at `price` for `clusters`, which must split no rate; minus infinity if they are infeasible.
@@ -159,23 +173,32 @@ pub(crate) fn best_price(cell: Cell, clusters: &Clusters, limit: f64) -> f64 {
     if cell.objective.is_ratio() { price.max(limit * (1.0 - ROUNDING / 2.0)) } else { price }
 }
 
-/// The bound for `lists` of users in decoding order, who need carry no rate and are paid `rate_prices` for it.
+/// The bound for `clusters` at their [`best_price`].
+pub(crate) fn at_best_price(cell: Cell, clusters: &Clusters, limit: f64) -> f64 {
+    of_clusters(cell, clusters, best_price(cell, clusters, limit))
+}
+
+/// The bound for `lists` of users in decoding order, who need carry no rate and are paid `rate_prices` for it. It is
+/// the lower of those with and without the cap on that pay, where both hold.
 pub(crate) fn with_rate_prices<'a>(
     cell: Cell<'a>,
-    lists: impl Iterator<Item = impl AsRef<[usize]>>,
+    lists: impl Iterator<Item = impl AsRef<[usize]>> + Clone,
     price: f64,
     rate_prices: &'a [f64],
 ) -> Result<f64, Rejection> {
     multipliers::check_rate_prices(cell, rate_prices)?;
     let cell = cell.with_rate_prices(rate_prices);
-    let mut worths = 0.0;
-    for (subchannel, users) in lists.enumerate() {
-        let Some(response) = cluster::respond(cell, subchannel, users.as_ref(), price) else {
-            return Ok(f64::NEG_INFINITY);
-        };
-        worths += response.worth(price);
-    }
-    Ok(LagrangianBound::new(cell, price, &[], undisturbed::on_best_subchannels(cell)).bound(worths))
+    let bound_of = |cell: Cell| {
+        let mut worths = 0.0;
+        for (subchannel, users) in lists.clone().enumerate() {
+            let Some(response) = cluster::respond(cell, subchannel, users.as_ref(), price) else {
+                return f64::NEG_INFINITY;
+            };
+            worths += response.worth(price);
+        }
+        LagrangianBound::new(cell, price, &[], undisturbed::on_best_subchannels(cell)).bound(worths)
+    };
+    Ok(bound_of(cell).min(cell.sharpened().map_or(f64::INFINITY, bound_of)))
 }
 
 /// A bound on all seatings that needs no search: every user may be on every subchannel, with no minimum rate.

@@ -4,8 +4,10 @@
 //! so some best cluster keeps them all. The link says which of them hold.
 //!
 //! - **Dominance.** A user is there only together with all who dominate it, at no higher price.
-//! - **Idle users.** A user who needs no rate, and is not paid to come, is not there after one of no less weight.
+//! - **Idle users.** A user who needs no rate, and is not paid to come, is not there after one whose last bit/s counts
+//!   no less than its own first.
 //! - **Hull.** Without floors, of the users who cost nothing only the corners of the hull of their (1/H, w) are there.
+//!   It does not hold for [sharp](Cell::is_sharp) worths.
 //!
 //! They use only the gains, the settings and the prices, and no word of the solver's.
 
@@ -27,6 +29,8 @@ pub(crate) struct Candidates {
     /// In decoding order.
     list: Vec<Candidate>,
     rules: PricingRules,
+    /// τ: the least that a bit/s of weight 1 earns.
+    tau: f64,
     /// The fewest of them in a cluster.
     fewest: usize,
     /// The most.
@@ -51,11 +55,15 @@ impl Candidates {
         let mut candidates = Self {
             list,
             rules: rules(cell),
+            tau: cell.earnings().least_per_bit(cell.budget.total),
             fewest: cell.smallest_cluster().saturating_sub(seated),
             most: cell.largest_cluster() - seated,
         };
-        if candidates.rules.hull {
+        if candidates.rules.hull && !cell.is_sharp {
             candidates.drop_under_hull();
+        }
+        if candidates.rules.hull && cell.is_sharp && cell.pays_rates() {
+            candidates.fill_up_if_free();
         }
         if candidates.rules.dominance {
             candidates.drop_dominated();
@@ -79,6 +87,14 @@ impl Candidates {
         }
     }
 
+    /// If nobody costs anything, one more user never does harm, so the full clusters will do. They may hold idle users.
+    fn fill_up_if_free(&mut self) {
+        if self.list.iter().all(|candidate| candidate.price <= 0.0) {
+            self.fewest = self.most.min(self.list.len());
+            self.rules.outweighed_is_idle = false;
+        }
+    }
+
     /// Lists each user's dominators. One who has no room beside them all is never needed.
     fn drop_dominated(&mut self) {
         for mut candidate in std::mem::take(&mut self.list) {
@@ -86,7 +102,7 @@ impl Candidates {
                 if candidate.dominators.len() == self.most {
                     break;
                 }
-                if earlier.price <= candidate.price && earlier.seat.dominates(candidate.seat) {
+                if earlier.price <= candidate.price && earlier.seat.dominates(candidate.seat, self.tau) {
                     candidate.dominators.push(place);
                 }
             }
@@ -108,7 +124,8 @@ impl Candidates {
 
     fn may_join(&self, chosen: &[usize], candidate: &Candidate) -> bool {
         let Candidate { seat, price, dominators, .. } = candidate;
-        let is_outweighed = chosen.iter().any(|&place| self.list[place].seat.weight >= seat.weight);
+        let is_outweighed =
+            chosen.iter().any(|&place| self.list[place].seat.weight >= seat.first_weight(self.tau));
         let is_idle = self.rules.outweighed_is_idle && seat.nats == 0.0 && *price >= 0.0 && is_outweighed;
         !is_idle && dominators.iter().all(|place| chosen.contains(place))
     }
@@ -124,13 +141,14 @@ impl Candidates {
 
 /// The link's rules, as far as they hold in `cell`.
 fn rules(cell: Cell) -> PricingRules {
-    // A residual that the worths leave out cannot break a rule.
+    // A residual that the worths leave out cannot break a rule. Where they count it for pairs, dominance and the rule on
+    // idle users still hold of the true worths, because SINRs that change hands with the seat take no more power.
     let mut decoding = cell.decoding;
     if !cell.earnings().needs_only_floors() {
         decoding.residual = 0.0;
     }
     let has_equal_min_rates = cell.users().all(|user| cell.min_rate(user) == cell.min_rate(0));
-    let has_floors = cell.rate_prices.is_none() && cell.users().any(|user| cell.min_rate(user) > 0.0);
+    let has_floors = cell.rate_prices.is_none() && cell.has_min_rates();
     let mut rules = cell.link.pricing_rules(decoding, has_equal_min_rates);
     // These two change the size of a cluster.
     rules.outweighed_is_idle &= cell.has_free_sizes();

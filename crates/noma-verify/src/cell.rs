@@ -35,6 +35,9 @@ pub(crate) struct Cell<'a> {
     pub(crate) most_seats: usize,
     /// μ, if seats need carry no rate and are paid for what they do carry. One that is left out is 0.
     pub(crate) rate_prices: Option<&'a [f64]>,
+    /// Whether worths count a pair's residual, and pay a rate only up to Rmin. If not, they are higher, but quicker to
+    /// find, and more pricing rules hold.
+    pub(crate) is_sharp: bool,
     /// For each subchannel, what the branches leave it. Empty if there are none.
     power_ranges: &'a [PowerRange],
     /// Every minimum rate is raised to this, in bit/s.
@@ -68,6 +71,7 @@ impl<'a> Cell<'a> {
             },
             most_seats: settings.max_subchannels_per_user.min(gains.subchannels()),
             rate_prices: None,
+            is_sharp: false,
             power_ranges: &[],
             common_rate: 0.0,
             unserved: &[],
@@ -88,7 +92,16 @@ impl<'a> Cell<'a> {
     /// of a pair's power.
     pub(crate) fn with_rate_prices(self, prices: &'a [f64]) -> Self {
         let decoding = Decoding { power_order: false, residual: 0.0, ..self.decoding };
-        Self { rate_prices: Some(prices), decoding, ..self }
+        let paid = Self { rate_prices: Some(prices), decoding, is_sharp: false, ..self };
+        // Only a sharp worth keeps the pay apart from the weight.
+        Self { is_sharp: paid.pays_rates() && !self.earnings().adds_pay_to_weight(), ..paid }
+    }
+
+    /// The same cell with sharp worths, if they may be lower than its own.
+    pub(crate) fn sharpened(self) -> Option<Self> {
+        let has_new_residual = self.has_residual() && !self.earnings().needs_only_floors();
+        let may_gain = !self.is_sharp && (self.pays_rates() || has_new_residual);
+        may_gain.then_some(Self { is_sharp: true, ..self })
     }
 
     pub(crate) fn with_power_ranges(self, power_ranges: &'a [PowerRange]) -> Self {
@@ -151,6 +164,16 @@ impl<'a> Cell<'a> {
         self.link.cancels() && self.decoding.residual > 0.0
     }
 
+    /// Whether some μ is above 0.
+    pub(crate) fn pays_rates(self) -> bool {
+        self.rate_prices.unwrap_or(&[]).iter().any(|&price| price > 0.0)
+    }
+
+    /// Whether some user has a minimum rate above 0.
+    pub(crate) fn has_min_rates(self) -> bool {
+        self.users().any(|user| self.min_rate(user) > 0.0)
+    }
+
     /// The budget, within the range of `subchannel`.
     pub(crate) fn budget_on(self, subchannel: usize) -> Budget {
         let PowerRange { least, most } =
@@ -182,9 +205,16 @@ impl<'a> Cell<'a> {
         let gain = self.gains.get(subchannel, user);
         let given_weight = self.settings.weights.get(user).copied().unwrap_or(1.0);
         let weight = self.objective.seat_weight(given_weight, self.min_rate(user));
-        match self.rate_prices {
-            Some(prices) => Seat { gain, weight: weight + prices.get(user).unwrap_or(&0.0), nats: 0.0 },
-            None => Seat { gain, weight, nats: self.least_nats(user, size) },
+        let nats = self.least_nats(user, size);
+        let plain = Seat { gain, weight, nats: 0.0, rate_price: 0.0, paid_nats: 0.0 };
+        let Some(prices) = self.rate_prices else { return Seat { nats, ..plain } };
+        let price = prices.get(user).copied().unwrap_or(0.0);
+        if !self.is_sharp {
+            Seat { weight: weight + price, ..plain }
+        } else if nats > 0.0 {
+            Seat { rate_price: price, paid_nats: nats, ..plain }
+        } else {
+            plain
         }
     }
 

@@ -300,21 +300,17 @@ impl Claims<'_> {
         let Self { cell, certificate, clusters, .. } = *self;
         if certificate.power_split.is_some() {
             return branches::each_leaf(cell, certificate, Scope::Clusters, |cell, _, branch| {
-                require_bound(
-                    bound::at_prices(cell, clusters, branch.power_price, &branch.rate_prices)?,
-                    limit,
-                )
+                bound::check_clusters(cell, clusters, branch.power_price, &branch.rate_prices, limit)
             });
         }
         let splits_rates = cluster::splits_rates(cell, clusters);
-        let bound = if splits_rates && cell.objective.is_least_power() {
-            -self.least_power_by_rate_prices(cell)?
+        if splits_rates && cell.objective.is_least_power() {
+            require_bound(-self.least_power_by_rate_prices(cell)?, limit)
         } else if !splits_rates && is_enumerated(self.record) {
-            bound::of_clusters(cell, clusters, bound::best_price(cell, clusters, limit))
+            bound::check(cell, limit, |cell| Ok(bound::at_best_price(cell, clusters, limit)))
         } else {
-            bound::at_prices(cell, clusters, self.power_price()?, &certificate.rate_prices)?
-        };
-        require_bound(bound, limit)
+            bound::check_clusters(cell, clusters, self.power_price()?, &certificate.rate_prices, limit)
+        }
     }
 
     /// A power in W that the result's own clusters need in `cell`, by the prices on rates.

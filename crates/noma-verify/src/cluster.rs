@@ -2,7 +2,7 @@
 //! docs/optimum.md. The formulas are the link's.
 
 use crate::cell::Cell;
-use crate::link::{Response, Terms};
+use crate::link::{Response, Terms, paid};
 use noma_model::Clusters;
 
 /// p_min in W for `users`, who are in decoding order, residual included. Infinite if the subchannel cannot have so much.
@@ -11,7 +11,7 @@ pub(crate) fn floor(cell: Cell, subchannel: usize, users: &[usize]) -> f64 {
 }
 
 /// The p from p_min to the budget that maximises f(p) − `price`·p, or `None` if p_min is over the budget. A residual
-/// counts only where f is the floor itself. Elsewhere, leaving it out can only raise f.
+/// counts where f is the floor itself, and for a pair of a sharp cell. Elsewhere, leaving it out can only raise f.
 pub(crate) fn respond(cell: Cell, subchannel: usize, users: &[usize], price: f64) -> Option<Response> {
     respond_to_beat(cell, subchannel, users, price, f64::NEG_INFINITY)
 }
@@ -29,7 +29,14 @@ pub(crate) fn respond_to_beat(
         return cell.budget.affords(floor).then_some(Response { floor, extra: 0.0, earnings: -floor });
     }
     let terms = Terms { earnings: cell.earnings(), price, budget: cell.budget_on(subchannel), to_beat };
-    cell.link.respond(&cell.cluster(subchannel, users), terms)
+    let mut cluster = cell.cluster(subchannel, users);
+    if cluster.seats.iter().any(|seat| seat.rate_price > 0.0) {
+        return paid::respond(cell.link, &cluster, terms);
+    }
+    if !cell.is_sharp {
+        cluster.decoding.residual = 0.0;
+    }
+    cell.link.respond(&cluster, terms)
 }
 
 /// The least budget in W with which `clusters` are feasible; infinite if none is enough. They must split no rate.

@@ -19,13 +19,14 @@ type Visit<'a> = &'a mut dyn FnMut(&Clusters) -> Result<(), Rejection>;
 /// Checks that no pairing has a merit above `limit`.
 pub(crate) fn check(cell: Cell, limit: f64) -> Result<(), Rejection> {
     let mut last_price = LastPrice::default();
+    let sharp = cell.sharpened().unwrap_or(cell);
     each_pairing(cell, &mut |clusters| {
         let is_no_better = if cell.objective.is_common_rate() {
             common_rate::is_out_of_reach(cell, clusters, limit)
         } else if cell.objective.counts_users() {
             bound::of_clusters(cell, clusters, 0.0) <= limit
         } else {
-            last_price.proves(cell, clusters, limit)
+            last_price.proves(sharp, clusters, limit) || bound::at_best_price(cell, clusters, limit) <= limit
         };
         require(
             is_no_better,

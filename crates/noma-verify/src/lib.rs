@@ -29,3 +29,6 @@ pub use certificate::{Branch, Certificate, PowerSplit, Split};
 pub use claims::{check, verify};
 pub use record::{Record, Scope, Status, Subchannel, UserCost, gap};
 pub use verdict::{Rejection, RejectionKind, Verdict};
+
+#[cfg(test)]
+mod tests;

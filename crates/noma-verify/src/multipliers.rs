@@ -26,8 +26,5 @@ pub(crate) fn check_user_prices(cell: Cell, prices: &[f64]) -> Result<(), Reject
 pub(crate) fn check_rate_prices(cell: Cell, prices: &[f64]) -> Result<(), Rejection> {
     let are_in_range = prices.iter().all(|price| (0.0..MAX_PRICE).contains(price));
     let fit = prices.is_empty() || (prices.len() == cell.gains.users() && are_in_range);
-    require(fit, Malformed, "the certificate needs one of rate_prices for each user, from 0 to 1e100")?;
-    // Bisection would find only one of several peaks.
-    let has_one_peak = cell.earnings().takes_rate_prices() || prices.iter().all(|&price| price == 0.0);
-    require(has_one_peak, Malformed, "rate_prices cannot bound a sum of efficiencies")
+    require(fit, Malformed, "the certificate needs one of rate_prices for each user, from 0 to 1e100")
 }

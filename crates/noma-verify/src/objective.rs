@@ -113,15 +113,23 @@ impl Earnings {
         }
     }
 
-    /// Whether f stays concave when rates are paid on top of it. An efficiency can then have several peaks.
-    pub(crate) fn takes_rate_prices(self) -> bool {
+    /// τ: the least that a bit/s of weight 1 earns, within `budget` watts.
+    pub(crate) fn least_per_bit(self, budget: f64) -> f64 {
+        match self {
+            Self::Efficiency { circuit_power } => 1.0 / (budget + circuit_power),
+            Self::Rate | Self::Saving => 1.0,
+        }
+    }
+
+    /// Whether paying μ for all of a rate is the same as adding μ to its weight.
+    pub(crate) fn adds_pay_to_weight(self) -> bool {
         match self {
             Self::Rate | Self::Saving => true,
             Self::Efficiency { .. } => false,
         }
     }
 
-    /// Whether a worth is made of floors alone. Only then does it count a cancellation residual.
+    /// Whether a worth is made of floors alone. It then always counts a cancellation residual.
     pub(crate) fn needs_only_floors(self) -> bool {
         match self {
             Self::Saving => true,

@@ -10,7 +10,7 @@ use crate::cell::Cell;
 use crate::certificate::{Branch, Certificate, Split};
 use crate::record::Scope;
 use crate::verdict::RejectionKind::Malformed;
-use crate::verdict::{Rejection, require, require_bound};
+use crate::verdict::{Rejection, require};
 use crate::{branches, pricing, undisturbed};
 
 /// Checks that the certificate's leaves cover all seatings, and that none has a merit above `limit`.
@@ -27,7 +27,10 @@ pub(crate) fn check_with_least_power(
     least_power: f64,
 ) -> Result<(), Rejection> {
     branches::each_leaf(cell, certificate, Scope::AllPairings, |cell, decisions, branch| {
-        require_bound(Subproblem::new(cell, decisions)?.bound(branch, least_power)?, limit)
+        // A user with several seats may split its minimum rate in any way, so no seat has a floor.
+        let splits_rates = cell.most_seats > 1 && cell.has_min_rates();
+        let cell = if splits_rates { cell.with_rate_prices(&branch.rate_prices) } else { cell };
+        bound::check(cell, limit, |cell| Subproblem::new(cell, decisions)?.bound(branch, least_power))
     })
 }
 
@@ -84,10 +87,7 @@ impl<'a> Subproblem<'a> {
         if self.breaks_limits() {
             return Ok(f64::NEG_INFINITY);
         }
-        // A user with several seats may split its minimum rate in any way, so no seat has a floor.
-        let splits_rates = self.cell.most_seats > 1;
-        let cell = if splits_rates { self.cell.with_rate_prices(&branch.rate_prices) } else { self.cell };
-
+        let cell = self.cell;
         let mut profits = 0.0;
         let mut is_all_decided = true;
         let mut can_be_seated = vec![false; cell.gains.users()];
@@ -106,7 +106,7 @@ impl<'a> Subproblem<'a> {
 
         let bound =
             LagrangianBound::new(cell, branch.power_price, &branch.user_prices, least_power).bound(profits);
-        if !is_all_decided || splits_rates {
+        if !is_all_decided || cell.rate_prices.is_some() {
             return Ok(bound);
         }
         // One seating is left, or none if it breaks the limits. Its own bound knows its floors.

@@ -9,7 +9,7 @@
 //! points (C_i, w_i) ever gain, and each edge of that hull is a channel.
 
 use super::path::{Channel, Path, Point, WaterFilling};
-use super::{Cluster, Decoding, Link, PricingRules, Response, Seat, Terms, power_for};
+use super::{Cluster, Decoding, Link, PricingRules, Response, Seat, Terms, power_for, residual_pair};
 use crate::bisect::last_where;
 use crate::budget::BEYOND_REACH;
 use crate::hull;
@@ -32,16 +32,42 @@ impl Link for Downlink {
         } else if is_ordered_pair(cluster) {
             OrderedPair::new(cluster).floor()
         } else {
-            water_filling(cluster).floor()
+            self.water_filling(cluster).floor()
         }
     }
 
     fn respond(&self, cluster: &Cluster, terms: Terms) -> Option<Response> {
-        if is_ordered_pair(cluster) {
+        if cluster.decoding.residual > 0.0 && cluster.seats.len() == 2 {
+            residual_pair::respond(cluster, terms)
+        } else if is_ordered_pair(cluster) {
             OrderedPair::new(cluster).respond(terms)
         } else {
-            water_filling(cluster).respond(terms)
+            self.water_filling(cluster).respond(terms)
         }
+    }
+
+    fn water_filling(&self, cluster: &Cluster) -> WaterFilling {
+        let (floor, points) = floor_and_points(cluster);
+        let mut edges = Vec::new();
+        let mut here = hull::ORIGIN;
+        let mut taken_from = None;
+        for seat in hull::corners(&points) {
+            let next = points[seat];
+            edges.push(Channel {
+                cost: next.cost - here.cost,
+                weight: next.weight - here.weight,
+                seat,
+                taken_from,
+            });
+            here = next;
+            taken_from = Some(seat);
+        }
+        WaterFilling::new(cluster, floor, edges)
+    }
+
+    fn marginal_costs(&self, cluster: &Cluster) -> Vec<f64> {
+        let (_, points) = floor_and_points(cluster);
+        points.iter().map(|point| point.cost).collect()
     }
 
     /// All before a user must decode its message too, so the lowest of their gains counts for it.
@@ -73,8 +99,8 @@ impl Link for Downlink {
     }
 }
 
-/// The cluster as parallel channels, under perfect cancellation and without `power_order`.
-fn water_filling(cluster: &Cluster) -> WaterFilling {
+/// p_min and each (C_i, w_i), under perfect cancellation and without `power_order`.
+fn floor_and_points(cluster: &Cluster) -> (f64, Vec<hull::Point>) {
     let seats = &cluster.seats;
     // growth[i] = Π_(j≥i) e^(ρ_j).
     let mut growth = vec![1.0; seats.len() + 1];
@@ -90,14 +116,7 @@ fn water_filling(cluster: &Cluster) -> WaterFilling {
             floor += power_for(seat.nats, seat.gain) * growth[i + 1];
         }
     }
-    let mut edges = Vec::new();
-    let mut here = hull::ORIGIN;
-    for corner in hull::corners(&points) {
-        let next = points[corner];
-        edges.push(Channel { cost: next.cost - here.cost, weight: next.weight - here.weight });
-        here = next;
-    }
-    WaterFilling::new(cluster, floor, edges)
+    (floor, points)
 }
 
 fn is_ordered_pair(cluster: &Cluster) -> bool {
@@ -116,7 +135,12 @@ struct OrderedPair {
 impl OrderedPair {
     fn new(cluster: &Cluster) -> Self {
         let Cluster { seats, rate_per_nat, .. } = cluster;
-        Self { rate_per_nat: *rate_per_nat, strong: seats[0], weak: seats[1], free: water_filling(cluster) }
+        Self {
+            rate_per_nat: *rate_per_nat,
+            strong: seats[0],
+            weak: seats[1],
+            free: Downlink.water_filling(cluster),
+        }
     }
 
     /// The least power of an equal split: twice the strong user's.

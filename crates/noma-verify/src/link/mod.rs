@@ -6,13 +6,17 @@
 
 mod downlink;
 mod ofdma;
+pub(crate) mod paid;
 mod path;
+mod peaks;
+mod residual_pair;
 
 use crate::budget::Budget;
 use crate::objective::Earnings;
 use crate::verdict::RejectionKind::Unsupported;
 use crate::verdict::{Rejection, reject};
 use noma_model::{Access, Settings};
+use path::WaterFilling;
 
 /// The link of a problem. One that has no twin here is rejected.
 pub(crate) fn of(settings: &Settings) -> Result<&'static dyn Link, Rejection> {
@@ -38,6 +42,12 @@ pub(crate) trait Link {
     /// The p from p_min up that maximises f(p) − λ·p within the budget, or `None` if there is no such p. Its worth must
     /// be no less than the global maximum. Cancellation may be taken as perfect, which can only raise f.
     fn respond(&self, cluster: &Cluster, terms: Terms) -> Option<Response>;
+
+    /// The cluster as parallel channels above its floor, under perfect cancellation and without `power_order`.
+    fn water_filling(&self, cluster: &Cluster) -> WaterFilling;
+
+    /// For each seat of such a cluster, ∂p/∂x in W: what one more nat costs, when all seats carry just their nats.
+    fn marginal_costs(&self, cluster: &Cluster) -> Vec<f64>;
 
     /// Lowers the gain of each of `seats`, which are in decoding order, to the one that limits its message. By default
     /// that is its own.
@@ -72,6 +82,7 @@ pub(crate) struct PricingRules {
 }
 
 /// The users of one subchannel, as a link sees them.
+#[derive(Clone)]
 pub(crate) struct Cluster {
     /// In decoding order, with their limiting gains.
     pub(crate) seats: Vec<Seat>,
@@ -89,12 +100,25 @@ pub(crate) struct Seat {
     pub(crate) weight: f64,
     /// ρ: the nats that it must carry.
     pub(crate) nats: f64,
+    /// μ: what it is paid on top for each bit/s, up to `paid_nats`. Only [`paid`] counts that.
+    pub(crate) rate_price: f64,
+    /// Rmin in nats, if that limits the pay.
+    pub(crate) paid_nats: f64,
 }
 
 impl Seat {
-    /// Whether it is in no respect worse than `other`.
-    pub(crate) fn dominates(self, other: Self) -> bool {
-        self.gain >= other.gain && self.weight >= other.weight && self.nats <= other.nats
+    /// What its first bit/s counts for, if a bit/s of weight 1 earns `tau`. The last counts for w.
+    pub(crate) fn first_weight(self, tau: f64) -> f64 {
+        self.weight + self.rate_price / tau
+    }
+
+    /// Whether it is in no respect worse than `other`, if a bit/s of weight 1 earns at least `tau`.
+    pub(crate) fn dominates(self, other: Self, tau: f64) -> bool {
+        self.gain >= other.gain
+            && self.weight >= other.weight
+            && self.nats <= other.nats
+            && self.first_weight(tau) >= other.first_weight(tau)
+            && self.paid_nats >= other.paid_nats
     }
 }
 
@@ -143,3 +167,6 @@ impl Response {
 pub(crate) fn power_for(nats: f64, gain: f64) -> f64 {
     if nats == 0.0 { 0.0 } else { libm::expm1(nats) / gain }
 }
+
+#[cfg(test)]
+pub(crate) mod tests;

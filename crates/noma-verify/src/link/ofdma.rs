@@ -27,12 +27,20 @@ impl Link for Ofdma {
     }
 
     fn respond(&self, cluster: &Cluster, terms: Terms) -> Option<Response> {
-        let slices = self.slices(cluster.seats.len());
+        self.water_filling(cluster).respond(terms)
+    }
+
+    fn water_filling(&self, cluster: &Cluster) -> WaterFilling {
         let mut channels = Vec::new();
-        for seat in &cluster.seats {
-            channels.push(Channel { cost: libm::exp(seat.nats) / (slices * seat.gain), weight: seat.weight });
+        for (seat, cost) in self.marginal_costs(cluster).into_iter().enumerate() {
+            channels.push(Channel { cost, weight: cluster.seats[seat].weight, seat, taken_from: None });
         }
-        WaterFilling::new(cluster, self.floor(cluster), channels).respond(terms)
+        WaterFilling::new(cluster, self.floor(cluster), channels)
+    }
+
+    fn marginal_costs(&self, cluster: &Cluster) -> Vec<f64> {
+        let slices = self.slices(cluster.seats.len());
+        cluster.seats.iter().map(|seat| libm::exp(seat.nats) / (slices * seat.gain)).collect()
     }
 
     /// Every user narrows the others' slices, and any may get power, so only dominance holds.

@@ -6,7 +6,7 @@
 
 use super::{Cluster, Response, Terms};
 use crate::bisect::last_where;
-use libm::{exp, expm1, log};
+use libm::{exp, expm1, log, log1p};
 
 /// No gain and budget give a user more nats than this: ln(1e40 · 1e30 · 4096) is 170.
 const MOST_NATS: f64 = 200.0;
@@ -74,6 +74,10 @@ pub(super) struct Point {
 pub(super) struct Channel {
     pub(super) cost: f64,
     pub(super) weight: f64,
+    /// The place of the seat that gets those nats.
+    pub(super) seat: usize,
+    /// The place of a seat that has as many fewer for it.
+    pub(super) taken_from: Option<usize>,
 }
 
 impl Channel {
@@ -85,20 +89,21 @@ impl Channel {
 
 /// A cluster that is a set of parallel channels above its floor. The channel with the lowest level rises first, and each
 /// other joins in once the water has reached its own.
-pub(super) struct WaterFilling {
+pub(crate) struct WaterFilling {
     rate_per_nat: f64,
     /// Σ w_i·ρ_i.
     nats_at_floor: f64,
     floor: f64,
     lowest_level: f64,
-    /// Each channel, and by how many nats it lags the first.
+    /// Each channel, by rising level, and by how many nats it lags the first.
     channels: Vec<(Channel, f64)>,
 }
 
 impl WaterFilling {
     pub(super) fn new(cluster: &Cluster, floor: f64, mut channels: Vec<Channel>) -> Self {
         channels.retain(|channel| channel.level().is_finite());
-        let lowest_level = channels.iter().map(|channel| channel.level()).fold(f64::INFINITY, f64::min);
+        channels.sort_by(|a, b| a.level().total_cmp(&b.level()));
+        let lowest_level = channels.first().map_or(f64::INFINITY, |channel| channel.level());
         Self {
             rate_per_nat: cluster.rate_per_nat,
             nats_at_floor: cluster.seats.iter().map(|seat| seat.weight * seat.nats).sum(),
@@ -109,6 +114,52 @@ impl WaterFilling {
                 .map(|&channel| (channel, log(channel.level() / lowest_level)))
                 .collect(),
         }
+    }
+
+    /// The best response of Σ w·r to `price` within `power` watts: the nats that each of so many `seats` has above its
+    /// floor, and dS/dp there. In place of that slope comes 0 if the price ends the response before the power does.
+    pub(super) fn pour(&self, price: f64, power: f64, seats: usize) -> (f64, Vec<f64>) {
+        // Water up to the level h takes Σ weight·(h − level) watts. It stands `depth` above the highest level that it
+        // reaches, and the two are kept apart so that a small depth stays exact.
+        let mut left = (power - self.floor).max(0.0);
+        let (mut top, mut weights) = (0.0, 0.0);
+        for (channel, _) in &self.channels {
+            let step = weights * (channel.level() - top);
+            if step > left {
+                break;
+            }
+            left -= step;
+            top = channel.level();
+            weights += channel.weight;
+        }
+        let mut depth = if weights > 0.0 { left / weights } else { f64::INFINITY };
+        let mut slope = self.rate_per_nat / (top + depth);
+        if slope < price {
+            (top, depth, slope) = (self.rate_per_nat / price, 0.0, 0.0);
+        }
+
+        let mut extra_nats = vec![0.0; seats];
+        for (channel, _) in self.channels.iter().filter(|(channel, _)| channel.level() <= top) {
+            let nats = log1p((top - channel.level() + depth) / channel.level());
+            extra_nats[channel.seat] += nats;
+            if let Some(seat) = channel.taken_from {
+                extra_nats[seat] -= nats;
+            }
+        }
+        (slope, extra_nats)
+    }
+
+    /// The most of Σ w·r − `price`·p at any power, for a cluster without floors. A channel that the water reaches has
+    /// x = ln(W/(price·level)) nats, and makes W·weight·(x − 1 + e^(−x)).
+    pub(super) fn worth(&self, price: f64) -> f64 {
+        let mut worth = 0.0;
+        for (channel, _) in &self.channels {
+            let nats = log(self.rate_per_nat / channel.level() / price);
+            if nats > 0.0 || nats.is_nan() {
+                worth += self.rate_per_nat * channel.weight * (nats + expm1(-nats));
+            }
+        }
+        worth
     }
 }
 
