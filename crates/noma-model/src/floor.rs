@@ -31,17 +31,23 @@ impl Problem {
     pub fn all_seats(&self, clusters: &Clusters, shares: &[f64]) -> Vec<Seat> {
         let mut all = Vec::with_capacity(clusters.seats().len());
         for (subchannel, users) in clusters.iter().enumerate() {
-            for (mut seat, &user) in self.seats(subchannel, users).zip(users) {
+            for (seat, &user) in self.seats(subchannel, users).zip(users) {
                 let share =
                     shares.get(all.len()).copied().unwrap_or(1.0 / f64::from(clusters.seat_counts()[user]));
-                if share != 1.0 {
-                    seat.rate *= share;
-                    seat.sinr = self.sinr_for(seat.rate, users.len());
-                }
-                all.push(seat);
+                all.push(self.with_share(seat, share, users.len()));
             }
         }
         all
+    }
+
+    /// `seat` with only a `share` of its rate, in a cluster of `size`.
+    #[inline]
+    pub fn with_share(&self, seat: Seat, share: f64, size: usize) -> Seat {
+        if share == 1.0 {
+            return seat;
+        }
+        let rate = seat.rate * share;
+        Seat { rate, sinr: self.sinr_for(rate, size), ..seat }
     }
 
     /// Whether a minimum rate can be split among several seats of `clusters`, so that they have no floors of their own.
@@ -53,6 +59,11 @@ impl Problem {
     /// Whether a user who needs a seat may have several, so that some clusters split its minimum rate.
     pub fn may_split_rates(&self) -> bool {
         self.limits().seats_per_user > 1 && (0..self.gains().users()).any(|user| self.needs_seat(user))
+    }
+
+    /// The same, or whether the common rate of `max-min-rate` can be split.
+    pub fn may_split_any_rate(&self) -> bool {
+        self.may_split_rates() || (self.limits().seats_per_user > 1 && self.form().is_max_min())
     }
 
     /// How many users with a minimum rate have no seat in `clusters`.

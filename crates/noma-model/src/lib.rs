@@ -42,8 +42,8 @@ pub mod internal {
     pub use crate::interrupt::Interrupt;
     pub use crate::limits::Limits;
     pub use crate::link::{
-        AnyLink, FloorTerm, KernelTerms, Link, LogPiece, PerSeat, Properties, RateCurve, Seat, Signal,
-        of as link_of,
+        AnyLink, FloorTerm, Interior, KernelTerms, Link, LogPiece, PerSeat, Properties, RateCurve, Seat,
+        Signal, Tail, of as link_of,
     };
     pub use crate::metrics::Scorer;
     pub use crate::objective::{Earnings, Form};

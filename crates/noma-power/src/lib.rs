@@ -17,7 +17,7 @@ pub use swarm::{Coding, Swarm};
 ///
 /// A cluster's *worth* is the most of f(p) − λ·p for p_min ≤ p ≤ Ptot. Its *earnings* f are S/(p + pc) for
 /// `sum-ee`, −p for `min-power`, and the weighted rate S otherwise. Bounds are *merits*, where more is better, so
-/// they are negative for `min-power`. Cancellation must be perfect, and `max-min-rate` has no such bound.
+/// they are negative for `min-power`. A residual must be one that [`exact`] takes, and `max-min-rate` has no such bound.
 pub mod priced {
     pub use crate::dual::bound::{bound, clusters_bound};
     pub use crate::dual::prices::{Response, respond, worth};
@@ -31,11 +31,13 @@ pub mod internal {
     pub use crate::allocator::{allocation, judge};
     pub use crate::dual::bound::{LagrangianBound, undisturbed_power};
     pub use crate::dual::master::{RestrictedMaster, Scale};
-    pub use crate::dual::prices::{Group, PricedCluster, Prices};
+    pub use crate::dual::prices::{Group, PricedCluster, Prices, worth_at_shares};
+    pub use crate::dual::response::PowerRange;
     pub use crate::dual::table::Table;
-    pub use crate::exact::best_known;
-    pub use crate::exact::exactness::{Exactness, Relaxation};
+    pub use crate::exact::exactness::Exactness;
+    pub use crate::exact::mix::{from_mix, shares_of};
     pub use crate::exact::rate_split::least_power::{LeastPower, least_power};
+    pub use crate::exact::{best_known, budget::optimum as at_shares};
 }
 
 /// Why no powers were found.

@@ -163,7 +163,7 @@ fn no_split_of_the_power_beats_a_concave_curve() {
             if floor > 100.0 {
                 return true;
             }
-            let curve = problem.link().curve(&seats, problem.rate_per_nat(users.len()), floor, Some(1.0));
+            let curve = problem.link().curve(&seats, problem.rate_per_nat(users.len()), floor);
             let is_concave = [0.01, 0.1, 1.0]
                 .iter()
                 .all(|&t| 2.0 * curve.rate(2.0 * t) >= (curve.rate(t) + curve.rate(3.0 * t)) * (1.0 - 1e-12));
@@ -279,12 +279,13 @@ fn a_user_under_the_hull_adds_nothing() {
 }
 
 #[test]
-fn one_logarithm_gives_the_floor_and_the_rate() {
+fn with_equal_weights_the_hull_curve_is_one_logarithm() {
     assert_property(
-        |link| link.is_one_logarithm,
+        |link| link.has_hull_curve,
         |problem, users| {
-            let best = respond(problem, 0, users, 0.0)
-                .filter(|_| problem.settings().objective == Objective::SumRate);
+            let best = respond(problem, 0, users, 0.0).filter(|_| {
+                problem.settings().objective == Objective::SumRate && problem.settings().weights.is_empty()
+            });
             best.is_none_or(|best| {
                 let per_nat = problem.settings().bandwidth.get() / std::f64::consts::LN_2;
                 let (mut floor, mut nats) = (0.0, 0.0);

@@ -1,7 +1,7 @@
 //! The restricted master, on cells whose linear relaxation has a known solution.
 
 use noma_model::*;
-use noma_power::internal::{LagrangianBound, PricedCluster, Prices, RestrictedMaster, Scale};
+use noma_power::internal::{LagrangianBound, PowerRange, PricedCluster, Prices, RestrictedMaster, Scale};
 use std::f64::consts::LN_2;
 
 /// Each subchannel is ln 2 Hz wide, so that a rate in bit/s is a number of nats.
@@ -16,12 +16,12 @@ fn problem(subchannels: usize, gains: &[f64], change: impl FnOnce(&mut Settings)
 
 /// Column generation from `start`, in which every subchannel may have any of `clusters`. Returns the master and the bound.
 fn converged<'a>(problem: &'a Problem, clusters: &[&[usize]], start: Prices) -> (RestrictedMaster<'a>, f64) {
-    let profit = |prices: &Prices, column: &PricedCluster| {
-        if prices.users.is_empty() { prices.worth_of(column) } else { prices.reduced_profit(column) }
-    };
+    let profit = |prices: &Prices, column: &PricedCluster| prices.reduced_profit(problem, column);
     let best_columns = |prices: &Prices| -> Vec<PricedCluster> {
         let on = |subchannel| {
-            let all = clusters.iter().filter_map(|users| prices.respond(problem, subchannel, users));
+            let all = clusters
+                .iter()
+                .filter_map(|users| prices.respond(problem, subchannel, users, PowerRange::ANY));
             all.max_by(|a, b| profit(prices, a).total_cmp(&profit(prices, b))).unwrap()
         };
         (0..problem.gains().subchannels()).map(on).collect()
@@ -90,11 +90,11 @@ fn the_price_of_a_split_rate_is_its_marginal_power() {
 fn the_prices_of_seats_prove_the_cheapest_assignment() {
     for case in 0..100 {
         let mut stream = Stream::new(2, case, Purpose::Fading);
-        // Either every seat is taken, or one of four stays empty and users may have two.
-        let (subchannels, most_seats) = [(3, 1), (4, 1), (4, 2)][case as usize % 3];
+        // Either every seat is taken, or one of four stays empty.
+        let subchannels = 3 + case as usize % 2;
         let gains: Vec<f64> = (0..3 * subchannels).map(|_| 1.0 + 9.0 * stream.uniform()).collect();
         let problem = problem(subchannels, &gains, |settings| {
-            (settings.objective, settings.max_subchannels_per_user) = (Objective::MinPower, most_seats);
+            settings.objective = Objective::MinPower;
             settings.max_users_per_subchannel = (subchannels > 3).then_some(1);
             settings.min_rate = vec![BitsPerSecond::new(LN_2).unwrap()];
         });
@@ -122,7 +122,7 @@ fn prices_stay_in_their_box_until_it_is_moved() {
         settings.min_rate = vec![BitsPerSecond::new(LN_2).unwrap()];
     });
     let centre = Prices { users: vec![0.0; 2], ..Prices::default() };
-    let column = |subchannel, user| centre.respond(&problem, subchannel, &[user]).unwrap();
+    let column = |subchannel, user| centre.respond(&problem, subchannel, &[user], PowerRange::ANY).unwrap();
     let scale = Scale::new(&problem, 2.0, 0.0);
     let mut master = RestrictedMaster::new(&problem, scale, &centre, vec![column(0, 0), column(1, 0)]);
     master.add(column(1, 1));

@@ -1,17 +1,14 @@
 //! The table's vector kernel, against its scalar twin and a closed form.
 
 use noma_model::*;
-use noma_power::{
-    internal::{Prices, Table},
-    priced::worth,
-};
+use noma_power::{internal::Table, priced::worth};
 use noma_simd::Path;
 
 fn worths(problem: &Problem, price: f64, subchannel: usize, clusters: &[u16], width: usize) -> Vec<f64> {
-    let (table, prices) = (Table::new(problem), Prices { power: price, ..Prices::default() });
-    assert!(table.is_fast(&prices));
+    let table = Table::new(problem);
+    assert!(table.is_fast());
     let mut worths = vec![f64::NAN; 3];
-    table.price(&prices, subchannel, clusters, width, &mut worths);
+    table.price(price, subchannel, clusters, width, &mut worths);
     worths
 }
 
@@ -30,7 +27,7 @@ fn a_lone_user_fills_water_to_the_price() {
 #[test]
 fn the_kernel_equals_the_scalar_worth_on_every_vector_path() {
     let (mut finite, mut infeasible) = (0, 0);
-    for case in 0..300 {
+    for case in 0..1200 {
         let stream = &mut Stream::new(4, case, Purpose::Fading);
         let mut settings = Settings::default();
         settings.objective = Objective::ALL[case as usize % 4];
@@ -40,10 +37,23 @@ fn the_kernel_equals_the_scalar_worth_on_every_vector_path() {
         settings.min_rate =
             (0..9).map(|_| BitsPerSecond::new([0.0, 1e5, 2e6][stream.below(3)]).unwrap()).collect();
         if settings.objective != Objective::MinPower {
-            settings.weights = vec![[1.0, 2.5][stream.below(2)]; 9];
+            let weights: &[f64] =
+                [&[1.0][..], &[2.5], &[0.0, 1.0, 1.5, 4.0], &[1e-9, 1.0, 1e9]][stream.below(4)];
+            settings.weights = (0..9)
+                .map(|user| weights[if user == 0 { weights.len() - 1 } else { stream.below(weights.len()) }])
+                .collect();
         }
-        let gains =
-            (0..18).map(|at| if at == 11 { 0.0 } else { 10f64.powf(5.0 * stream.uniform()) }).collect();
+        // Usual, close, tied, and wildly spread gains.
+        let kind = stream.below(4);
+        let mut decades = || {
+            [
+                5.0 * stream.uniform(),
+                2.0 + 1e-6 * stream.uniform(),
+                stream.below(3) as f64,
+                22.0 * stream.uniform() - 10.0,
+            ][kind]
+        };
+        let gains = (0..18).map(|at| if at == 11 { 0.0 } else { 10f64.powf(decades()) }).collect();
         let problem = Problem::new(Gains::new(2, 9, gains).unwrap(), settings).unwrap();
 
         // Counts on both sides of a vector's and a block's end, and clusters of every size up to the width.

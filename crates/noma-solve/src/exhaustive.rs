@@ -1,14 +1,9 @@
 //! The pairing `exhaustive`: the optimum by trying every pairing, each with exact power.
 
-use crate::{
-    Certificate, Error,
-    joint::relaxed::can_score_residual,
-    proof::{Proof, Searched},
-    work::WorkCounter,
-};
+use crate::{Certificate, Error, powers, proof::Proof, work::WorkCounter};
 use noma_model::{Clusters, Feature, Problem, Settings};
 use noma_pairing::internal::{check_seatings, for_each_seating, seat_in_order};
-use noma_power::internal::{Exactness, Relaxation, best_known};
+use noma_power::internal::{Exactness, best_known};
 
 pub(crate) fn supports(feature: Feature) -> bool {
     matches!(
@@ -32,49 +27,66 @@ pub(crate) fn check(
     check_seatings(settings, subchannels, users)
 }
 
+/// The clusters that have won, and what was shown of all.
+pub(crate) struct Enumerated {
+    pub(crate) clusters: Clusters,
+    pub(crate) proof: Proof,
+}
+
 /// The best pairing or, if none is feasible, the one that needs the least power.
-pub(crate) fn optimal(problem: &Problem, work: &mut WorkCounter) -> Result<Searched, Error> {
-    match Exactness::of(problem.settings(), problem.gains().subchannels(), problem.gains().users()) {
-        Exactness::Exact | Exactness::Relaxed(Relaxation::NoMinRates) => enumerate(problem, work),
-        Exactness::Relaxed(Relaxation::PerfectSic) => {
+pub(crate) fn optimal(problem: &Problem, work: &mut WorkCounter) -> Result<Enumerated, Error> {
+    match Exactness::of_problem(problem) {
+        Exactness::Exact | Exactness::NotConcave => enumerate(problem, work),
+        Exactness::Relaxed => {
             // A residual only lowers rates, so a bound under perfect cancellation holds with it too.
-            let mut searched = enumerate(&problem.without_residual(), work)?;
-            if can_score_residual(problem) {
+            let mut enumerated = enumerate(&problem.without_residual(), work)?;
+            if !problem.form().counts_users() {
                 let with_residual = enumerate(problem, work)?;
                 if !work.is_stopped() {
-                    searched.clusters = with_residual.clusters;
+                    enumerated.clusters = with_residual.clusters;
                 }
             }
-            Ok(searched)
+            Ok(enumerated)
         }
         Exactness::Declined(reason) => Err(noma_pairing::Error::Declined(reason).into()),
     }
 }
 
 /// The proof holds only if the exact method is exact for `problem`.
-fn enumerate(problem: &Problem, work: &mut WorkCounter) -> Result<Searched, Error> {
+fn enumerate(problem: &Problem, work: &mut WorkCounter) -> Result<Enumerated, Error> {
     let mut bound = f64::NEG_INFINITY;
+    let mut best_merit = f64::NEG_INFINITY;
     let clusters = highest(problem, |clusters| {
         if !work.spend(2000 * clusters.subchannels()) {
             return Ok(IMPOSSIBLE);
         }
         let Some(optimum) = best_known(problem, clusters)? else { return Ok(IMPOSSIBLE) };
         bound = bound.max(problem.settings().objective.merit(optimum.bound));
-        Ok(if problem.form().counts_users() {
-            Score { merit: optimum.value, tie_break: -optimum.power() }
+        if problem.form().counts_users() {
+            return Ok(Score { merit: optimum.value, tie_break: -optimum.power() });
+        }
+        // Only a pairing that may win is worth branching on. The certificate has no room for the branches.
+        let may_win = optimum.bound > best_merit && powers::has_gap(problem, &optimum);
+        let merit = if may_win {
+            powers::close_gap(problem, optimum, work)?.incumbent.merit
         } else {
-            Score { merit: optimum.merit(problem), tie_break: 0.0 }
-        })
+            optimum.merit(problem)
+        };
+        best_merit = best_merit.max(merit);
+        Ok(Score { merit, tie_break: 0.0 })
     })?;
     if work.is_stopped() {
-        return Ok(Searched { clusters, proof: Proof::Nothing });
+        return Ok(Enumerated { clusters, proof: Proof::Nothing });
     }
     let mut certificate = Certificate::default();
     certificate.enumerated = true;
     if bound == f64::NEG_INFINITY {
-        return Ok(Searched { clusters: least_power(problem)?, proof: Proof::Infeasible(Some(certificate)) });
+        return Ok(Enumerated {
+            clusters: least_power(problem)?,
+            proof: Proof::Infeasible(Some(certificate)),
+        });
     }
-    Ok(Searched { clusters, proof: Proof::Bound(bound, certificate) })
+    Ok(Enumerated { clusters, proof: Proof::Bound(bound, certificate) })
 }
 
 /// The pairing that needs the least power.

@@ -6,6 +6,7 @@ mod exhaustive;
 mod joint;
 mod local;
 mod methods;
+mod powers;
 mod proof;
 mod scheme;
 mod scored;

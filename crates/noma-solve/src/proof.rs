@@ -1,5 +1,6 @@
 //! What a method has shown, and the status that follows from it.
 
+use crate::scored::ScoredClusters;
 use noma_model::{Clusters, Objective, Problem};
 use noma_power::{Optimum, internal::least_power};
 use noma_verify::{Certificate, Scope, Status, gap};
@@ -13,9 +14,9 @@ pub(crate) enum Proof {
     Infeasible(Option<Certificate>),
 }
 
-/// What a search over pairings gives: its clusters, and what it has shown of all.
-pub(crate) struct Searched {
-    pub(crate) clusters: Clusters,
+/// The best clusters that a search has found, and what it has shown of all others.
+pub(crate) struct Outcome {
+    pub(crate) incumbent: ScoredClusters,
     pub(crate) proof: Proof,
 }
 
@@ -49,6 +50,26 @@ impl Proof {
     pub(crate) fn over_budget(least_power: f64, mut certificate: Certificate) -> Self {
         certificate.least_power_w = Some(least_power);
         Self::Infeasible(Some(certificate))
+    }
+
+    /// The one of the two with the lower bound, and of equal ones the first.
+    pub(crate) fn or_tighter(self, other: Self) -> Self {
+        match (&self, &other) {
+            (Self::Bound(own, _), Self::Bound(bound, _)) if bound < own => other,
+            (Self::Nothing, _) => other,
+            _ => self,
+        }
+    }
+
+    /// Whether it leaves room for an allocation that would count as better than the `incumbent`.
+    pub(crate) fn leaves_gap(&self, problem: &Problem, incumbent: &ScoredClusters) -> bool {
+        match (self, incumbent.value(problem)) {
+            (Self::Infeasible(_), _) => false,
+            (Self::Bound(bound, _), Some(value)) => {
+                bound - problem.settings().objective.merit(value) > Scope::AllPairings.tolerance() * value
+            }
+            (Self::Nothing, _) | (_, None) => true,
+        }
     }
 
     /// The one place where a proof becomes a status. `value` is that of the allocation, if it is feasible. Only where

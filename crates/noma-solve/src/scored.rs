@@ -1,10 +1,10 @@
 //! Clusters with the result of the exact power method: what a search compares, and keeps as its incumbent.
 
 use crate::{Error, work::WorkCounter};
-use noma_model::{Clusters, Problem};
+use noma_model::{Allocation, Clusters, Problem};
 use noma_power::{
     Optimum,
-    internal::{Prices, best_known, least_power},
+    internal::{Prices, at_shares, best_known, least_power},
 };
 
 /// What an impossible cluster is worth: below all others, yet finite, so that fewer of them is better.
@@ -18,13 +18,15 @@ const WORK_WITH_SPLIT_RATES: usize = 150_000;
 #[derive(Clone)]
 pub(crate) struct ScoredClusters {
     pub(crate) clusters: Clusters,
+    /// What reaches the merit, unless that is only a power.
+    pub(crate) allocation: Option<Allocation>,
     pub(crate) is_feasible: bool,
     /// The objective, where more is better; minus the required power if infeasible.
     pub(crate) merit: f64,
     /// The power in W that it spends, or needs.
     pub(crate) power: f64,
     /// Under `max-served`, the users who are served.
-    served: Option<f64>,
+    pub(crate) served: Option<f64>,
     /// λ and μ of the exact method, and the u of the last assignment, if there was one.
     pub(crate) prices: Prices,
 }
@@ -39,23 +41,50 @@ impl ScoredClusters {
             && let Some(optimum) = best_known(problem, &clusters)?
             && (optimum.is_feasible || !splits_rates)
         {
-            return Ok(Self::by_optimum(problem, clusters, optimum));
+            return Ok(Self::by_optimum(problem, optimum));
         }
         Ok(Self::by_required_power(problem, clusters))
     }
 
-    fn by_optimum(problem: &Problem, clusters: Clusters, optimum: Optimum) -> Self {
+    /// The same if each seat carries its one of `shares` of its user's minimum rate, or without any an equal part. That is quick.
+    pub(crate) fn at_shares(
+        problem: &Problem,
+        clusters: Clusters,
+        shares: &[f64],
+        work: &mut WorkCounter,
+    ) -> Result<Self, Error> {
+        if let Some(scored) = Self::of_feasible(problem, at_shares(problem, &clusters, shares)?, work) {
+            return Ok(scored);
+        }
+        let seats = problem.all_seats(&clusters, shares);
+        let floors: f64 = clusters.cut(&seats).map(|seats| problem.floor_of(seats).min(-IMPOSSIBLE)).sum();
+        let merit = IMPOSSIBLE * problem.left_out(&clusters) as f64 - floors;
+        Ok(Self::without_allocation(clusters, false, merit, Prices::default()))
+    }
+
+    /// Those of an `optimum` that has just been found, if it keeps every constraint.
+    pub(crate) fn of_feasible(
+        problem: &Problem,
+        optimum: Option<Optimum>,
+        work: &mut WorkCounter,
+    ) -> Option<Self> {
+        work.spend(problem.gains().subchannels() * WORK_WITH_FLOORS);
+        optimum.filter(|optimum| optimum.is_feasible).map(|optimum| Self::by_optimum(problem, optimum))
+    }
+
+    pub(crate) fn by_optimum(problem: &Problem, optimum: Optimum) -> Self {
         Self {
-            clusters,
+            clusters: optimum.allocation.clusters().clone(),
             is_feasible: true,
             merit: optimum.merit(problem),
             power: optimum.power(),
             served: problem.form().counts_users().then_some(optimum.value),
             prices: Prices {
                 power: optimum.price.unwrap_or(0.0),
-                users: Vec::new(),
                 rates: optimum.rate_prices,
+                ..Prices::default()
             },
+            allocation: Some(optimum.allocation),
         }
     }
 
@@ -71,7 +100,16 @@ impl ScoredClusters {
         };
         merit += IMPOSSIBLE * problem.left_out(&clusters) as f64;
         let is_feasible = problem.form().is_least_power() && problem.affords(-merit);
-        Self { clusters, is_feasible, merit, power: -merit, served: None, prices }
+        Self::without_allocation(clusters, is_feasible, merit, prices)
+    }
+
+    fn without_allocation(clusters: Clusters, is_feasible: bool, merit: f64, prices: Prices) -> Self {
+        Self { clusters, allocation: None, is_feasible, merit, power: -merit, served: None, prices }
+    }
+
+    /// The objective, if they are feasible.
+    pub(crate) fn value(&self, problem: &Problem) -> Option<f64> {
+        self.is_feasible.then(|| self.served.unwrap_or(problem.settings().objective.merit(self.merit)))
     }
 
     /// Feasible clusters beat infeasible ones, and then the merit decides.

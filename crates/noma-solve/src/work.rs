@@ -3,6 +3,7 @@
 //! Work is counted, roughly in multiplications, and never timed. So a search stops at the same point on every machine, and
 //! each count is part of its result.
 
+use noma_model::Problem;
 use noma_power::internal::{Prices, Table};
 use std::ops::ControlFlow;
 
@@ -15,8 +16,18 @@ pub(crate) const SCALAR_WORTH_WORK: usize = 250;
 const VECTOR_WORTH_WORK: usize = 30;
 
 /// The work of each place of the clusters that `table` prices.
-pub(crate) fn worth_work(table: &Table, prices: &Prices) -> usize {
-    if table.is_fast(prices) { VECTOR_WORTH_WORK } else { SCALAR_WORTH_WORK }
+pub(crate) fn worth_work(table: &Table) -> usize {
+    if table.is_fast() { VECTOR_WORTH_WORK } else { SCALAR_WORTH_WORK }
+}
+
+/// The work of one column: more where its rates are paid, and more again where its power then takes a search.
+pub(crate) fn response_work(problem: &Problem, prices: &Prices) -> usize {
+    let replies = match (prices.pays_rates(), problem.form().sums_efficiencies()) {
+        (false, _) => 4,
+        (true, false) => 12,
+        (true, true) => 120,
+    };
+    replies * SCALAR_WORTH_WORK
 }
 
 /// How far a search over pairings has come.
@@ -44,6 +55,8 @@ pub(crate) struct WorkCounter<'a> {
     pub(crate) progress: Progress,
     /// Whether the least power is the objective itself, and so what `progress` shows.
     pub(crate) reports_power: bool,
+    /// What the watcher hears instead, while another problem is solved [aside](Self::aside).
+    held: Option<Progress>,
     watch: Watch<'a>,
     next_report: u64,
     is_stopped: bool,
@@ -55,6 +68,7 @@ impl<'a> WorkCounter<'a> {
             done: 0,
             progress: Progress::default(),
             reports_power: false,
+            held: None,
             watch,
             next_report: REPORT_WORK,
             is_stopped: false,
@@ -64,11 +78,25 @@ impl<'a> WorkCounter<'a> {
     /// Counts `work`, and says whether the search may go on.
     pub(crate) fn spend(&mut self, work: usize) -> bool {
         self.done += work as u64;
-        if self.done >= self.next_report && !self.is_stopped {
+        if self.done >= self.next_report { self.report() } else { !self.is_stopped }
+    }
+
+    /// Tells the watcher now, and says whether the search may go on.
+    pub(crate) fn report(&mut self) -> bool {
+        if !self.is_stopped {
             self.next_report = self.done + REPORT_WORK;
-            self.is_stopped = (self.watch)(self.progress).is_break();
+            self.is_stopped = (self.watch)(self.held.unwrap_or(self.progress)).is_break();
         }
         !self.is_stopped
+    }
+
+    /// Does a `task` on another problem, whose values and bounds the watcher must not take for this one's.
+    pub(crate) fn aside<T>(&mut self, task: impl FnOnce(&mut Self) -> T) -> T {
+        let (progress, held) = (self.progress, self.held);
+        self.held = held.or(Some(progress));
+        let result = task(self);
+        (self.progress, self.held) = (progress, held);
+        result
     }
 
     /// Whether the watcher has asked the search to end.

@@ -1,10 +1,13 @@
-//! S(t): the best weighted rate of one cluster, as a concave function of the *extra* power t above its floor. Counting
+//! S(t): the best weighted rate of one cluster, as a function of the *extra* power t above its floor. Counting
 //! from the floor keeps t accurate when the floor is decades larger.
 //!
 //! Above its floor a cluster is a set of parallel channels, and S is water-filling over them: one logarithm for each
 //! number of channels under water. See "One cluster is a set of parallel channels" in docs/optimum.md.
 
-use super::{PerSeat, Seat};
+use super::{
+    PerSeat, Seat,
+    tail::{Interior, Tail},
+};
 use libm::log1p;
 use smallvec::{SmallVec, smallvec};
 
@@ -15,8 +18,11 @@ pub struct RateCurve {
     pub floor: f64,
     /// At least one, by their starts. The first starts at 0.
     pub pieces: SmallVec<[LogPiece; 2]>,
-    /// Takes over from the pieces, where S is no single logarithm.
-    pub(super) tail: Option<Tail>,
+    /// They take over from the pieces at the first one's start, and S is then the highest of them. With one at most, and no
+    /// `interior`, S is concave.
+    pub tails: SmallVec<[Tail; 1]>,
+    /// What may beat the tails.
+    pub interior: Option<Box<Interior>>,
 }
 
 /// From `start` on, S(t) = rate + weight·ln(1 + slope·(t − start)).
@@ -30,32 +36,6 @@ pub struct LogPiece {
     pub weight: f64,
     /// In 1/W.
     pub slope: f64,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Tail {
-    EqualSplit(EqualSplitPiece),
-    Residual(ResidualPiece),
-}
-
-/// From `start` on, a pair splits its power p in halves: S = weight·(ln(1 + H_1·p/2) + ln(1 + H_2·p/(2 + H_2·p))).
-#[derive(Clone, Copy, Debug)]
-pub(super) struct EqualSplitPiece {
-    pub(super) start: f64,
-    pub(super) weight: f64,
-    /// H_1.
-    pub(super) strong: f64,
-    /// H_2.
-    pub(super) weak: f64,
-}
-
-/// From the floor on, only the seat at `place` gains: S(t) − S(0) = weight·ln((1 + heard·t)/(1 + noise·t)).
-#[derive(Clone, Copy, Debug)]
-pub(super) struct ResidualPiece {
-    pub(super) place: usize,
-    pub(super) weight: f64,
-    pub(super) heard: f64,
-    pub(super) noise: f64,
 }
 
 /// One of a cluster's parallel channels. The power q earns W·`weight`·ln(1 + q/`cost`) there, where W is the rate of a nat.
@@ -83,9 +63,14 @@ pub(super) fn rate_at_floor(seats: &[Seat]) -> f64 {
 
 impl RateCurve {
     /// The curve of `seats` that make nothing of more power.
-    pub(super) fn flat(seats: &[Seat], floor: f64) -> Self {
+    pub fn flat(seats: &[Seat], floor: f64) -> Self {
         let piece = LogPiece { start: 0.0, rate: rate_at_floor(seats), weight: 0.0, slope: 0.0 };
-        Self { floor, pieces: smallvec![piece], tail: None }
+        Self::of_pieces(floor, smallvec![piece])
+    }
+
+    #[inline]
+    pub(super) fn of_pieces(floor: f64, pieces: SmallVec<[LogPiece; 2]>) -> Self {
+        Self { floor, pieces, tails: SmallVec::new(), interior: None }
     }
 
     /// Water-filling over the `channels` of `seats`, which come in rising order of their levels.
@@ -109,7 +94,7 @@ impl RateCurve {
             piece = LogPiece { start, rate, weight: rate_per_nat * width, slope: 1.0 / (width * high) };
             pieces.push(piece);
         }
-        Self { floor, pieces, tail: None }
+        Self::of_pieces(floor, pieces)
     }
 
     /// The number of the piece at `extra`, which is also that of the highest channel under water.
@@ -118,41 +103,53 @@ impl RateCurve {
         self.pieces.iter().rposition(|piece| piece.start <= extra).unwrap_or(0)
     }
 
-    /// The t from which the pieces no longer hold, if there is one.
+    /// The t from which the pieces no longer hold.
     #[inline]
-    pub fn tail_start(&self) -> Option<f64> {
-        match self.tail? {
-            Tail::EqualSplit(piece) => Some(piece.start),
-            Tail::Residual(_) => Some(0.0),
-        }
+    pub fn tail_start(&self) -> f64 {
+        self.tails.first().map_or(f64::INFINITY, |tail| tail.start)
     }
 
+    /// The highest tail at `extra`, and of equal ones the first.
     #[inline]
-    pub(super) fn tail_at(&self, extra: f64) -> Option<Tail> {
-        if extra >= self.tail_start()? { self.tail } else { None }
+    pub(super) fn tail_at(&self, extra: f64) -> Option<&Tail> {
+        let mut best: Option<&Tail> = None;
+        for tail in self.tails.iter().filter(|tail| (tail.start..=tail.end).contains(&extra)) {
+            if best.is_none_or(|best| tail.rate(extra) > best.rate(extra)) {
+                best = Some(tail);
+            }
+        }
+        best
     }
 
     /// S(t).
     #[inline]
     pub fn rate(&self, extra: f64) -> f64 {
-        match self.tail_at(extra) {
-            Some(Tail::EqualSplit(piece)) => piece.rate(self.floor + extra),
-            Some(Tail::Residual(piece)) => self.pieces[0].rate + piece.gain(extra),
-            None => {
-                let piece = self.pieces[self.piece_at(extra)];
-                piece.rate + piece.weight * log1p(piece.slope * (extra - piece.start))
-            }
+        if extra < self.tail_start() {
+            let piece = self.pieces[self.piece_at(extra)];
+            return piece.rate + piece.weight * log1p(piece.slope * (extra - piece.start));
         }
+        let mut highest =
+            self.interior.as_ref().and_then(|pair| pair.peak(extra)).map_or(0.0, |(_, rate)| rate);
+        for tail in self.tails.iter().filter(|tail| (tail.start..=tail.end).contains(&extra)) {
+            highest = highest.max(tail.rate(extra));
+        }
+        highest
     }
 
-    /// S′(t), on the tail or at t = 0. Elsewhere on the pieces, solvers use closed forms.
+    /// S′(t) on the pieces.
     #[inline]
     pub fn slope(&self, extra: f64) -> f64 {
-        match self.tail_at(extra) {
-            Some(Tail::EqualSplit(piece)) => piece.slope(self.floor + extra),
-            Some(Tail::Residual(piece)) => piece.slope(extra),
-            None => self.pieces[0].weight * self.pieces[0].slope,
+        let piece = self.pieces[self.piece_at(extra)];
+        piece.weight * piece.slope / (1.0 + piece.slope * (extra - piece.start))
+    }
+
+    /// S(t) is never above S(0) plus t times this. For a concave curve it is S′(0).
+    #[inline]
+    pub fn steepest_slope(&self) -> f64 {
+        if self.tail_start() > 0.0 {
+            return self.slope(0.0);
         }
+        self.tails.iter().map(|tail| tail.slope(tail.start)).fold(0.0, f64::max)
     }
 
     /// The nats on each of this curve's `channels` that is under water at `extra`: ln(water level/its own level).
@@ -168,28 +165,5 @@ impl RateCurve {
             }
         }
         nats
-    }
-}
-
-impl EqualSplitPiece {
-    fn rate(self, power: f64) -> f64 {
-        self.weight
-            * (log1p(0.5 * self.strong * power) + log1p(self.weak * power / (2.0 + self.weak * power)))
-    }
-
-    fn slope(self, power: f64) -> f64 {
-        let weak = self.weak / ((1.0 + self.weak * power) * (2.0 + self.weak * power));
-        self.weight * (self.strong / (2.0 + self.strong * power) + weak)
-    }
-}
-
-impl ResidualPiece {
-    /// S(t) − S(0).
-    pub(super) fn gain(self, extra: f64) -> f64 {
-        self.weight * log1p((self.heard - self.noise) * extra / (1.0 + self.noise * extra))
-    }
-
-    fn slope(self, extra: f64) -> f64 {
-        self.weight * (self.heard - self.noise) / ((1.0 + self.heard * extra) * (1.0 + self.noise * extra))
     }
 }

@@ -10,8 +10,10 @@
 mod curve;
 mod downlink;
 mod ofdma;
+mod tail;
 
 pub use curve::{LogPiece, RateCurve};
+pub use tail::{Interior, Tail};
 
 use crate::{Access, Settings, Stream, limits::Limits};
 use downlink::Downlink;
@@ -102,9 +104,8 @@ pub trait Link {
     }
 
     /// S(t): the best weighted rate with t watts above the `floor`, which must be finite. Where that is not
-    /// [concave](Properties::has_concave_curve), it is a concave curve below it that does well near `usual_extra`, or
-    /// without that a flat one.
-    fn curve(&self, seats: &[Seat], rate_per_nat: f64, floor: f64, usual_extra: Option<f64>) -> RateCurve;
+    /// [known](Properties::has_exact_curve), it is a good rate that the seats reach.
+    fn curve(&self, seats: &[Seat], rate_per_nat: f64, floor: f64) -> RateCurve;
 
     /// Appends to `powers` those with which `seats` reach S(`extra`) on their `curve`.
     fn powers(&self, seats: &[Seat], curve: &RateCurve, extra: f64, powers: &mut Vec<f64>);
@@ -132,7 +133,9 @@ pub trait Link {
 pub struct Properties {
     /// Users cancel each other's signals, so that `power_order` and `sic_residual` have a meaning.
     pub has_cancellation: bool,
-    /// [`Link::curve`] is the best rate, and concave, so that one price on power proves an optimum.
+    /// [`Link::curve`] is the best rate, so that prices on power bound the optimum.
+    pub has_exact_curve: bool,
+    /// It is also concave, so that one price proves an optimum, and the power is convex in the seats' rates.
     pub has_concave_curve: bool,
     /// A seat's least power depends only on the power of the earlier seats, and never falls with it.
     pub has_sequential_floors: bool,
@@ -144,9 +147,9 @@ pub struct Properties {
     pub starves_outweighed: bool,
     /// Without minimum rates, only the corners of the upper hull of the users' (1/H, w) get power.
     pub has_hull: bool,
-    /// Every cluster has the floor Σ_i (γ_i − 1)/H_i · Π_(j>i) γ_j and the curve Σ w·Rmin + W·w·ln(1 + H_1·t/Π γ_i), which
-    /// can be priced in vectors.
-    pub is_one_logarithm: bool,
+    /// Every cluster has the floor Σ_i (γ_i − 1)/H_i · Π_(j>i) γ_j, and its curve is water-filling over the hull of its (C_i, w_i),
+    /// which can be priced in vectors.
+    pub has_hull_curve: bool,
     /// Present if a seat's SINR depends on no gain but its own, in the form that vector code and closed forms assume.
     pub kernel_terms: Option<KernelTerms>,
 }

@@ -47,6 +47,7 @@ impl Link for Ofdma {
     #[inline]
     fn properties(&self) -> Properties {
         Properties {
+            has_exact_curve: true,
             has_concave_curve: true,
             has_sequential_floors: true,
             // The search finds who dominates whom by going down the decoding order.
@@ -83,7 +84,7 @@ impl Link for Ofdma {
         seats.iter().map(|seat| FloorTerm { fixed: least_power(seat, seats.len()), slope: 0.0 }).collect()
     }
 
-    fn curve(&self, seats: &[Seat], rate_per_nat: f64, floor: f64, _usual_extra: Option<f64>) -> RateCurve {
+    fn curve(&self, seats: &[Seat], rate_per_nat: f64, floor: f64) -> RateCurve {
         RateCurve::fill_water(seats, &channels(seats), rate_per_nat, floor)
     }
 

@@ -86,7 +86,7 @@ impl<S: Simd> Number for f64x8<S> {
 
 /// The next t, which is at least 0, given the g `reached`.
 #[inline(always)]
-pub(super) fn next_step<T: Number>(reached: T, spent: T, slope: T, weight: f64, price: f64) -> T {
+pub(super) fn next_step<T: Number>(reached: T, spent: T, slope: T, weight: T, price: f64) -> T {
     let cost = reached + spent * price;
     let linear = slope * cost + 2.0 * price;
     let constant = (slope * weight - cost).at_least(0.0);

@@ -1,12 +1,13 @@
 //! The restricted master problem of column generation: the linear relaxation over the clusters priced so far.
 //!
-//! Column c is one cluster on one subchannel, with its power p_c, earnings f_c and rates r_cm. Its share is x_c ≥ 0.
+//! Column c is one cluster on one subchannel, with its power p_c, earnings f_c and rates r_cm, which count up to Rmin_m
+//! where the prices are capped. Its share is x_c ≥ 0.
 //!
 //! ```text
 //! maximise    Σ_c f_c·x_c                                          dual value
 //! subject to  Σ_(c on n) x_c = 1             for each subchannel   the convexity dual
 //!             Σ_c p_c·x_c ≤ Ptot                                   λ
-//!             fewest ≤ Σ_(c has m) x_c ≤ D   for each user         u_m
+//!             Σ_(c has m) x_c = 1, or ≤ D    for each user         u_m
 //!             Σ_c r_cm·x_c ≥ Rmin_m          if rates are split    μ_m
 //! ```
 //!
@@ -41,7 +42,6 @@ enum Constraint {
     Budget,
     OneSeat(usize),
     AtMostSeats(usize),
-    AtLeastOneSeat(usize),
     MinRate(usize),
 }
 
@@ -64,13 +64,9 @@ impl Constraints {
                 // The clusters are fixed.
             } else if most_seats == 1 && problem.needs_seat(user) {
                 rows.push(Constraint::OneSeat(user));
-            } else {
-                if most_seats < problem.gains().subchannels() {
-                    rows.push(Constraint::AtMostSeats(user));
-                }
-                if problem.needs_seat(user) {
-                    rows.push(Constraint::AtLeastOneSeat(user));
-                }
+            } else if most_seats < problem.gains().subchannels() {
+                // Capped rates see to it that a user who needs a seat has one.
+                rows.push(Constraint::AtMostSeats(user));
             }
             if prices.pays_rates() && problem.min_rate(user) > 0.0 {
                 rows.push(Constraint::MinRate(user));
@@ -90,7 +86,6 @@ impl Constraints {
                 Constraint::Budget => (1.0, PERTURBATION),
                 Constraint::OneSeat(_) => (1.0, uneven),
                 Constraint::AtMostSeats(_) => (problem.limits().seats_per_user as f64, uneven),
-                Constraint::AtLeastOneSeat(_) => (-1.0, uneven),
                 Constraint::MinRate(_) => (-1.0, PERTURBATION),
             };
             rows.push(Row { limit, perturbation, low: 0.0, centre: 0.0, high: 0.0 });
@@ -99,15 +94,22 @@ impl Constraints {
     }
 
     /// The column of `cluster`, with its earnings in this `unit`.
-    fn column(&self, problem: &Problem, unit: f64, cluster: PricedCluster) -> Column<PricedCluster> {
+    fn column(
+        &self,
+        problem: &Problem,
+        prices: &Prices,
+        unit: f64,
+        cluster: PricedCluster,
+    ) -> Column<PricedCluster> {
         let mut entries = SmallVec::new();
         entries.push((0, cluster.power / problem.budget()));
         for (place, &user) in cluster.users.iter().enumerate() {
             for row in self.starts[user]..self.starts[user + 1] {
                 let entry = match self.rows[row] {
                     Constraint::Budget | Constraint::OneSeat(_) | Constraint::AtMostSeats(_) => 1.0,
-                    Constraint::AtLeastOneSeat(_) => -1.0,
-                    Constraint::MinRate(_) => -cluster.rates[place] / problem.min_rate(user),
+                    Constraint::MinRate(_) => {
+                        -prices.counted(problem, user, cluster.rates[place]) / problem.min_rate(user)
+                    }
                 };
                 entries.push((row, entry));
             }
@@ -161,8 +163,10 @@ impl<'a> RestrictedMaster<'a> {
     /// kinds of price that `centre` has.
     pub fn new(problem: &'a Problem, scale: Scale, centre: &Prices, first: Vec<PricedCluster>) -> Self {
         let constraints = Constraints::new(problem, centre);
-        let keys =
-            first.into_iter().map(|cluster| constraints.column(problem, scale.unit, cluster)).collect();
+        let keys = first
+            .into_iter()
+            .map(|cluster| constraints.column(problem, centre, scale.unit, cluster))
+            .collect();
         let simplex = Simplex::new(constraints.simplex_rows(problem), keys);
         let widths = vec![FIRST_WIDTH; constraints.rows.len()];
         let mut master = Self { problem, scale, constraints, simplex, centre: centre.clone(), widths };
@@ -172,7 +176,7 @@ impl<'a> RestrictedMaster<'a> {
 
     /// Lets the next solution use `cluster`.
     pub fn add(&mut self, cluster: PricedCluster) {
-        self.simplex.add(self.constraints.column(self.problem, self.scale.unit, cluster));
+        self.simplex.add(self.constraints.column(self.problem, &self.centre, self.scale.unit, cluster));
     }
 
     /// Solves the programme to within the share `tolerance`, and says so; or stops after so much `work`.
@@ -182,7 +186,7 @@ impl<'a> RestrictedMaster<'a> {
     }
 
     /// Clears the rounding errors of the solution.
-    pub(crate) fn polish(&mut self) {
+    pub fn polish(&mut self) {
         self.simplex.refactorise();
     }
 
@@ -197,6 +201,7 @@ impl<'a> RestrictedMaster<'a> {
             power: 0.0,
             users: vec![0.0; self.centre.users.len()],
             rates: vec![0.0; self.centre.rates.len()],
+            are_capped: self.centre.are_capped,
         };
         for (at, &constraint) in self.constraints.rows.iter().enumerate() {
             let row = self.simplex.rows[at];
@@ -209,9 +214,7 @@ impl<'a> RestrictedMaster<'a> {
             };
             match constraint {
                 Constraint::Budget => prices.power = price,
-                Constraint::OneSeat(user)
-                | Constraint::AtMostSeats(user)
-                | Constraint::AtLeastOneSeat(user) => prices.users[user] += price,
+                Constraint::OneSeat(user) | Constraint::AtMostSeats(user) => prices.users[user] += price,
                 Constraint::MinRate(user) => prices.rates[user] = price,
             }
         }
@@ -268,7 +271,6 @@ impl<'a> RestrictedMaster<'a> {
         let amount = match constraint {
             Constraint::Budget => self.problem.budget(),
             Constraint::OneSeat(_) | Constraint::AtMostSeats(_) => 1.0,
-            Constraint::AtLeastOneSeat(_) => -1.0,
             Constraint::MinRate(user) => self.problem.min_rate(user),
         };
         amount / self.scale.unit
@@ -279,7 +281,7 @@ impl<'a> RestrictedMaster<'a> {
         match constraint {
             Constraint::Budget => self.scale.least_price * self.dual_per_price(constraint),
             Constraint::OneSeat(_) => f64::NEG_INFINITY,
-            Constraint::AtMostSeats(_) | Constraint::AtLeastOneSeat(_) | Constraint::MinRate(_) => 0.0,
+            Constraint::AtMostSeats(_) | Constraint::MinRate(_) => 0.0,
         }
     }
 
@@ -287,9 +289,7 @@ impl<'a> RestrictedMaster<'a> {
         for (at, &constraint) in self.constraints.rows.iter().enumerate() {
             let price = match constraint {
                 Constraint::Budget => self.centre.power,
-                Constraint::OneSeat(user)
-                | Constraint::AtMostSeats(user)
-                | Constraint::AtLeastOneSeat(user) => self.centre.users[user],
+                Constraint::OneSeat(user) | Constraint::AtMostSeats(user) => self.centre.users[user],
                 Constraint::MinRate(user) => self.centre.rates[user],
             };
             let least = self.least_dual(constraint);

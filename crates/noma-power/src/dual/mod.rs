@@ -6,7 +6,9 @@
 //! | module | its job |
 //! |---|---|
 //! | `response`, `efficiency`, `admission` | one cluster's best power at a price λ |
-//! | `prices` | the same at all three kinds of price |
+//! | `paid` | the same where its rates are paid for |
+//! | `peak` | the search over its power, where there can be several peaks |
+//! | `prices` | one cluster at all three kinds of price |
 //! | `table` | many clusters at once |
 //! | `bound` | from their worths to the Lagrangian bound |
 //! | `master`, `simplex` | the linear programme whose dual values are the next prices |
@@ -15,6 +17,8 @@ pub(crate) mod admission;
 pub(crate) mod bound;
 mod efficiency;
 pub(crate) mod master;
+mod paid;
+mod peak;
 pub(crate) mod prices;
 pub(crate) mod response;
 mod simplex;

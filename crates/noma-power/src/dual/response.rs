@@ -1,18 +1,40 @@
 //! One cluster's best response to a price λ on power: the most of f(p) − λ·p, for p from its floor to its budget.
 //!
 //! The link gives the best rate S, and the objective turns that into the *earnings* f. Both count the *extra* power
-//! t = p − p_min. f is concave as far as it rises, so f − λ·t has one peak. See "One price shares the budget" in
-//! docs/optimum.md.
+//! t = p − p_min. Where S is concave, so is f as far as it rises, and f − λ·t has one peak. See "One price shares the budget"
+//! in docs/optimum.md. Under a residual each tail of S has a peak of its own, and others may lie between them.
 
-use super::efficiency::{self, FIRST_STEP};
+use super::{
+    efficiency,
+    peak::{self, Profile, Sample},
+};
 use crate::bracket::Bracket;
 use noma_model::{
     Clusters, Problem,
-    internal::{Earnings, Link, LogPiece, RateCurve, Seat},
+    internal::{Earnings, Interior, Link, LogPiece, RateCurve, Seat, Tail},
 };
 
 /// Stands for a circuit power of 0, so that a silent subchannel does not divide 0 by 0.
 pub(crate) const LEAST_CIRCUIT_POWER: f64 = 1e-100;
+
+/// The powers in W that a branch leaves one subchannel. A cluster pays for the `least`, even if it has no use for it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct PowerRange {
+    /// Not negative.
+    pub least: f64,
+    /// The budgets hold besides.
+    pub most: f64,
+}
+
+impl PowerRange {
+    /// No limits.
+    pub const ANY: Self = Self { least: 0.0, most: f64::INFINITY };
+
+    /// Only this `power`.
+    pub(crate) fn at(power: f64) -> Self {
+        Self { least: power, most: power }
+    }
+}
 
 /// f(t) of one cluster. It has a meaning only if the floor is finite.
 pub(crate) struct EarningsCurve {
@@ -32,8 +54,12 @@ impl EarningsCurve {
     pub(crate) fn new(problem: &Problem, seats: &[Seat], earnings: Earnings) -> Self {
         let floor = problem.floor_of(seats);
         let circuit_power = problem.circuit_power().max(LEAST_CIRCUIT_POWER);
-        let usual_extra = usual_extra(problem, earnings, floor + circuit_power);
-        let rates = problem.link().curve(seats, problem.rate_per_nat(seats.len()), floor, usual_extra);
+        // A curve that is not concave is dear to build, and saving power needs none.
+        let rates = if earnings == Earnings::Saving && !problem.link().properties().has_concave_curve {
+            RateCurve::flat(seats, floor)
+        } else {
+            problem.link().curve(seats, problem.rate_per_nat(seats.len()), floor)
+        };
         Self { rates, earnings, circuit_power }
     }
 
@@ -47,23 +73,22 @@ impl EarningsCurve {
         self.earnings.of(self.rates.rate(extra), self.floor() + extra, self.circuit_power)
     }
 
-    /// f′(t), on the curve's tail or at t = 0.
-    #[inline(always)]
-    fn slope(&self, extra: f64) -> f64 {
-        let rate = || self.rates.rate(extra);
-        self.earnings.slope(rate, self.rates.slope(extra), self.floor() + extra, self.circuit_power)
-    }
-
-    /// f′(0): from this price up, the cluster stays at its floor.
+    /// From this price up, the cluster stays at its floor. With a concave curve it is f′(0).
     pub(crate) fn prohibitive_price(&self) -> f64 {
-        self.slope(0.0)
+        let rate = || self.rates.rate(0.0);
+        self.earnings.slope(rate, self.rates.steepest_slope(), self.floor(), self.circuit_power)
     }
 
     /// The t that maximises f(t) − price·t, with floor + t within the subchannel's budget.
     pub(crate) fn best_extra(&self, problem: &Problem, price: f64) -> f64 {
-        let most = (problem.subchannel_budget() - self.floor()).max(0.0);
-        let tail_start = self.rates.tail_start().unwrap_or(f64::INFINITY);
-        let pieces_end = tail_start.min(most);
+        self.best_extra_within(problem, price, PowerRange::ANY)
+    }
+
+    /// The same with floor + t in a `range` that does not end below the floor.
+    pub(crate) fn best_extra_within(&self, problem: &Problem, price: f64, range: PowerRange) -> f64 {
+        let most = (problem.subchannel_budget().min(range.most) - self.floor()).max(0.0);
+        let least = (range.least - self.floor()).max(0.0).min(most);
+        let pieces_end = self.rates.tail_start().min(most);
         // The first piece that does not rise to its end holds the peak.
         for (index, piece) in self.rates.pieces.iter().enumerate() {
             if piece.start < pieces_end {
@@ -72,11 +97,11 @@ impl EarningsCurve {
                 let width = end - piece.start;
                 let step = self.best_step(piece, price, width);
                 if step < width {
-                    return piece.start + step;
+                    return (piece.start + step).max(least);
                 }
             }
         }
-        if tail_start <= most { self.peak_on_tail(price, tail_start, most) } else { most }
+        if self.rates.tail_start() <= most { self.best_on_tails(price, least, most) } else { most }
     }
 
     /// How far along `piece` f − price·t rises, up to `width`.
@@ -94,35 +119,89 @@ impl EarningsCurve {
         }
     }
 
-    /// The t from `start` to `end` at which f′(t) = `price`, or else the better end. The tail has no closed form.
-    fn peak_on_tail(&self, price: f64, start: f64, end: f64) -> f64 {
-        let at_start = self.slope(start) - price;
+    /// The best t from `least` to `most`: the best of the tails' peaks, and of what the interior has.
+    fn best_on_tails(&self, price: f64, least: f64, most: f64) -> f64 {
+        let net = |extra: f64| self.earnings(extra) - price * extra;
+        let mut best = None;
+        for tail in self.rates.tails.iter().filter(|tail| tail.start <= most && tail.end >= least) {
+            let extra = self.peak_on_tail(tail, price, tail.start.max(least), tail.end.min(most));
+            if best.is_none_or(|best| net(extra) > net(best)) {
+                best = Some(extra);
+            }
+        }
+        let best = best.unwrap_or(least);
+        if let Some(interior) = &self.rates.interior
+            && interior.end() > least
+        {
+            let profile = InteriorProfile { curve: self, interior, price };
+            let found = peak::highest(&profile, least, interior.end().min(most), net(best));
+            if net(found.power) > net(best) {
+                return found.power;
+            }
+        }
+        best
+    }
+
+    /// The t from `start` to `end` at which f′(t) = `price` along `tail`, or else the better end. It has no closed form.
+    fn peak_on_tail(&self, tail: &Tail, price: f64, start: f64, end: f64) -> f64 {
+        let net_slope = |extra: f64| {
+            let rate = || tail.rate(extra);
+            self.earnings.slope(rate, tail.slope(extra), self.floor() + extra, self.circuit_power) - price
+        };
+        let at_start = net_slope(start);
         if at_start <= 0.0 {
             return start;
         }
-        let at_end = self.slope(end) - price;
+        let at_end = net_slope(end);
         if at_end >= 0.0 {
             return end;
         }
         let mut bracket = Bracket::new((start, at_start), (end, at_end));
         while let Some(extra) = bracket.next() {
-            bracket.narrow(extra, self.slope(extra) - price);
+            bracket.narrow(extra, net_slope(extra));
         }
         bracket.low
     }
 }
 
-/// A guess of t for a link that cannot give the best rate at every t, if anything is spent above the floor. The floor and
-/// the circuit have `spent` so many watts already.
-#[inline]
-fn usual_extra(problem: &Problem, earnings: Earnings, spent: f64) -> Option<f64> {
-    if problem.link().properties().has_concave_curve {
-        return None;
+/// f(t) − price·t of a pair under a residual. Its samples' powers are t, and their heights S.
+struct InteriorProfile<'a> {
+    curve: &'a EarningsCurve,
+    interior: &'a Interior,
+    price: f64,
+}
+
+impl InteriorProfile<'_> {
+    fn earnings(&self, rate: f64, extra: f64) -> f64 {
+        self.curve.earnings.of(rate, self.curve.floor() + extra, self.curve.circuit_power)
     }
-    let even = problem.subchannel_budget().min(problem.budget() / problem.gains().subchannels() as f64);
-    match earnings {
-        Earnings::Efficiency => Some(even.min(FIRST_STEP * spent)),
-        Earnings::Rate => Some(even),
-        Earnings::Saving => None,
+}
+
+impl Profile for InteriorProfile<'_> {
+    const TOLERANCE: f64 = 1e-13;
+
+    fn scale(&self) -> f64 {
+        self.interior.scale()
+    }
+
+    fn sample(&self, extra: f64) -> Sample {
+        let rate = self.curve.rates.rate(extra);
+        let earnings = self.earnings(rate, extra);
+        Sample { power: extra, worth: earnings - self.price * extra, earnings, height: rate, slope: 0.0 }
+    }
+
+    /// Formula (5).
+    fn bound(&self, a: &Sample, b: &Sample) -> f64 {
+        let width = b.power - a.power;
+        let chord_slope = (b.height - a.height) / width;
+        let at_a = a.height + self.interior.curvature(a.power) * width * width / 8.0;
+        let under_line =
+            |extra: f64| self.earnings(at_a + chord_slope * (extra - a.power), extra) - self.price * extra;
+        // With q = p + pc, the efficiency of a line is a constant and a multiple of 1/q.
+        let fixed = self.curve.floor() + self.curve.circuit_power;
+        let turn = peak::turning_point(-self.price, at_a - chord_slope * (a.power + fixed)) - fixed;
+        let between = under_line(turn.max(a.power).min(b.power));
+        let by_chord = between.max(under_line(a.power)).max(under_line(b.power));
+        by_chord.min(self.earnings(b.height, a.power) - self.price * a.power)
     }
 }

@@ -39,11 +39,8 @@ impl Spending {
 }
 
 /// The optimum if each seat carries its one of `shares` of its user's minimum rate, or `None` if the floors are over budget.
-pub(super) fn optimum(
-    problem: &Problem,
-    clusters: &Clusters,
-    shares: &[f64],
-) -> Result<Option<Optimum>, Error> {
+/// Without any `shares`, a user's seats carry equal parts.
+pub fn optimum(problem: &Problem, clusters: &Clusters, shares: &[f64]) -> Result<Option<Optimum>, Error> {
     let seats = problem.all_seats(clusters, shares);
     let curves = EarningsCurve::of_each(problem, clusters, &seats);
     let required: f64 = curves.iter().map(EarningsCurve::floor).sum();
@@ -63,6 +60,32 @@ pub(super) fn optimum(
     optimum.bound = problem.settings().objective.merit(bound);
     optimum.price = Some(spending.price);
     Ok(Some(optimum))
+}
+
+/// The best allocation in which each subchannel spends its one of `powers`, as far as floors and budgets allow.
+pub(super) fn at_powers(
+    problem: &Problem,
+    clusters: &Clusters,
+    powers: &[f64],
+) -> Result<Option<Optimum>, Error> {
+    let seats = problem.all_seats(clusters, &[]);
+    let curves = EarningsCurve::of_each(problem, clusters, &seats);
+    let required: f64 = curves.iter().map(EarningsCurve::floor).sum();
+    if !problem.affords(required) {
+        return Ok(None);
+    }
+    let mut extras = Vec::with_capacity(curves.len());
+    for (curve, power) in curves.iter().zip(powers) {
+        extras.push((power.min(problem.subchannel_budget()) - curve.floor()).max(0.0));
+    }
+    let spare = (problem.budget() - required).max(0.0);
+    let wanted: f64 = extras.iter().sum();
+    if wanted > spare {
+        for extra in &mut extras {
+            *extra *= spare / wanted;
+        }
+    }
+    allocate(problem, clusters, &seats, &curves, &extras).map(Some)
 }
 
 /// Gives each cluster its floor and its one of `extras`, and lets the link split that among the seats.
@@ -118,7 +141,7 @@ fn spend(problem: &Problem, curves: &[EarningsCurve], spare: f64, least_price: f
             break;
         }
     }
-    // The mix of the two ends that spends the budget exactly. Earnings are concave, so it loses nothing.
+    // The mix of the two ends that spends the budget exactly. Where earnings are concave, it loses nothing.
     let share = -enough.excess / (too_much.excess - enough.excess);
     let extras = enough.extras.iter().zip(&too_much.extras).map(|(less, more)| less + share * (more - less));
     Spending { extras: extras.collect(), price: bracket.high }

@@ -2,7 +2,7 @@
 
 use crate::{Error, dual::admission::MAX_SUBSET_USERS};
 use noma_model::{
-    Feature, Settings,
+    Feature, Problem, Settings,
     internal::{Link, link_of},
 };
 
@@ -11,19 +11,12 @@ use noma_model::{
 pub enum Exactness {
     /// Its optimum.
     Exact,
-    /// Only the optimum of this relaxation, which bounds it.
-    Relaxed(Relaxation),
+    /// A bound at any prices. A cluster's worth can have several peaks, so closing the gap may take branches on power.
+    NotConcave,
+    /// Only the optimum without the residual, which bounds it.
+    Relaxed,
     /// Nothing, for this reason.
     Declined(String),
-}
-
-/// An easier problem, whose optimum is no worse.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Relaxation {
-    /// Without the residual, which only lowers rates.
-    PerfectSic,
-    /// Without the minimum rates.
-    NoMinRates,
 }
 
 fn supports(feature: Feature) -> bool {
@@ -43,41 +36,43 @@ impl Exactness {
         let link = link_of(settings, limits);
         let form = settings.objective.form();
         let properties = link.properties();
+        let has_rates = form.is_max_min() || settings.min_rate.iter().any(|rate| rate.get() > 0.0);
+        let splits_rates = has_rates && limits.seats_per_user > 1;
         let obstacle = if form.counts_users() {
             let has_too_many_subsets = !properties.has_sequential_floors && limits.largest > MAX_SUBSET_USERS;
             has_too_many_subsets.then_some("it would have to try too many subsets of a cluster")
+        } else if splits_rates {
+            (!properties.has_concave_curve).then_some("the power is not convex in the rates")
         } else {
-            let is_settled_by_floors = !form.rewards_rate() && limits.seats_per_user == 1;
-            let lacks_curve = !is_settled_by_floors && !properties.has_concave_curve;
-            lacks_curve.then_some("the best rate is not concave in the power")
+            (form.rewards_rate() && !properties.has_exact_curve).then_some("its best rate is not known")
         };
         match obstacle {
-            Some(_) if link.residual() > 0.0 => return Self::Relaxed(Relaxation::PerfectSic),
+            Some(_) if link.residual() > 0.0 => return Self::Relaxed,
             Some(reason) => return Self::Declined(format!("`exact` cannot take this link: {reason}")),
             None => {}
         }
         // An efficiency is not concave in the shares of a split rate.
-        if form.sums_efficiencies()
-            && limits.seats_per_user > 1
-            && settings.min_rate.iter().any(|rate| rate.get() > 0.0)
-        {
-            return Self::Relaxed(Relaxation::NoMinRates);
-        }
-        Self::Exact
+        let has_peaks = (form.sums_efficiencies() && splits_rates)
+            || (form.rewards_rate() && !properties.has_concave_curve);
+        if has_peaks { Self::NotConcave } else { Self::Exact }
+    }
+
+    /// That of `problem`.
+    pub fn of_problem(problem: &Problem) -> Self {
+        Self::of(problem.settings(), problem.gains().subchannels(), problem.gains().users())
     }
 }
 
 /// Checks that [`exact`](crate::exact) applies to a problem of these settings and this size.
 pub fn check_exact(settings: &Settings, subchannels: usize, users: usize) -> Result<(), Error> {
     let reason = match Exactness::of(settings, subchannels, users) {
-        Exactness::Exact | Exactness::Relaxed(Relaxation::NoMinRates) => return Ok(()),
-        Exactness::Relaxed(Relaxation::PerfectSic) if settings.objective.form().counts_users() => format!(
+        Exactness::Exact | Exactness::NotConcave => return Ok(()),
+        Exactness::Relaxed if settings.objective.form().counts_users() => format!(
             "under max-served with a residual, `exact` tries every subset of a cluster, and takes at most \
              {MAX_SUBSET_USERS} users on a subchannel"
         ),
-        Exactness::Relaxed(Relaxation::PerfectSic) => "`exact` needs perfect cancellation, except for min-power, \
-            max-min-rate and max-served with one subchannel for each user: with a residual the best rate is no \
-            longer concave in the power"
+        Exactness::Relaxed => "`exact` needs perfect cancellation where a rate can be split among a \
+            user's subchannels, and for more than two users on a subchannel under sum-ee, global-ee and sum-rate"
             .into(),
         Exactness::Declined(reason) => return Err(Error::Declined(reason)),
     };

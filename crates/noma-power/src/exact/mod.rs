@@ -6,8 +6,9 @@
 //! | a minimum rate can be split among seats | `rate_split` finds the shares, and then there are floors |
 //! | `max-served` | `served`: a knapsack over the clusters |
 
-mod budget;
+pub(crate) mod budget;
 pub(crate) mod exactness;
+pub(crate) mod mix;
 pub(crate) mod rate_split;
 mod served;
 
@@ -66,14 +67,14 @@ impl Optimum {
     }
 }
 
-/// The optimum for `clusters`, or `None` if they are proven infeasible. Under `sum-ee`, where a user with a minimum
-/// rate has several seats, it is only a good allocation, and `bound` says how good.
+/// The optimum for `clusters`, or `None` if they are proven infeasible. Under a residual, and under `sum-ee` where a user
+/// with a minimum rate has several seats, a gap to `bound` may be left. A `Scheme` of noma-solve closes it by branching.
 pub fn exact(problem: &Problem, clusters: &Clusters) -> Result<Option<Optimum>, Error> {
     check_exact(problem.settings(), problem.gains().subchannels(), problem.gains().users())?;
     best_known(problem, clusters)
 }
 
-/// As [`exact`]. It also takes any objective with a residual, if each user has one seat; the allocation is then only a
+/// As [`exact`]. It also takes the residuals that that declines, except under `max-served`. The allocation is then only a
 /// good one, and `bound` means nothing.
 pub fn best_known(problem: &Problem, clusters: &Clusters) -> Result<Option<Optimum>, Error> {
     problem.check(clusters)?;
@@ -88,6 +89,15 @@ pub fn best_known(problem: &Problem, clusters: &Clusters) -> Result<Option<Optim
     };
     if problem.limits().has_free_sizes && problem.left_out(clusters) > 0 {
         Ok(None)
+    } else if splits_rates && problem.residual() > 0.0 {
+        // The shares are those that are best under perfect cancellation.
+        let perfect = problem.without_residual();
+        let Some(best) = rate_split::optimum(&perfect, clusters)? else { return Ok(None) };
+        budget::optimum(
+            problem,
+            clusters,
+            &mix::shares_of(clusters, &perfect.assess(&best.allocation)?.seat_rates),
+        )
     } else if splits_rates {
         rate_split::optimum(problem, clusters)
     } else {

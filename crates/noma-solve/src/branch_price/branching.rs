@@ -1,16 +1,19 @@
-//! What the master's solution says of the seats: where to branch, and which seating lies nearest.
+//! What the master's solution says: where to branch, and which seating lies nearest.
 //!
 //! The search branches on seats, and not on columns. A seat's *share* x_nm is the sum of the shares of the columns that
-//! have user m on subchannel n, and a seating has every x_nm at 0 or 1.
+//! have user m on subchannel n, and a seating has every x_nm at 0 or 1. Where the problem is not concave, a mix of powers
+//! is no allocation either, so the search also branches on a subchannel's power.
 
-use super::subproblem::{Decision, Subproblem};
-use crate::Split;
+use super::subproblem::{Decision, Question, Subproblem};
+use crate::{PowerSplit, Split};
 use noma_model::{Clusters, Problem, internal::Link};
 use noma_pairing::internal::seat_in_order;
 use noma_power::internal::{PricedCluster, RestrictedMaster};
 
 /// A seat with a share this near to 1 is taken.
 const WHOLE: f64 = 1e-6;
+/// Powers whose variance is a smaller share of (p + pc)² count as one.
+const LEAST_VARIANCE: f64 = 1e-16;
 
 #[derive(Clone, Copy)]
 struct SeatShare {
@@ -31,7 +34,7 @@ impl SeatShare {
 
 /// The columns and the seats that the master uses, both with the largest share first.
 pub(super) struct LpSolution {
-    columns: Vec<PricedCluster>,
+    columns: Vec<(PricedCluster, f64)>,
     seats: Vec<SeatShare>,
 }
 
@@ -52,11 +55,11 @@ impl LpSolution {
             seat.is_contested =
                 users_on[seat.subchannel] > limits.largest || seats_of[seat.user] > limits.seats_per_user;
         }
-        Self { columns: in_use.into_iter().map(|(column, _)| column.clone()).collect(), seats }
+        Self { columns: in_use.into_iter().map(|(column, share)| (column.clone(), share)).collect(), seats }
     }
 
     pub(super) fn into_columns(self) -> Vec<PricedCluster> {
-        self.columns
+        self.columns.into_iter().map(|(column, _)| column).collect()
     }
 
     /// Whether all seats in use can be taken together.
@@ -66,14 +69,42 @@ impl LpSolution {
 
     /// The most fractional seat that is undecided, and the likelier decision on it. If none in use is undecided, it is any
     /// other seat.
-    pub(super) fn branching_decision(&self, subproblem: &Subproblem) -> Option<Decision> {
+    pub(super) fn seat_decision(&self, subproblem: &Subproblem) -> Option<Decision> {
         let undecided = self.seats.iter().filter(|seat| subproblem.is_undecided(seat.subchannel, seat.user));
-        match undecided.max_by(|a, b| a.fractionality().total_cmp(&b.fractionality())) {
-            Some(seat) => {
-                Some(Decision { seat: Split::new(seat.user, seat.subchannel), is_taken: seat.share >= 0.5 })
-            }
-            None => Some(Decision { seat: subproblem.first_undecided_seat()?, is_taken: false }),
+        let (seat, is_yes) = match undecided.max_by(|a, b| a.fractionality().total_cmp(&b.fractionality())) {
+            Some(seat) => (Split::new(seat.user, seat.subchannel), seat.share >= 0.5),
+            None => (subproblem.first_undecided_seat()?, false),
+        };
+        Some(Decision { question: Question::Seat(seat), is_yes })
+    }
+
+    /// A cut at the mean power of the subchannel whose mix may overstate its earnings most, and the side of its largest share.
+    /// That error grows with the earnings, and with the variance of the power.
+    pub(super) fn power_decision(&self, problem: &Problem) -> Option<Decision> {
+        let mut by_subchannel = vec![Vec::new(); problem.gains().subchannels()];
+        for (column, share) in &self.columns {
+            by_subchannel[column.subchannel].push((column, *share));
         }
+        let mut decision = None;
+        let mut largest_error = 0.0;
+        for (subchannel, mix) in by_subchannel.iter().enumerate().filter(|(_, mix)| mix.len() > 1) {
+            let total: f64 = mix.iter().map(|(_, share)| share).sum();
+            let mean = mix.iter().map(|(column, share)| share * column.power).sum::<f64>() / total;
+            let spent = mean + if problem.form().sums_efficiencies() { problem.circuit_power() } else { 0.0 };
+            let mut variance = 0.0;
+            let mut earnings = 0.0;
+            for (column, share) in mix {
+                let distance = (column.power - mean) / spent;
+                variance += share * distance * distance;
+                earnings += share * column.earnings;
+            }
+            if variance > LEAST_VARIANCE && variance * earnings > largest_error {
+                largest_error = variance * earnings;
+                let question = Question::Power(PowerSplit::new(subchannel, mean));
+                decision = Some(Decision { question, is_yes: mix[0].0.power <= mean });
+            }
+        }
+        decision
     }
 
     /// The seating that takes the seats with the largest shares.

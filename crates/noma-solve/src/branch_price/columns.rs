@@ -7,25 +7,25 @@
 use super::{
     NodeEnd, Search, Stop,
     branching::LpSolution,
-    goal::TOLERANCE,
     subproblem::Subproblem,
     tree::{NodeId, ROOT},
 };
 use crate::{
     Error,
-    scored::{IMPOSSIBLE, ScoredClusters},
-    work::{REPORT_WORK, SCALAR_WORTH_WORK},
+    scored::ScoredClusters,
+    work::{REPORT_WORK, response_work},
 };
 use noma_model::Clusters;
-use noma_power::internal::{PricedCluster, Prices, RestrictedMaster};
+use noma_power::internal::{PowerRange, PricedCluster, Prices, RestrictedMaster, from_mix};
 
-/// A gain in the master, as a share of a subchannel's worth, that counts as none.
-const NO_GAIN: f64 = 1e-9;
 const MAX_ROUNDS: usize = 500;
 /// The rounds in a row that may bring neither a better bound nor a column, while the box round the duals grows.
 const MAX_STALLS: usize = 3;
 /// How often in one round the master's columns may choose their power anew.
 const MAX_REPRICINGS: usize = 4;
+/// Pricing is dear if it tries so many times the clusters that are one user away from a seating.
+const DEAR: usize = 20;
+const MAX_HEURISTIC_ROUNDS: usize = 40;
 /// The inverse of so many rows takes 140 MB. A larger master is not set up, and the first prices give the bound.
 const MAX_ROWS: usize = 4200;
 /// After one branching in so many, a solution is rounded even if its seats do not fit one seating.
@@ -39,8 +39,10 @@ impl<'a> Search<'a, '_> {
         subproblem: &Subproblem,
     ) -> Result<NodeEnd, Error> {
         let mut prices = Prices::clone(&self.tree[node].prices);
+        // Where every pricing is cheap, the root gets a bound whatever its size.
+        let deadline = if node == ROOT && !prices.pays_rates() { u64::MAX } else { self.deadline };
         loop {
-            let priced = match self.pricing.price(subproblem, &prices, &[], self.work) {
+            let priced = match self.pricing.price(subproblem, &prices, &[], deadline, self.work) {
                 Ok(priced) => priced,
                 Err(stop) => return Ok(NodeEnd::Stopped(stop)),
             };
@@ -71,15 +73,19 @@ impl<'a> Search<'a, '_> {
     ) -> Result<NodeEnd, Error> {
         let mut stalls = 0;
         for _ in 0..MAX_ROUNDS {
-            if let Err(stop) = self.solve_master(node, &mut master) {
+            if let Err(stop) = self.solve_master(node, subproblem, &mut master) {
+                return Ok(NodeEnd::Stopped(stop));
+            }
+            if let Err(stop) = self.add_neighbours(node, subproblem, &mut master) {
                 return Ok(NodeEnd::Stopped(stop));
             }
             let prices = master.prices();
-            let convexity_duals = master.convexity_duals(NO_GAIN);
-            let priced = match self.pricing.price(subproblem, &prices, &convexity_duals, self.work) {
-                Ok(priced) => priced,
-                Err(stop) => return Ok(NodeEnd::Stopped(stop)),
-            };
+            let convexity_duals = master.convexity_duals(self.goal.no_gain());
+            let priced =
+                match self.pricing.price(subproblem, &prices, &convexity_duals, self.deadline, self.work) {
+                    Ok(priced) => priced,
+                    Err(stop) => return Ok(NodeEnd::Stopped(stop)),
+                };
             let is_better = self.offer_bound(node, &prices, priced.bound);
             if !self.is_above_cutoff(node) {
                 return Ok(NodeEnd::Pruned);
@@ -94,7 +100,8 @@ impl<'a> Search<'a, '_> {
             stalls = if is_better || has_new_columns { 0 } else { stalls + 1 };
             if has_converged || stalls > MAX_STALLS {
                 let solution = LpSolution::new(self.problem, &master);
-                if !self.try_rounding(&solution, &prices)? {
+                let has_mixed = self.try_mix(&solution, &mut master, &prices)?;
+                if !self.try_rounding(&solution, &prices)? && !has_mixed {
                     return Ok(NodeEnd::Fractional(solution));
                 }
                 // A new incumbent has raised the cutoff, which further rounds may now reach.
@@ -127,7 +134,7 @@ impl<'a> Search<'a, '_> {
         let mut columns = Vec::new();
         if node == ROOT {
             for (subchannel, users) in self.incumbent.clusters.iter().enumerate() {
-                columns.extend(prices.respond(self.problem, subchannel, users));
+                columns.extend(prices.respond(self.problem, subchannel, users, subproblem.range(subchannel)));
             }
         }
         columns.extend(
@@ -155,23 +162,29 @@ impl<'a> Search<'a, '_> {
 
     /// Solves the master. A column is a cluster at one power, so when λ has moved, the clusters in use are added again at
     /// their new best power. That costs far less than pricing all.
-    fn solve_master(&mut self, node: NodeId, master: &mut RestrictedMaster) -> Result<(), Stop> {
+    fn solve_master(
+        &mut self,
+        node: NodeId,
+        subproblem: &Subproblem,
+        master: &mut RestrictedMaster,
+    ) -> Result<(), Stop> {
         for _ in 0..MAX_REPRICINGS {
             self.run_simplex(master)?;
             let prices = master.prices();
             if prices.power == self.tree[node].prices.power || prices.pays_rates() {
                 break;
             }
-            let convexity_duals = master.convexity_duals(10.0 * NO_GAIN);
+            let convexity_duals = master.convexity_duals(10.0 * self.goal.no_gain());
             let mut gaining = Vec::new();
             for (old, _) in master.in_use() {
-                if let Some(new) = prices.respond(self.problem, old.subchannel, &old.users)
-                    && prices.reduced_profit(&new) > convexity_duals[new.subchannel]
+                if let Some(new) =
+                    prices.respond(self.problem, old.subchannel, &old.users, subproblem.range(old.subchannel))
+                    && prices.reduced_profit(self.problem, &new) > convexity_duals[new.subchannel]
                 {
                     gaining.push(new);
                 }
             }
-            self.work.spend(4 * SCALAR_WORTH_WORK * convexity_duals.len());
+            self.work.spend(response_work(self.problem, &prices) * convexity_duals.len());
             if gaining.is_empty() {
                 break;
             }
@@ -182,10 +195,38 @@ impl<'a> Search<'a, '_> {
         Ok(())
     }
 
+    /// Where pricing all clusters is dear, rounds of heuristic pricing first bring the master near its optimum.
+    fn add_neighbours(
+        &mut self,
+        node: NodeId,
+        subproblem: &Subproblem,
+        master: &mut RestrictedMaster,
+    ) -> Result<(), Stop> {
+        let neighbours = self.problem.limits().largest * self.problem.gains().as_slice().len();
+        if self.pricing.clusters_tried < DEAR * neighbours {
+            return Ok(());
+        }
+        for _ in 0..MAX_HEURISTIC_ROUNDS {
+            let convexity_duals = master.convexity_duals(self.goal.no_gain());
+            let columns = self.pricing.price_neighbours(subproblem, master, &convexity_duals, self.work)?;
+            if columns.is_empty() {
+                if !master.is_boxed_in() {
+                    break;
+                }
+                master.stabilise(&master.prices(), true, false);
+            }
+            for column in columns {
+                master.add(column);
+            }
+            self.solve_master(node, subproblem, master)?;
+        }
+        Ok(())
+    }
+
     /// It works in short spells, so that the watcher is heard between them.
     fn run_simplex(&mut self, master: &mut RestrictedMaster) -> Result<(), Stop> {
         loop {
-            let is_solved = master.solve(NO_GAIN, REPORT_WORK);
+            let is_solved = master.solve(self.goal.no_gain(), REPORT_WORK);
             if !self.work.spend(master.take_work() as usize) {
                 return Err(Stop::Interrupted);
             }
@@ -204,12 +245,34 @@ impl<'a> Search<'a, '_> {
         let share = if node == ROOT { 0.01 } else { 0.1 };
         let worth_pursuing = (master_value - self.goal.cutoff(&self.incumbent)) * share;
         self.tree[node].bound - master_value
-            <= worth_pursuing.max(0.1 * TOLERANCE * self.incumbent.merit.abs())
+            <= worth_pursuing.max(0.1 * self.goal.tolerance() * self.incumbent.merit.abs())
+    }
+
+    /// Where the exact method alone may miss the best powers, the master's own are tried. Says whether they are the new incumbent.
+    fn try_mix(
+        &mut self,
+        solution: &LpSolution,
+        master: &mut RestrictedMaster,
+        prices: &Prices,
+    ) -> Result<bool, Error> {
+        if !self.branches_on_power || !solution.fits_one_seating() {
+            return Ok(false);
+        }
+        let clusters = match &self.fixed {
+            Some(clusters) => clusters.clone(),
+            None => solution.round(self.problem)?,
+        };
+        master.polish();
+        let optimum = from_mix(self.problem, &clusters, prices, master.basis())?;
+        Ok(ScoredClusters::of_feasible(self.problem, optimum, self.work)
+            .is_some_and(|mix| self.incumbent.offer(mix)))
     }
 
     /// The rounding heuristic, if it is due. Says whether it gave a new incumbent.
     fn try_rounding(&mut self, solution: &LpSolution, prices: &Prices) -> Result<bool, Error> {
-        if !solution.fits_one_seating() && !self.tree.branchings().is_multiple_of(ROUNDING_PERIOD) {
+        let is_due = self.tree.branchings().is_multiple_of(ROUNDING_PERIOD)
+            || (solution.fits_one_seating() && !self.branches_on_power);
+        if !is_due || self.fixed.is_some() {
             return Ok(false);
         }
         self.try_clusters(solution.round(self.problem)?, prices)
@@ -238,11 +301,10 @@ impl<'a> Search<'a, '_> {
     }
 
     fn bound_of_clusters(&self, clusters: &Clusters, prices: &Prices) -> f64 {
-        let prices = Prices { power: prices.power, users: Vec::new(), rates: prices.rates.clone() };
+        let prices = Prices { users: Vec::new(), ..prices.clone() };
         let mut worths = Vec::with_capacity(clusters.subchannels());
         for (subchannel, users) in clusters.iter().enumerate() {
-            let response = prices.respond(self.problem, subchannel, users);
-            worths.push(response.map_or(IMPOSSIBLE, |column| prices.worth_of(&column)));
+            worths.push(prices.worth(self.problem, subchannel, users, PowerRange::ANY, f64::NEG_INFINITY));
         }
         self.pricing.lagrangian.at(&prices, &worths)
     }

@@ -6,11 +6,17 @@
 //! - **Idle users.** A user who needs no rate, and is not paid to come, is not there after one of no less weight.
 //! - **Hull.** Without floors, of the users with u = 0 only the corners of the upper hull of their (1/H, w) are there.
 //!
+//! Where rates are paid, a seat's first bit/s count for more than its last. Dominance must then hold for both, and a user is idle
+//! if its first count no more than the other's last.
+//!
 //! Below the root, they hold among the users whose seat here is undecided. One who must be here needs no dominators, and one
 //! who may not dominates nobody. See "Which clusters are priced" in docs/optimum.md.
 
 use super::{Stop, subproblem::Subproblem};
-use noma_model::{Problem, internal::Link};
+use noma_model::{
+    Problem,
+    internal::{Earnings, Link},
+};
 use noma_power::internal::{Group, Prices, Table};
 use std::ops::Range;
 
@@ -21,6 +27,7 @@ const MAX_STEPS: usize = 200_000;
 struct Rules {
     dominance: bool,
     idle_users: bool,
+    /// It needs prices that pay for no rate.
     hull: bool,
 }
 
@@ -29,15 +36,37 @@ struct Rules {
 struct Terms {
     /// u.
     price: f64,
+    /// What its last bit/s counts for, τ·w, and its first, τ·w + μ.
     weight: f64,
-    /// The rate that its seat must carry.
-    rate: f64,
+    first_weight: f64,
+    /// The rate that its seat must carry. Where that is paid instead, minus the rate up to which it is.
+    burden: f64,
 }
 
 impl Terms {
+    fn new(problem: &Problem, prices: &Prices, user: usize) -> Self {
+        let min_rate = problem.min_rate(user);
+        let weight = match problem.form().earnings() {
+            // A user counts only if it has a rate to be served at.
+            _ if problem.form().counts_users() => f64::from(min_rate > 0.0),
+            Earnings::Efficiency => problem.weight(user) / (problem.budget() + problem.circuit_power()),
+            Earnings::Rate => problem.weight(user),
+            Earnings::Saving => 0.0,
+        };
+        Self {
+            price: prices.of_seats(&[user]),
+            weight,
+            first_weight: weight + prices.rates.get(user).unwrap_or(&0.0),
+            burden: if prices.pays_rates() { -min_rate } else { min_rate },
+        }
+    }
+
     /// Given that its gain is no lower. `&` spares the branches of `&&`, which could not be predicted.
     fn dominates(self, other: Self) -> bool {
-        (self.price <= other.price) & (self.weight >= other.weight) & (self.rate <= other.rate)
+        (self.price <= other.price)
+            & (self.weight >= other.weight)
+            & (self.first_weight >= other.first_weight)
+            & (self.burden <= other.burden)
     }
 }
 
@@ -53,6 +82,9 @@ struct Candidate {
 pub(super) struct Candidates<'a> {
     problem: &'a Problem,
     rules: Rules,
+    is_any_rate_paid: bool,
+    /// Whether the rule on idle users applies to the last subchannel.
+    skips_idle: bool,
     /// Each subchannel's users in decoding order.
     orders: Vec<u16>,
     /// For each user.
@@ -81,6 +113,8 @@ impl<'a> Candidates<'a> {
                 idle_users: link.starves_outweighed && may_shrink,
                 hull: link.has_hull && may_shrink && !has_floors,
             },
+            is_any_rate_paid: false,
+            skips_idle: false,
             orders: decoding_orders(problem),
             terms: vec![Terms::default(); users],
             list: Vec::new(),
@@ -93,12 +127,9 @@ impl<'a> Candidates<'a> {
 
     pub(super) fn set_prices(&mut self, prices: &Prices) {
         for (user, terms) in self.terms.iter_mut().enumerate() {
-            *terms = Terms {
-                price: prices.users[user],
-                weight: prices.weight(self.problem, user),
-                rate: if prices.pays_rates() { 0.0 } else { self.problem.min_rate(user) },
-            };
+            *terms = Terms::new(self.problem, prices, user);
         }
+        self.is_any_rate_paid = prices.rates.iter().any(|&price| price > 0.0);
     }
 
     /// Lists the clusters of `subproblem` on `subchannel` that keep the rules, and returns the steps that took.
@@ -109,25 +140,28 @@ impl<'a> Candidates<'a> {
     ) -> Result<usize, Stop> {
         let seated = &subproblem.seated()[subchannel];
         let room = self.problem.limits().largest - seated.len();
-        let are_all_free = self.select(subproblem, subchannel, room);
+        let has_hull = self.rules.hull && !self.is_any_rate_paid;
+        self.select(subproblem, subchannel, room, has_hull);
         let most = room.min(self.list.len());
-        // Where the hull holds, one more user who costs nothing never does harm.
+        // One more user who costs nothing never does harm. So the full clusters will do, if they are the fewer.
+        let are_all_free = self.rules.hull && self.list.iter().all(|candidate| candidate.terms.price == 0.0);
+        let takes_full = are_all_free && (has_hull || 2 * room > self.list.len());
         let fewest =
-            if are_all_free { most } else { self.problem.limits().smallest.saturating_sub(seated.len()) };
+            if takes_full { most } else { self.problem.limits().smallest.saturating_sub(seated.len()) };
+        self.skips_idle = self.rules.idle_users && !takes_full;
         self.width = (seated.len() + most).max(1);
         Ok(self.terms.len() + self.combine(subchannel, seated, fewest, room)?)
     }
 
-    /// Lists the undecided users who are not under the hull, and who fit into `room` places beside their dominators. Says
-    /// whether the hull holds and none of them has a price.
-    fn select(&mut self, subproblem: &Subproblem, subchannel: usize, room: usize) -> bool {
+    /// Lists the undecided users who are not under the hull, and who fit into `room` places beside their dominators.
+    fn select(&mut self, subproblem: &Subproblem, subchannel: usize, room: usize, has_hull: bool) {
         let order = &self.orders[subchannel * self.terms.len()..][..self.terms.len()];
         let undecided = order
             .iter()
             .map(|&user| usize::from(user))
             .filter(|&user| subproblem.is_undecided(subchannel, user));
         let mut corners = Group::new();
-        if self.rules.hull {
+        if has_hull {
             let free = undecided.clone().filter(|&user| self.terms[user].price == 0.0);
             corners =
                 hull_corners(self.problem.gains().row(subchannel), free, |user| self.terms[user].weight);
@@ -135,13 +169,11 @@ impl<'a> Candidates<'a> {
 
         self.list.clear();
         self.dominators.clear();
-        let mut are_all_free = self.rules.hull;
         for user in undecided {
             let terms = self.terms[user];
-            if self.rules.hull && terms.price == 0.0 && !corners.contains(&user) {
+            if has_hull && terms.price == 0.0 && !corners.contains(&user) {
                 continue;
             }
-            are_all_free &= terms.price == 0.0;
             let first = self.dominators.len();
             if self.rules.dominance {
                 // The latest candidates are the cheapest, so a dominated user is found out at once.
@@ -159,7 +191,6 @@ impl<'a> Candidates<'a> {
                 self.dominators.truncate(first);
             }
         }
-        are_all_free
     }
 
     /// Lists the clusters of the `seated` users with `fewest` to `most` candidates, and returns the steps. It goes depth first,
@@ -206,10 +237,10 @@ impl<'a> Candidates<'a> {
     #[inline]
     fn may_join(&self, chosen: &[usize], at: usize) -> bool {
         let Candidate { terms, dominators, .. } = &self.list[at];
-        let is_idle = self.rules.idle_users
-            && terms.rate == 0.0
+        let is_idle = self.skips_idle
+            && terms.burden <= 0.0
             && terms.price >= 0.0
-            && chosen.iter().any(|&earlier| self.list[earlier].terms.weight >= terms.weight);
+            && chosen.iter().any(|&earlier| self.list[earlier].terms.weight >= terms.first_weight);
         !is_idle && self.dominators[dominators.clone()].iter().all(|&dominator| self.is_chosen[dominator])
     }
 

@@ -10,6 +10,8 @@ use noma_power::internal::Scale;
 /// A node is pruned when its bound is within this share of the incumbent's merit. That is safely under the gap that counts
 /// as optimal, which is [`Scope::tolerance`](crate::Scope::tolerance).
 pub(crate) const TOLERANCE: f64 = 4e-7;
+/// The same for fixed clusters.
+const FIXED_TOLERANCE: f64 = 4e-10;
 /// The same where nothing can be proven.
 const GOOD_ENOUGH: f64 = 1e-4;
 /// A proof of infeasibility must reach this share past the budget: ten times the rounding that the model forgives.
@@ -20,6 +22,8 @@ const PAST_THE_BUDGET: f64 = 1e-11;
 pub(crate) enum Goal {
     /// The best seating.
     Optimum,
+    /// The best powers for the incumbent's clusters.
+    Powers,
     /// The most users served. They are whole, so a bound under the next number prunes a node.
     MostServed,
     /// A good seating, where prices guide the search but give no true bound.
@@ -33,10 +37,19 @@ pub(crate) enum Goal {
 }
 
 impl Goal {
+    pub(super) fn tolerance(self) -> f64 {
+        if matches!(self, Self::Powers) { FIXED_TOLERANCE } else { TOLERANCE }
+    }
+
+    /// A gain in the master, as a share of a subchannel's worth, that counts as none.
+    pub(super) fn no_gain(self) -> f64 {
+        self.tolerance() / 400.0
+    }
+
     pub(super) fn cutoff(self, incumbent: &ScoredClusters) -> f64 {
-        let near = incumbent.merit + TOLERANCE * incumbent.merit.abs();
+        let near = incumbent.merit + self.tolerance() * incumbent.merit.abs();
         match self {
-            Self::Optimum => near,
+            Self::Optimum | Self::Powers => near,
             Self::MostServed => incumbent.merit.ceil() + 1.0 - TOLERANCE,
             Self::Heuristic => incumbent.merit * (1.0 + GOOD_ENOUGH),
             Self::LeastPower { budget } | Self::AnyAffordable { budget } | Self::Feasibility { budget } => {
@@ -56,7 +69,9 @@ impl Goal {
     /// Whether the search may end though nodes are open.
     pub(super) fn is_met(self, incumbent: &ScoredClusters) -> bool {
         match self {
-            Self::Optimum | Self::MostServed | Self::Heuristic | Self::LeastPower { .. } => false,
+            Self::Optimum | Self::Powers | Self::MostServed | Self::Heuristic | Self::LeastPower { .. } => {
+                false
+            }
             Self::AnyAffordable { budget } | Self::Feasibility { budget } => -incumbent.merit <= budget,
         }
     }
@@ -79,7 +94,9 @@ impl Goal {
         let merit = incumbent.merit;
         let bound = bound.is_finite().then_some(bound);
         match self {
-            Self::Optimum => work.progress = Progress { value: Some(merit), upper_bound: bound },
+            Self::Optimum | Self::Powers => {
+                work.progress = Progress { value: Some(merit), upper_bound: bound }
+            }
             Self::MostServed => {
                 let upper_bound = bound.map(|bound| bound.floor().max(merit.ceil()));
                 work.progress = Progress { value: Some(merit.ceil()), upper_bound };

@@ -11,7 +11,7 @@
 //!  8          node.bound ← min(node.bound, the Lagrangian bound at those prices)
 //!  9          if no column gains, or the bound tails off: round the master's solution when due,
 //! 10              and leave the loop unless that gave a new incumbent
-//! 11      if node.bound > cutoff, branch on the most fractional seat; else prune                   branching, subproblem
+//! 11      if node.bound > cutoff, branch on a fractional seat or a power; else prune               branching, subproblem
 //! 12  return the incumbent, the highest bound of any leaf, and the tree's prices as the certificate
 //! ```
 //!
@@ -25,6 +25,7 @@ mod branching;
 mod columns;
 mod dominance;
 mod goal;
+mod neighbours;
 mod pricing;
 mod subproblem;
 mod tree;
@@ -32,22 +33,24 @@ mod tree;
 pub(crate) use dominance::hull_corners;
 pub(crate) use goal::{Goal, TOLERANCE};
 
-use crate::{Error, local, proof::Proof, scored::ScoredClusters, work::WorkCounter};
+use crate::{
+    Error, local,
+    proof::{Outcome, Proof},
+    scored::ScoredClusters,
+    work::WorkCounter,
+};
 use branching::LpSolution;
-use noma_model::Problem;
-use noma_power::{internal::Prices, priced::clusters_bound};
+use noma_model::{Clusters, Problem};
+use noma_power::{
+    internal::{Exactness, Prices},
+    priced::clusters_bound,
+};
 use pricing::Pricing;
 use subproblem::Subproblem;
 use tree::{NodeId, ROOT, Tree};
 
 /// The steps that the root may take whatever the work limit: so many, and one more for each gain.
 const ROOT_STEPS: u64 = 1_000_000;
-
-/// The best clusters that a search has found, and what it has shown of all others.
-pub(crate) struct Outcome {
-    pub(crate) incumbent: ScoredClusters,
-    pub(crate) proof: Proof,
-}
 
 /// How the work on a node ends.
 enum NodeEnd {
@@ -75,6 +78,10 @@ enum Stop {
 struct Search<'a, 'w> {
     problem: &'a Problem,
     goal: Goal,
+    /// The clusters, if only their powers are sought.
+    fixed: Option<Clusters>,
+    /// Whether a mix of a cluster's powers can overstate what it earns.
+    branches_on_power: bool,
     incumbent: ScoredClusters,
     tree: Tree,
     pricing: Pricing<'a>,
@@ -95,10 +102,18 @@ pub(crate) fn search(
     if work.is_stopped() {
         return Ok(Outcome { incumbent, proof: Proof::Nothing });
     }
-    let tree = Tree::new(root_prices(problem, &incumbent));
-    let deadline = work.deadline_after(ROOT_STEPS + problem.gains().as_slice().len() as u64);
-    let mut search =
-        Search { problem, goal, incumbent, tree, pricing: Pricing::new(problem), work, deadline };
+    let fixed = matches!(goal, Goal::Powers).then(|| incumbent.clusters.clone());
+    let mut search = Search {
+        problem,
+        goal,
+        tree: Tree::new(root_prices(problem, &incumbent, fixed.is_some())),
+        fixed,
+        branches_on_power: Exactness::of_problem(problem) == Exactness::NotConcave,
+        incumbent,
+        pricing: Pricing::new(problem),
+        deadline: work.deadline_after(ROOT_STEPS + problem.gains().as_slice().len() as u64),
+        work,
+    };
 
     search.process(ROOT)?;
     search.deadline = search.work.deadline_after(work_limit);
@@ -120,7 +135,7 @@ impl Search<'_, '_> {
     /// Bounds a node, and then branches on it or makes it a leaf.
     fn process(&mut self, node: NodeId) -> Result<(), Error> {
         self.report(node);
-        let subproblem = Subproblem::new(self.problem, &self.tree.decisions(node));
+        let subproblem = Subproblem::new(self.problem, self.fixed.as_ref(), &self.tree.decisions(node));
         self.work.spend(100 * (self.problem.gains().subchannels() + self.problem.gains().users()));
         match self.bound(node, &subproblem)? {
             NodeEnd::Fractional(solution) => self.branch(node, &subproblem, solution)?,
@@ -137,10 +152,11 @@ impl Search<'_, '_> {
     }
 
     fn bound(&mut self, node: NodeId, subproblem: &Subproblem) -> Result<NodeEnd, Error> {
+        let has_floors = self.problem.limits().seats_per_user == 1;
         if subproblem.leaves_out_a_user() {
             self.tree[node].bound = f64::NEG_INFINITY;
             Ok(NodeEnd::Pruned)
-        } else if self.problem.limits().seats_per_user == 1 && subproblem.first_undecided_seat().is_none() {
+        } else if has_floors && !self.branches_on_power && subproblem.first_undecided_seat().is_none() {
             self.solve_leaf(node, subproblem)?;
             Ok(NodeEnd::Pruned)
         } else if self.is_above_cutoff(node) {
@@ -168,13 +184,17 @@ impl Search<'_, '_> {
         Ok(())
     }
 
-    /// Makes two children: one in which a user has a certain seat, and one in which it has not.
+    /// Makes two children. Seats come first, until those in use fit one seating.
     fn branch(&mut self, node: NodeId, subproblem: &Subproblem, solution: LpSolution) -> Result<(), Error> {
-        let Some(first_child) = solution.branching_decision(subproblem) else {
+        let mut decision = None;
+        if self.branches_on_power && solution.fits_one_seating() {
+            decision = solution.power_decision(self.problem);
+        }
+        let Some(first_child) = decision.or_else(|| solution.seat_decision(subproblem)) else {
             self.tree.close(node);
             return Ok(());
         };
-        if node == ROOT {
+        if node == ROOT && self.fixed.is_none() {
             // A tree is dear, so it pays to start it with a better incumbent.
             self.incumbent = local::descend(self.problem, self.incumbent.clone(), self.work)?;
         }
@@ -206,14 +226,17 @@ impl Search<'_, '_> {
 }
 
 /// The prices of the `incumbent`, with 0 for those that it lacks.
-fn root_prices(problem: &Problem, incumbent: &ScoredClusters) -> Prices {
+fn root_prices(problem: &Problem, incumbent: &ScoredClusters, has_fixed_clusters: bool) -> Prices {
     let users = problem.gains().users();
-    let mut prices = incumbent.prices.clone();
+    let mut prices = Prices { are_capped: true, ..incumbent.prices.clone() };
+    if has_fixed_clusters {
+        return prices;
+    }
     prices.rates.resize(if problem.may_split_rates() { users } else { 0 }, 0.0);
     prices.users.resize(users, 0.0);
     for (user, price) in prices.users.iter_mut().enumerate() {
-        // Only a user who must have a seat can be paid to take one.
-        if !problem.needs_seat(user) {
+        // Only a user who must have just one seat can be paid to take it.
+        if !problem.needs_seat(user) || problem.limits().seats_per_user > 1 {
             *price = price.max(0.0);
         }
     }

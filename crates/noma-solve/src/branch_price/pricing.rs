@@ -7,10 +7,10 @@
 //! where v is the cluster's worth at the prices λ and μ. It is solved by trying all clusters that `dominance` leaves. The
 //! highest profits are the last sum of the Lagrangian bound (3), and the best few clusters are new columns for the master.
 
-use super::{Stop, dominance::Candidates, subproblem::Subproblem};
-use crate::work::{SCALAR_WORTH_WORK, WorkCounter, worth_work};
+use super::{Stop, dominance::Candidates, neighbours, subproblem::Subproblem};
+use crate::work::{WorkCounter, response_work, worth_work};
 use noma_model::Problem;
-use noma_power::internal::{LagrangianBound, PricedCluster, Prices, Table};
+use noma_power::internal::{LagrangianBound, PowerRange, PricedCluster, Prices, RestrictedMaster, Table};
 
 /// The columns that one round may add for each subchannel.
 const NEW_COLUMNS: usize = 3;
@@ -22,6 +22,8 @@ pub(super) struct Pricing<'a> {
     candidates: Candidates<'a>,
     /// Those of the last subchannel's candidate clusters.
     worths: Vec<f64>,
+    /// How many clusters the last pricing of all has tried.
+    pub(super) clusters_tried: usize,
 }
 
 pub(super) struct Priced {
@@ -47,53 +49,132 @@ impl<'a> Pricing<'a> {
             table: Table::new(problem),
             candidates: Candidates::new(problem),
             worths: Vec::new(),
+            clusters_tried: 0,
         }
     }
 
     /// The bound at `prices`, and the columns that beat their subchannel's one of `convexity_duals`. Without those, the best
-    /// few of each subchannel.
+    /// few of each subchannel. It gives up when the work done reaches `deadline`.
     pub(super) fn price(
         &mut self,
         subproblem: &Subproblem,
         prices: &Prices,
         convexity_duals: &[f64],
+        deadline: u64,
         work: &mut WorkCounter,
     ) -> Result<Priced, Stop> {
         let subchannels = self.problem.gains().subchannels();
         let mut best_profits = Vec::with_capacity(subchannels);
         let mut columns = Vec::new();
         self.candidates.set_prices(prices);
+        self.clusters_tried = 0;
         for subchannel in 0..subchannels {
             let steps = self.candidates.list_clusters(subproblem, subchannel)?;
-            let Candidates { clusters, width, .. } = &self.candidates;
-            self.table.price(prices, subchannel, clusters, *width, &mut self.worths);
-            if self.problem.is_interrupted() {
-                return Err(Stop::Interrupted);
-            }
-
-            let ranking =
-                self.rank(prices, convexity_duals.get(subchannel).copied().unwrap_or(f64::NEG_INFINITY));
-            best_profits.push(ranking.highest);
-            let mut added = 0;
-            for (places, _) in ranking.leaders {
-                if let Some(places) = places
-                    && let Some(mut column) = prices.respond(self.problem, subchannel, &Table::group(places))
-                {
-                    self.drop_idle_users(&mut column, subproblem, prices);
-                    columns.push(column);
-                    added += 1;
-                }
-            }
-
-            let of_table = worth_work(&self.table, prices) * clusters.len();
-            if !work.spend(20 * steps + of_table + 4 * SCALAR_WORTH_WORK * added) {
-                return Err(Stop::Interrupted);
+            work.spend(20 * steps);
+            let threshold = convexity_duals.get(subchannel).copied().unwrap_or(f64::NEG_INFINITY);
+            best_profits.push(self.price_listed(
+                subproblem,
+                prices,
+                subchannel,
+                threshold,
+                &mut columns,
+                work,
+            )?);
+            self.clusters_tried += self.worths.len();
+            if !work.is_before(deadline) {
+                return Err(Stop::WorkLimit);
             }
         }
         // A subchannel without any feasible cluster leaves no seating.
         let is_infeasible = best_profits.contains(&f64::NEG_INFINITY);
         let bound = if is_infeasible { f64::NEG_INFINITY } else { self.lagrangian.at(prices, &best_profits) };
         Ok(Priced { bound, columns })
+    }
+
+    /// Heuristic pricing: the columns that gain among the neighbours of those that the `master` uses. It gives no bound.
+    pub(super) fn price_neighbours(
+        &mut self,
+        subproblem: &Subproblem,
+        master: &RestrictedMaster,
+        convexity_duals: &[f64],
+        work: &mut WorkCounter,
+    ) -> Result<Vec<PricedCluster>, Stop> {
+        let prices = master.prices();
+        let mut in_use = vec![Vec::new(); convexity_duals.len()];
+        for (column, _) in master.basis() {
+            in_use[column.subchannel].push(&column.users[..]);
+        }
+        let mut columns = Vec::new();
+        for (subchannel, seeds) in in_use.iter().enumerate() {
+            self.candidates.width = self.problem.limits().largest;
+            neighbours::list(self.problem, subproblem, subchannel, seeds, &mut self.candidates.clusters);
+            work.spend(10 * self.candidates.clusters.len());
+            self.price_listed(
+                subproblem,
+                &prices,
+                subchannel,
+                convexity_duals[subchannel],
+                &mut columns,
+                work,
+            )?;
+        }
+        Ok(columns)
+    }
+
+    /// Adds to `columns` the best few of the clusters that were last listed, if they beat the `threshold`. Returns the highest
+    /// reduced profit.
+    fn price_listed(
+        &mut self,
+        subproblem: &Subproblem,
+        prices: &Prices,
+        subchannel: usize,
+        threshold: f64,
+        columns: &mut Vec<PricedCluster>,
+        work: &mut WorkCounter,
+    ) -> Result<f64, Stop> {
+        let range = subproblem.range(subchannel);
+        let mut done = self.find_worths(prices, subchannel, range, threshold);
+        let ranking = self.rank(prices, threshold);
+        for places in ranking.leaders.iter().filter_map(|&(places, _)| places) {
+            done += response_work(self.problem, prices);
+            // A worth may have been overstated.
+            if let Some(mut column) = prices.respond(self.problem, subchannel, &Table::group(places), range)
+                && prices.reduced_profit(self.problem, &column) > threshold
+            {
+                self.drop_idle_users(&mut column, subproblem, prices);
+                columns.push(column);
+            }
+        }
+        if !work.spend(done) || self.problem.is_interrupted() {
+            return Err(Stop::Interrupted);
+        }
+        Ok(ranking.highest)
+    }
+
+    /// Finds the worths of the clusters that were last listed, and returns the work. One that can beat neither an earlier
+    /// cluster's reduced profit nor the `threshold` may be overstated, up to that.
+    fn find_worths(
+        &mut self,
+        prices: &Prices,
+        subchannel: usize,
+        range: PowerRange,
+        threshold: f64,
+    ) -> usize {
+        let Candidates { clusters, width, .. } = &self.candidates;
+        if !prices.pays_rates() && range == PowerRange::ANY {
+            self.table.price(prices.power, subchannel, clusters, *width, &mut self.worths);
+            return worth_work(&self.table) * clusters.len();
+        }
+        self.worths.clear();
+        let mut to_beat = threshold;
+        for places in clusters.chunks_exact(*width).take_while(|_| !self.problem.is_interrupted()) {
+            let users = Table::group(places);
+            let fees = prices.of_seats(&users);
+            let worth = prices.worth(self.problem, subchannel, &users, range, to_beat + fees);
+            to_beat = to_beat.max(worth - fees);
+            self.worths.push(worth);
+        }
+        response_work(self.problem, prices) / 8 * clusters.len()
     }
 
     /// Ranks the clusters that were last listed by their reduced profits.
@@ -127,7 +208,7 @@ impl<'a> Pricing<'a> {
         }
         for place in (0..column.rates.len()).rev() {
             let user = column.users[place];
-            let is_paid_to_come = prices.users[user] < 0.0;
+            let is_paid_to_come = prices.of_seats(&[user]) < 0.0;
             if column.rates[place] == 0.0
                 && !is_paid_to_come
                 && !subproblem.seated()[column.subchannel].contains(&user)

@@ -1,18 +1,24 @@
 //! A subproblem of branch and bound: the seatings that keep one node's branching decisions. (What column generation calls
 //! its subproblem is in `pricing`.)
 //!
-//! A decision fixes whether one user sits on one subchannel. It only strikes clusters from the pricing, and adds no row to
-//! the master.
+//! A decision fixes whether one user sits on one subchannel, or limits one subchannel's power. It only narrows the pricing,
+//! and adds no row to the master.
 
-use crate::Split;
-use noma_model::Problem;
-use noma_power::internal::{Group, PricedCluster};
+use crate::{PowerSplit, Split};
+use noma_model::{Clusters, Problem};
+use noma_power::internal::{Group, PowerRange, PricedCluster};
 
-/// A seat, fixed as taken or as not taken.
+/// What a node is cut on: whether a seat is taken, or whether a subchannel spends at most some power.
+#[derive(Clone, Copy)]
+pub(super) enum Question {
+    Seat(Split),
+    Power(PowerSplit),
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Decision {
-    pub(super) seat: Split,
-    pub(super) is_taken: bool,
+    pub(super) question: Question,
+    pub(super) is_yes: bool,
 }
 
 pub(super) struct Subproblem<'a> {
@@ -22,22 +28,50 @@ pub(super) struct Subproblem<'a> {
     decided: Vec<Group>,
     /// For each user, how many seats it must have.
     seats_held: Vec<usize>,
+    /// Whether no further seat may be taken.
+    has_fixed_clusters: bool,
+    /// For each subchannel.
+    ranges: Vec<PowerRange>,
 }
 
 impl<'a> Subproblem<'a> {
-    /// Each of `decisions` must be on a seat that the others leave [undecided](Self::is_undecided).
-    pub(super) fn new(problem: &'a Problem, decisions: &[Decision]) -> Self {
-        let mut seated = vec![Group::new(); problem.gains().subchannels()];
+    /// No seat of `decisions` may be one that the others have [decided](Self::is_undecided), and none at all if the clusters
+    /// are `fixed`.
+    pub(super) fn new(problem: &'a Problem, fixed: Option<&Clusters>, decisions: &[Decision]) -> Self {
+        let subchannels = problem.gains().subchannels();
+        let mut seated = match fixed {
+            Some(clusters) => clusters.iter().map(Group::from_slice).collect(),
+            None => vec![Group::new(); subchannels],
+        };
         let mut decided = seated.clone();
-        let mut seats_held = vec![0; problem.gains().users()];
-        for &Decision { seat, is_taken } in decisions {
-            decided[seat.subchannel].push(seat.user);
-            if is_taken {
-                seated[seat.subchannel].push(seat.user);
-                seats_held[seat.user] += 1;
+        let mut ranges = vec![PowerRange::ANY; subchannels];
+        for &Decision { question, is_yes } in decisions {
+            match question {
+                Question::Seat(seat) => {
+                    decided[seat.subchannel].push(seat.user);
+                    if is_yes {
+                        seated[seat.subchannel].push(seat.user);
+                    }
+                }
+                Question::Power(cut) => {
+                    let range = &mut ranges[cut.subchannel];
+                    if is_yes {
+                        range.most = range.most.min(cut.power_w);
+                    } else {
+                        range.least = range.least.max(cut.power_w);
+                    }
+                }
             }
         }
-        Self { problem, seated, decided, seats_held }
+        let mut seats_held = vec![0; problem.gains().users()];
+        for &user in seated.iter().flatten() {
+            seats_held[user] += 1;
+        }
+        Self { problem, seated, decided, seats_held, has_fixed_clusters: fixed.is_some(), ranges }
+    }
+
+    pub(super) fn range(&self, subchannel: usize) -> PowerRange {
+        self.ranges[subchannel]
     }
 
     /// For each subchannel, the users who must be there.
@@ -49,7 +83,8 @@ impl<'a> Subproblem<'a> {
     #[inline]
     pub(super) fn is_undecided(&self, subchannel: usize, user: usize) -> bool {
         let limits = self.problem.limits();
-        self.seats_held[user] < limits.seats_per_user
+        !self.has_fixed_clusters
+            && self.seats_held[user] < limits.seats_per_user
             && self.seated[subchannel].len() < limits.largest
             && !self.decided[subchannel].contains(&user)
     }
@@ -69,7 +104,9 @@ impl<'a> Subproblem<'a> {
     /// Whether `column` keeps the decisions.
     pub(super) fn allows(&self, column: &PricedCluster) -> bool {
         let seated = &self.seated[column.subchannel];
-        seated.iter().all(|user| column.users.contains(user))
+        let range = self.ranges[column.subchannel];
+        (range.least..=range.most).contains(&column.power)
+            && seated.iter().all(|user| column.users.contains(user))
             && column
                 .users
                 .iter()

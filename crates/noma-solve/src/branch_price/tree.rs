@@ -3,8 +3,8 @@
 //! The open node with the highest bound comes next (best first). But a third of the nodes are taken in *dives*, which go on
 //! to the likelier child until one is a leaf, and so find whole seatings early.
 
-use super::subproblem::Decision;
-use crate::{Branch, Certificate, Split};
+use super::subproblem::{Decision, Question};
+use crate::{Branch, Certificate};
 use noma_power::internal::{PricedCluster, Prices};
 use std::{
     cmp::Ordering,
@@ -30,9 +30,9 @@ pub(super) struct Node {
 
 #[derive(Clone, Copy)]
 struct Children {
-    seat: Split,
-    with_seat: NodeId,
-    without_seat: NodeId,
+    question: Question,
+    yes: NodeId,
+    no: NodeId,
 }
 
 pub(super) struct Tree {
@@ -84,14 +84,14 @@ impl Tree {
 
     /// Opens two children, for the `likelier` decision and for its opposite. Both start from `columns`.
     pub(super) fn branch(&mut self, node: NodeId, likelier: Decision, columns: Vec<PricedCluster>) {
-        let seat = likelier.seat;
+        let question = likelier.question;
         let columns = Rc::from(columns);
-        let with_seat = self.add_child(node, Decision { seat, is_taken: true }, &columns);
-        let without_seat = self.add_child(node, Decision { seat, is_taken: false }, &columns);
-        self[node].children = Some(Children { seat, with_seat, without_seat });
+        let yes = self.add_child(node, Decision { question, is_yes: true }, &columns);
+        let no = self.add_child(node, Decision { question, is_yes: false }, &columns);
+        self[node].children = Some(Children { question, yes, no });
         self[node].parent_columns = [].into();
-        self.fresh_child = Some(if likelier.is_taken { with_seat } else { without_seat });
-        self.enqueue(if likelier.is_taken { without_seat } else { with_seat });
+        self.fresh_child = Some(if likelier.is_yes { yes } else { no });
+        self.enqueue(if likelier.is_yes { no } else { yes });
     }
 
     /// Makes the node a leaf, with the bound that it has.
@@ -136,7 +136,7 @@ impl Tree {
         self.queue.peek().map_or(self.closed_bound, |best| best.bound.max(self.closed_bound))
     }
 
-    /// Every node's prices, depth first, and the child with the seat before the one without.
+    /// Every node's prices, depth first, and the child with the seat, or with less power, before the other.
     pub(super) fn certificate(&self) -> Certificate {
         let mut branches = Vec::new();
         let mut stack = vec![ROOT];
@@ -145,18 +145,22 @@ impl Tree {
             let mut branch = Branch::new(prices.power, prices.users.clone());
             branch.rate_prices = prices.rates.clone();
             if let Some(children) = children {
-                branch.split = Some(children.seat);
-                stack.push(children.without_seat);
-                stack.push(children.with_seat);
+                match children.question {
+                    Question::Seat(split) => branch.split = Some(split),
+                    Question::Power(split) => branch.power_split = Some(split),
+                }
+                stack.push(children.no);
+                stack.push(children.yes);
             }
             branches.push(branch);
         }
         let root = branches.remove(0);
         let mut certificate = Certificate::default();
         certificate.power_price = Some(root.power_price);
-        certificate.user_prices = Some(root.user_prices);
+        certificate.user_prices = (!root.user_prices.is_empty()).then_some(root.user_prices);
         certificate.rate_prices = root.rate_prices;
         certificate.split = root.split;
+        certificate.power_split = root.power_split;
         certificate.branches = branches;
         certificate
     }

@@ -1,48 +1,40 @@
 //! `sum-ee`, `sum-rate` and `global-ee`, whose earnings add up over the subchannels. Branch and price takes them as they are.
 
-use super::{optimal, simple_bounds};
+use super::{follow_plan, simple_bounds};
 use crate::{
     Error,
-    branch_price::{self, Goal, Outcome},
+    branch_price::{self, Goal},
     local,
-    proof::Proof,
+    proof::{Outcome, Proof},
     scored::ScoredClusters,
     work::WorkCounter,
 };
 use noma_model::Problem;
 
-/// Clusters of so many can be priced in the usual cells.
-const FEW_USERS: usize = 5;
-
 pub(super) fn improve(
     problem: &Problem,
-    incumbent: ScoredClusters,
+    mut incumbent: ScoredClusters,
     work_limit: u64,
     work: &mut WorkCounter,
 ) -> Result<Outcome, Error> {
-    let outcome = branch_price::search(problem, incumbent, Goal::Optimum, work_limit, work)?;
-    match outcome.proof {
-        Proof::Nothing => without_pricing(problem, outcome.incumbent, work),
-        Proof::Bound(..) | Proof::Infeasible(_) => Ok(outcome),
+    let mut first_proof = Proof::Nothing;
+    if problem.may_split_rates() && problem.form().sums_efficiencies() {
+        // Pricing is dear here. The optimum without minimum rates is a cheap start and bound, and may keep them anyway.
+        let relaxed = work.aside(|work| follow_plan(&problem.without_min_rates(), 0, work))?;
+        incumbent.offer(ScoredClusters::new(problem, relaxed.incumbent.clusters, work)?);
+        first_proof = relaxed.proof;
+        if !first_proof.leaves_gap(problem, &incumbent) {
+            return Ok(Outcome { incumbent, proof: first_proof });
+        }
     }
-}
-
-/// Where there are too many clusters to price: a local search from the better of `incumbent` and the optimum with smaller
-/// clusters, and a loose bound.
-fn without_pricing(
-    problem: &Problem,
-    mut incumbent: ScoredClusters,
-    work: &mut WorkCounter,
-) -> Result<Outcome, Error> {
-    let gains = problem.gains();
-    let smaller = (gains.users().div_ceil(gains.subchannels()) + 1).min(problem.limits().largest - 1);
-    if problem.limits().has_free_sizes && smaller > 0 && !work.is_stopped() {
-        let mut settings = problem.settings().clone();
-        settings.max_users_per_subchannel = Some(smaller.min(FEW_USERS));
-        let with_smaller = optimal(&problem.with_settings(settings), 0, work)?;
-        incumbent.offer(ScoredClusters::new(problem, with_smaller.clusters, work)?);
-        work.progress.upper_bound = None;
+    let Outcome { incumbent, proof } =
+        branch_price::search(problem, incumbent, Goal::Optimum, work_limit, work)?;
+    match proof.or_tighter(first_proof) {
+        // There were too many clusters to price.
+        Proof::Nothing => Ok(Outcome {
+            incumbent: local::explore(problem, incumbent, work)?,
+            proof: simple_bounds::without_limits(problem)?,
+        }),
+        proof => Ok(Outcome { incumbent, proof }),
     }
-    let incumbent = local::explore(problem, incumbent, work)?;
-    Ok(Outcome { incumbent, proof: simple_bounds::without_limits(problem)? })
 }

@@ -3,41 +3,41 @@
 //! That is the objective `min-power`. It also decides feasibility under every other objective, and gives `required_power`.
 
 use super::{
+    first_incumbent,
     plan::has_no_spare_seat,
     simple_bounds::{self, BEYOND_REACH},
 };
 use crate::{
     Certificate, Error,
-    branch_price::{self, Goal, Outcome},
+    branch_price::{self, Goal},
     local,
-    proof::{Proof, Searched},
+    proof::{Outcome, Proof},
     scored::ScoredClusters,
     work::WorkCounter,
 };
 use noma_model::{Clusters, Problem};
 
 /// The plan for `min-power`.
-pub(super) fn optimum(problem: &Problem, work_limit: u64, work: &mut WorkCounter) -> Result<Searched, Error> {
-    let start = ScoredClusters::new(problem, local::start(problem, work)?, work)?;
+pub(super) fn optimum(problem: &Problem, work_limit: u64, work: &mut WorkCounter) -> Result<Outcome, Error> {
+    let start = first_incumbent::first_seating(problem, work)?;
     work.reports_power = true;
     let cheapest =
         search(problem, &start.clusters, Goal::LeastPower { budget: problem.budget() }, work_limit, work)?;
     if !problem.affords(cheapest.incumbent.power) {
         return Ok(over_budget(problem, cheapest));
     }
-    let best = ScoredClusters::new(problem, cheapest.incumbent.clusters, work)?;
-    Ok(Searched { clusters: best.clusters, proof: cheapest.proof })
+    Ok(cheapest)
 }
 
 /// What follows if the `cheapest` clusters need more than the budget: infeasibility, if the bound is over it too.
-pub(super) fn over_budget(problem: &Problem, cheapest: Outcome) -> Searched {
+pub(super) fn over_budget(problem: &Problem, cheapest: Outcome) -> Outcome {
     let proof = match cheapest.proof {
         Proof::Bound(merit, certificate) if !problem.affords(-merit) => {
             Proof::over_budget((-merit).min(BEYOND_REACH), certificate)
         }
         _ => Proof::Nothing,
     };
-    Searched { clusters: cheapest.incumbent.clusters, proof }
+    Outcome { incumbent: ScoredClusters { is_feasible: false, ..cheapest.incumbent }, proof }
 }
 
 /// The clusters that need the least power, as far as `goal` asks, and no more than `known` ones need. The proof's merit

@@ -4,9 +4,9 @@
 use super::{least_power, simple_bounds};
 use crate::{
     Certificate, Error,
-    branch_price::{Goal, Outcome, TOLERANCE},
+    branch_price::{Goal, TOLERANCE},
     local,
-    proof::Proof,
+    proof::{Outcome, Proof},
     scored::ScoredClusters,
     work::{Progress, STEP, WorkCounter},
 };

@@ -6,9 +6,9 @@
 use super::{UNPROVEN_SHARE, least_power};
 use crate::{
     Certificate, Error,
-    branch_price::{self, Goal, Outcome, TOLERANCE},
+    branch_price::{self, Goal, TOLERANCE},
     local,
-    proof::Proof,
+    proof::{Outcome, Proof},
     scored::ScoredClusters,
     work::WorkCounter,
 };
@@ -87,11 +87,8 @@ fn serve_cheaper_users(
         return Ok(false);
     }
     let tighter = problem.with_settings(settings);
-    // The watcher hears nothing lasting of the tighter problem.
-    let progress = work.progress;
     let start = ScoredClusters::new(&tighter, incumbent.clusters.clone(), work)?;
-    let found = most_served(&tighter, start, work_limit, work)?.incumbent;
+    let found = work.aside(|work| most_served(&tighter, start, work_limit, work))?.incumbent;
     let rival = ScoredClusters::new(problem, found.clusters, work)?;
-    work.progress = progress;
     Ok(incumbent.offer(rival))
 }

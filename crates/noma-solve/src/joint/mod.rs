@@ -1,7 +1,7 @@
 //! The pairing `optimal`: the joint optimum of seating and power. "All pairings" in docs/optimum.md derives it.
 //!
 //! This module picks a problem's [`Plan`], and each plan has a file. Most start from a local search, and then hand
-//! [`branch_price`](crate::branch_price) the problem or one derived from it.
+//! [`branch_price`](crate::branch_price) the problem or one derived from it. Where that leaves a gap, `tighter` has the last word.
 
 mod additive;
 mod first_incumbent;
@@ -10,13 +10,13 @@ mod max_min;
 mod max_served;
 mod one_pairing;
 mod plan;
-pub(crate) mod relaxed;
+mod relaxed;
 mod simple_bounds;
+mod tighter;
 
-use crate::{Error, branch_price::Outcome, proof::Searched, scored::ScoredClusters, work::WorkCounter};
+use crate::{Error, proof::Outcome, scored::ScoredClusters, work::WorkCounter};
 use first_incumbent::Start;
 use noma_model::{Feature, Problem};
-use noma_power::internal::Relaxation;
 use plan::Plan;
 
 /// A search that can prove nothing gets one part in so many of the work limit.
@@ -30,17 +30,19 @@ pub(crate) fn supports(feature: Feature) -> bool {
 }
 
 /// The best clusters for `problem` or, if none is feasible, those that need the least power.
-pub(crate) fn optimal(problem: &Problem, work_limit: u64, work: &mut WorkCounter) -> Result<Searched, Error> {
+pub(crate) fn optimal(problem: &Problem, work_limit: u64, work: &mut WorkCounter) -> Result<Outcome, Error> {
+    let outcome = follow_plan(problem, work_limit, work)?;
+    tighter::improve(problem, outcome, work_limit, work)
+}
+
+fn follow_plan(problem: &Problem, work_limit: u64, work: &mut WorkCounter) -> Result<Outcome, Error> {
     match Plan::of(problem)? {
-        Plan::Relaxed(Relaxation::PerfectSic) => relaxed::with_residual(problem, work_limit, work),
-        Plan::OnePairing => one_pairing::optimum(problem),
-        Plan::OneSeatEach => optimal(&problem.with_one_seat_each(), work_limit, work),
+        Plan::PerfectSic => relaxed::with_residual(problem, work_limit, work),
+        Plan::OnePairing => one_pairing::optimum(problem, work),
+        Plan::OneSeatEach => follow_plan(&problem.with_one_seat_each(), work_limit, work),
         Plan::LeastPower => least_power::optimum(problem, work_limit, work),
         Plan::MaxMin => start_and(max_min::improve, problem, work_limit, work),
         Plan::MaxServed => start_and(max_served::improve, problem, work_limit, work),
-        Plan::Relaxed(Relaxation::NoMinRates) => {
-            start_and(relaxed::improve_split_efficiency, problem, work_limit, work)
-        }
         Plan::BranchAndPrice => start_and(additive::improve, problem, work_limit, work),
     }
 }
@@ -54,12 +56,9 @@ fn start_and(
     problem: &Problem,
     work_limit: u64,
     work: &mut WorkCounter,
-) -> Result<Searched, Error> {
+) -> Result<Outcome, Error> {
     match first_incumbent::find(problem, work_limit, work)? {
-        Start::Infeasible(searched) => Ok(searched),
-        Start::Feasible(incumbent) => {
-            let Outcome { incumbent, proof } = improve(problem, incumbent, work_limit, work)?;
-            Ok(Searched { clusters: incumbent.clusters, proof })
-        }
+        Start::Infeasible(outcome) => Ok(outcome),
+        Start::Feasible(incumbent) => improve(problem, incumbent, work_limit, work),
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::Error;
 use noma_model::{Problem, internal::Form};
-use noma_power::internal::{Exactness, Relaxation};
+use noma_power::internal::Exactness;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Plan {
@@ -18,20 +18,18 @@ pub(super) enum Plan {
     MaxServed,
     /// `sum-ee`, `sum-rate` and `global-ee`: branch and price on the problem itself.
     BranchAndPrice,
-    /// The bound is that of an easier problem, and the clusters are only good ones.
-    Relaxed(Relaxation),
+    /// A residual that the exact method declines. The bound is that without it, and the clusters are only good ones.
+    PerfectSic,
 }
 
 impl Plan {
     pub(super) fn of(problem: &Problem) -> Result<Self, Error> {
-        let subchannels = problem.gains().subchannels();
-        Ok(match Exactness::of(problem.settings(), subchannels, problem.gains().users()) {
+        Ok(match Exactness::of_problem(problem) {
             Exactness::Declined(reason) => return Err(noma_pairing::Error::Declined(reason).into()),
-            Exactness::Relaxed(Relaxation::PerfectSic) => Self::Relaxed(Relaxation::PerfectSic),
-            _ if problem.has_one_pairing() => Self::OnePairing,
             _ if has_no_spare_seat(problem) => Self::OneSeatEach,
-            Exactness::Relaxed(Relaxation::NoMinRates) => Self::Relaxed(Relaxation::NoMinRates),
-            Exactness::Exact => match problem.form() {
+            Exactness::Relaxed => Self::PerfectSic,
+            _ if problem.has_one_pairing() => Self::OnePairing,
+            Exactness::Exact | Exactness::NotConcave => match problem.form() {
                 form if form.is_least_power() => Self::LeastPower,
                 Form::Sum(_) | Form::Ratio => Self::BranchAndPrice,
                 Form::Lowest => Self::MaxMin,

@@ -1,4 +1,4 @@
-//! Local search over seatings in which each user has at most one seat. It finds incumbents, and proves nothing.
+//! Local search over seatings. It finds incumbents, and proves nothing.
 //!
 //! At the present allocation's price on power, the objective splits into one worth for each cluster (`surrogate`). A move
 //! proposes clusters of a higher total worth, and the exact method scores the proposal.
@@ -8,13 +8,18 @@
 //! | `reseat` | all users at once | a linear assignment of users to seats |
 //! | `reassign` | one place of every cluster, or whole clusters | a linear assignment to subchannels |
 //! | `swap` | two users | by trying all pairs |
+//!
+//! Those are for users with one seat each. `shares` has the moves for rates that are split.
 
 mod moves;
 mod reseat;
+mod shares;
 mod start;
 mod surrogate;
 
-pub(crate) use start::{greedy, start};
+pub(crate) use reseat::list_with_each_user;
+pub(crate) use shares::shift_rates;
+pub(crate) use start::{greedy, quick_start, start};
 pub(crate) use surrogate::least_power_for_served;
 
 use crate::{Error, scored::ScoredClusters, work::WorkCounter};

@@ -136,8 +136,8 @@ impl LocalSearch<'_, '_> {
             }
             let width = partners.len() + 1;
             list_with_each_user(problem.ranking(subchannel), &partners, &mut clusters);
-            table.price(prices, subchannel, &clusters, width, &mut worths);
-            if !self.work.spend(worth_work(&table, prices) * clusters.len()) || problem.is_interrupted() {
+            table.price(prices.power, subchannel, &clusters, width, &mut worths);
+            if !self.work.spend(worth_work(&table) * clusters.len()) || problem.is_interrupted() {
                 return None;
             }
 
@@ -223,7 +223,7 @@ fn trades(old: &[Group], new: &[Group], users: usize) -> Vec<Vec<usize>> {
 
 /// Replaces `clusters` by the `partners` with each user in turn, and then by the `partners` alone. Each cluster has the
 /// highest of `ranking` first.
-fn list_with_each_user(ranking: &[f64], partners: &[usize], clusters: &mut Vec<u16>) {
+pub(crate) fn list_with_each_user(ranking: &[f64], partners: &[usize], clusters: &mut Vec<u16>) {
     let width = partners.len() + 1;
     clusters.clear();
     clusters.resize((ranking.len() + 1) * width, Table::NOBODY);

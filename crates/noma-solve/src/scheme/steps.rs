@@ -7,16 +7,19 @@ use crate::{
     exhaustive,
     joint::{self, least_power},
     methods::PairingKind,
-    proof::{Conclusion, Proof, Searched},
+    powers,
+    proof::{Conclusion, Outcome, Proof},
     work::WorkCounter,
 };
 use noma_model::{Allocation, Clusters, Problem, Purpose, Stream};
-use noma_power::Allocator;
+use noma_power::{Allocator, internal::best_known};
 use noma_verify::{Scope, Status};
 
 /// What the first step gives.
 pub(super) struct Paired {
     pub(super) clusters: Clusters,
+    /// The best powers that a search has found for them.
+    allocation: Option<Allocation>,
     /// What was shown of all pairings, if they were searched.
     proof: Option<Proof>,
 }
@@ -31,6 +34,13 @@ struct Powered {
     proof: Proof,
 }
 
+impl Powered {
+    fn judged(problem: &Problem, allocation: Allocation, proof: Proof) -> Result<Self, Error> {
+        let assessment = problem.assess(&allocation)?;
+        Ok(Self { allocation, value: Some(assessment.value), is_feasible: assessment.is_feasible(), proof })
+    }
+}
+
 impl Scheme {
     /// A solution without the methods' names and `required_power`.
     pub(super) fn run(
@@ -40,10 +50,15 @@ impl Scheme {
         trial: u64,
         work: &mut WorkCounter,
     ) -> Result<Solution, Error> {
-        let paired = self.pair(problem, seed, trial, work)?;
+        let Paired { clusters, allocation, proof } = self.pair(problem, seed, trial, work)?;
         let powered = match self.power.allocator() {
-            Some(allocator) => allocated_power(allocator, problem, paired.clusters, seed, trial)?,
-            None => exact_power(problem, paired.clusters, paired.proof.is_some())?,
+            Some(swarm) if self.power.replaces_exact => {
+                let own = allocated_power(swarm, problem, clusters, seed, trial)?;
+                better_of(problem, own, allocation)?
+            }
+            Some(allocator) => allocated_power(allocator, problem, clusters, seed, trial)?,
+            None if proof.is_some() => searched_power(problem, clusters, allocation, work)?,
+            None => exact_power(problem, clusters, work)?,
         };
         if self.power.replaces_exact
             && !powered.is_feasible
@@ -53,8 +68,8 @@ impl Scheme {
         }
 
         // After a search over pairings, only that search's proof counts.
-        let scope = if paired.proof.is_some() { Scope::AllPairings } else { Scope::Clusters };
-        let proof = paired.proof.unwrap_or(powered.proof);
+        let scope = if proof.is_some() { Scope::AllPairings } else { Scope::Clusters };
+        let proof = proof.unwrap_or(powered.proof);
         let feasible_value = if powered.is_feasible { powered.value } else { None };
         let Conclusion { status, upper_bound, certificate } =
             proof.conclude(scope, problem.settings().objective, feasible_value, self.power.is_exact());
@@ -78,23 +93,26 @@ impl Scheme {
         work: &mut WorkCounter,
     ) -> Result<Paired, Error> {
         self.check(problem.settings(), problem.gains().subchannels(), problem.gains().users())?;
-        let Searched { clusters, proof } = match &self.pairing.kind {
+        let (clusters, allocation, proof) = match &self.pairing.kind {
             PairingKind::Optimal { work_limit } => {
-                joint::optimal(&without_tolerance(problem), *work_limit, work)?
+                let Outcome { incumbent, proof } =
+                    joint::optimal(&without_tolerance(problem), *work_limit, work)?;
+                (incumbent.clusters, incumbent.allocation, Some(proof))
             }
-            PairingKind::Exhaustive => exhaustive::optimal(&without_tolerance(problem), work)?,
-            PairingKind::Fixed(lists) => {
-                return Ok(Paired { clusters: problem.clusters(lists)?, proof: None });
+            PairingKind::Exhaustive => {
+                let enumerated = exhaustive::optimal(&without_tolerance(problem), work)?;
+                (enumerated.clusters, None, Some(enumerated.proof))
             }
+            PairingKind::Fixed(lists) => (problem.clusters(lists)?, None, None),
             PairingKind::Rule(rule) => {
                 let clusters = rule.pair(problem, &mut Stream::new(seed, trial, Purpose::Pairing))?;
                 if problem.is_interrupted() {
                     return Err(Error::Interrupted);
                 }
-                return Ok(Paired { clusters: problem.in_decoding_order(clusters), proof: None });
+                (problem.in_decoding_order(clusters), None, None)
             }
         };
-        Ok(Paired { clusters, proof: Some(proof) })
+        Ok(Paired { clusters, allocation, proof })
     }
 
     /// The solution that proves `problem` infeasible, if `min-power` does: the constraints are the same for every
@@ -162,17 +180,39 @@ fn allocated_power(
     let powers = allocator.allocate(problem, &clusters, &mut Stream::new(seed, trial, Purpose::Power))?;
     let judge = noma_power::internal::judge(problem, allocator);
     let allocation = noma_power::internal::allocation(&judge, clusters, powers)?;
-    let assessment = judge.assess(&allocation)?;
-    Ok(Powered {
-        allocation,
-        value: Some(assessment.value),
-        is_feasible: assessment.is_feasible(),
-        proof: Proof::Nothing,
-    })
+    Powered::judged(&judge, allocation, Proof::Nothing)
 }
 
-/// The exact method's powers, or none at all if it has no feasible ones. Clusters that `were_searched` lose their idle seats.
-fn exact_power(problem: &Problem, clusters: Clusters, were_searched: bool) -> Result<Powered, Error> {
+/// The swarm's `own` powers, or if they are better, those that a search has `found` or that the exact method's heuristic gives.
+fn better_of(problem: &Problem, own: Powered, mut found: Option<Allocation>) -> Result<Powered, Error> {
+    if found.is_none() && !problem.form().counts_users() {
+        found = best_known(problem, own.allocation.clusters())?.map(|optimum| optimum.allocation);
+    }
+    let Some(allocation) = found else { return Ok(own) };
+    let rival = Powered::judged(problem, allocation, Proof::Nothing)?;
+    let merit = |powered: &Powered| powered.value.map(|value| problem.settings().objective.merit(value));
+    Ok(if rival.is_feasible && (!own.is_feasible || merit(&rival) > merit(&own)) { rival } else { own })
+}
+
+/// The powers that a search over pairings has `found`, or else the exact method's, without the idle seats.
+fn searched_power(
+    problem: &Problem,
+    clusters: Clusters,
+    found: Option<Allocation>,
+    work: &mut WorkCounter,
+) -> Result<Powered, Error> {
+    let mut powered = match found {
+        Some(allocation) => Powered::judged(problem, allocation, Proof::Nothing)?,
+        None => exact_power(problem, clusters, work)?,
+    };
+    if powered.is_feasible {
+        powered.allocation = without_idle_seats(problem, powered.allocation)?;
+    }
+    Ok(powered)
+}
+
+/// The exact method's powers, or none at all if it has no feasible ones.
+fn exact_power(problem: &Problem, clusters: Clusters, work: &mut WorkCounter) -> Result<Powered, Error> {
     let Some(optimum) = noma_power::exact(problem, &clusters)? else {
         let proof = Proof::of_infeasible_clusters(problem, &clusters);
         return silence(clusters, proof);
@@ -180,12 +220,19 @@ fn exact_power(problem: &Problem, clusters: Clusters, were_searched: bool) -> Re
     if !optimum.is_feasible && !optimum.bound.is_finite() {
         return silence(clusters, Proof::Nothing);
     }
-    let proof = Proof::of_optimum(problem, &optimum);
-    let mut allocation = optimum.allocation;
-    if were_searched && optimum.is_feasible {
-        allocation = without_idle_seats(problem, allocation)?;
+    if powers::has_gap(problem, &optimum)
+        && let Outcome { incumbent, proof } = powers::close_gap(problem, optimum.clone(), work)?
+        && let Some(allocation) = incumbent.allocation
+    {
+        return Powered::judged(problem, allocation, proof);
     }
-    Ok(Powered { allocation, value: Some(optimum.value), is_feasible: optimum.is_feasible, proof })
+    let proof = Proof::of_optimum(problem, &optimum);
+    Ok(Powered {
+        allocation: optimum.allocation,
+        value: Some(optimum.value),
+        is_feasible: optimum.is_feasible,
+        proof,
+    })
 }
 
 fn silence(clusters: Clusters, proof: Proof) -> Result<Powered, Error> {

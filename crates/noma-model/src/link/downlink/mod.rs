@@ -15,8 +15,9 @@ mod residual;
 
 use super::{
     FloorTerm, KernelTerms, Link, PerSeat, Properties, Seat, Signal,
-    curve::{EqualSplitPiece, LogPiece, RateCurve, Tail, rate_at_floor},
+    curve::{LogPiece, RateCurve, rate_at_floor},
     least_gain,
+    tail::{EqualSplitPiece, Shape, Tail},
 };
 use crate::{Access, DecodingOrder, Settings, Stream, limits::Limits};
 use libm::expm1;
@@ -40,13 +41,14 @@ impl Downlink {
         let place_matters = is_power_ordered || residual > 0.0;
         let properties = Properties {
             has_cancellation: true,
+            has_exact_curve: residual == 0.0 || limits.largest <= 2,
             has_concave_curve: residual == 0.0,
             has_sequential_floors: !place_matters,
             idle_seat_is_free: true,
             has_dominance: has_gain_order && (!place_matters || settings.has_equal_min_rates()),
             starves_outweighed: true,
-            has_hull: has_gain_order && !settings.power_order,
-            is_one_logarithm: has_gain_order && !place_matters && settings.has_equal_weights(),
+            has_hull: has_gain_order && !settings.power_order && residual == 0.0,
+            has_hull_curve: has_gain_order && !place_matters,
             kernel_terms: Some(KernelTerms { hears_earlier: true, residual }),
         };
         Self { residual, is_power_ordered, has_gain_order, properties }
@@ -65,25 +67,29 @@ impl Downlink {
         let weight = rate_per_nat * strongest.weight;
         let slope = strongest.gain / gamma_product;
         let piece = LogPiece { start: 0.0, rate: rate_at_floor(seats), weight, slope };
-
-        // Under `power_order` that ends where the strong user has half the power. If the weak one needs an SINR of 1 or
-        // more, it never has.
-        let mut tail = None;
-        if self.is_power_ordered
-            && let [strong, weak] = seats
-            && weak.sinr < 1.0
-        {
-            let crossing =
-                if weak.sinr > 0.0 { 2.0 * weak.sinr / (weak.gain * (1.0 - weak.sinr)) } else { 0.0 };
-            let start = (crossing - floor).max(0.0);
-            tail = Some(Tail::EqualSplit(EqualSplitPiece {
-                start,
-                weight,
-                strong: strong.gain,
-                weak: weak.gain,
-            }));
+        let mut curve = RateCurve::of_pieces(floor, smallvec![piece]);
+        if self.is_power_ordered {
+            curve.tails.extend(self.equal_split(seats, rate_per_nat, floor));
         }
-        RateCurve { floor, pieces: smallvec![piece], tail }
+        curve
+    }
+
+    /// Under `power_order`, a pair's strong user can gain alone only until it has half the power. This is the tail from there
+    /// on. If the weak user needs an SINR of 1 or more, there is none.
+    fn equal_split(&self, seats: &[Seat], rate_per_nat: f64, floor: f64) -> Option<Tail> {
+        let [strong, weak] = seats else { return None };
+        if !self.is_power_ordered || weak.sinr >= 1.0 {
+            return None;
+        }
+        let crossing = if weak.sinr > 0.0 { 2.0 * weak.sinr / (weak.gain * (1.0 - weak.sinr)) } else { 0.0 };
+        let piece = EqualSplitPiece {
+            floor,
+            weight: rate_per_nat * strong.weight,
+            strong: strong.gain,
+            weak: weak.gain,
+            residual: self.residual,
+        };
+        Some(Tail { start: (crossing - floor).max(0.0), end: f64::INFINITY, shape: Shape::EqualSplit(piece) })
     }
 }
 
@@ -159,13 +165,9 @@ impl Link for Downlink {
     }
 
     #[inline]
-    fn curve(&self, seats: &[Seat], rate_per_nat: f64, floor: f64, usual_extra: Option<f64>) -> RateCurve {
+    fn curve(&self, seats: &[Seat], rate_per_nat: f64, floor: f64) -> RateCurve {
         if self.leaves_residual(seats) {
-            let mut curve = RateCurve::flat(seats, floor);
-            if let Some(usual_extra) = usual_extra {
-                curve.tail = self.residual_piece(seats, rate_per_nat, floor, usual_extra).map(Tail::Residual);
-            }
-            curve
+            self.curve_with_residual(seats, rate_per_nat, floor)
         } else if has_equal_weights(seats) {
             self.equal_weights_curve(seats, rate_per_nat, floor)
         } else {
@@ -174,7 +176,7 @@ impl Link for Downlink {
     }
 
     fn powers(&self, seats: &[Seat], curve: &RateCurve, extra: f64, powers: &mut Vec<f64>) {
-        if let Some(Tail::EqualSplit(_)) = curve.tail_at(extra) {
+        if let Some(Tail { shape: Shape::EqualSplit(_), .. }) = curve.tail_at(extra) {
             powers.extend([0.5 * (curve.floor + extra); 2]);
         } else if self.leaves_residual(seats) {
             powers.extend(self.powers_with_residual(seats, curve, extra));

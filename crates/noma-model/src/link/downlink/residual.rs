@@ -1,57 +1,77 @@
-//! A downlink cluster above its floor, under a cancellation residual ε. Its best rate is not concave in its power, so
-//! this finds a good one, and proves nothing.
+//! A downlink cluster above its floor, under a cancellation residual ε. Its best rate is not concave in its power.
 //!
-//! One *favoured* user gets all that is spent above the floor, and the others keep exactly their minimum rates. All
-//! powers are then affine in the total, and that user's 1 + SINR is a ratio of two lines, whose logarithm is concave.
+//! Along an *edge*, one *favoured* user gets all that is spent above the floor, and the others keep exactly their minimum
+//! rates. All powers are then affine in the total, and that user's 1 + SINR is a ratio of two lines, whose logarithm is concave.
+//!
+//! A pair's best split is on an edge, in halves under `power_order`, or at the peak of its [`Interior`]. A larger cluster gets the
+//! best of its edges, which is only a good rate.
 
 use super::Downlink;
 use crate::link::{
     Link, PerSeat, Seat,
-    curve::{RateCurve, ResidualPiece, Tail},
+    curve::{RateCurve, rate_at_floor},
+    tail::{Interior, ResidualPiece, Shape, Tail},
 };
 use smallvec::smallvec;
 
 impl Downlink {
-    /// The piece of the user who makes the most of `usual_extra` watts above the `floor`; the earliest on a tie.
-    pub(super) fn residual_piece(
-        &self,
-        seats: &[Seat],
-        rate_per_nat: f64,
-        floor: f64,
-        usual_extra: f64,
-    ) -> Option<ResidualPiece> {
+    pub(super) fn curve_with_residual(&self, seats: &[Seat], rate_per_nat: f64, floor: f64) -> RateCurve {
+        let mut curve = RateCurve::flat(seats, floor);
         let powers = self.floor_powers(seats, floor);
-        let mut best = None;
-        let mut highest = f64::NEG_INFINITY;
-        for (place, seat) in seats.iter().enumerate().rev() {
+        let halves = self.equal_split(seats, rate_per_nat, floor);
+        for (place, seat) in seats.iter().enumerate() {
             let slopes = self.slopes(seats, place);
             // In W, at the floor and for each watt above it.
             let noise = 1.0 / seat.gain + self.interference(&powers, place);
             let noise_slope = self.interference(&slopes, place);
             let piece = ResidualPiece {
                 place,
+                rate: rate_at_floor(seats),
                 weight: rate_per_nat * seat.weight,
                 heard: (noise_slope + slopes[place]) / (noise + powers[place]),
                 noise: noise_slope / noise,
             };
-            if piece.heard > piece.noise {
-                let gain = piece.gain(usual_extra);
-                if best.is_none() || gain.total_cmp(&highest).is_ge() {
-                    best = Some(piece);
-                    highest = gain;
-                }
+            let end = match halves {
+                Some(halves) if place == 0 => halves.start,
+                _ => f64::INFINITY,
+            };
+            if piece.heard > piece.noise && end > 0.0 {
+                curve.tails.push(Tail { start: 0.0, end, shape: Shape::Residual(piece) });
             }
         }
-        best
+        curve.tails.extend(halves);
+
+        if let [strong, weak] = seats
+            && strong.weight < (1.0 - 2.0 * self.residual) * weak.weight
+            && weak.gain > 0.0
+        {
+            let interior = Interior {
+                floor,
+                weights: [strong, weak].map(|seat| rate_per_nat * seat.weight),
+                noises: [strong, weak].map(|seat| 1.0 / seat.gain),
+                sinrs: [strong.sinr, weak.sinr],
+                residual: self.residual,
+            };
+            if interior.end() > 0.0 {
+                curve.interior = Some(Box::new(interior));
+            }
+        }
+        curve
     }
 
-    /// The powers at `extra` watts above the floor of `curve`.
+    /// The powers at `extra` watts above the floor of `curve`, unless they are halves.
     pub(super) fn powers_with_residual(&self, seats: &[Seat], curve: &RateCurve, extra: f64) -> PerSeat<f64> {
         let mut powers = self.floor_powers(seats, curve.floor);
-        if let Some(Tail::Residual(piece)) = curve.tail {
-            for (power, slope) in powers.iter_mut().zip(self.slopes(seats, piece.place)) {
-                *power += slope * extra;
-            }
+        let Some(edge @ Tail { shape: Shape::Residual(piece), .. }) = curve.tail_at(extra) else {
+            return powers;
+        };
+        if let Some((split, rate)) = curve.interior.as_ref().and_then(|pair| pair.peak(extra))
+            && rate > edge.rate(extra)
+        {
+            return PerSeat::from_slice(&split);
+        }
+        for (power, slope) in powers.iter_mut().zip(self.slopes(seats, piece.place)) {
+            *power += slope * extra;
         }
         powers
     }

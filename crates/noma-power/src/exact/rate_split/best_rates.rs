@@ -9,7 +9,7 @@ use crate::{
 };
 use noma_model::{Clusters, Problem};
 
-/// The gap that ends the work under `sum-ee`, where responses are only good ones.
+/// The gap that ends the work under `sum-ee`, where it may not close without branches.
 const SETTLED: f64 = 1e-6;
 
 /// Improves `best`, which is feasible, and the bound of the `unconstrained` optimum, until they meet.
@@ -22,7 +22,8 @@ pub(super) fn optimum(
     let is_convex = !problem.form().sums_efficiencies();
     let final_gap = if is_convex { CLOSED } else { SETTLED };
     let power_price = unconstrained.as_ref().unwrap_or(&best).price.unwrap_or(0.0);
-    let prices = Prices { power: power_price, users: Vec::new(), rates: vec![0.0; clusters.users()] };
+    let rates = vec![0.0; clusters.users()];
+    let prices = Prices { power: power_price, users: Vec::new(), rates, are_capped: !is_convex };
     let mut split = RateSplit::new(problem, clusters, Scale::new(problem, best.value, best.power()), prices);
     let mut next_gap = 1e-2;
     for round in 1..=MAX_ROUNDS {
@@ -38,9 +39,8 @@ pub(super) fn optimum(
         split.master.set_efficiency(Scale::new(problem, best.value, best.power()));
         next_gap = (next_gap / 100.0).max(final_gap / 10.0);
     }
-    // Without convexity, the prices on rates prove nothing.
     Ok(match unconstrained {
-        Some(Optimum { bound, price, rate_prices, .. }) if !is_convex || bound <= split.bound => {
+        Some(Optimum { bound, price, rate_prices, .. }) if bound <= split.bound => {
             Optimum { bound: bound.max(best.value), price, rate_prices, ..best }
         }
         _ => Optimum {

@@ -2,17 +2,19 @@
 //! restricted master mixes them so that every user has its minimum rate.
 
 use super::CLOSED;
-use crate::dual::{
-    bound::LagrangianBound,
-    master::{RestrictedMaster, Scale},
-    prices::{PricedCluster, Prices},
+use crate::{
+    dual::{
+        bound::LagrangianBound,
+        master::{RestrictedMaster, Scale},
+        prices::{PricedCluster, Prices},
+        response::PowerRange,
+    },
+    exact::mix,
 };
 use noma_model::{Clusters, Problem};
 
 /// A gain in the master, as a share of a subchannel's worth, that counts as none.
 const NO_GAIN: f64 = CLOSED / 100.0;
-/// A rate may be short by this share, which the model forgives, where making it up could break a subchannel's budget.
-const SHORTFALL: f64 = 2e-11;
 
 pub(super) struct RateSplit<'a> {
     problem: &'a Problem,
@@ -31,14 +33,15 @@ fn responses(problem: &Problem, clusters: &Clusters, prices: &Prices) -> Vec<Pri
     clusters
         .iter()
         .enumerate()
-        .filter_map(|(subchannel, users)| prices.respond(problem, subchannel, users))
+        .filter_map(|(subchannel, users)| prices.respond(problem, subchannel, users, PowerRange::ANY))
         .collect()
 }
 
 impl<'a> RateSplit<'a> {
     pub(super) fn new(problem: &'a Problem, clusters: &'a Clusters, scale: Scale, prices: Prices) -> Self {
         let columns = responses(problem, clusters, &prices);
-        let worths: Vec<f64> = columns.iter().map(|column| prices.worth_of(column)).collect();
+        let worths: Vec<f64> =
+            columns.iter().map(|column| prices.worth_of(problem, column) + column.doubt).collect();
         let lagrangian = LagrangianBound::new(problem);
         let bound = lagrangian.at(&prices, &worths);
         let master = RestrictedMaster::new(problem, scale, &prices, columns);
@@ -59,8 +62,8 @@ impl<'a> RateSplit<'a> {
         let mut worths = Vec::with_capacity(convexity_duals.len());
         let mut has_new_columns = false;
         for column in responses(self.problem, self.clusters, &prices) {
-            let worth = prices.worth_of(&column);
-            worths.push(worth);
+            let worth = prices.worth_of(self.problem, &column);
+            worths.push(worth + column.doubt);
             if worth > convexity_duals[column.subchannel] {
                 self.master.add(column);
                 has_new_columns = true;
@@ -86,23 +89,6 @@ impl<'a> RateSplit<'a> {
         if !self.problem.is_interrupted() {
             self.master.polish();
         }
-        let mut by_subchannel: Vec<Vec<f64>> =
-            self.clusters.iter().map(|users| vec![0.0; users.len()]).collect();
-        for (column, share) in self.master.basis() {
-            for (sum, rate) in by_subchannel[column.subchannel].iter_mut().zip(&column.rates) {
-                *sum += share.max(0.0) * rate;
-            }
-        }
-        let rates = by_subchannel.concat();
-        let totals = self.clusters.totals(&rates);
-        let mut shares = Vec::with_capacity(rates.len());
-        for (rate, &user) in rates.iter().zip(self.clusters.seats()) {
-            shares.push(if totals[user] == 0.0 {
-                1.0 / f64::from(self.clusters.seat_counts()[user])
-            } else {
-                rate / (totals[user] * (1.0 + SHORTFALL))
-            });
-        }
-        shares
+        mix::shares(self.problem, self.clusters, &self.prices, self.master.basis())
     }
 }

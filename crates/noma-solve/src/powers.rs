@@ -1,0 +1,32 @@
+//! The best powers for fixed clusters where one set of prices leaves a gap: branch and price, with branches on power alone. See
+//! "Branches on power" in docs/optimum.md.
+
+use crate::{
+    Error, Pairing, Scope,
+    branch_price::{self, Goal},
+    proof::{Outcome, Proof},
+    scored::ScoredClusters,
+    work::WorkCounter,
+};
+use noma_model::Problem;
+use noma_power::{Optimum, internal::Exactness};
+
+/// Whether the exact method's `optimum` has a gap that branches can close.
+pub(crate) fn has_gap(problem: &Problem, optimum: &Optimum) -> bool {
+    optimum.is_feasible
+        && optimum.bound - optimum.value > Scope::Clusters.tolerance() * optimum.value
+        && Exactness::of_problem(problem) == Exactness::NotConcave
+}
+
+/// Goes on from an `optimum` that [has a gap](has_gap).
+pub(crate) fn close_gap(
+    problem: &Problem,
+    optimum: Optimum,
+    work: &mut WorkCounter,
+) -> Result<Outcome, Error> {
+    let first_proof = Proof::of_optimum(problem, &optimum);
+    let start = ScoredClusters::by_optimum(problem, optimum);
+    let Outcome { incumbent, proof } =
+        branch_price::search(problem, start, Goal::Powers, Pairing::DEFAULT_WORK_LIMIT, work)?;
+    Ok(Outcome { incumbent, proof: proof.or_tighter(first_proof) })
+}
