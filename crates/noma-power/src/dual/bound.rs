@@ -86,7 +86,8 @@ impl<'a> LagrangianBound<'a> {
         }
         // Without a margin for rounding, prices so large that the worths drown in them could seem to prove anything.
         let power = if problem.form().is_ratio() { self.least_power } else { problem.budget() };
-        let margin = (size + prices.power * power) * f64::EPSILON * 8.0 * best_profits.len() as f64;
+        let margin =
+            (size + prices.power * power) * f64::EPSILON * 8.0 * problem.gains().subchannels() as f64;
         let v = total + best_profits.iter().sum::<f64>() + margin;
 
         // (1) or (2), which add λ times the power.

@@ -101,7 +101,7 @@ impl Constraints {
         unit: f64,
         cluster: PricedCluster,
     ) -> Column<PricedCluster> {
-        let mut entries = SmallVec::new();
+        let mut entries: SmallVec<[(usize, f64); 5]> = SmallVec::new();
         entries.push((0, cluster.power / problem.budget()));
         for (place, &user) in cluster.users.iter().enumerate() {
             for row in self.starts[user]..self.starts[user + 1] {
@@ -111,7 +111,11 @@ impl Constraints {
                         -prices.counted(problem, user, cluster.rates[place]) / problem.min_rate(user)
                     }
                 };
-                entries.push((row, entry));
+                // A block of subchannels can list a user many times.
+                match entries.iter_mut().find(|(own, _)| *own == row) {
+                    Some((_, sum)) => *sum += entry,
+                    None => entries.push((row, entry)),
+                }
             }
         }
         Column { set: cluster.subchannel, profit: cluster.earnings / unit, entries, item: cluster }
@@ -224,7 +228,7 @@ impl<'a> RestrictedMaster<'a> {
     /// For each subchannel, the reduced profit that a new column has to beat, raised by the share `tolerance`.
     pub fn convexity_duals(&self, tolerance: f64) -> Vec<f64> {
         let margin = 2.0 * self.tolerance(tolerance);
-        (0..self.problem.gains().subchannels())
+        (0..self.simplex.sets())
             .map(|subchannel| (self.simplex.convexity_dual(subchannel) + margin) * self.scale.unit)
             .collect()
     }

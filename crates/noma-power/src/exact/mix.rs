@@ -31,7 +31,7 @@ pub fn from_mix<'a>(
 }
 
 /// Each seat's share of its user's rate in the mix of `columns`.
-pub(super) fn shares<'a>(
+fn shares<'a>(
     problem: &Problem,
     clusters: &Clusters,
     prices: &Prices,

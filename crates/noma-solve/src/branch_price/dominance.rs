@@ -150,16 +150,17 @@ impl<'a> Candidates<'a> {
             if takes_full { most } else { self.problem.limits().smallest.saturating_sub(seated.len()) };
         self.skips_idle = self.rules.idle_users && !takes_full;
         self.width = (seated.len() + most).max(1);
-        Ok(self.terms.len() + self.combine(subchannel, seated, fewest, room)?)
+        Ok(self.terms.len() + self.combine(subchannel, seated, fewest, most)?)
     }
 
     /// Lists the undecided users who are not under the hull, and who fit into `room` places beside their dominators.
     fn select(&mut self, subproblem: &Subproblem, subchannel: usize, room: usize, has_hull: bool) {
         let order = &self.orders[subchannel * self.terms.len()..][..self.terms.len()];
+        let is_root = subproblem.decides_no_seat();
         let undecided = order
             .iter()
             .map(|&user| usize::from(user))
-            .filter(|&user| subproblem.is_undecided(subchannel, user));
+            .filter(|&user| is_root || subproblem.is_undecided(subchannel, user));
         let mut corners = Group::new();
         if has_hull {
             let free = undecided.clone().filter(|&user| self.terms[user].price == 0.0);
@@ -177,9 +178,14 @@ impl<'a> Candidates<'a> {
             let first = self.dominators.len();
             if self.rules.dominance {
                 // The latest candidates are the cheapest, so a dominated user is found out at once.
-                let dominators =
-                    (0..self.list.len()).rev().filter(|&at| self.list[at].terms.dominates(terms));
-                self.dominators.extend(dominators.take(room));
+                for (at, earlier) in self.list.iter().enumerate().rev() {
+                    if earlier.terms.dominates(terms) {
+                        self.dominators.push(at);
+                        if self.dominators.len() - first >= room {
+                            break;
+                        }
+                    }
+                }
             }
             if self.dominators.len() - first < room {
                 self.list.push(Candidate {
@@ -212,15 +218,19 @@ impl<'a> Candidates<'a> {
         let mut start = 0;
         let mut steps = 0;
         loop {
+            if chosen.len() + 1 == most && most >= fewest {
+                steps += self.add_full_clusters(subchannel, seated, &chosen, start);
+                start = self.list.len();
+            }
+            if steps * self.width.div_ceil(8) > MAX_STEPS {
+                return Err(Stop::TooManyClusters);
+            }
             let can_grow = chosen.len() < most && chosen.len() + self.list.len() - start >= fewest;
             if can_grow && let Some(at) = (start..self.list.len()).find(|&at| self.may_join(&chosen, at)) {
                 chosen.push(at);
                 self.is_chosen[at] = true;
                 start = at + 1;
                 steps += 1;
-                if steps * self.width.div_ceil(8) > MAX_STEPS {
-                    return Err(Stop::TooManyClusters);
-                }
                 if chosen.len() >= fewest {
                     self.add_cluster(subchannel, seated, &chosen);
                 }
@@ -231,6 +241,32 @@ impl<'a> Candidates<'a> {
                 return Ok(steps);
             }
         }
+    }
+
+    /// Adds each cluster of those `chosen` and one more from `start` on, and returns their number. Nearly all clusters end here.
+    fn add_full_clusters(
+        &mut self,
+        subchannel: usize,
+        seated: &[usize],
+        chosen: &[usize],
+        start: usize,
+    ) -> usize {
+        let mut count = 0;
+        for at in start..self.list.len() {
+            if !self.may_join(chosen, at) {
+                continue;
+            }
+            count += 1;
+            if seated.is_empty() {
+                for &earlier in chosen {
+                    self.clusters.push(self.list[earlier].user);
+                }
+                self.clusters.push(self.list[at].user);
+            } else {
+                self.add_cluster(subchannel, seated, &[chosen, &[at]].concat());
+            }
+        }
+        count
     }
 
     /// Whether the candidate `at` may follow those `chosen`, by the rules on idle users and dominance.

@@ -30,6 +30,7 @@ pub(super) struct Subproblem<'a> {
     seats_held: Vec<usize>,
     /// Whether no further seat may be taken.
     has_fixed_clusters: bool,
+    decides_no_seat: bool,
     /// For each subchannel.
     ranges: Vec<PowerRange>,
 }
@@ -67,7 +68,16 @@ impl<'a> Subproblem<'a> {
         for &user in seated.iter().flatten() {
             seats_held[user] += 1;
         }
-        Self { problem, seated, decided, seats_held, has_fixed_clusters: fixed.is_some(), ranges }
+        let decides_no_seat = fixed.is_none() && decided.iter().all(|users| users.is_empty());
+        Self {
+            problem,
+            decides_no_seat,
+            seated,
+            decided,
+            seats_held,
+            has_fixed_clusters: fixed.is_some(),
+            ranges,
+        }
     }
 
     pub(super) fn range(&self, subchannel: usize) -> PowerRange {
@@ -87,6 +97,11 @@ impl<'a> Subproblem<'a> {
             && self.seats_held[user] < limits.seats_per_user
             && self.seated[subchannel].len() < limits.largest
             && !self.decided[subchannel].contains(&user)
+    }
+
+    /// Whether every seat is [undecided](Self::is_undecided).
+    pub(super) fn decides_no_seat(&self) -> bool {
+        self.decides_no_seat
     }
 
     /// If there is none, one seating is left at most.

@@ -86,6 +86,8 @@ pub(super) struct Simplex<T> {
     key_direction: Direction,
     /// Where the search for an entering column goes on.
     next_set: usize,
+    /// Whether the last solve ran out of patience, so that the duals are still those of the basis.
+    is_paused: bool,
     pivots_since_refactorising: usize,
     /// Roughly the multiplications so far.
     pub(super) work: u64,
@@ -114,6 +116,7 @@ impl<T> Simplex<T> {
             direction: Direction { steps: vec![0.0; count], moving: Vec::new() },
             key_direction: Direction { steps: vec![0.0; sets], moving: Vec::new() },
             next_set: 0,
+            is_paused: false,
             pivots_since_refactorising: 0,
             work: 0,
         };
@@ -127,16 +130,19 @@ impl<T> Simplex<T> {
 
     /// Pivots until nothing gains more than `tolerance`, and says so; or until `work` has grown by `patience`.
     pub(super) fn solve(&mut self, tolerance: f64, patience: u64, is_interrupted: impl Fn() -> bool) -> bool {
-        let until = self.work + patience;
         if self.pivots_since_refactorising > 20 * self.rows.len() {
             self.refactorise();
         }
-        self.compute_duals();
+        if !std::mem::take(&mut self.is_paused) {
+            self.compute_duals();
+        }
+        let until = self.work + patience;
         for _ in 0..50 * (self.rows.len() + self.keys.len()) {
             if !self.iterate(tolerance) {
                 break;
             }
             if self.work > until || is_interrupted() {
+                self.is_paused = true;
                 return false;
             }
         }
@@ -147,6 +153,10 @@ impl<T> Simplex<T> {
     /// The dual value of the row that makes the shares of `set` add up to 1. A column gains if its net profit is higher.
     pub(super) fn convexity_dual(&self, set: usize) -> f64 {
         self.net_profit(&self.keys[set])
+    }
+
+    pub(super) fn sets(&self) -> usize {
+        self.keys.len()
     }
 
     /// The keys and the other columns of the basis, with their shares.
@@ -231,6 +241,7 @@ impl<T> Simplex<T> {
 
     /// Computes the inverse and the values afresh, which clears the rounding errors that pivots gather.
     pub(super) fn refactorise(&mut self) {
+        self.is_paused = false;
         self.invert_basis();
         self.inverse.ftran(self.right_hand_side().into_iter().enumerate(), &mut self.values);
         self.key_shares.fill(1.0);

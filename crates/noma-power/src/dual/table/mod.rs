@@ -22,13 +22,13 @@ use pieces::{Aim, BLOCK, HullPoint, Piece};
 pub struct Table<'a> {
     problem: &'a Problem,
     level: Level,
-    /// For each user, and then for an empty place.
+    /// For each user.
     demands: Vec<Demand>,
     has_equal_weights: bool,
 }
 
 /// What one user asks for.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 struct Demand {
     /// γ − 1.
     sinr: f64,
@@ -43,14 +43,13 @@ impl<'a> Table<'a> {
 
     /// Readies the table of `problem`.
     pub fn new(problem: &'a Problem) -> Self {
-        let mut demands = Vec::with_capacity(problem.gains().users() + 1);
+        let mut demands = Vec::with_capacity(problem.gains().users());
         for user in 0..problem.gains().users() {
             let weight = problem.weight(user);
             let weighted_rate = weight * problem.min_rate(user);
             demands.push(Demand { sinr: problem.least_sinr(user, 1), weight, weighted_rate });
         }
         let has_equal_weights = demands.iter().all(|demand| demand.weight == problem.weight(0));
-        demands.push(Demand::default());
         Self { problem, level: noma_simd::level(), demands, has_equal_weights }
     }
 
@@ -133,16 +132,20 @@ impl<'a> Table<'a> {
         points: &mut Vec<HullPoint<S>>,
     ) -> Piece<S> {
         let zero = f64x8::splat(simd, 0.0);
-        let nobody = self.demands.len() - 1;
         let (mut floor, mut gamma_product, mut rate, mut strongest) = (zero, zero + 1.0, zero, zero);
         points.clear();
         for place in 0..width {
             let [mut gain, mut sinr, mut weight, mut weighted_rate] = [[0.0; LANES]; 4];
-            for lane in 0..LANES {
-                let user = clusters.get(lane * width + place).map_or(nobody, |&user| nobody.min(user.into()));
-                gain[lane] = gains.get(user).copied().unwrap_or(0.0);
-                Demand { sinr: sinr[lane], weight: weight[lane], weighted_rate: weighted_rate[lane] } =
-                    self.demands[user];
+            for (lane, &user) in (0..LANES).zip(clusters[place..].iter().step_by(width)) {
+                // An empty place has no gain, and asks for nothing.
+                if let Some((&own, demand)) =
+                    gains.get(usize::from(user)).zip(self.demands.get(usize::from(user)))
+                {
+                    gain[lane] = own;
+                    sinr[lane] = demand.sinr;
+                    weight[lane] = demand.weight;
+                    weighted_rate[lane] = demand.weighted_rate;
+                }
             }
             let load = f64x8::load_array_ref;
             let (gain, sinr) = (load(simd, &gain), load(simd, &sinr));

@@ -1,5 +1,8 @@
 //! Column generation for fixed clusters. A column is one cluster's response to prices on power and rates, and the
 //! restricted master mixes them so that every user has its minimum rate.
+//!
+//! Where subchannels far outnumber the users, a column is the response of a whole *block* of them. The simplex method would otherwise
+//! move like subchannels one at a time.
 
 use super::CLOSED;
 use crate::{
@@ -15,6 +18,11 @@ use noma_model::{Clusters, Problem};
 
 /// A gain in the master, as a share of a subchannel's worth, that counts as none.
 const NO_GAIN: f64 = CLOSED / 100.0;
+/// There are at most so many blocks, or so many for each user.
+const BLOCKS: usize = 64;
+const BLOCKS_PER_USER: usize = 4;
+/// The simplex method's work in all rounds, which takes a few seconds. The best prices so far still give a bound.
+const MAX_WORK: u64 = 4_000_000_000;
 
 pub(super) struct RateSplit<'a> {
     problem: &'a Problem,
@@ -26,15 +34,27 @@ pub(super) struct RateSplit<'a> {
     pub(super) bound: f64,
     /// The master's value: the bound that its prices would give if no column were left to gain.
     master_value: f64,
+    work_left: u64,
 }
 
-/// Each cluster's response.
+/// Each block's response: its clusters' seats one after another, with the sums of their powers and earnings.
 fn responses(problem: &Problem, clusters: &Clusters, prices: &Prices) -> Vec<PricedCluster> {
-    clusters
-        .iter()
-        .enumerate()
-        .filter_map(|(subchannel, users)| prices.respond(problem, subchannel, users, PowerRange::ANY))
-        .collect()
+    let block_size = clusters.subchannels().div_ceil(BLOCKS.max(BLOCKS_PER_USER * clusters.users()));
+    let mut blocks: Vec<PricedCluster> = Vec::new();
+    for (subchannel, users) in clusters.iter().enumerate() {
+        let Some(own) = prices.respond(problem, subchannel, users, PowerRange::ANY) else { continue };
+        match blocks.get_mut(subchannel / block_size) {
+            Some(block) => {
+                block.users.extend(own.users);
+                block.rates.extend(own.rates);
+                block.power += own.power;
+                block.earnings += own.earnings;
+                block.doubt += own.doubt;
+            }
+            None => blocks.push(PricedCluster { subchannel: blocks.len(), ..own }),
+        }
+    }
+    blocks
 }
 
 impl<'a> RateSplit<'a> {
@@ -45,12 +65,23 @@ impl<'a> RateSplit<'a> {
         let lagrangian = LagrangianBound::new(problem);
         let bound = lagrangian.at(&prices, &worths);
         let master = RestrictedMaster::new(problem, scale, &prices, columns);
-        Self { problem, clusters, lagrangian, master, prices, bound, master_value: f64::NEG_INFINITY }
+        Self {
+            problem,
+            clusters,
+            lagrangian,
+            master,
+            prices,
+            bound,
+            master_value: f64::NEG_INFINITY,
+            work_left: MAX_WORK,
+        }
     }
 
     /// One round: solve the master, price each cluster, and add the columns that gain. Says whether another can gain anything.
     pub(super) fn improve(&mut self) -> bool {
-        if !self.master.solve(NO_GAIN, u64::MAX / 2) || self.problem.is_interrupted() {
+        let is_solved = self.master.solve(NO_GAIN, self.work_left);
+        self.work_left = self.work_left.saturating_sub(self.master.take_work());
+        if !is_solved || self.problem.is_interrupted() {
             return false;
         }
         let prices = self.master.prices();
@@ -89,6 +120,17 @@ impl<'a> RateSplit<'a> {
         if !self.problem.is_interrupted() {
             self.master.polish();
         }
-        mix::shares(self.problem, self.clusters, &self.prices, self.master.basis())
+        let mut by_block = Vec::new();
+        for (column, share) in self.master.basis() {
+            // Each block's key comes first, in order.
+            if column.subchannel == by_block.len() {
+                by_block.push(vec![0.0; column.rates.len()]);
+            }
+            for (place, sum) in by_block[column.subchannel].iter_mut().enumerate() {
+                *sum += share.max(0.0)
+                    * self.prices.counted(self.problem, column.users[place], column.rates[place]);
+            }
+        }
+        mix::shares_of(self.clusters, &by_block.concat())
     }
 }
