@@ -149,10 +149,13 @@ fn the_swarms_take_every_objective_and_cluster_size() {
 }
 
 #[test]
-fn with_a_residual_exact_declines_and_the_swarm_meets_a_grid_search() {
+fn with_a_residual_exact_declines_triples_and_on_a_pair_all_meet_a_grid_search() {
     let problem = drawn(2, 1, 3, |s| s.sic_residual = 0.02);
-    let refusal = Scheme::new(ssa(), Power::exact()).solve(&problem, 0, 0).unwrap_err();
+    let refusal = Scheme::new(ssa(), Power::exact())
+        .solve(&drawn(3, 1, 3, |s| s.sic_residual = 0.02), 0, 0)
+        .unwrap_err();
     assert!(refusal.to_string().contains("mpso-tuned"));
+    let best = solve(&problem, ssa(), Power::exact());
     let found = solve(&problem, Pairing::optimal(), Power::swarm("tuned", Swarm::mpso_tuned()));
     let on_grid = (0..300 * 300).filter_map(|cell| {
         let powers = [cell / 300, cell % 300].map(|step| 10f64.powf(f64::from(step) / 60.0 - 4.0)).to_vec();
@@ -162,6 +165,10 @@ fn with_a_residual_exact_declines_and_the_swarm_meets_a_grid_search() {
     });
     let ratio = found.value.unwrap() / on_grid.fold(0.0, f64::max);
     assert!((0.9999..1.01).contains(&ratio) && found.status == Status::Feasible, "{ratio}");
+    assert!(
+        (1.0..1.0001).contains(&(best.value.unwrap() / found.value.unwrap()))
+            && best.status == Status::Optimal
+    );
 }
 
 #[test]

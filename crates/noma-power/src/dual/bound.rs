@@ -14,6 +14,9 @@ use noma_model::{Clusters, Problem, internal::Form};
 /// A certificate holds no price of this size.
 const MAX_PRICE: f64 = 1e100;
 
+/// Where a worth takes a search, that of a verifier may end with a bound which is higher by this share of its terms.
+const SEARCH_MARGIN: f64 = 4e-12;
+
 /// A price for proving the efficiency `reached`. Just below it the bound would be steep in the price.
 #[doc(hidden)]
 pub fn just_above(reached: f64) -> f64 {
@@ -86,8 +89,13 @@ impl<'a> LagrangianBound<'a> {
         }
         // Without a margin for rounding, prices so large that the worths drown in them could seem to prove anything.
         let power = if problem.form().is_ratio() { self.least_power } else { problem.budget() };
-        let margin =
-            (size + prices.power * power) * f64::EPSILON * 8.0 * problem.gains().subchannels() as f64;
+        let roundings = if prices.are_capped && prices.pays_rates() { 64.0 } else { 8.0 };
+        let mut margin =
+            (size + prices.power * power) * f64::EPSILON * roundings * problem.gains().subchannels() as f64;
+        if prices.pays_rates() && problem.form().sums_efficiencies() {
+            size += prices.power * power + best_profits.iter().map(|profit| profit.abs()).sum::<f64>();
+            margin += SEARCH_MARGIN * size;
+        }
         let v = total + best_profits.iter().sum::<f64>() + margin;
 
         // (1) or (2), which add λ times the power.

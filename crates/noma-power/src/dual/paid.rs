@@ -133,7 +133,8 @@ impl<'a> PaidCluster<'a> {
 
 /// E(p) − λ·p under `sum-ee`. A sample's height is E, and its slope that of its tangent ℓ.
 impl Profile for PaidCluster<'_> {
-    const TOLERANCE: f64 = 1e-11;
+    /// A peak often lies where a seat reaches its cap. Its rate must then be nearer to that than the master can tell.
+    const TOLERANCE: f64 = 2e-13;
 
     fn scale(&self) -> f64 {
         self.circuit_power()
@@ -146,19 +147,16 @@ impl Profile for PaidCluster<'_> {
 
     /// Formula (4).
     fn bound(&self, a: &Sample, b: &Sample) -> f64 {
-        let (price, circuit_power) = (self.prices.power, self.circuit_power());
-        let [at_a, at_b] = [a, b].map(|end| end.power + circuit_power);
+        let price = self.prices.power;
+        let [at_a, at_b] = [a, b].map(|end| end.power + self.circuit_power());
         let width = b.power - a.power;
-        let tangent = |end: &Sample, power: f64| end.height + end.slope * (power - end.power);
-        let blend = |power: f64| {
-            let alpha = at_a * (b.power - power) / (width * (power + circuit_power));
-            alpha * tangent(a, power) + (1.0 - alpha) * tangent(b, power) - price * power
-        };
-        // In q = p + pc, that is a constant, a multiple of q and a multiple of 1/q.
-        let linear = b.slope - price - (a.slope - b.slope) * at_a / width;
-        let inverse = (tangent(a, -circuit_power) - tangent(b, -circuit_power)) * at_a * at_b / width;
-        let turn = peak::turning_point(linear, inverse) - circuit_power;
-        let by_tangents = blend(turn.max(a.power).min(b.power)).max(a.worth).max(b.worth);
+        // The blend of the tangents, less λ·p, is a mean of three numbers: its two ends, and this one.
+        let crossed = (at_a * (a.worth + (a.slope - price) * width)
+            + at_b * (b.worth - (b.slope - price) * width))
+            / (at_a + at_b);
+        let most_share = (at_a + at_b) / (at_a + at_b + 2.0 * (at_a * at_b).sqrt());
+        let ends = a.worth.max(b.worth);
+        let by_tangents = if crossed < ends { ends } else { ends + most_share * (crossed - ends) };
         by_tangents.min(b.height * at_b / at_a - price * a.power)
     }
 }

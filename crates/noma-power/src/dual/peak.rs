@@ -69,11 +69,6 @@ pub(super) fn highest<P: Profile>(profile: &P, least: f64, most: f64, cutoff: f6
     Peak { power: best.power, bound: top.bound.max(best.worth) }
 }
 
-/// The q > 0 at which linear·q + inverse/q has its peak, or 0 if it has none.
-pub(super) fn turning_point(linear: f64, inverse: f64) -> f64 {
-    if linear < 0.0 && inverse < 0.0 { (inverse / linear).sqrt() } else { 0.0 }
-}
-
 /// The powers between two samples. The highest bound is the greatest.
 #[derive(Clone, Copy)]
 struct Part {

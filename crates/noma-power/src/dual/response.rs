@@ -193,15 +193,12 @@ impl Profile for InteriorProfile<'_> {
     /// Formula (5).
     fn bound(&self, a: &Sample, b: &Sample) -> f64 {
         let width = b.power - a.power;
-        let chord_slope = (b.height - a.height) / width;
-        let at_a = a.height + self.interior.curvature(a.power) * width * width / 8.0;
-        let under_line =
-            |extra: f64| self.earnings(at_a + chord_slope * (extra - a.power), extra) - self.price * extra;
-        // With q = p + pc, the efficiency of a line is a constant and a multiple of 1/q.
-        let fixed = self.curve.floor() + self.curve.circuit_power;
-        let turn = peak::turning_point(-self.price, at_a - chord_slope * (a.power + fixed)) - fixed;
-        let between = under_line(turn.max(a.power).min(b.power));
-        let by_chord = between.max(under_line(a.power)).max(under_line(b.power));
+        let raise = self.interior.curvature(a.power) * width * width / 8.0;
+        // Along the raised chord f is monotone, and stays so if the watts beyond a cost only (a + pc)/(p + pc) of their price.
+        let discount = self.price * width * width / (self.curve.floor() + b.power + self.curve.circuit_power);
+        let [at_a, at_b] =
+            [a, b].map(|end| self.earnings(end.height + raise, end.power) - self.price * end.power);
+        let by_chord = at_a.max(at_b + discount);
         by_chord.min(self.earnings(b.height, a.power) - self.price * a.power)
     }
 }

@@ -67,6 +67,13 @@ impl LpSolution {
         !self.seats.iter().any(|seat| seat.is_contested)
     }
 
+    /// Whether they are one seating that does all that the mix does. Under OFDMA, for one, a seat that is only partly in use would
+    /// then harm the others all the time.
+    pub(super) fn is_one_seating(&self, problem: &Problem) -> bool {
+        let is_harmless = problem.may_drop_idle_seats() && !problem.is_power_ordered();
+        self.fits_one_seating() && (is_harmless || self.seats.iter().all(|seat| seat.share > 1.0 - WHOLE))
+    }
+
     /// The most fractional seat that is undecided, and the likelier decision on it. If none in use is undecided, it is any
     /// other seat.
     pub(super) fn seat_decision(&self, subproblem: &Subproblem) -> Option<Decision> {

@@ -255,7 +255,7 @@ impl<'a> Search<'a, '_> {
         master: &mut RestrictedMaster,
         prices: &Prices,
     ) -> Result<bool, Error> {
-        if !self.branches_on_power || !solution.fits_one_seating() {
+        if !self.branches_on_power || !solution.is_one_seating(self.problem) {
             return Ok(false);
         }
         let clusters = match &self.fixed {

@@ -184,10 +184,10 @@ impl Search<'_, '_> {
         Ok(())
     }
 
-    /// Makes two children. Seats come first, until those in use fit one seating.
+    /// Makes two children. Seats come first, until those in use are one seating.
     fn branch(&mut self, node: NodeId, subproblem: &Subproblem, solution: LpSolution) -> Result<(), Error> {
         let mut decision = None;
-        if self.branches_on_power && solution.fits_one_seating() {
+        if self.branches_on_power && solution.is_one_seating(self.problem) {
             decision = solution.power_decision(self.problem);
         }
         let Some(first_child) = decision.or_else(|| solution.seat_decision(subproblem)) else {

@@ -19,6 +19,11 @@ impl Downlink {
         let mut curve = RateCurve::flat(seats, floor);
         let powers = self.floor_powers(seats, floor);
         let halves = self.equal_split(seats, rate_per_nat, floor);
+        // A floor of two halves gives the weak user more than its minimum rate.
+        let rate = match halves {
+            Some(halves) if halves.start == 0.0 => halves.rate(0.0),
+            _ => rate_at_floor(seats),
+        };
         for (place, seat) in seats.iter().enumerate() {
             let slopes = self.slopes(seats, place);
             // In W, at the floor and for each watt above it.
@@ -26,7 +31,7 @@ impl Downlink {
             let noise_slope = self.interference(&slopes, place);
             let piece = ResidualPiece {
                 place,
-                rate: rate_at_floor(seats),
+                rate,
                 weight: rate_per_nat * seat.weight,
                 heard: (noise_slope + slopes[place]) / (noise + powers[place]),
                 noise: noise_slope / noise,
