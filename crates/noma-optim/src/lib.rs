@@ -6,6 +6,7 @@ mod plan;
 mod problem;
 mod settings;
 mod swarm;
+mod transpose;
 
 pub use problem::{BatchProblem, Bounds, Evaluation, Problem};
 pub use settings::{Acceleration, Constraints, Inertia, Move, Settings, Walls};

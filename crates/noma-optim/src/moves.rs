@@ -2,14 +2,15 @@
 //!
 //! The swarm is cut into *slabs* of eight coordinates; those past the last have both bounds at 0. No move
 //! mixes coordinates, so taking the particles in order through one slab after another is the same as taking
-//! whole particles in order, and keeps a slab's bounds, gbest and generator in registers.
+//! whole particles in order, and keeps a slab's bounds and gbest in registers.
 
 use crate::{
     Bounds, Settings, Walls,
     plan::{Choice, Plan},
+    transpose::transpose,
 };
 use fearless_simd::{Simd, f64x8, prelude::*};
-use noma_simd::{Fused, Generator, LANES};
+use noma_simd::{Draw, Fused, Generator, LANES};
 use std::ops::Range;
 
 /// Eight coordinates of every particle.
@@ -23,8 +24,10 @@ struct Slab<S: Simd> {
     position: Vec<f64x8<S>>,
     velocity: Vec<f64x8<S>>,
     personal_best: Vec<f64x8<S>>,
-    /// The generator, and the positions and velocities, before the last flight.
-    before: (Generator<S>, [[f64x8<S>; 2]; LANES]),
+    /// The random words of the last flight, one for each of its particles.
+    draws: [Draw<S>; LANES],
+    /// Their positions and velocities before it.
+    before: [[f64x8<S>; 2]; LANES],
 }
 
 pub(crate) struct Particles<S: Simd> {
@@ -32,6 +35,8 @@ pub(crate) struct Particles<S: Simd> {
     mutation: f64,
     rebounds: bool,
     slabs: Vec<Slab<S>>,
+    /// So many of each slab's first `draws` belong to moves that were taken back, and serve for them again.
+    unused_draws: usize,
 }
 
 /// x_r1 + F·(x_r2 − x_r3).
@@ -54,7 +59,8 @@ impl<S: Simd> Particles<S> {
     pub(crate) fn new(simd: S, bounds: &Bounds, settings: &Settings, plan: &mut Plan) -> Self {
         let (count, zero) = (settings.particles, f64x8::splat(simd, 0.0));
         let rebounds = settings.walls != Some(Walls::Clamp);
-        let mut swarm = Self { simd, mutation: settings.mutation, rebounds, slabs: Vec::new() };
+        let mut swarm =
+            Self { simd, mutation: settings.mutation, rebounds, slabs: Vec::new(), unused_draws: 0 };
         for ranges in bounds.0.chunks(LANES) {
             let lower = f64x8::from_fn(simd, |lane| ranges.get(lane).map_or(0.0, |range| range.0));
             let upper = f64x8::from_fn(simd, |lane| ranges.get(lane).map_or(0.0, |range| range.1));
@@ -64,18 +70,18 @@ impl<S: Simd> Particles<S> {
             for v in &mut velocity {
                 *v = (generator.draw().uniform() * 2.0 - 1.0) * speed_limit;
             }
-            let (position, personal_best, before) =
-                (vec![zero; count + LANES], Vec::new(), (generator, [[zero; 2]; LANES]));
             swarm.slabs.push(Slab {
                 lower,
                 upper,
                 speed_limit,
                 global_best: lower,
                 generator,
-                position,
+                position: vec![zero; count + LANES],
                 velocity,
-                personal_best,
-                before,
+                personal_best: Vec::new(),
+                // Any words will do until the first flight.
+                draws: [generator.clone().draw(); LANES],
+                before: [[zero; 2]; LANES],
             });
         }
         swarm.scatter(0..count + LANES);
@@ -117,10 +123,27 @@ impl<S: Simd> Particles<S> {
     /// v ← ω·v + c1·r1·(pbest − x) + c2·r2·(gbest − x), and x ← x + v, for up to eight particles. With `CROSS`,
     /// coordinates come from the mutant instead, at each particle's odds.
     pub(crate) fn fly<const CROSS: bool>(&mut self, particles: Range<usize>, plan: &Plan) {
+        self.draw(particles.len());
         match self.rebounds {
             true => self.fly_with::<CROSS, true>(particles, plan),
             false => self.fly_with::<CROSS, false>(particles, plan),
         }
+    }
+
+    /// Gives each of `count` particles its random words. In the flight's own loop the generator would not fit
+    /// in the registers.
+    fn draw(&mut self, count: usize) {
+        let first = std::mem::take(&mut self.unused_draws);
+        self.each_slab(
+            #[inline(always)]
+            move |_, slab| {
+                let mut generator = slab.generator;
+                for draw in &mut slab.draws[first..count] {
+                    *draw = generator.draw();
+                }
+                slab.generator = generator;
+            },
+        );
     }
 
     fn fly_with<const CROSS: bool, const REBOUNDS: bool>(&mut self, particles: Range<usize>, plan: &Plan) {
@@ -129,13 +152,12 @@ impl<S: Simd> Particles<S> {
         self.each_slab(
             #[inline(always)]
             move |_, slab| {
-                let Slab { lower, upper, speed_limit, global_best, mut generator, .. } = *slab;
+                let Slab { lower, upper, speed_limit, global_best, .. } = *slab;
                 let (position, velocity) = (&mut slab.position[..], &mut slab.velocity[particles.clone()]);
                 let personal_best = &slab.personal_best[particles.clone()];
-                slab.before.0 = generator;
                 for lane in 0..choices.len().min(LANES) {
-                    let (x, v, draw) = (position[particles.start + lane], velocity[lane], generator.draw());
-                    slab.before.1[lane] = [x, v];
+                    let (x, v, draw) = (position[particles.start + lane], velocity[lane], slab.draws[lane]);
+                    slab.before[lane] = [x, v];
                     let [own_pull, swarm_pull] = draw.two_below(c1, c2);
                     let v = (personal_best[lane] - x).fused(own_pull, v * inertia);
                     let mut v = (global_best - x).fused(swarm_pull, v).max(-speed_limit).min(speed_limit);
@@ -152,7 +174,6 @@ impl<S: Simd> Particles<S> {
                     }
                     (position[particles.start + lane], velocity[lane]) = (next.max(lower).min(upper), v);
                 }
-                slab.generator = generator;
             },
         );
     }
@@ -160,13 +181,10 @@ impl<S: Simd> Particles<S> {
     /// Undoes the last flight, that of `flown`, for the particles from `from` on.
     #[inline(always)]
     pub(crate) fn take_back(&mut self, flown: Range<usize>, from: usize) {
+        self.unused_draws = flown.end - from;
         for slab in &mut self.slabs {
-            let mut generator = slab.before.0;
-            for _ in flown.start..from {
-                generator.draw();
-            }
-            slab.generator = generator;
-            for (i, &[x, v]) in (from..flown.end).zip(&slab.before.1[from - flown.start..]) {
+            slab.draws.copy_within(from - flown.start..flown.len(), 0);
+            for (i, &[x, v]) in (from..flown.end).zip(&slab.before[from - flown.start..]) {
                 (slab.position[i], slab.velocity[i]) = (x, v);
             }
         }
@@ -237,15 +255,8 @@ impl<S: Simd> Particles<S> {
     #[inline(always)]
     pub(crate) fn read_across(&self, first: usize, out: &mut [[f64; LANES]]) {
         for (slab, out) in self.slabs.iter().zip(out.as_chunks_mut::<LANES>().0) {
-            let Some(&(mut tile)) = slab.position[first..].first_chunk::<LANES>() else { return };
-            // Three perfect shuffles transpose an 8 × 8 tile.
-            for _ in 0..3 {
-                let before = tile;
-                for half in 0..LANES / 2 {
-                    (tile[2 * half], tile[2 * half + 1]) = before[half].interleave(before[half + LANES / 2]);
-                }
-            }
-            out.iter_mut().zip(tile).for_each(|(lanes, vector)| *lanes = vector.to_array());
+            let Some(tile) = slab.position[first..].first_chunk::<LANES>() else { return };
+            transpose(self.simd, tile, out);
         }
     }
 }
