@@ -10,9 +10,6 @@ use noma_model::internal::{Earnings, Form};
 use noma_optim::{BatchProblem, Evaluation};
 use noma_simd::{Fused, LANES, begin_ln, begin_ln_of_ratio, finish_ln};
 
-/// By how many clusters the start of a logarithm is ahead of its end.
-const LAG: usize = 3;
-
 /// One number of each particle.
 type Lanes = [f64; LANES];
 
@@ -22,24 +19,36 @@ pub(super) struct Kernel<'a> {
     /// One cluster's powers.
     powers: Vec<Lanes>,
     /// One for each seat.
-    rates: Vec<BegunRate>,
+    rates: Vec<Rate>,
     /// Each user's rate, if the layout has `min_totals`.
     totals: Vec<Lanes>,
 }
 
-/// A rate whose logarithm is half done.
+/// A seat's rate on its way through the kernel's loops.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
-struct BegunRate {
-    logarithm: [Lanes; 2],
+struct Rate {
+    /// Its logarithm, half done.
+    begun: [Lanes; 2],
+    /// ln(1 + SINR), once that is finished.
+    nats: Lanes,
     /// P; set only for a cluster's first user.
     cluster_power: Lanes,
+}
+
+impl Rate {
+    #[inline(always)]
+    fn finish<S: Simd>(&mut self, simd: S) {
+        let [s, whole] = &self.begun;
+        finish_ln([f64x8::load_array_ref(simd, s), f64x8::load_array_ref(simd, whole)])
+            .store_array(&mut self.nats);
+    }
 }
 
 impl<'a> Kernel<'a> {
     pub(super) fn new(layout: &'a Layout) -> Self {
         let largest = layout.clusters.iter().map(|cluster| cluster.size).max().unwrap_or(0);
-        let rates = vec![BegunRate::default(); layout.seats.len()];
+        let rates = vec![Rate::default(); layout.seats.len()];
         let totals = vec![[0.0; LANES]; layout.min_totals.len()];
         Self { layout, level: noma_simd::level(), powers: vec![[0.0; LANES]; largest], rates, totals }
     }
@@ -169,47 +178,35 @@ fn score<S: Simd, const PLAIN: bool, const CODED: bool>(
     layout: &Layout,
     x: &[Lanes],
     powers: &mut [Lanes],
-    rates: &mut [BegunRate],
+    rates: &mut [Rate],
     totals: &mut [Lanes],
 ) -> [Evaluation; LANES] {
     let zero = f64x8::splat(simd, 0.0);
     let scale = scale::<S, PLAIN>(simd, layout, x);
     let mut sums = Sums { earned: zero, spent: zero, shortfall: zero, lowest: zero + f64::MAX, served: zero };
 
-    // A cluster's logarithms are begun a few turns before they are finished. So nothing waits for a division,
-    // and the divider works while the series are summed.
-    let (mut begun, mut finished) = (0, 0);
-    for turn in 0..layout.clusters.len() + LAG {
-        if let Some(cluster) = layout.clusters.get(turn) {
-            let size = if PLAIN { 2 } else { cluster.size };
-            let seats = &layout.seats[begun..begun + size];
-            let powers = &mut powers[..size];
-            let total =
-                decode::<S, PLAIN, CODED>(simd, cluster, seats, &x[begun..begun + size], scale, powers);
-            sums.spent += total;
-            begin_rates::<S, PLAIN, CODED>(
-                simd,
-                layout,
-                seats,
-                powers,
-                total,
-                &mut rates[begun..begun + size],
-            );
-            begun += size;
-        }
-        if let Some(cluster) = layout.clusters.get(turn.wrapping_sub(LAG)) {
-            let size = if PLAIN { 2 } else { cluster.size };
-            let seats = &layout.seats[finished..finished + size];
-            sums.add_cluster::<PLAIN, CODED>(
-                simd,
-                layout,
-                cluster,
-                seats,
-                &rates[finished..finished + size],
-                totals,
-            );
-            finished += size;
-        }
+    // From a coordinate to a sum is one long chain of dependent steps. In three short loops the CPU works on several
+    // clusters at once.
+    let mut first = 0;
+    for cluster in &layout.clusters {
+        let size = if PLAIN { 2 } else { cluster.size };
+        let (seats, powers) = (&layout.seats[first..first + size], &mut powers[..size]);
+        let total = decode::<S, PLAIN, CODED>(simd, cluster, seats, &x[first..first + size], scale, powers);
+        sums.spent += total;
+        begin_rates::<S, PLAIN, CODED>(simd, layout, seats, powers, total, &mut rates[first..first + size]);
+        first += size;
+    }
+    // Under `PLAIN` and `CODED` a pair has only one logarithm, in its second seat.
+    let seats_per_logarithm = if PLAIN && CODED { 2 } else { 1 };
+    for seats in rates.chunks_exact_mut(seats_per_logarithm) {
+        seats[seats_per_logarithm - 1].finish(simd);
+    }
+    let mut first = 0;
+    for cluster in &layout.clusters {
+        let size = if PLAIN { 2 } else { cluster.size };
+        let (seats, rates) = (&layout.seats[first..first + size], &rates[first..first + size]);
+        sums.add_cluster::<PLAIN, CODED>(simd, layout, cluster, seats, rates, totals);
+        first += size;
     }
     if !PLAIN {
         sums.add_user_totals(simd, layout, totals);
@@ -238,7 +235,7 @@ fn begin_rates<S: Simd, const PLAIN: bool, const CODED: bool>(
     seats: &[Seat],
     powers: &[Lanes],
     total: f64x8<S>,
-    rates: &mut [BegunRate],
+    rates: &mut [Rate],
 ) {
     let load = f64x8::load_array_ref;
     let one = f64x8::splat(simd, 1.0);
@@ -247,8 +244,7 @@ fn begin_rates<S: Simd, const PLAIN: bool, const CODED: bool>(
         // Only the pair's sum rate counts, so one logarithm of (1 + SINR_1)·(1 + SINR_2) will do. It is the weak user's.
         let strong = load(simd, &powers[0]);
         let product = strong.fused(seats[0].gain, one) * total.fused(seats[1].gain, one);
-        rates[1].logarithm =
-            begin_ln_of_ratio(product, strong.fused(seats[1].gain, one)).map(|v| v.to_array());
+        rates[1].begun = begin_ln_of_ratio(product, strong.fused(seats[1].gain, one)).map(|v| v.to_array());
         return;
     }
     // Sums start at −0, the one value that the compiler may drop from an addition.
@@ -266,12 +262,12 @@ fn begin_rates<S: Simd, const PLAIN: bool, const CODED: bool>(
         }
         stronger += power;
         let [s, whole] = begin_ln(power * seat.gain, noise);
-        rates[rank].logarithm = [s.to_array(), whole.to_array()];
+        rates[rank].begun = [s.to_array(), whole.to_array()];
     }
 }
 
 impl<S: Simd> Sums<S> {
-    /// Finishes the `rates` of one cluster, and adds what they earn or miss. Where the layout has `min_totals`, the rates go
+    /// Adds what the `rates` of one cluster earn or miss. Where the layout has `min_totals`, the rates go
     /// to the users' `totals`, and are judged there.
     #[inline(always)]
     fn add_cluster<const PLAIN: bool, const CODED: bool>(
@@ -280,7 +276,7 @@ impl<S: Simd> Sums<S> {
         layout: &Layout,
         cluster: &Cluster,
         seats: &[Seat],
-        rates: &[BegunRate],
+        rates: &[Rate],
         totals: &mut [Lanes],
     ) {
         let load = f64x8::load_array_ref;
@@ -292,8 +288,7 @@ impl<S: Simd> Sums<S> {
         let mut nats = -zero;
         let mut missing = -zero;
         for rank in usize::from(PLAIN && CODED)..seats.len() {
-            let [s, whole] = &rates[rank].logarithm;
-            let own = finish_ln([load(simd, s), load(simd, whole)]);
+            let own = load(simd, &rates[rank].nats);
             nats += if PLAIN { own } else { own * seats[rank].weight };
             if !PLAIN && !totals.is_empty() {
                 let total = &mut totals[seats[rank].user];
