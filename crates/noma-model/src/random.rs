@@ -60,4 +60,26 @@ impl Stream {
     pub(crate) fn sample(&mut self, distribution: impl rand_distr::Distribution<f64>) -> f64 {
         f64::from(self.0.sample(distribution) as f32)
     }
+
+    /// One [`sample`](Self::sample) after another. The compiler builds the distribution into a loop over these.
+    pub(crate) fn samples(
+        &mut self,
+        distribution: impl rand_distr::Distribution<f64>,
+    ) -> impl Iterator<Item = f64> {
+        (&mut self.0).sample_iter(distribution).map(|variate| f64::from(variate as f32))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use rand_distr::Exp1;
+
+    #[test]
+    fn many_samples_are_those_of_one_at_a_time() {
+        let mut one = Stream::new(1, 2, Purpose::Fading);
+        for variate in one.clone().samples(Exp1).take(10_000) {
+            assert_eq!(variate, one.sample(Exp1));
+        }
+    }
 }

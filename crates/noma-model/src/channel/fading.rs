@@ -42,8 +42,8 @@ impl Fading {
         match self {
             Self::None => {}
             Self::Rayleigh => {
-                for gain in gains {
-                    *gain *= stream.sample(Exp1);
+                for (gain, factor) in gains.iter_mut().zip(stream.samples(Exp1)) {
+                    *gain *= factor;
                 }
             }
             Self::Rician(k) => {
