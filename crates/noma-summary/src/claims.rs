@@ -111,10 +111,15 @@ impl<'a> Inquiry<'a> {
         }
     }
 
-    /// `moments` holds every column of every cell, over `count` trials.
-    pub(crate) fn judge(&self, moments: &[Vec<Moments>], was_silent: &[bool], count: u64) -> Judgement {
+    /// `moments` gives every column of every cell, over `count` trials.
+    pub(crate) fn judge(
+        &self,
+        moments: impl Fn(usize, Column) -> Moments,
+        was_silent: &[bool],
+        count: u64,
+    ) -> Judgement {
         let mean =
-            |cell: Cell| self.column.map_or(f64::NAN, |column| moments[self.index(cell)][column.0].mean());
+            |cell: Cell| self.column.map_or(f64::NAN, |column| moments(self.index(cell), column).mean());
         let tests = if self.claim.share.is_some() { self.cells.len() } else { self.comparisons.len() };
         let [plain, strict] = [1, tests.max(1)].map(|tests| Quantiles::new(ALPHA / tests as f64, count));
         let mut sentences = None;

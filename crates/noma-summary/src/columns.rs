@@ -18,7 +18,10 @@ impl Column {
     /// `proven` follows from the status, which comes first.
     pub(crate) fn of(self, record: &[f64]) -> f64 {
         if self.0 == 0 {
-            f64::from(matches!(Columns::status(record), Status::Optimal | Status::Infeasible))
+            f64::from(
+                Columns::has_status(record, Status::Optimal)
+                    | Columns::has_status(record, Status::Infeasible),
+            )
         } else {
             record[self.0]
         }
@@ -55,6 +58,12 @@ impl Columns {
             .and_then(|&code| STATUSES.get(usize::from(code as u8)))
             .copied()
             .unwrap_or(Status::NotFound)
+    }
+
+    /// Whether a record has this `status`.
+    #[inline]
+    pub(crate) fn has_status(record: &[f64], status: Status) -> bool {
+        record[0] == Self::code(status)
     }
 
     /// One measure of a record, if it holds that.

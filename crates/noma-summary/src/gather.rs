@@ -5,6 +5,7 @@ use crate::columns::{Column, Columns};
 use crate::rare;
 use crate::stats::{ALPHA, Moments, Paired, Quantiles};
 use crate::study::{Curve, Estimate, Figure, Panel, Study};
+use crate::tally::Tally;
 use noma_scenario::internal::{Plot, Remarks, Spec, Status};
 use noma_scenario::{Axis, Measure, Scenario};
 use std::collections::BTreeMap;
@@ -20,8 +21,11 @@ pub struct Gatherer<'a> {
     columns: &'a Columns,
     schemes: Vec<String>,
     trials: u64,
-    /// For each cell, those of each column.
-    moments: Vec<Vec<Moments>>,
+    cells: usize,
+    /// Each cell's columns in turn.
+    tally: Tally,
+    /// The last trial, with `proven` in place of each status.
+    values: Vec<f64>,
     /// For each cell, whether it ever sent nothing.
     was_silent: Vec<bool>,
     /// For each base scheme and column, every cell against the base at its point.
@@ -49,7 +53,9 @@ impl<'a> Gatherer<'a> {
             remarks,
             columns,
             trials: 0,
-            moments: vec![vec![Moments::default(); columns.width()]; cells],
+            cells,
+            tally: Tally::new(cells * columns.width()),
+            values: Vec::new(),
             was_silent: vec![false; cells],
             shares: BTreeMap::new(),
             inquiries: spec.claim.iter().map(|claim| Inquiry::new(claim, spec, axis, columns)).collect(),
@@ -71,13 +77,17 @@ impl<'a> Gatherer<'a> {
         gatherer
     }
 
+    fn moments(&self, cell: usize, column: Column) -> Moments {
+        self.tally.moments(cell * self.columns.width() + column.0)
+    }
+
     fn reach(&self, measure: Measure, cell: usize) -> f64 {
         rare::reach(self.spec, self.axis, measure, cell / self.schemes.len())
     }
 
     fn estimate(&self, cell: usize, (measure, column): (Measure, Column), quantiles: Quantiles) -> Estimate {
         let may_vanish = rare::may_vanish(self.spec, measure);
-        self.moments[cell][column.0].estimate(measure, quantiles, self.reach(measure, cell), may_vanish)
+        self.moments(cell, column).estimate(measure, quantiles, self.reach(measure, cell), may_vanish)
     }
 
     /// A note for each metric that is drawn or judged, and rests on too few trials somewhere.
@@ -99,7 +109,7 @@ impl<'a> Gatherer<'a> {
             let is_thin = |&cell: &usize| {
                 all.iter().any(|&own| rare::needs_more_trials(own.0, self.estimate(cell, own, quantiles)))
             };
-            let thin: Vec<usize> = (0..self.moments.len()).filter(is_thin).collect();
+            let thin: Vec<usize> = (0..self.cells).filter(is_thin).collect();
             let Some(&first) = thin.first() else { continue };
             let place = self.axis.map_or(String::new(), |axis| {
                 format!(" at {}", axis.show(axis.x[first / self.schemes.len()]))
@@ -114,7 +124,7 @@ impl<'a> Gatherer<'a> {
                 "More trials are needed for {} at {} of {} points, such as {}{place}: {why}.",
                 measure.name(),
                 thin.len(),
-                self.moments.len(),
+                self.cells,
                 self.schemes[first % self.schemes.len()],
             ));
         }
@@ -142,17 +152,17 @@ impl<'a> Gatherer<'a> {
     /// numbers; if not, it is left out.
     pub fn add(&mut self, trial: &[f64]) -> bool {
         let (width, schemes) = (self.columns.width(), self.schemes.len());
-        if trial.len() != width * self.moments.len() {
+        if trial.len() != width * self.cells {
             return false;
         }
         self.trials += 1;
         let record = |cell: usize| &trial[cell * width..][..width];
-        for (cell, moments) in self.moments.iter_mut().enumerate() {
-            let own = record(cell);
-            self.was_silent[cell] |= Columns::status(own) == Status::Infeasible;
-            moments[0].add(Column(0).of(own));
-            moments[1..].iter_mut().zip(&own[1..]).for_each(|(moments, &number)| moments.add(number));
+        trial.clone_into(&mut self.values);
+        for (own, was_silent) in self.values.chunks_exact_mut(width).zip(&mut self.was_silent) {
+            *was_silent |= Columns::has_status(own, Status::Infeasible);
+            own[0] = Column(0).of(own);
         }
+        self.tally.add(&self.values);
         self.inquiries.iter_mut().for_each(|inquiry| inquiry.add(record));
         for (&(base, column), pairs) in &mut self.shares {
             for (cell, pair) in pairs.iter_mut().enumerate() {
@@ -178,7 +188,9 @@ impl<'a> Gatherer<'a> {
                 .map(|shown| self.panel(plot, shown, quantiles))
                 .collect(),
         };
-        let judge = |inquiry: &Inquiry| inquiry.judge(&self.moments, &self.was_silent, self.trials);
+        let judge = |inquiry: &Inquiry| {
+            inquiry.judge(|cell, column| self.moments(cell, column), &self.was_silent, self.trials)
+        };
         Study {
             name: spec.name.clone(),
             title: spec.title.clone(),
@@ -196,7 +208,7 @@ impl<'a> Gatherer<'a> {
             figures: spec.plot.iter().zip(spec.figure_stems()).map(figure).collect(),
             judgements: self.inquiries.iter().map(judge).collect(),
             settings: spec.to_toml(),
-            estimates: (0..self.moments.len()).filter(|_| self.trials > 0).map(estimates).collect(),
+            estimates: (0..self.cells).filter(|_| self.trials > 0).map(estimates).collect(),
             notes: [&self.remarks.notes[..], &calls].concat(),
             calls_for_trials: calls,
             theory: self.remarks.theory.clone(),
@@ -263,7 +275,7 @@ impl<'a> Gatherer<'a> {
             measure,
             relative_to: plot.relative_to.clone(),
             is_log: plot.log.unwrap_or(measure.is_error_rate() && shares.is_none()),
-            counts_silence: measure.is_swayed_by_silence() && (0..self.moments.len()).any(is_shown_silent),
+            counts_silence: measure.is_swayed_by_silence() && (0..self.cells).any(is_shown_silent),
             curves,
             formulas,
         }

@@ -8,6 +8,7 @@ mod rare;
 mod row;
 mod stats;
 mod study;
+mod tally;
 
 pub use columns::Columns;
 pub use gather::Gatherer;

@@ -18,14 +18,14 @@ const PLATEAU: f64 = 0.02;
 
 /// Welford's running mean and squared deviation. The reported mean is a plain sum over the count, so that a
 /// share such as 3 of 10 reads 0.3.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Moments {
-    count: f64,
-    sum: f64,
+    pub(crate) count: f64,
+    pub(crate) sum: f64,
     /// What rounding has taken from the sum (Kahan).
-    lost: f64,
-    center: f64,
-    squares: f64,
+    pub(crate) lost: f64,
+    pub(crate) center: f64,
+    pub(crate) squares: f64,
 }
 
 impl Moments {
