@@ -6,6 +6,7 @@ use std::{
     collections::BTreeMap,
     ops::ControlFlow,
     sync::{
+        Mutex, PoisonError,
         atomic::{AtomicU64, Ordering::Relaxed},
         mpsc,
     },
@@ -56,7 +57,7 @@ pub(crate) fn in_order<T: Send, S>(
     interrupt: &Interrupt,
     state: impl Fn() -> S + Sync,
     work: impl Fn(&mut S, u64, &mut Vec<T>) -> Result<(), Error> + Sync,
-    mut collect: impl FnMut(Vec<T>) -> Result<(), Error>,
+    mut collect: impl FnMut(&mut Vec<T>) -> Result<(), Error>,
 ) -> Result<(), Error> {
     if jobs == 0 {
         return Ok(());
@@ -64,20 +65,23 @@ pub(crate) fn in_order<T: Send, S>(
     let threads = threads.min(jobs.try_into().unwrap_or(usize::MAX));
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
     let next = AtomicU64::new(0);
+    // Collected lists go back to the workers. Freed ones would go to the system, and come back page by page.
+    let spare_lists = Mutex::new(Vec::new());
+    let spare_lists = || spare_lists.lock().unwrap_or_else(PoisonError::into_inner);
     pool.map_err(|error| Error::Threads(error.to_string()))?.in_place_scope(|scope| {
         let (sender, receiver) = mpsc::sync_channel(8 * threads);
         for sender in vec![sender; threads] {
             let (next, state, work) = (&next, &state, &work);
             scope.spawn(move |_| {
                 let _guard = EndOnPanic(interrupt);
-                let (mut size, mut state, mut room) = (1, state(), 0);
+                let (mut size, mut state) = (1, state());
                 loop {
                     let first = next.fetch_add(size, Relaxed);
                     if first >= jobs {
                         return;
                     }
-                    let (end, started, mut results) =
-                        (jobs.min(first + size), Instant::now(), Vec::with_capacity(room));
+                    let (end, started) = (jobs.min(first + size), Instant::now());
+                    let mut results: Vec<T> = spare_lists().pop().unwrap_or_default();
                     let outcome = (first..end).try_for_each(|job| {
                         if interrupt.is_requested() {
                             Err(Error::Stopped)
@@ -86,11 +90,11 @@ pub(crate) fn in_order<T: Send, S>(
                         }
                     });
                     let has_failed = outcome.is_err();
-                    room = results.len();
+                    let bytes = size_of_val(&results[..]);
                     if sender.send((first, (end, results, outcome))).is_err() || has_failed {
                         return;
                     }
-                    size = if started.elapsed() < BATCH_TIME && room * size_of::<T>() < BATCH_BYTES {
+                    size = if started.elapsed() < BATCH_TIME && bytes < BATCH_BYTES {
                         size * 2
                     } else {
                         size.div_ceil(2)
@@ -109,10 +113,12 @@ pub(crate) fn in_order<T: Send, S>(
                     Err(mpsc::RecvTimeoutError::Disconnected) => return Err(Error::Stopped),
                 }
                 if !waiting.contains_key(&collected) {
-                    collect(Vec::new())?;
+                    collect(&mut Vec::new())?;
                 }
-                while let Some((end, results, outcome)) = waiting.remove(&collected) {
-                    collect(results)?;
+                while let Some((end, mut results, outcome)) = waiting.remove(&collected) {
+                    collect(&mut results)?;
+                    results.clear();
+                    spare_lists().push(results);
                     outcome?;
                     collected = end;
                 }

@@ -110,6 +110,6 @@ pub(crate) fn each_draw<T: Send>(
         interrupt,
         || (),
         |(), draw, results| work(draw, &draws[draw as usize]).map(|result| results.push(result)),
-        |results| take(results).continue_value().ok_or(Error::Stopped),
+        |results| take(std::mem::take(results)).continue_value().ok_or(Error::Stopped),
     )
 }

@@ -217,8 +217,8 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     /// Returns the number of trials done so far.
-    fn push(&mut self, mut records: Vec<f64>) -> Result<u64, Error> {
-        self.records.append(&mut records);
+    fn push(&mut self, records: &[f64]) -> Result<u64, Error> {
+        self.records.extend_from_slice(records);
         let wait = (self.started.elapsed() / 8).clamp(FIRST_WAIT, LONGEST_WAIT);
         if self.records.len() >= MAX_RECORDS * self.trials.columns.width() || self.written.elapsed() >= wait {
             self.flush()?;

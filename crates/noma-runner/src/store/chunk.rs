@@ -118,8 +118,9 @@ impl<'a> Chunk<'a> {
         Some(Self { address, contents, zero_bytes, is_compressed: magic == MAGIC_2, body })
     }
 
-    /// Its records with just the `wanted` columns; `None` if it lacks one, or its size is wrong.
-    pub(super) fn records(&self, wanted: &[String]) -> Option<Vec<f64>> {
+    /// Its records with just the `wanted` columns; `None` if it lacks one, or its size is wrong. They take over the
+    /// memory of `records`.
+    pub(super) fn records(&self, wanted: &[String], mut records: Vec<f64>) -> Option<Vec<f64>> {
         let [_, _, trials, per_trial] = self.address;
         let count = usize::try_from(trials.checked_mul(per_trial)?).ok()?;
         let kept: Vec<usize> = (1..=8 * self.contents.columns.len())
@@ -147,8 +148,9 @@ impl<'a> Chunk<'a> {
                 all.filter(|(_, place)| place.0 == own).map(|(plane, (_, shift))| (plane, slot, shift)),
             );
         }
-        let mut records = vec![0_f64; count * width];
+        records.resize(count * width, 0.0);
         for (block, first) in records.chunks_mut(BLOCK * width).zip((0..).step_by(BLOCK)) {
+            block.fill(0.0);
             block
                 .chunks_exact_mut(width)
                 .zip(&planes[first..])

@@ -102,6 +102,11 @@ impl Trials {
 
     /// `None` if the chunk is damaged or gone.
     pub(crate) fn read(&self, trials: &Range<u64>) -> Result<Option<Stored>, Error> {
+        self.read_into(trials, Vec::new())
+    }
+
+    /// The same, in the `memory` of earlier records.
+    fn read_into(&self, trials: &Range<u64>, memory: Vec<f64>) -> Result<Option<Stored>, Error> {
         let path = self.path(trials);
         let bytes = disk::read(&path)?.unwrap_or_default();
         let Some(chunk) = Chunk::parse(&bytes) else { return Ok(None) };
@@ -122,8 +127,10 @@ impl Trials {
         let is_outdated =
             |scheme| !has_columns || scheme >= schemes || own.version(scheme) != wanted.version(scheme);
         let records = match has_columns {
-            true => chunk.records(&wanted.columns),
-            false => chunk.records(&[]).map(|statuses| vec![0.0; statuses.len() * self.columns.width()]),
+            true => chunk.records(&wanted.columns, memory),
+            false => {
+                chunk.records(&[], memory).map(|statuses| vec![0.0; statuses.len() * self.columns.width()])
+            }
         };
         let widen = |records: Vec<f64>| {
             let blank = || std::iter::repeat_n(0.0, (self.schemes - schemes) * self.columns.width());
@@ -172,9 +179,9 @@ impl Trials {
         limit: u64,
         mut visit: impl FnMut(u64, &[f64]) -> Result<(), Error>,
     ) -> Result<Audit, Error> {
-        let (mut next, mut audit) = (0, Audit::default());
+        let (mut next, mut audit, mut memory) = (0, Audit::default(), Vec::new());
         for trials in self.listed()?.into_iter().take_while(|trials| trials.start < limit) {
-            match self.read(&trials)? {
+            match self.read_into(&trials, std::mem::take(&mut memory))? {
                 None => audit.damaged.push(trials),
                 Some(stored) if stored.outdated.contains(&true) => audit.outdated.push(trials),
                 Some(stored) => {
@@ -185,6 +192,7 @@ impl Trials {
                         }
                     }
                     audit.sound.push(trials);
+                    memory = stored.records;
                 }
             }
         }
