@@ -245,16 +245,17 @@ impl Scorer {
     /// Measures who decodes the last allocation with these `gains`, which have the shape of its own.
     #[inline(always)]
     pub fn decode(&mut self, gains: &[f64]) {
-        self.failed = 0;
+        let (failures, mut failed) = (&mut self.failures[..], 0);
         // The needs of one user stand together.
         let (mut user, mut has_failed) = (usize::MAX, false);
         for need in &self.needs {
             let before = has_failed & (user == need.user);
             (user, has_failed) = (need.user, before | (gains[need.at] < need.gain));
-            self.failures[user] = f64::from(u8::from(has_failed));
-            self.failed += u32::from(has_failed & !before);
+            failures[user] = f64::from(u8::from(has_failed));
+            failed += u32::from(has_failed & !before);
         }
-        self.metrics.0[Metric::DecodingOutage as usize] = f64::from(self.failed) / self.failures.len() as f64;
+        self.failed = failed;
+        self.metrics.0[Metric::DecodingOutage as usize] = f64::from(failed) / self.failures.len() as f64;
     }
 
     fn score_rates(&mut self, problem: &Problem, allocation: &Allocation) -> Result<(), Error> {

@@ -47,6 +47,8 @@ struct Channel {
     draw: Slot,
     /// The users, strongest first, if they count by rank.
     ranked: Vec<usize>,
+    /// The columns of a record, with each rank turned into the user who has it in this draw.
+    columns: Vec<(Metric, Option<usize>)>,
 }
 
 impl<'a> Work<'a> {
@@ -83,7 +85,8 @@ impl<'a> Work<'a> {
 
     pub(crate) fn thread_state(&self) -> ThreadState {
         let (steady, scorer) = (self.steady.clone(), scorer(&self.columns));
-        ThreadState { channel: Channel::default(), steady, scorer }
+        let channel = Channel { columns: self.columns.clone(), ..Channel::default() };
+        ThreadState { channel, steady, scorer }
     }
 
     /// Appends the records of one piece of `trial`.
@@ -118,26 +121,40 @@ impl<'a> Work<'a> {
     }
 
     /// Scores each point's steady allocations on this trial's gains. An error comes with its scheme.
-    #[inline(never)]
     fn repeat_all(
         &self,
         state: &mut ThreadState,
         trial: u64,
-        mut slots: &mut [f64],
+        slots: &mut [f64],
     ) -> Result<(), (usize, noma_solve::Error)> {
-        let (mut steady, mut channel) = (state.steady.iter_mut().flatten(), None);
-        for (point, &own) in self.channels.iter().enumerate() {
-            if channel.replace(own) != Some(own) {
-                self.draw(&mut state.channel, trial, point)?;
-            }
-            for (scheme, steady) in (0..self.schemes.len()).zip(&mut steady) {
-                let (status, scorer) = steady
-                    .score(&state.channel.draw, self.scenario.spec.seed, trial)
-                    .map_err(|cause| (scheme, cause))?;
-                let slot;
-                (slot, slots) = slots.split_at_mut(1 + self.columns.len());
-                self.record(scorer, &state.channel.ranked, status, NO_BOUND, slot);
-            }
+        let (schemes, width) = (self.schemes.len(), 1 + self.columns.len());
+        for same_gains in self.channels.chunk_by(|a, b| a == b) {
+            let point = same_gains[0];
+            self.draw(&mut state.channel, trial, point)?;
+            let steady = &mut state.steady[point * schemes..][..same_gains.len() * schemes];
+            self.repeat(steady, &state.channel, trial, &mut slots[point * schemes * width..])?;
+        }
+        Ok(())
+    }
+
+    /// The same for points that share their `channel`. In a function of its own, the loop reads that only once.
+    #[inline(never)]
+    fn repeat(
+        &self,
+        steady: &mut [Option<Steady>],
+        channel: &Channel,
+        trial: u64,
+        slots: &mut [f64],
+    ) -> Result<(), (usize, noma_solve::Error)> {
+        let seed = self.scenario.spec.seed;
+        for (cell, (steady, slot)) in
+            steady.iter_mut().zip(slots.chunks_exact_mut(1 + channel.columns.len())).enumerate()
+        {
+            let Some(steady) = steady else { continue };
+            let (status, scorer) = steady
+                .score(&channel.draw, seed, trial)
+                .map_err(|cause| (cell % self.schemes.len(), cause))?;
+            channel.record(scorer, status, NO_BOUND, slot);
         }
         Ok(())
     }
@@ -155,9 +172,7 @@ impl<'a> Work<'a> {
             let outcome = match &mut state.steady[point * schemes + scheme] {
                 Some(steady) => steady.score(&state.channel.draw, self.scenario.spec.seed, trial).map(
                     |(status, scorer)| {
-                        slots.for_each(|slot| {
-                            self.record(scorer, &state.channel.ranked, status, NO_BOUND, slot)
-                        });
+                        slots.for_each(|slot| state.channel.record(scorer, status, NO_BOUND, slot));
                     },
                 ),
                 None => self.solve(state, (trial, point, scheme), &mut gains, slots),
@@ -184,7 +199,7 @@ impl<'a> Work<'a> {
     }
 
     fn draw_anew(&self, channel: &mut Channel, trial: u64, point: &Point) -> Result<(), noma_model::Error> {
-        let Channel { draw, ranked, .. } = channel;
+        let Channel { draw, ranked, columns, .. } = channel;
         point.source.model().fill(self.scenario.spec.seed, trial, draw)?;
         let users = point.size.1;
         let total = |gains: &[f64], user: usize| gains[user..].iter().step_by(users).sum::<f64>();
@@ -194,6 +209,9 @@ impl<'a> Work<'a> {
             ranked.sort_unstable_by(|&a, &b| {
                 total(&draw.gains, b).total_cmp(&total(&draw.gains, a)).then(a.cmp(&b))
             });
+            for ((_, user), (_, rank)) in columns.iter_mut().zip(&self.columns) {
+                *user = rank.map(|rank| ranked[rank]);
+            }
         }
         Ok(())
     }
@@ -240,17 +258,18 @@ impl<'a> Work<'a> {
                     Stream::new(seed, trial, Purpose::Symbols)
                 })?;
             }
-            self.record(&state.scorer, &state.channel.ranked, *status, *gap, slot);
+            state.channel.record(&state.scorer, *status, *gap, slot);
         }
         Ok(())
     }
+}
 
-    /// Writes what `scorer` has last measured.
+impl Channel {
+    /// Writes what `scorer` has last measured on this draw.
     #[inline(always)]
-    fn record(&self, scorer: &Scorer, ranked: &[usize], status: Status, gap: f64, slot: &mut [f64]) {
+    fn record(&self, scorer: &Scorer, status: Status, gap: f64, slot: &mut [f64]) {
         slot[0] = Columns::code(status);
         for (number, &(metric, user)) in slot[1..].iter_mut().zip(&self.columns) {
-            let user = user.map(|user| if self.ranks_users { ranked[user] } else { user });
             *number = if metric == Metric::Gap { gap } else { scorer.get(metric, user) };
         }
     }
