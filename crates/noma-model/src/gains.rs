@@ -49,7 +49,7 @@ impl Gains {
     #[inline]
     fn check_values(users: usize, values: &mut [f64]) -> Result<(), Error> {
         // A loop that cannot end early runs in vectors, and usually finds nothing to refuse or to change.
-        if values.iter().fold(true, |all, &gain| all & (MIN_GAIN <= gain) & (gain <= MAX_GAIN)) {
+        if values.iter().fold(true, |all, &gain| all & (MIN_GAIN..=MAX_GAIN).contains(&gain)) {
             return Ok(());
         }
         if let Some(at) = values.iter().position(|gain| !(0.0..=MAX_GAIN).contains(gain)) {
