@@ -1,6 +1,6 @@
 //! What only programs of the first release need.
 
-use crate::dual::prices::worth;
+use crate::dual::worth::worth;
 use noma_model::Problem;
 
 /// Prices clusters of one or two users.

@@ -20,7 +20,7 @@ pub use swarm::{Coding, Swarm};
 /// they are negative for `min-power`. A residual must be one that [`exact`] takes, and `max-min-rate` has no such bound.
 pub mod priced {
     pub use crate::dual::bound::{bound, clusters_bound};
-    pub use crate::dual::prices::{Response, respond, worth};
+    pub use crate::dual::worth::{Response, respond, worth};
     #[doc(hidden)]
     pub use crate::{compat::PairTable, dual::bound::just_above};
 }
@@ -31,9 +31,10 @@ pub mod internal {
     pub use crate::allocator::{allocation, judge};
     pub use crate::dual::bound::{LagrangianBound, undisturbed_power};
     pub use crate::dual::master::{RestrictedMaster, Scale};
-    pub use crate::dual::prices::{Group, PricedCluster, Prices, worth_at_shares};
+    pub use crate::dual::prices::{Group, PricedCluster, Prices};
     pub use crate::dual::response::PowerRange;
     pub use crate::dual::table::Table;
+    pub use crate::dual::worth::worth_at_shares;
     pub use crate::exact::exactness::Exactness;
     pub use crate::exact::mix::{from_mix, shares_of};
     pub use crate::exact::rate_split::least_power::{LeastPower, least_power};

@@ -8,7 +8,20 @@ fn worths(problem: &Problem, price: f64, subchannel: usize, clusters: &[u16], wi
     let table = Table::new(problem);
     assert!(table.is_fast());
     let mut worths = vec![f64::NAN; 3];
-    table.price(price, subchannel, clusters, width, &mut worths);
+    table.price(price, subchannel, clusters, width, &[], &mut worths);
+    // Cutoffs on both sides of each worth, near and far, leave the higher of the two.
+    let factor = |at: usize| [0.5, 1.0 - 1e-8, 1.0 + 1e-8, 3.0][at % 4];
+    let cutoffs: Vec<f64> =
+        worths.iter().enumerate().map(|(at, worth)| worth.max(-1e9) * factor(at)).collect();
+    let mut rough = Vec::new();
+    table.price(price, subchannel, clusters, width, &cutoffs, &mut rough);
+    for ((&rough, &worth), cutoff) in rough.iter().zip(&worths).zip(cutoffs) {
+        let slack = 1e-10 * worth.abs();
+        assert!(
+            rough == worth || (worth - slack..=worth.max(cutoff) + slack).contains(&rough),
+            "{rough}, {worth}"
+        );
+    }
     worths
 }
 

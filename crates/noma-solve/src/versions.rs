@@ -18,8 +18,15 @@ impl Scheme {
             link_of(settings, settings.limits(subchannels, users)).properties().has_cancellation;
         // A floor keeps its digits at high rates.
         let has_residual = settings.sic_residual > 0.0 && has_cancellation;
+        let has_rates =
+            settings.objective.form().is_max_min() || settings.min_rate.iter().any(|rate| rate.get() > 0.0);
+        let splits_rates = has_rates && settings.limits(subchannels, users).seats_per_user > 1;
+        // Split rates are proven under sum-ee, and in large cells are mixed in blocks and within a limit on work.
+        let has_new_mix =
+            splits_rates && (settings.objective == Objective::SumEe || subchannels.max(users) > 32);
         let of_power = match self.power.kind {
-            PowerKind::Exact | PowerKind::Swarm(_) => u32::from(has_residual),
+            PowerKind::Exact => u32::from(has_residual) + u32::from(has_new_mix),
+            PowerKind::Swarm(_) => u32::from(has_residual),
             PowerKind::Rule(_) => 0,
         };
         // So it does in a search, which also tells tiny powers apart under max-served.
@@ -35,11 +42,14 @@ impl Scheme {
                 let has_plain_proofs = matches!(self.power.kind, PowerKind::Exact)
                     && (users > (2 * subchannels).min(400)
                         || (subchannels == 1 && settings.objective == Objective::MaxMinRate));
-                // Pricing by dominance proves more, and may end at another pairing within the tolerance.
-                1 + u32::from(has_mended_bound || has_plain_proofs)
+                // Pricing by dominance proves more, and so do capped rates and branches on power. With each, the search may end
+                // at another pairing within the tolerance.
+                2 + u32::from(has_mended_bound || has_plain_proofs)
             }
-            // It judges clusters with the residual.
-            PairingKind::Exhaustive => u32::from(has_residual),
+            // It judges clusters with the residual, and then by their best split.
+            PairingKind::Exhaustive => {
+                u32::from(has_residual) + u32::from(has_residual && settings.objective.form().rewards_rate())
+            }
             PairingKind::Fixed(_) | PairingKind::Rule(_) => 0,
         };
         of_pairing + of_search + of_power

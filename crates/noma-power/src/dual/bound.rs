@@ -8,8 +8,11 @@
 //! (3)  V = Σ_m u_m·d_m − Σ_m μ_m·Rmin_m + Σ_n (the highest reduced profit of a cluster on subchannel n)
 //! ```
 
-use super::{MARGIN, prices::Prices, response::EarningsCurve};
-use noma_model::{Clusters, Problem, internal::Form};
+use super::{MARGIN, SHORTFALL, prices::Prices, response::EarningsCurve};
+use noma_model::{
+    Clusters, Problem,
+    internal::{Earnings, Form},
+};
 
 /// A certificate holds no price of this size.
 const MAX_PRICE: f64 = 1e100;
@@ -87,21 +90,35 @@ impl<'a> LagrangianBound<'a> {
             let served_anyway = (0..problem.gains().users()).filter(|&user| problem.min_rate(user) == 0.0);
             total += served_anyway.count() as f64;
         }
-        // Without a margin for rounding, prices so large that the worths drown in them could seem to prove anything.
-        let power = if problem.form().is_ratio() { self.least_power } else { problem.budget() };
-        let roundings = if prices.are_capped && prices.pays_rates() { 64.0 } else { 8.0 };
-        let mut margin =
-            (size + prices.power * power) * f64::EPSILON * roundings * problem.gains().subchannels() as f64;
-        if prices.pays_rates() && problem.form().sums_efficiencies() {
-            size += prices.power * power + best_profits.iter().map(|profit| profit.abs()).sum::<f64>();
-            margin += SEARCH_MARGIN * size;
-        }
+        let margin = self.margin(prices, size, best_profits);
         let v = total + best_profits.iter().sum::<f64>() + margin;
 
         // (1) or (2), which add λ times the power.
         let bound = bound(problem, prices.power, v, self.least_power);
         let mut all_prices = prices.users.iter().chain(&prices.rates).chain([&prices.power]);
         if all_prices.all(|price| price.abs() < MAX_PRICE) && !bound.is_nan() { bound } else { f64::INFINITY }
+    }
+
+    /// Without a margin, prices so large that the worths drown in them could seem to prove anything. `size` is that of the terms
+    /// of u and μ.
+    fn margin(self, prices: &Prices, size: f64, best_profits: &[f64]) -> f64 {
+        let problem = self.problem;
+        let power = if problem.form().is_ratio() { self.least_power } else { problem.budget() };
+        let size = size + prices.power * power;
+        let rounding = size * f64::EPSILON * 8.0 * problem.gains().subchannels() as f64;
+        if !(prices.are_capped && prices.pays_rates()) {
+            return rounding;
+        }
+        // A capped worth takes more steps.
+        8.0 * rounding
+            + match problem.form().earnings() {
+                Earnings::Efficiency => {
+                    SEARCH_MARGIN * (size + best_profits.iter().map(|profit| profit.abs()).sum::<f64>())
+                }
+                Earnings::Rate => 0.0,
+                // A `required_power` that was found with such rates must not be proven too little.
+                Earnings::Saving => 2.0 * SHORTFALL * size,
+            }
     }
 }
 

@@ -8,7 +8,7 @@
 //! | `response`, `efficiency`, `admission` | one cluster's best power at a price λ |
 //! | `paid` | the same where its rates are paid for |
 //! | `peak` | the search over its power, where there can be several peaks |
-//! | `prices` | one cluster at all three kinds of price |
+//! | `prices`, `worth` | all three kinds of price, and one cluster at them |
 //! | `table` | many clusters at once |
 //! | `bound` | from their worths to the Lagrangian bound |
 //! | `master`, `simplex` | the linear programme whose dual values are the next prices |
@@ -23,6 +23,9 @@ pub(crate) mod prices;
 pub(crate) mod response;
 mod simplex;
 pub(crate) mod table;
+pub(crate) mod worth;
 
 /// Keeps an upper limit above its true value despite rounding.
 pub(crate) const MARGIN: f64 = 1e-12;
+/// A split rate may be short by this share, which the model forgives, where making it up could break a subchannel's budget.
+pub(crate) const SHORTFALL: f64 = 2e-11;

@@ -6,12 +6,12 @@
 use super::{Optimum, budget};
 use crate::{
     Error,
-    dual::prices::{PricedCluster, Prices},
+    dual::{
+        SHORTFALL,
+        prices::{PricedCluster, Prices},
+    },
 };
 use noma_model::{Clusters, Problem};
-
-/// A rate may be short by this share, which the model forgives, where making it up could break a subchannel's budget.
-const SHORTFALL: f64 = 2e-11;
 
 /// An allocation for `clusters` from the `columns` of a master at `prices`, each with its share. Its `bound` means nothing.
 pub fn from_mix<'a>(

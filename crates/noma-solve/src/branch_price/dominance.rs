@@ -61,8 +61,18 @@ impl Terms {
         }
     }
 
+    /// The best terms that both dominate.
+    fn worse(self, other: Self) -> Self {
+        Self {
+            price: self.price.max(other.price),
+            weight: self.weight.min(other.weight),
+            first_weight: self.first_weight.min(other.first_weight),
+            burden: self.burden.max(other.burden),
+        }
+    }
+
     /// Given that its gain is no lower. `&` spares the branches of `&&`, which could not be predicted.
-    fn dominates(self, other: Self) -> bool {
+    fn dominates(&self, other: &Self) -> bool {
         (self.price <= other.price)
             & (self.weight >= other.weight)
             & (self.first_weight >= other.first_weight)
@@ -170,8 +180,13 @@ impl<'a> Candidates<'a> {
 
         self.list.clear();
         self.dominators.clear();
+        // Terms that `room` candidates dominate. They rule out most users at one glance.
+        let mut bar = Terms { price: f64::INFINITY, ..Terms::default() };
         for user in undecided {
-            let terms = self.terms[user];
+            let terms = &self.terms[user];
+            if bar.dominates(terms) {
+                continue;
+            }
             if has_hull && terms.price == 0.0 && !corners.contains(&user) {
                 continue;
             }
@@ -190,11 +205,13 @@ impl<'a> Candidates<'a> {
             if self.dominators.len() - first < room {
                 self.list.push(Candidate {
                     user: user as u16,
-                    terms,
+                    terms: *terms,
                     dominators: first..self.dominators.len(),
                 });
-            } else {
-                self.dominators.truncate(first);
+            } else if let Some(weakest) =
+                self.dominators.drain(first..).map(|at| self.list[at].terms).reduce(Terms::worse)
+            {
+                bar = weakest;
             }
         }
     }
@@ -226,7 +243,10 @@ impl<'a> Candidates<'a> {
                 return Err(Stop::TooManyClusters);
             }
             let can_grow = chosen.len() < most && chosen.len() + self.list.len() - start >= fewest;
-            if can_grow && let Some(at) = (start..self.list.len()).find(|&at| self.may_join(&chosen, at)) {
+            let heaviest = self.heaviest(&chosen);
+            if can_grow
+                && let Some(at) = (start..self.list.len()).find(|&at| self.may_join(heaviest, &self.list[at]))
+            {
                 chosen.push(at);
                 self.is_chosen[at] = true;
                 start = at + 1;
@@ -251,48 +271,56 @@ impl<'a> Candidates<'a> {
         chosen: &[usize],
         start: usize,
     ) -> usize {
-        let mut count = 0;
-        for at in start..self.list.len() {
-            if !self.may_join(chosen, at) {
+        let before = self.clusters.len();
+        let heaviest = self.heaviest(chosen);
+        for (at, candidate) in self.list.iter().enumerate().skip(start) {
+            if !self.may_join(heaviest, candidate) {
                 continue;
             }
-            count += 1;
             if seated.is_empty() {
                 for &earlier in chosen {
                     self.clusters.push(self.list[earlier].user);
                 }
-                self.clusters.push(self.list[at].user);
+                self.clusters.push(candidate.user);
             } else {
-                self.add_cluster(subchannel, seated, &[chosen, &[at]].concat());
+                let users = self.with_seated(subchannel, seated, &[chosen, &[at]].concat());
+                self.clusters.extend(users.iter().map(|&user| user as u16));
             }
         }
-        count
+        (self.clusters.len() - before) / self.width
     }
 
-    /// Whether the candidate `at` may follow those `chosen`, by the rules on idle users and dominance.
-    #[inline]
-    fn may_join(&self, chosen: &[usize], at: usize) -> bool {
-        let Candidate { terms, dominators, .. } = &self.list[at];
-        let is_idle = self.skips_idle
-            && terms.burden <= 0.0
-            && terms.price >= 0.0
-            && chosen.iter().any(|&earlier| self.list[earlier].terms.weight >= terms.first_weight);
-        !is_idle && self.dominators[dominators.clone()].iter().all(|&dominator| self.is_chosen[dominator])
+    /// The highest weight of those `chosen`, if the rule on idle users applies.
+    fn heaviest(&self, chosen: &[usize]) -> f64 {
+        let weights = chosen.iter().filter(|_| self.skips_idle).map(|&at| self.list[at].terms.weight);
+        weights.fold(f64::NEG_INFINITY, f64::max)
     }
 
+    /// Whether `candidate` may follow those chosen, by the rules on idle users and dominance.
     #[inline]
+    fn may_join(&self, heaviest: f64, candidate: &Candidate) -> bool {
+        let Candidate { terms, dominators, .. } = candidate;
+        let is_idle = heaviest >= terms.first_weight && terms.burden <= 0.0 && terms.price >= 0.0;
+        !is_idle
+            && (dominators.is_empty()
+                || self.dominators[dominators.clone()].iter().all(|&at| self.is_chosen[at]))
+    }
+
     fn add_cluster(&mut self, subchannel: usize, seated: &[usize], chosen: &[usize]) {
         let end = self.clusters.len() + self.width;
-        let chosen_users = chosen.iter().map(|&at| self.list[at].user);
-        if seated.is_empty() {
-            self.clusters.extend(chosen_users);
-        } else {
-            let mut users: Group = chosen_users.map(usize::from).collect();
+        let users = self.with_seated(subchannel, seated, chosen);
+        self.clusters.extend(users.iter().map(|&user| user as u16));
+        self.clusters.resize(end, Table::NOBODY);
+    }
+
+    /// The `seated` users and the `chosen` candidates, in decoding order.
+    fn with_seated(&self, subchannel: usize, seated: &[usize], chosen: &[usize]) -> Group {
+        let mut users: Group = chosen.iter().map(|&at| usize::from(self.list[at].user)).collect();
+        if !seated.is_empty() {
             users.extend_from_slice(seated);
             self.problem.sort_for_decoding(subchannel, &mut users);
-            self.clusters.extend(users.iter().map(|&user| user as u16));
         }
-        self.clusters.resize(end, Table::NOBODY);
+        users
     }
 }
 

@@ -14,6 +14,8 @@ use noma_power::internal::{LagrangianBound, PowerRange, PricedCluster, Prices, R
 
 /// The columns that one round may add for each subchannel.
 const NEW_COLUMNS: usize = 3;
+/// A cutoff is lowered by this share, so that rounding does not make a cluster at it seem to gain.
+const NO_GAIN: f64 = 1e-12;
 
 pub(super) struct Pricing<'a> {
     problem: &'a Problem,
@@ -22,6 +24,9 @@ pub(super) struct Pricing<'a> {
     candidates: Candidates<'a>,
     /// Those of the last subchannel's candidate clusters.
     worths: Vec<f64>,
+    /// Their sums of u, and the worths above which they gain.
+    fees: Vec<f64>,
+    cutoffs: Vec<f64>,
     /// How many clusters the last pricing of all has tried.
     pub(super) clusters_tried: usize,
 }
@@ -49,6 +54,8 @@ impl<'a> Pricing<'a> {
             table: Table::new(problem),
             candidates: Candidates::new(problem),
             worths: Vec::new(),
+            fees: Vec::new(),
+            cutoffs: Vec::new(),
             clusters_tried: 0,
         }
     }
@@ -134,7 +141,7 @@ impl<'a> Pricing<'a> {
     ) -> Result<f64, Stop> {
         let range = subproblem.range(subchannel);
         let mut done = self.find_worths(prices, subchannel, range, threshold);
-        let ranking = self.rank(prices, threshold);
+        let ranking = self.rank(threshold);
         for places in ranking.leaders.iter().filter_map(|&(places, _)| places) {
             done += response_work(self.problem, prices);
             // A worth may have been overstated.
@@ -161,16 +168,29 @@ impl<'a> Pricing<'a> {
         threshold: f64,
     ) -> usize {
         let Candidates { clusters, width, .. } = &self.candidates;
+        self.fees.clear();
+        // An empty place has no price.
+        let fee = |places: &[u16]| {
+            places.iter().map(|&user| prices.users.get(usize::from(user)).unwrap_or(&0.0)).sum::<f64>()
+        };
+        self.fees.extend(clusters.chunks_exact(*width).map(fee));
         if !prices.pays_rates() && range == PowerRange::ANY {
-            self.table.price(prices.power, subchannel, clusters, *width, &mut self.worths);
+            self.cutoffs.clear();
+            if threshold.is_finite() {
+                self.cutoffs.extend(
+                    self.fees.iter().map(|fee| (threshold + fee) - NO_GAIN * (threshold + fee).abs()),
+                );
+            }
+            self.table.price(prices.power, subchannel, clusters, *width, &self.cutoffs, &mut self.worths);
             return worth_work(&self.table) * clusters.len();
         }
         self.worths.clear();
         let mut to_beat = threshold;
-        for places in clusters.chunks_exact(*width).take_while(|_| !self.problem.is_interrupted()) {
-            let users = Table::group(places);
-            let fees = prices.of_seats(&users);
-            let worth = prices.worth(self.problem, subchannel, &users, range, to_beat + fees);
+        for (places, fees) in clusters.chunks_exact(*width).zip(&self.fees) {
+            if self.problem.is_interrupted() {
+                break;
+            }
+            let worth = prices.worth(self.problem, subchannel, &Table::group(places), range, to_beat + fees);
             to_beat = to_beat.max(worth - fees);
             self.worths.push(worth);
         }
@@ -178,23 +198,19 @@ impl<'a> Pricing<'a> {
     }
 
     /// Ranks the clusters that were last listed by their reduced profits.
-    fn rank(&self, prices: &Prices, threshold: f64) -> Ranking<'_> {
+    fn rank(&self, threshold: f64) -> Ranking<'_> {
         let mut highest = f64::NEG_INFINITY;
         let mut leaders = [(None, threshold); NEW_COLUMNS];
-        for (places, &worth) in self.candidates.clusters.chunks_exact(self.candidates.width).zip(&self.worths)
-        {
-            let mut profit = worth;
-            for &user in places {
-                // An empty place has no price.
-                profit -= prices.users.get(usize::from(user)).unwrap_or(&0.0);
-            }
+        let width = self.candidates.width;
+        for (at, (worth, fee)) in self.worths.iter().zip(&self.fees).enumerate() {
+            let profit = worth - fee;
             if profit > highest {
                 highest = profit;
             }
             if profit > leaders[NEW_COLUMNS - 1].1 {
                 let rank = leaders.partition_point(|&(_, other)| other >= profit);
                 leaders[rank..].rotate_right(1);
-                leaders[rank] = (Some(places), profit);
+                leaders[rank] = (Some(&self.candidates.clusters[at * width..][..width]), profit);
             }
         }
         Ranking { highest, leaders }

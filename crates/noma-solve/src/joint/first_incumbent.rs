@@ -11,9 +11,6 @@ use crate::{
 };
 use noma_model::Problem;
 
-/// From so many gains on, an assignment can take a second.
-const MANY_GAINS: usize = 100_000;
-
 pub(super) enum Start {
     Feasible(ScoredClusters),
     /// No feasible clusters were found. These need the least power.
@@ -21,7 +18,7 @@ pub(super) enum Start {
 }
 
 pub(super) fn find(problem: &Problem, work_limit: u64, work: &mut WorkCounter) -> Result<Start, Error> {
-    let mut incumbent = first_seating(problem, work)?;
+    let mut incumbent = local::start(problem, work)?;
     if !incumbent.is_feasible {
         // Phase one: the least power decides whether any seating is feasible.
         let goal = Goal::AnyAffordable { budget: problem.budget() };
@@ -46,24 +43,4 @@ pub(super) fn find(problem: &Problem, work_limit: u64, work: &mut WorkCounter) -
         incumbent.offer(ScoredClusters::new(problem, one_seat_each.incumbent.clusters, work)?);
     }
     Ok(Start::Feasible(incumbent))
-}
-
-/// The clusters from which all searches start. Where they can take long to find or to score, the watcher first gets a quick answer.
-pub(super) fn first_seating(problem: &Problem, work: &mut WorkCounter) -> Result<ScoredClusters, Error> {
-    if !problem.may_split_any_rate() && problem.gains().as_slice().len() < MANY_GAINS {
-        return ScoredClusters::new(problem, local::start(problem, work)?, work);
-    }
-    let mut best = ScoredClusters::at_shares(problem, local::quick_start(problem)?, &[], work)?;
-    work.progress.value = best.value(problem);
-    let start = local::start(problem, work)?;
-    best.offer(ScoredClusters::at_shares(problem, start, &[], work)?);
-    work.progress.value = best.value(problem);
-    if problem.may_split_any_rate() && work.report() {
-        // At equal shares the clusters have no prices on rates.
-        let scored = ScoredClusters::new(problem, best.clusters.clone(), work)?;
-        if !best.beats(&scored) {
-            best = scored;
-        }
-    }
-    Ok(best)
 }

@@ -3,7 +3,6 @@
 //! That is the objective `min-power`. It also decides feasibility under every other objective, and gives `required_power`.
 
 use super::{
-    first_incumbent,
     plan::has_no_spare_seat,
     simple_bounds::{self, BEYOND_REACH},
 };
@@ -19,7 +18,7 @@ use noma_model::{Clusters, Problem};
 
 /// The plan for `min-power`.
 pub(super) fn optimum(problem: &Problem, work_limit: u64, work: &mut WorkCounter) -> Result<Outcome, Error> {
-    let start = first_incumbent::first_seating(problem, work)?;
+    let start = local::start(problem, work)?;
     work.reports_power = true;
     let cheapest =
         search(problem, &start.clusters, Goal::LeastPower { budget: problem.budget() }, work_limit, work)?;

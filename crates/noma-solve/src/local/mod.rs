@@ -11,6 +11,7 @@
 //!
 //! Those are for users with one seat each. `shares` has the moves for rates that are split.
 
+mod by_need;
 mod moves;
 mod reseat;
 mod shares;
@@ -19,7 +20,7 @@ mod surrogate;
 
 pub(crate) use reseat::list_with_each_user;
 pub(crate) use shares::shift_rates;
-pub(crate) use start::{greedy, quick_start, start};
+pub(crate) use start::{greedy, start};
 pub(crate) use surrogate::least_power_for_served;
 
 use crate::{Error, scored::ScoredClusters, work::WorkCounter};
@@ -47,7 +48,8 @@ pub(crate) fn reseat(
     work: &mut WorkCounter,
 ) -> Result<ScoredClusters, Error> {
     let mut search = LocalSearch::new(problem, start, work);
-    search.reseat_repeatedly()?;
+    let is_small = problem.gains().users() <= FEW_USERS && search.current.is_feasible;
+    search.reseat_repeatedly(if is_small { 1 } else { MAX_RESEATINGS })?;
     Ok(search.current)
 }
 
@@ -105,14 +107,14 @@ impl<'a, 'w> LocalSearch<'a, 'w> {
         Self { problem, current, deadline: work.deadline_after(STEPS), work, promised: 0.0 }
     }
 
-    fn reseat_repeatedly(&mut self) -> Result<(), Error> {
+    fn reseat_repeatedly(&mut self, most: usize) -> Result<(), Error> {
         let limits = self.problem.limits();
         if limits.seats_per_user > 1 {
             return Ok(());
         }
         let is_large = self.problem.gains().users() > FEW_USERS && !limits.has_free_sizes;
         let mut reseating = Reseating::Anywhere;
-        for _ in 0..MAX_RESEATINGS {
+        for _ in 0..most {
             let before = self.current.merit;
             if self.reseat(reseating)? {
                 if (self.current.merit - before).abs() < SETTLED * before.abs() {
@@ -146,7 +148,7 @@ impl<'a, 'w> LocalSearch<'a, 'w> {
 
     /// Variable neighbourhood descent: the dearer `swap` is tried only when no `reassign` gains.
     fn descend(&mut self) -> Result<(), Error> {
-        self.reseat_repeatedly()?;
+        self.reseat_repeatedly(MAX_RESEATINGS)?;
         let gains = self.problem.gains();
         if gains.subchannels() == 1 || self.problem.limits().seats_per_user > 1 {
             return Ok(());

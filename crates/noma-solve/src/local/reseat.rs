@@ -65,6 +65,27 @@ impl Matrix {
         Some(Self { offers, users, rows, columns, profits })
     }
 
+    /// A guess of each user's price: how much more it makes of its seat in `groups` than the mean user would.
+    fn first_guess(&self, groups: &[Group]) -> Vec<f64> {
+        let mut sums = vec![0.0; self.columns];
+        let mut counts = vec![0.0; self.columns];
+        for row in self.profits.chunks_exact(self.columns).take(self.users) {
+            for ((sum, count), &profit) in sums.iter_mut().zip(&mut counts).zip(row) {
+                *sum += if profit > IMPOSSIBLE / 1e30 { profit } else { 0.0 };
+                *count += f64::from(profit > IMPOSSIBLE / 1e30);
+            }
+        }
+        let mut guess = vec![0.0; self.users];
+        for (column, offer) in self.offers.iter().enumerate() {
+            if let Some(&user) = groups[offer.subchannel].get(offer.place)
+                && self.profits[user * self.columns + column] > IMPOSSIBLE / 1e30
+            {
+                guess[user] = self.profits[user * self.columns + column] - sums[column] / counts[column];
+            }
+        }
+        guess
+    }
+
     /// By how much `assigned` has more profit than the present `groups`, as a share of theirs.
     fn promise(&self, groups: &[Group], assigned: &Assigned) -> f64 {
         let mut before = 0.0;
@@ -98,8 +119,11 @@ impl LocalSearch<'_, '_> {
         let surrogate = Surrogate::near(self.problem, &self.current);
         let groups = self.groups();
         let Some(matrix) = self.profit_matrix(&surrogate, &groups, reseating) else { return Ok(false) };
-        let guess = &self.current.prices.users;
-        let Some(assigned) = assignment::most_profitable(&matrix.profits, matrix.columns, guess, self.work)
+        let mut guess = self.current.prices.users.clone();
+        if guess.is_empty() {
+            guess = matrix.first_guess(&groups);
+        }
+        let Some(assigned) = assignment::most_profitable(&matrix.profits, matrix.columns, &guess, self.work)
         else {
             return Ok(false);
         };
@@ -136,13 +160,17 @@ impl LocalSearch<'_, '_> {
             }
             let width = partners.len() + 1;
             list_with_each_user(problem.ranking(subchannel), &partners, &mut clusters);
-            table.price(prices.power, subchannel, &clusters, width, &mut worths);
+            let may_stay_empty = problem.limits().has_free_sizes || rows > users;
+            if !may_stay_empty {
+                clusters.truncate(users * width);
+            }
+            table.price(prices.power, subchannel, &clusters, width, &[], &mut worths);
             if !self.work.spend(worth_work(&table) * clusters.len()) || problem.is_interrupted() {
                 return None;
             }
 
             // Where a seat may simply stay empty, a user's profit is what it adds.
-            let if_empty = worths[users];
+            let if_empty = if may_stay_empty { worths[users] } else { IMPOSSIBLE };
             let base = if problem.limits().has_free_sizes && if_empty > IMPOSSIBLE { if_empty } else { 0.0 };
             for user in 0..users {
                 let is_strongest = usize::from(clusters[user * width]) == user;

@@ -1,14 +1,38 @@
 //! The first seating of a search: good clusters at little cost.
 
-use crate::{Error, assignment, scored::IMPOSSIBLE, work::WorkCounter};
+use super::by_need;
+use crate::{
+    Error, assignment,
+    scored::{IMPOSSIBLE, ScoredClusters},
+    work::WorkCounter,
+};
 use noma_model::{Clusters, Problem, Purpose, Stream};
-use noma_pairing::{Greedy, PairingRule, Ssa, internal::seat_in_order};
-use noma_power::internal::Group;
+use noma_pairing::{Greedy, PairingRule, Ssa};
 
-/// A seat that saves less than this share of Ptot/N has a better use.
-const SMALL_SAVING: f64 = 0.1;
+/// From so many gains on, an assignment can take a second.
+const MANY_GAINS: usize = 100_000;
 
-pub(crate) fn start(problem: &Problem, work: &mut WorkCounter) -> Result<Clusters, Error> {
+/// The clusters from which all searches start. Where they can take long to find or to score, the watcher first gets a quick answer.
+pub(crate) fn start(problem: &Problem, work: &mut WorkCounter) -> Result<ScoredClusters, Error> {
+    if !problem.may_split_any_rate() && problem.gains().as_slice().len() < MANY_GAINS {
+        return ScoredClusters::new(problem, careful_start(problem, work)?, work);
+    }
+    let mut best = ScoredClusters::at_shares(problem, quick_start(problem)?, &[], work)?;
+    work.progress.value = best.value(problem);
+    let start = careful_start(problem, work)?;
+    best.offer(ScoredClusters::at_shares(problem, start, &[], work)?);
+    work.progress.value = best.value(problem);
+    if problem.may_split_any_rate() && work.report() {
+        // At equal shares the clusters have no prices on rates.
+        let scored = ScoredClusters::new(problem, best.clusters.clone(), work)?;
+        if !best.beats(&scored) {
+            best = scored;
+        }
+    }
+    Ok(best)
+}
+
+fn careful_start(problem: &Problem, work: &mut WorkCounter) -> Result<Clusters, Error> {
     let (subchannels, users) = (problem.gains().subchannels(), problem.gains().users());
     let limits = problem.limits();
     let seats_everyone =
@@ -24,76 +48,14 @@ pub(crate) fn start(problem: &Problem, work: &mut WorkCounter) -> Result<Cluster
 }
 
 /// Clusters whose cost grows no faster than sorting the gains.
-pub(crate) fn quick_start(problem: &Problem) -> Result<Clusters, Error> {
+fn quick_start(problem: &Problem) -> Result<Clusters, Error> {
     if problem.may_split_any_rate() {
-        by_need(problem)
+        by_need::seating(problem, &greedy(problem)?)
     } else if problem.limits().has_free_sizes {
         greedy(problem)
     } else {
         by_rule(&Ssa, problem)
     }
-}
-
-/// For rates that can be split. The user whom one more seat saves the most power takes its best among the emptiest subchannels,
-/// until the saving is small. The seats that are left go as under `greedy`.
-fn by_need(problem: &Problem) -> Result<Clusters, Error> {
-    let (gains, limits) = (problem.gains(), problem.limits());
-    let subchannels = gains.subchannels();
-    // Under max-min-rate the users share about a bit/s for each Hz.
-    let common_rate = if problem.form().is_max_min() {
-        problem.rate_per_nat(1) * subchannels as f64 / gains.users() as f64
-    } else {
-        0.0
-    };
-    let least_saving = if problem.form().rewards_rate() {
-        SMALL_SAVING * problem.budget() / subchannels as f64
-    } else {
-        0.0
-    };
-    let best_gains: Vec<f64> = (0..gains.users()).map(|user| gains.best_of(user)).collect();
-    // On k equal seats of its own, a user needs k·(e^(nats/k) − 1)/H watts.
-    let saving = |user: usize, seats: f64| {
-        let nats = problem.min_rate(user).max(common_rate) / problem.rate_per_nat(1);
-        let saved = (seats * libm::expm1(nats / seats) - (seats + 1.0) * libm::expm1(nats / (seats + 1.0)))
-            / best_gains[user];
-        if nats == 0.0 {
-            0.0
-        } else if saved.is_nan() {
-            f64::MAX / (seats + 1.0)
-        } else {
-            saved
-        }
-    };
-
-    let mut savings: Vec<f64> = (0..gains.users()).map(|user| saving(user, 0.0)).collect();
-    let mut seats_held = vec![0; gains.users()];
-    let mut lists = vec![Group::new(); subchannels];
-    while let Some(user) = (0..savings.len()).max_by(|&a, &b| savings[a].total_cmp(&savings[b]))
-        && savings[user] > least_saving
-    {
-        let is_open = |&n: &usize| {
-            lists[n].len() < limits.largest && gains.get(n, user) > 0.0 && !lists[n].contains(&user)
-        };
-        let best =
-            (0..subchannels).filter(is_open).min_by_key(|&n| (lists[n].len(), !gains.get(n, user).to_bits()));
-        savings[user] = 0.0;
-        if let Some(subchannel) = best {
-            lists[subchannel].push(user);
-            seats_held[user] += 1;
-            if seats_held[user] < limits.seats_per_user {
-                savings[user] = saving(user, seats_held[user] as f64)
-                    .min(f64::MAX / (1 + gains.users() + seats_held[user]) as f64);
-            }
-        }
-    }
-    let rest = greedy(problem)?;
-    let wanted = seats_of(lists.iter().map(|list| &list[..])).chain(seats_of(rest.iter()));
-    Ok(seat_in_order(problem, [].into_iter(), wanted)?)
-}
-
-/// The subchannel and the user of each seat.
-fn seats_of<'a>(lists: impl Iterator<Item = &'a [usize]>) -> impl Iterator<Item = (usize, usize)> {
-    lists.enumerate().flat_map(|(subchannel, users)| users.iter().map(move |&user| (subchannel, user)))
 }
 
 /// The clusters of the pairing rule `greedy`.

@@ -7,11 +7,7 @@
 
 mod pieces;
 
-use super::{
-    MARGIN,
-    prices::{Group, worth},
-    response::LEAST_CIRCUIT_POWER,
-};
+use super::{MARGIN, prices::Group, response::LEAST_CIRCUIT_POWER, worth::worth};
 use fearless_simd::{Level, Simd, dispatch, f64x8, prelude::*};
 use noma_model::{Problem, internal::Link};
 use noma_simd::LANES;
@@ -64,18 +60,27 @@ impl<'a> Table<'a> {
     }
 
     /// Replaces `worths` by those of `clusters` on `subchannel`, at the `price` λ. Each cluster has `width`
-    /// places, in decoding order. Once the problem is interrupted, a worth may be given as infinite.
+    /// places, in decoding order. A worth below its one of `cutoffs`, if there are any, may be overstated up to that. Once the
+    /// problem is interrupted, a worth may be given as infinite.
     pub fn price(
         &self,
         price: f64,
         subchannel: usize,
         clusters: &[u16],
         width: usize,
+        cutoffs: &[f64],
         worths: &mut Vec<f64>,
     ) {
         worths.clear();
         if self.is_fast() {
-            dispatch!(self.level, simd => self.kernel(simd, price, subchannel, clusters, width, worths));
+            let aim = Aim {
+                earnings: self.problem.form().earnings(),
+                price,
+                circuit_power: self.problem.circuit_power().max(LEAST_CIRCUIT_POWER),
+                rate_per_nat: self.problem.rate_per_nat(1),
+            };
+            let gains = self.problem.gains().row(subchannel);
+            dispatch!(self.level, simd => self.kernel(simd, aim, gains, clusters, width, cutoffs, worths));
             return;
         }
         for places in clusters.chunks_exact(width) {
@@ -88,22 +93,17 @@ impl<'a> Table<'a> {
     }
 
     #[inline(always)]
+    #[expect(clippy::too_many_arguments, reason = "those of `price`, and the vector path")]
     fn kernel<S: Simd>(
         &self,
         simd: S,
-        price: f64,
-        subchannel: usize,
+        aim: Aim,
+        gains: &[f64],
         clusters: &[u16],
         width: usize,
+        cutoffs: &[f64],
         worths: &mut Vec<f64>,
     ) {
-        let aim = Aim {
-            earnings: self.problem.form().earnings(),
-            price,
-            circuit_power: self.problem.circuit_power().max(LEAST_CIRCUIT_POWER),
-            rate_per_nat: self.problem.rate_per_nat(1),
-        };
-        let gains = self.problem.gains().row(subchannel);
         let mut points = Vec::new();
         let mut pieces = [Piece::silent(simd); BLOCK];
         for block in clusters.chunks(BLOCK * LANES * width) {
@@ -112,7 +112,8 @@ impl<'a> Table<'a> {
                 pieces[count] = self.piece(simd, aim, gains, lanes, width, &mut points);
                 count += 1;
             }
-            for best in &aim.worths(simd, &pieces[..count])[..count] {
+            let own_cutoffs = cutoffs.get(worths.len()..).unwrap_or(&[]);
+            for best in &aim.worths(simd, &pieces[..count], own_cutoffs)[..count] {
                 worths.extend_from_slice(best.as_slice());
             }
         }

@@ -5,7 +5,7 @@
 use crate::dual::efficiency::{FIRST_STEP, MAX_ROUNDS, next_step};
 use fearless_simd::{Simd, f64x8, prelude::*};
 use noma_model::internal::Earnings;
-use noma_simd::ln_1p_ratio;
+use noma_simd::{LANES, ln_1p_ratio};
 
 /// So many vectors are worked on side by side, which hides the wait for each division.
 pub(super) const BLOCK: usize = 4;
@@ -106,12 +106,13 @@ impl Aim {
         }
     }
 
-    /// The worth of each of up to a block of `pieces`: the most of f − price·t, less the price of the start.
+    /// The worth of each of up to a block of `pieces`: the most of f − price·t, less the price of the start. One below its one of
+    /// `cutoffs` may be overstated up to that.
     #[inline(always)]
-    pub(super) fn worths<S: Simd>(self, simd: S, pieces: &[Piece<S>]) -> [f64x8<S>; BLOCK] {
+    pub(super) fn worths<S: Simd>(self, simd: S, pieces: &[Piece<S>], cutoffs: &[f64]) -> [f64x8<S>; BLOCK] {
         let mut best = [f64x8::splat(simd, 0.0); BLOCK];
         if self.earnings == Earnings::Efficiency {
-            best = self.best_efficiencies(simd, pieces);
+            best = self.best_efficiencies(simd, pieces, cutoffs);
         }
         for (best, piece) in best.iter_mut().zip(pieces) {
             let net = match self.earnings {
@@ -124,17 +125,25 @@ impl Aim {
         best
     }
 
-    /// The most of S/(start + t + pc) − price·t, by Dinkelbach's iteration until every lane has converged.
+    /// The most of S/(start + t + pc) − price·t, by Dinkelbach's iteration until every lane has converged. Started at a
+    /// cutoff, one step shows that most clusters cannot reach it.
     #[inline(always)]
-    fn best_efficiencies<S: Simd>(self, simd: S, pieces: &[Piece<S>]) -> [f64x8<S>; BLOCK] {
+    fn best_efficiencies<S: Simd>(self, simd: S, pieces: &[Piece<S>], cutoffs: &[f64]) -> [f64x8<S>; BLOCK] {
         let [mut spent, mut best, mut extra] = [[f64x8::splat(simd, 0.0); BLOCK]; 3];
         for (v, piece) in pieces.iter().enumerate() {
             spent[v] = piece.start + self.circuit_power;
             best[v] = piece.rate / spent[v];
-            extra[v] = (spent[v] * FIRST_STEP).min(piece.end - piece.start);
+            extra[v] = spent[v] * FIRST_STEP;
+            if !cutoffs.is_empty() {
+                let cutoff =
+                    f64x8::from_fn(simd, |lane| cutoffs.get(v * LANES + lane).copied().unwrap_or(0.0));
+                best[v] = best[v].max(cutoff + piece.start * self.price);
+                extra[v] = next_step(best[v], spent[v], piece.slope, piece.weight, self.price);
+            }
+            extra[v] = extra[v].min(piece.end - piece.start);
         }
         for round in 0..MAX_ROUNDS {
-            let mut has_converged = round > 0;
+            let mut has_converged = round > 0 || !cutoffs.is_empty();
             for (v, piece) in pieces.iter().enumerate() {
                 let value = piece.rate_at(simd, extra[v]) / (spent[v] + extra[v]) - extra[v] * self.price;
                 has_converged &= value.simd_le(best[v] * (1.0 + CONVERGED)).all_true();
