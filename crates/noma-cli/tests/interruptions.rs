@@ -122,7 +122,8 @@ fn a_write_that_fails_is_explained_and_the_folder_resumes() {
 fn ctrl_c_takes_the_best_answer_of_a_long_solve() {
     let desk = Desk::with(&[("s.toml", "trials = 1\ncell.users = 40")]);
     desk.noma("channels s.toml --out h.npy", 0);
-    let flags = "--max-users-per-subchannel 3 --max-subchannels-per-user any --objective sum-rate";
+    let flags =
+        "--max-users-per-subchannel 3 --max-subchannels-per-user any --objective sum-ee --min-rate 500kbps";
     let mut solve = desk.command(&format!("solve h.npy {flags} --work-limit 1e12 --json"));
     let mut child = solve.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     let mut lines = std::io::BufRead::lines(std::io::BufReader::new(child.stderr.take().unwrap()));

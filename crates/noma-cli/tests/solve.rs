@@ -47,7 +47,11 @@ fn the_table_has_the_users_labels_and_names_the_method() {
             .iter()
             .all(|word| table.contains(word))
     );
-    assert!(desk().noma("solve small.csv --sic-residual 0.01", 0).out.contains("power mpso-tuned"));
+    for (flag, method) in [("", "power exact"), ("--max-users-per-subchannel 3", "power mpso-tuned")] {
+        assert!(
+            desk().noma(format!("solve small.csv --sic-residual 0.01 {flag}").trim(), 0).out.contains(method)
+        );
+    }
     let infeasible = desk().noma("solve small.csv --power-budget 1mW", 3).out;
     assert!(
         infeasible.contains("least budget") && infeasible.contains("costliest users  Di"),
@@ -60,7 +64,7 @@ fn bad_input_names_its_flag() {
     let cases = [
         ("h.csv --power-budget 40", "--power-budget: \"40\" needs a unit"),
         ("h.csv --pairing sssa", "Did you mean \"ssa\"?"),
-        ("h.csv --power exact --sic-residual 0.1", "mpso-tuned"),
+        ("h.csv --power exact --sic-residual 0.1 --max-users-per-subchannel 3", "mpso-tuned"),
         ("h.csv --clusters 1,6/5,7/2,3/0,1", "--clusters: user 1 is placed twice"),
         ("h.csv --clusters 1,6/5,7/2,3/0,4 --pairing ssa", "--pairing: has no effect"),
         ("h.csv --min-rate 1,2,3", "--min-rate: has 3 values"),

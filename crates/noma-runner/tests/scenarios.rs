@@ -118,7 +118,10 @@ fn a_mistake_is_named_with_its_line_its_key_and_the_cure() {
         ("[sweep]\nparameter = \"power_budget\"\nvalues = [20, 30]", "needs a unit"),
         ("[[scheme]]\npower = \"de\"\nparticles = 3", "line 3: scheme.particles: must be at least 4"),
         ("[[scheme]]\npairing = \"exhaustive\"", "line 2: scheme.pairing:"),
-        ("[[scheme]]\npower = \"exact\"\nsic_residual = 0.1", "mpso-tuned"),
+        (
+            "[cell]\nusers = 6\nsubchannels = 2\n[[scheme]]\npower = \"exact\"\nsic_residual = 0.1",
+            "mpso-tuned",
+        ),
         ("[[scheme]]\nname = \"ssa-ftpa\"", "another scheme is named"),
         (
             "[[plot]]\nschemes = [\"ssa-ftap\"]",

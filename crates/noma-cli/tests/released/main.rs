@@ -39,6 +39,9 @@ fn assert_kept(old: &Value, new: &Value, place: &str) {
         // A result that had no proof may have gained one.
         (Value::Null, _) if place.ends_with("/upper_bound") || place.ends_with("/certificate") => {}
         (Value::String(old), Value::String(new)) if (&**old, &**new) == ("feasible", "optimal") => {}
+        // With a residual, the default method for pairs has become the exact one, and its bound meets the value.
+        _ if place.ends_with("--sic-residual 0.05/power") => assert_eq!(new, "exact"),
+        _ if place.ends_with("--sic-residual 0.05/upper_bound") => assert!(new.as_f64() < old.as_f64()),
         (Value::Object(old), Value::Object(new)) => old.iter().for_each(|(key, value)| {
             assert_kept(
                 value,
