@@ -16,8 +16,8 @@ const OURS: [(Scheme, u64, f64); 5] = [
     (Scheme::PSO, 400, 10.0),
     (Scheme::MPSO, 400, 10.0),
     (Scheme::TUNED, 400, 10.0),
-    (Scheme::EXACT, 12_000, 150.0),
-    (Scheme::OPTIMAL, 500, 1.0),
+    (Scheme::EXACT, 12_000, 500.0),
+    (Scheme::OPTIMAL, 1000, 25.0),
 ];
 const ARGMIN: [(SetUp, &str); 3] = [
     (SetUp::Stock, "argmin swarm, stock"),

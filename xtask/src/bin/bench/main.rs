@@ -3,6 +3,7 @@
 mod argmin_swarm;
 mod comparison;
 mod floor;
+mod hard_cells;
 mod noma;
 mod problems;
 mod proofs;
@@ -63,6 +64,7 @@ fn main() -> Result<()> {
 
     let (trial_times, unit) = comparison::run(&noma, arguments.python.as_deref(), effort)?;
     proofs::run(&noma, unit, arguments.python.as_deref(), effort)?;
+    hard_cells::run(&noma, unit, effort)?;
     small_cell::run(&noma, arguments.python.as_deref(), effort)?;
     floor::run(&trial_times, effort);
     if cores > 1 {

@@ -32,15 +32,16 @@ const fn row(name: &'static str, cell: &'static str, trials: u64, goals: Option<
     Row { name, cell, trials, goals, highs: None }
 }
 
-const ROWS: [Row; 8] = [
-    Row { highs: Some((20, 40, 20)), ..row("40 users in pairs", "users = 40", 1000, Some((0.12, 1.0))) },
+const ROWS: [Row; 9] = [
+    Row { highs: Some((20, 40, 20)), ..row("40 users in pairs", "users = 40", 1000, Some((0.04, 1.0))) },
+    row("the same with uniform weights", "users = 40\nweights = 'uniform'", 500, Some((0.4, 1.0))),
     Row {
         highs: Some((12, 36, 10)),
         ..row("36 users in threes", "users = 36\nsubchannels = 12", 200, Some((5.0, 0.98)))
     },
     row("100 users in pairs, 40 kbit/s each", "users = 100\nmin_rate = 40e3", 100, None),
     row("1,000 users in pairs, 4 kbit/s each", "users = 1000\nmin_rate = 4e3", 10, Some((800.0, 1.0))),
-    row("4,096 users in pairs, 1 kbit/s each", "users = 4096\nmin_rate = 1e3", 1, None),
+    row("4,096 users in pairs, 1 kbit/s each", "users = 4096\nmin_rate = 1e3", 3, Some((1500.0, 1.0))),
     row("10 weighted users on any of 20 subchannels", weighted!(20), 20_000, Some((0.05, 0.9995))),
     row("the same on 256", weighted!(256), 500, None),
     row("the same on 2,560", weighted!(2560), 50, None),
@@ -50,7 +51,7 @@ const ROWS: [Row; 8] = [
 pub(crate) fn run(noma: &Noma, unit: f64, python: Option<&Path>, effort: Effort) -> Result<()> {
     table::begin("Proofs", &["cell", "draws", "ms", "units", "proven", "peak MiB", "HiGHS, units"]);
     for Row { name, cell, trials, goals, highs } in
-        ROWS.into_iter().filter(|row| effort.trials(row.trials) < row.trials || !effort.is_quick)
+        ROWS.into_iter().filter(|row| row.trials >= 10 || !effort.is_quick)
     {
         let job = |trials| Job { cell: Some(cell), ..Job::new(&[Scheme::OPTIMAL], trials) };
         let (trials, measured) = (effort.trials(trials), noma.run(job(effort.trials(trials)))?);
@@ -68,17 +69,15 @@ pub(crate) fn run(noma: &Noma, unit: f64, python: Option<&Path>, effort: Effort)
             }
         }
         let units = measured.cpu / unit;
-        let beside =
-            |verdict: Option<String>| verdict.map_or(String::new(), |verdict| format!(" ({verdict})"));
         table::row(&[
             name.into(),
             trials.to_string(),
             table::milliseconds(measured.cpu),
-            table::figure(units) + &beside(goals.map(|(most, _)| table::verdict(most, units <= most))),
+            table::figure(units) + &table::beside(goals.map(|(most, _)| (most, units <= most))),
             format!("{:.2}%", 100.0 * measured.proven)
-                + &beside(goals.map(|(_, least)| {
-                    table::verdict(format!("{}%", 100.0 * least), measured.proven >= least)
-                })),
+                + &table::beside(
+                    goals.map(|(_, least)| (format!("{}%", 100.0 * least), measured.proven >= least)),
+                ),
             table::figure(measured.peak_bytes as f64 / f64::from(1 << 20)),
             of_highs,
         ]);

@@ -13,7 +13,7 @@ pub(crate) fn threads(noma: &Noma, effort: Effort) -> Result<()> {
     let workloads: [(&str, &[Scheme], u64); 3] = [
         ("one swarm", &[Scheme::MPSO], 2000),
         ("one fast scheme", &[Scheme::EXACT], 50_000),
-        ("`optimal` beside two fast schemes", &[Scheme::OPTIMAL, Scheme::EXACT, Scheme::FTPA], 400),
+        ("`optimal` beside two fast schemes", &[Scheme::OPTIMAL, Scheme::EXACT, Scheme::FTPA], 4000),
     ];
     let columns =
         ["schemes", "trials/s, one thread", "trials/s, two threads", "ratio", "in all rounds", "goal"];

@@ -54,7 +54,8 @@ pub(crate) fn run(noma: &Noma, python: Option<&Path>, effort: Effort) -> Result<
     let beside = |figure: f64, most: f64| {
         format!("{} ({})", table::figure(figure), table::verdict(most, figure <= most))
     };
-    let [textbook, lean] = numpy.map(|own| own.map_or(String::new(), |own| beside(ours / own, 5.0)));
+    let [textbook, lean] = [(numpy[0], 5.0), (numpy[1], 4.0)]
+        .map(|(own, most)| own.map_or(String::new(), |own| beside(ours / own, most)));
     table::row(&[trials.to_string(), table::figure(ours), textbook, lean, beside(each, 4.0)]);
     Ok(())
 }

@@ -25,3 +25,8 @@ pub(crate) fn milliseconds(seconds: f64) -> String {
 pub(crate) fn verdict(goal: impl std::fmt::Display, is_met: bool) -> String {
     format!("{goal}: {}", if is_met { "met" } else { "**missed**" })
 }
+
+/// The [`verdict`] in brackets, if there is a goal.
+pub(crate) fn beside(goal: Option<(impl std::fmt::Display, bool)>) -> String {
+    goal.map_or(String::new(), |(goal, is_met)| format!(" ({})", verdict(goal, is_met)))
+}
