@@ -126,3 +126,17 @@ fn zeros_of_a_whole_matrix_take_no_slice() {
             < 1e-3
     );
 }
+
+/// These proofs pay a seat for all of its rate, and leave the residual out. They were printed before either was counted, and
+/// are never regenerated.
+#[test]
+fn proofs_with_the_looser_bounds_still_verify() {
+    let desk = Desk::with(&[("six.csv", include_str!("released/six.csv"))]);
+    for line in include_str!("uncapped.jsonl").lines() {
+        let entry: serde_json::Value = serde_json::from_str(line).unwrap();
+        desk.write("old.json", &entry["output"].to_string());
+        let flags = entry["flags"].as_str().unwrap();
+        let verdict = desk.noma(&format!("verify six.csv old.json {flags} --json"), 0).json();
+        assert_eq!(verdict["verdict"]["status"], entry["output"]["status"], "{flags}");
+    }
+}

@@ -2,14 +2,14 @@
 //! false proof that passes. Where some link lacks a property, its check must also fail somewhere.
 
 use noma_model::{
-    internal::{Link, Properties},
+    internal::{Link, Properties, RateCurve, Seat},
     *,
 };
 use noma_power::priced::{respond, worth};
 
 const USERS: usize = 5;
 
-/// One subchannel with five users and room for three, under every access, order and option. Some have minimum rates.
+/// One subchannel with five users and room for two or three, under every access, order and option. Some have minimum rates.
 fn problems() -> Vec<Problem> {
     let mut problems = Vec::new();
     for case in 0..600 {
@@ -18,9 +18,9 @@ fn problems() -> Vec<Problem> {
         settings.access = Access::ALL[stream.below(Access::ALL.len())];
         settings.decoding_order = DecodingOrder::ALL[stream.below(DecodingOrder::ALL.len())];
         settings.objective = [Objective::SumRate, Objective::SumEe, Objective::MinPower][stream.below(3)];
-        settings.sic_residual = [0.0, 0.0, 0.1][stream.below(3)];
+        settings.sic_residual = [0.0, 0.0, 0.1, 0.01][stream.below(4)];
         settings.power_order = stream.below(4) == 0;
-        settings.max_users_per_subchannel = Some(if settings.power_order { 2 } else { 3 });
+        settings.max_users_per_subchannel = Some(if settings.power_order || case % 3 == 0 { 2 } else { 3 });
         let rates: &[f64] = [&[0.0][..], &[1e6], &[0.0, 1e6, 6e6]][stream.below(3)];
         settings.min_rate =
             (0..USERS).map(|_| BitsPerSecond::new(rates[stream.below(rates.len())]).unwrap()).collect();
@@ -154,19 +154,34 @@ fn sequential_floors_add_up_to_the_floor() {
     );
 }
 
+/// The seats and the curve of a cluster whose floor is moderate.
+fn curve(problem: &Problem, users: &[usize]) -> Option<(Vec<Seat>, RateCurve)> {
+    let (seats, floor) = (problem.seats(0, users).collect::<Vec<_>>(), problem.floor(0, users));
+    let curve =
+        (floor <= 100.0).then(|| problem.link().curve(&seats, problem.rate_per_nat(users.len()), floor))?;
+    Some((seats, curve))
+}
+
 #[test]
-fn no_split_of_the_power_beats_a_concave_curve() {
+fn a_concave_curve_lies_above_its_chords() {
     assert_property(
         |link| link.has_concave_curve,
         |problem, users| {
-            let (seats, floor) = (problem.seats(0, users).collect::<Vec<_>>(), problem.floor(0, users));
-            if floor > 100.0 {
-                return true;
-            }
-            let curve = problem.link().curve(&seats, problem.rate_per_nat(users.len()), floor);
-            let is_concave = [0.01, 0.1, 1.0]
-                .iter()
-                .all(|&t| 2.0 * curve.rate(2.0 * t) >= (curve.rate(t) + curve.rate(3.0 * t)) * (1.0 - 1e-12));
+            let Some((_, curve)) = curve(problem, users) else { return true };
+            let is_above =
+                |t: f64| 2.0 * curve.rate(2.0 * t) >= (curve.rate(t) + curve.rate(3.0 * t)) * (1.0 - 1e-12);
+            [0.01, 0.1, 1.0].into_iter().all(is_above)
+        },
+    );
+}
+
+#[test]
+fn no_split_of_the_power_beats_an_exact_curve() {
+    assert_property(
+        |link| link.has_exact_curve,
+        |problem, users| {
+            let Some((seats, curve)) = curve(problem, users) else { return true };
+            let floor = curve.floor;
             // The weighted rate, if the powers keep the cluster's constraints.
             let rate_of = |powers: &[f64]| {
                 let rates: Vec<f64> = problem.cluster_rates(0, users, powers).collect();
@@ -181,13 +196,13 @@ fn no_split_of_the_power_beats_a_concave_curve() {
             let is_reached = rate_of(&best).is_some_and(|rate| (rate / curve.rate(1.0) - 1.0).abs() < 1e-9)
                 && best.iter().sum::<f64>() <= (floor + 1.0) * (1.0 + 1e-12);
             let stream = &mut Stream::new(1, 0, Purpose::Power);
-            let is_beaten = (0..40).any(|_| {
+            let is_beaten = (0..400).any(|_| {
                 let shares: Vec<f64> = users.iter().map(|_| stream.uniform().powi(3)).collect();
                 let scale = (floor + 1.0) / shares.iter().sum::<f64>();
                 let powers: Vec<f64> = shares.iter().map(|share| share * scale).collect();
                 rate_of(&powers).is_some_and(|rate| rate > curve.rate(1.0) * (1.0 + 1e-8))
             });
-            is_concave && is_reached && !is_beaten
+            is_reached && !is_beaten
         },
     );
 }

@@ -6,7 +6,7 @@ mod exhaustive;
 mod joint;
 mod local;
 mod methods;
-mod powers;
+mod power_branches;
 mod proof;
 mod scheme;
 mod scored;

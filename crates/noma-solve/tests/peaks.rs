@@ -9,6 +9,8 @@ use noma_solve::*;
 use noma_verify::RejectionKind::UnprovenBound;
 use std::collections::BTreeSet;
 
+type Change = fn(&mut Settings);
+
 fn best_power(problem: &Problem) -> Power {
     let gains = problem.gains();
     let is_taken = power::check_exact(problem.settings(), gains.subchannels(), gains.users()).is_ok();
@@ -265,7 +267,7 @@ fn no_forged_branches_prove_a_bound_below_the_optimum() {
 /// Each value is the best that a search over all seatings and powers has reached.
 #[test]
 fn cells_that_mislead_a_local_search() {
-    let cell = |rows: &[&[f64]], objective, min_rate: &str, change: fn(&mut Settings), value: f64| {
+    let cell = |rows: &[&[f64]], objective, min_rate: &str, change: Change, value: f64| {
         let mut settings = Settings::default();
         (settings.objective, settings.min_rate) = (objective, vec![min_rate.parse().unwrap()]);
         settings.max_subchannels_per_user = 2;
@@ -347,4 +349,24 @@ fn a_flat_wide_cell_has_a_good_answer_when_the_watcher_first_hears_of_one() {
     let found =
         Scheme::new(Pairing::optimal(), Power::exact()).allocate_watched(&problem, 0, 0, &mut watch).unwrap();
     assert!(feasible_merit(&problem, &found).unwrap() > 0.99 * 5e6 * (1.0_f64 + 9e5 * 10.0 / 4096.0).log2());
+}
+
+/// One draw of each kind of hard cell. With weights and threes, heuristic pricing takes part.
+#[test]
+fn cells_of_everyday_size_are_proven() {
+    let changes: [(usize, Change); 4] = [
+        (10, |s| (s.max_subchannels_per_user, s.min_rate) = (usize::MAX, vec!["1 Mbit/s".parse().unwrap()])),
+        (30, |s| (s.max_subchannels_per_user, s.objective) = (usize::MAX, Objective::SumRate)),
+        (40, |s| (s.sic_residual, s.weights) = (0.01, Vec::new())),
+        (50, |s| (s.max_users_per_subchannel, s.objective) = (Some(3), Objective::SumRate)),
+    ];
+    for (users, change) in changes {
+        let mut stream = Stream::new(3, 0, Purpose::Weights);
+        let mut settings = Settings::default();
+        settings.weights = (0..users).map(|_| stream.uniform()).collect();
+        change(&mut settings);
+        let gains = Channel::default().cell(20, users, settings.bandwidth).unwrap().draw(3, 0).unwrap();
+        let found = solve(&Problem::new(gains, settings).unwrap(), Pairing::optimal(), Power::exact());
+        assert_eq!(found.status, Status::Optimal, "{users} users");
+    }
 }

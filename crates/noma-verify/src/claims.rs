@@ -279,7 +279,14 @@ impl Claims<'_> {
                 self.least_power_by_rate_prices(raised)? > just_over
             }
             Evidence::OwnClusters => common_rate::is_out_of_reach(self.cell, self.clusters, limit),
-            Evidence::UserPrices => return self.check_tree(raised.for_least_power(), -just_over),
+            Evidence::UserPrices => {
+                // A capped pay rises with the rate, so prices may prove the stated bound and not the limit just above it.
+                let stated = self.cell.with_common_rate(self.record.upper_bound.unwrap_or(limit));
+                let outcome = self.check_tree(raised.for_least_power(), -just_over);
+                return outcome.or_else(|first| {
+                    self.check_tree(stated.for_least_power(), -just_over).map_err(|_| first)
+                });
+            }
             Evidence::Enumeration => return enumerate::check(self.cell, limit),
             Evidence::Nothing => undisturbed::least_power(raised)? > just_over,
         };

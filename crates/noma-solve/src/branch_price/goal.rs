@@ -94,9 +94,7 @@ impl Goal {
         let merit = incumbent.merit;
         let bound = bound.is_finite().then_some(bound);
         match self {
-            Self::Optimum | Self::Powers => {
-                work.progress = Progress { value: Some(merit), upper_bound: bound }
-            }
+            Self::Optimum => work.progress = Progress { value: Some(merit), upper_bound: bound },
             Self::MostServed => {
                 let upper_bound = bound.map(|bound| bound.floor().max(merit.ceil()));
                 work.progress = Progress { value: Some(merit.ceil()), upper_bound };
@@ -106,7 +104,10 @@ impl Goal {
                 let value = (-merit <= budget).then_some(-merit);
                 work.progress = Progress { value, upper_bound: bound.map(|merit| -merit) };
             }
-            Self::LeastPower { .. } | Self::AnyAffordable { .. } | Self::Feasibility { .. } => {}
+            Self::Powers
+            | Self::LeastPower { .. }
+            | Self::AnyAffordable { .. }
+            | Self::Feasibility { .. } => {}
         }
     }
 }

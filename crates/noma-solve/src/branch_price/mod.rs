@@ -6,10 +6,10 @@
 //!  3      node ← the next of a dive, or else the one with the highest bound                        tree
 //!  4      price at the node's prices, which gives its first bound and columns                      columns
 //!  5      while node.bound > cutoff                                                                goal
-//!  6          prices ← the duals of the restricted master, within a box round the best so far
+//!  6          prices ← the duals of the restricted master, within a box round the best so far    neighbours
 //!  7          add to the master each subchannel's clusters of the highest reduced profit           pricing, dominance
 //!  8          node.bound ← min(node.bound, the Lagrangian bound at those prices)
-//!  9          if no column gains, or the bound tails off: round the master's solution when due,
+//!  9          if no column gains, or the bound tails off: round the master's solution when due,    heuristics
 //! 10              and leave the loop unless that gave a new incumbent
 //! 11      if node.bound > cutoff, branch on a fractional seat or a power; else prune               branching, subproblem
 //! 12  return the incumbent, the highest bound of any leaf, and the tree's prices as the certificate
@@ -25,13 +25,15 @@ mod branching;
 mod columns;
 mod dominance;
 mod goal;
+mod heuristics;
 mod neighbours;
 mod pricing;
 mod subproblem;
+mod terms;
 mod tree;
 
-pub(crate) use dominance::hull_corners;
 pub(crate) use goal::{Goal, TOLERANCE};
+pub(crate) use terms::hull_corners;
 
 use crate::{
     Error, local,

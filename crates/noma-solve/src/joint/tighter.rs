@@ -1,7 +1,7 @@
 //! Where a search leaves a gap, the answers for fewer users on a subchannel (K) and fewer subchannels for a user (D). They are
 //! allowed too, and often proven, so a looser limit gives no worse an answer.
 
-use super::follow_plan;
+use super::{follow_plan, plan::has_no_spare_seat};
 use crate::{Error, local, proof::Outcome, scored::ScoredClusters, work::WorkCounter};
 use noma_model::Problem;
 
@@ -58,7 +58,7 @@ pub(super) fn improve(
 fn tighter_limits(problem: &Problem) -> Vec<SeatLimits> {
     let own = SeatLimits { users: problem.limits().largest, subchannels: problem.limits().seats_per_user };
     let mut all = Vec::new();
-    if !problem.limits().has_free_sizes {
+    if !problem.limits().has_free_sizes || has_no_spare_seat(problem) {
         return all;
     }
     let needy = (0..problem.gains().users()).filter(|&user| problem.needs_seat(user)).count();

@@ -1,6 +1,7 @@
 //! A scheme is a pairing followed by a power method. These are its entry points, and `steps` is the path that they share.
 
 mod check;
+mod power;
 mod steps;
 
 use crate::{Error, Pairing, Power, Progress, Solution, work::WorkCounter};
