@@ -1,6 +1,6 @@
 //! The pairing `exhaustive`: the optimum by trying every pairing, each with exact power.
 
-use crate::{Certificate, Error, power_branches, proof::Proof, work::WorkCounter};
+use crate::{Certificate, Error, Pairing, power_branches, proof::Proof, work::WorkCounter};
 use noma_model::{Clusters, Feature, Problem, Settings};
 use noma_pairing::internal::{check_seatings, for_each_seating, seat_in_order};
 use noma_power::internal::{Exactness, best_known};
@@ -68,7 +68,7 @@ fn enumerate(problem: &Problem, work: &mut WorkCounter) -> Result<Enumerated, Er
         // Only a pairing that may win is worth branching on. The certificate has no room for the branches.
         let may_win = optimum.bound > best_merit && power_branches::has_gap(problem, &optimum);
         let merit = if may_win {
-            power_branches::close_gap(problem, optimum, work)?.incumbent.merit
+            power_branches::close_gap(problem, optimum, Pairing::DEFAULT_WORK_LIMIT, work)?.incumbent.merit
         } else {
             optimum.merit(problem)
         };

@@ -21,11 +21,9 @@ impl Scheme {
         let has_rates =
             settings.objective.form().is_max_min() || settings.min_rate.iter().any(|rate| rate.get() > 0.0);
         let splits_rates = has_rates && settings.limits(subchannels, users).seats_per_user > 1;
-        // Split rates are proven under sum-ee, and in large cells are mixed in blocks and within a limit on work.
-        let has_new_mix =
-            splits_rates && (settings.objective == Objective::SumEe || subchannels.max(users) > 32);
+        // Split rates are proven under sum-ee, mixed in blocks in wide cells, and found at tiny rates too.
         let of_power = match self.power.kind {
-            PowerKind::Exact => u32::from(has_residual) + u32::from(has_new_mix),
+            PowerKind::Exact => u32::from(has_residual) + u32::from(splits_rates),
             PowerKind::Swarm(_) => u32::from(has_residual),
             PowerKind::Rule(_) => 0,
         };

@@ -274,7 +274,8 @@ fn cells_that_mislead_a_local_search() {
         change(&mut settings);
         let problem = Problem::new(Gains::from_rows(rows).unwrap(), settings).unwrap();
         let found = solve(&problem, Pairing::optimal(), best_power(&problem));
-        assert!(shortfall(&problem, &found, value * (1.0 - 1e-7)) <= 1e-6, "{found:?} is not {value}");
+        assert!(shortfall(&problem, &found, value * (1.0 - 1e-7)) <= 0.0, "{found:?} is not {value}");
+        assert!(found.upper_bound.is_some());
     };
     let half_a_watt = |s: &mut Settings| s.circuit_power = Watts::new(0.5).unwrap();
     cell(
@@ -306,6 +307,19 @@ fn cells_that_mislead_a_local_search() {
             (Access::Ofdma, Some(3), Watts::new(0.5).unwrap());
     };
     cell(&[&[0.0, 0.0, 1e-8], &[1e-9, 2e-9, 2e-9]], Objective::SumEe, "1e-12 bit/s", sliced, 0.039847191);
+}
+
+/// Such a rate takes ln 2·Rmin/(Bs·H) watts on its user's best seat, and no power is enough on a seat without gain.
+#[test]
+fn a_vanishing_rate_is_found_beside_a_seat_without_gain() {
+    let mut settings = Settings::default();
+    (settings.objective, settings.max_subchannels_per_user) = (Objective::MinPower, 2);
+    settings.min_rate = vec!["1e-12 bit/s".parse().unwrap()];
+    let problem = Problem::new(Gains::from_rows(&[[0.0, 1e-8], [1e-9, 2e-9]]).unwrap(), settings).unwrap();
+    let least = std::f64::consts::LN_2 * 1e-12 / 2.5e6 * (1e9 + 1e8);
+    for pairing in [Pairing::optimal(), Pairing::fixed(vec![vec![0, 1]; 2])] {
+        assert!((solve(&problem, pairing, Power::exact()).value.unwrap() / least - 1.0).abs() < 1e-9);
+    }
 }
 
 #[test]

@@ -1,10 +1,10 @@
 //! `sum-ee`, `sum-rate` and `global-ee`, whose earnings add up over the subchannels. Branch and price takes them as they are.
 
-use super::{follow_plan, simple_bounds};
+use super::{UNPROVEN_SHARE, follow_plan, simple_bounds};
 use crate::{
     Error,
     branch_price::{self, Goal},
-    local,
+    local, power_branches,
     proof::{Outcome, Proof},
     scored::ScoredClusters,
     work::WorkCounter,
@@ -27,8 +27,9 @@ pub(super) fn improve(
             return Ok(Outcome { incumbent, proof: first_proof });
         }
     }
-    let Outcome { incumbent, proof } =
+    let Outcome { mut incumbent, proof } =
         branch_price::search(problem, incumbent, Goal::Optimum, work_limit, work)?;
+    power_branches::polish(problem, &mut incumbent, work_limit / UNPROVEN_SHARE, work)?;
     match proof.or_tighter(first_proof) {
         // There were too many clusters to price.
         Proof::Nothing => Ok(Outcome {

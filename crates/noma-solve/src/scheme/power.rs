@@ -1,7 +1,7 @@
 //! The second step of a solve: powers for the clusters, and what is proven of them.
 
 use crate::{
-    Error, power_branches,
+    Error, Pairing, power_branches,
     proof::{Outcome, Proof},
     work::WorkCounter,
 };
@@ -85,7 +85,8 @@ pub(super) fn exact_power(
         return silence(clusters, Proof::Nothing);
     }
     if power_branches::has_gap(problem, &optimum)
-        && let Outcome { incumbent, proof } = power_branches::close_gap(problem, optimum.clone(), work)?
+        && let Outcome { incumbent, proof } =
+            power_branches::close_gap(problem, optimum.clone(), Pairing::DEFAULT_WORK_LIMIT, work)?
         && let Some(allocation) = incumbent.allocation
     {
         return Powered::judged(problem, allocation, proof);

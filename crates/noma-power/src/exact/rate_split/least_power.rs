@@ -42,9 +42,28 @@ pub fn least_power(problem: &Problem, clusters: &Clusters) -> LeastPower {
         least.power = power;
         least.shares = shares;
     }
+    // A rate of 1e-16 nats is lost in the rounding of a price. It is cheapest on its user's best seat alone.
+    let shares = on_best_seats(problem, clusters);
+    let power = problem.total_floor(clusters, &shares);
+    if power < least.power * (1.0 - 10.0 * CLOSED) {
+        least.power = power;
+        least.shares = shares;
+    }
     least.bound = (-split.bound).min(least.power);
     least.rate_prices = split.prices.rates;
     least
+}
+
+/// The shares with which each user has all its rate on its seat with the highest limiting gain.
+fn on_best_seats(problem: &Problem, clusters: &Clusters) -> Vec<f64> {
+    let seats = problem.all_seats(clusters, &[]);
+    let mut best: Vec<Option<usize>> = vec![None; clusters.users()];
+    for (at, &user) in clusters.seats().iter().enumerate() {
+        if best[user].is_none_or(|best| seats[at].gain > seats[best].gain) {
+            best[user] = Some(at);
+        }
+    }
+    clusters.seats().iter().enumerate().map(|(at, &user)| f64::from(best[user] == Some(at))).collect()
 }
 
 /// What one more bit/s would cost each user in W, if it had its seats to itself and used them as well as it can.
