@@ -13,7 +13,7 @@ use noma_model::Problem;
 use noma_power::internal::{LagrangianBound, PowerRange, PricedCluster, Prices, RestrictedMaster, Table};
 
 /// The columns that one round may add for each subchannel.
-const NEW_COLUMNS: usize = 3;
+const NEW_COLUMNS: usize = 6;
 /// A cutoff is lowered by this share, so that rounding does not make a cluster at it seem to gain.
 const NO_GAIN: f64 = 1e-12;
 
