@@ -48,6 +48,64 @@ pub(super) fn best_step(piece: &LogPiece, spent: f64, price: f64, width: f64) ->
     step
 }
 
+/// The arguments of [`best_step`] for one cluster.
+pub(super) struct Stretch {
+    pub(super) piece: LogPiece,
+    pub(super) spent: f64,
+    pub(super) width: f64,
+}
+
+impl Stretch {
+    /// g(t), given ln(1 + slope·t).
+    fn value(&self, t: f64, nats: f64, price: f64) -> f64 {
+        (self.piece.rate + self.piece.weight * nats) / (self.spent + t) - price * t
+    }
+}
+
+/// The [`best_step`] of each of `stretches`, to the bit. One iteration is a long chain of dependent steps. Here all take
+/// each round together, in short loops, so that the CPU can work on several at once.
+pub(super) fn best_steps(stretches: &[Stretch], price: f64) -> Vec<f64> {
+    let mut steps = vec![0.0; stretches.len()];
+    let mut nats = vec![0.0; stretches.len()];
+    let mut reached = Vec::with_capacity(stretches.len());
+    // The numbers of the stretches that have not converged.
+    let mut open = Vec::with_capacity(stretches.len());
+    for (i, &Stretch { piece, spent, width }) in stretches.iter().enumerate() {
+        reached.push(piece.rate / spent);
+        // g′(0) ≤ 0.
+        if piece.weight * piece.slope <= reached[i] + price * spent {
+            continue;
+        }
+        let step = (FIRST_STEP * spent).min(width);
+        reached[i] = reached[i].max(stretches[i].value(step, libm::log1p(piece.slope * step), price));
+        open.push(i);
+    }
+    for _ in 0..MAX_ROUNDS {
+        for &i in &open {
+            let Stretch { piece, spent, width } = stretches[i];
+            steps[i] = next_step(reached[i], spent, piece.slope, piece.weight, price).min(width);
+        }
+        for &i in &open {
+            nats[i] = libm::log1p(stretches[i].piece.slope * steps[i]);
+        }
+        // This is `retain` without a branch, which the CPU could not predict.
+        let mut kept = 0;
+        for place in 0..open.len() {
+            let i = open[place];
+            let before = reached[i];
+            reached[i] = stretches[i].value(steps[i], nats[i], price);
+            let has_converged = reached[i] <= before * (1.0 + CONVERGED);
+            open[kept] = i;
+            kept += usize::from(!has_converged);
+        }
+        open.truncate(kept);
+        if open.is_empty() {
+            break;
+        }
+    }
+    steps
+}
+
 /// One number, or a vector of them.
 pub(super) trait Number:
     Copy
@@ -94,4 +152,30 @@ pub(super) fn next_step<T: Number>(reached: T, spent: T, slope: T, weight: T, pr
     let root =
         if price > 0.0 { (linear * linear + slope * (8.0 * price) * constant).square_root() } else { linear };
     constant * 2.0 / (linear + root).at_least(f64::MIN_POSITIVE)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use noma_model::{Purpose, Stream};
+
+    #[test]
+    fn iterations_that_run_together_end_where_each_would_alone() {
+        let mut stream = Stream::new(1, 0, Purpose::Power);
+        let mut around = |middle: f64| middle * 10f64.powf(8.0 * stream.uniform() - 4.0);
+        let mut stretches = Vec::new();
+        for i in 0..500 {
+            let piece = LogPiece { start: 0.0, rate: around(1e4), weight: around(1e5), slope: around(10.0) };
+            stretches.push(Stretch {
+                piece,
+                spent: around(1.0),
+                width: if i % 50 == 0 { 0.0 } else { around(1.0) },
+            });
+        }
+        for price in [0.0, 1.0, 1e5, 1e30] {
+            for (own, step) in stretches.iter().zip(best_steps(&stretches, price)) {
+                assert_eq!(step.to_bits(), best_step(&own.piece, own.spent, price, own.width).to_bits());
+            }
+        }
+    }
 }

@@ -79,6 +79,24 @@ impl EarningsCurve {
         self.earnings.slope(rate, self.rates.steepest_slope(), self.floor(), self.circuit_power)
     }
 
+    /// The [`best_extra`](Self::best_extra) of each of `curves`. Efficiencies of one piece are searched together.
+    pub(crate) fn best_extras(curves: &[Self], problem: &Problem, price: f64) -> Vec<f64> {
+        let mut stretches = Vec::with_capacity(curves.len());
+        for curve in curves {
+            let RateCurve { floor, pieces, tails, .. } = &curve.rates;
+            if curve.earnings != Earnings::Efficiency || pieces.len() > 1 || !tails.is_empty() {
+                return curves.iter().map(|curve| curve.best_extra(problem, price)).collect();
+            }
+            let width = (problem.subchannel_budget() - floor).max(0.0);
+            stretches.push(efficiency::Stretch {
+                piece: pieces[0],
+                spent: floor + curve.circuit_power,
+                width,
+            });
+        }
+        efficiency::best_steps(&stretches, price)
+    }
+
     /// The t that maximises f(t) − price·t, with floor + t within the subchannel's budget.
     pub(crate) fn best_extra(&self, problem: &Problem, price: f64) -> f64 {
         self.best_extra_within(problem, price, PowerRange::ANY)
