@@ -151,9 +151,17 @@ pub(crate) fn curves_bound(problem: &Problem, curves: &[EarningsCurve], price: f
     if !problem.affords(required) {
         return f64::NEG_INFINITY;
     }
-    let net = curves.iter().map(|curve| {
-        let extra = curve.best_extra(problem, price);
-        curve.earnings(extra) - price * extra
-    });
+    responses_bound(problem, curves, &EarningsCurve::best_extras(curves, problem, price), price)
+}
+
+/// The same, if the floors are within the budget, and `extras` are the curves' best responses to `price`.
+pub(crate) fn responses_bound(
+    problem: &Problem,
+    curves: &[EarningsCurve],
+    extras: &[f64],
+    price: f64,
+) -> f64 {
+    let required = curves.iter().map(EarningsCurve::floor).sum();
+    let net = curves.iter().zip(extras).map(|(curve, &extra)| curve.earnings(extra) - price * extra);
     bound_above(problem, price, net.sum(), required)
 }

@@ -30,11 +30,13 @@ struct Spending {
     extras: Vec<f64>,
     /// λ.
     price: f64,
+    /// Whether the extras are known to be the clusters' best responses to that price.
+    is_response: bool,
 }
 
 impl Spending {
     fn nothing(subchannels: usize) -> Self {
-        Self { extras: vec![0.0; subchannels], price: 0.0 }
+        Self { extras: vec![0.0; subchannels], price: 0.0, is_response: false }
     }
 }
 
@@ -55,9 +57,13 @@ pub fn optimum(problem: &Problem, clusters: &Clusters, shares: &[f64]) -> Result
         Form::Lowest => return highest_common_rate(problem, clusters, shares, required).map(Some),
     };
     let mut optimum = allocate(problem, clusters, &seats, &curves, &spending.extras)?;
+    let bound = if spending.is_response {
+        bound::responses_bound(problem, &curves, &spending.extras, spending.price)
+    } else {
+        bound::curves_bound(problem, &curves, spending.price)
+    };
     // Rounding can leave the bound just below the value.
-    let bound = bound::curves_bound(problem, &curves, spending.price).max(optimum.merit(problem));
-    optimum.bound = problem.settings().objective.merit(bound);
+    optimum.bound = problem.settings().objective.merit(bound.max(optimum.merit(problem)));
     optimum.price = Some(spending.price);
     Ok(Some(optimum))
 }
@@ -112,7 +118,7 @@ struct Demand {
 
 impl Demand {
     fn at(price: f64, problem: &Problem, curves: &[EarningsCurve], spare: f64) -> Self {
-        let extras: Vec<f64> = curves.iter().map(|curve| curve.best_extra(problem, price)).collect();
+        let extras = EarningsCurve::best_extras(curves, problem, price);
         Self { excess: extras.iter().sum::<f64>() - spare, extras }
     }
 }
@@ -122,7 +128,7 @@ impl Demand {
 fn spend(problem: &Problem, curves: &[EarningsCurve], spare: f64, least_price: f64) -> Spending {
     let mut too_much = Demand::at(least_price, problem, curves, spare);
     if too_much.excess <= 0.0 {
-        return Spending { extras: too_much.extras, price: least_price };
+        return Spending { extras: too_much.extras, price: least_price, is_response: true };
     }
     let prohibitive = curves.iter().map(EarningsCurve::prohibitive_price).fold(least_price, f64::max);
     let mut enough = Demand { extras: vec![0.0; curves.len()], excess: 0.0 - spare };
@@ -144,7 +150,7 @@ fn spend(problem: &Problem, curves: &[EarningsCurve], spare: f64, least_price: f
     // The mix of the two ends that spends the budget exactly. Where earnings are concave, it loses nothing.
     let share = -enough.excess / (too_much.excess - enough.excess);
     let extras = enough.extras.iter().zip(&too_much.extras).map(|(less, more)| less + share * (more - less));
-    Spending { extras: extras.collect(), price: bracket.high }
+    Spending { extras: extras.collect(), price: bracket.high, is_response: false }
 }
 
 /// Dinkelbach's iteration: maximise Σ S − η·Σ p within the budget, and take the efficiency reached as the next η.
