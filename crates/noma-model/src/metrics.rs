@@ -258,6 +258,20 @@ impl Scorer {
         self.metrics.0[Metric::DecodingOutage as usize] = f64::from(failed) / self.failures.len() as f64;
     }
 
+    /// A bit for each of the last allocation's needs that these `gains` miss. It decides all that [`decode`](Self::decode)
+    /// finds. `None` if there are more than `most` needs.
+    #[inline(always)]
+    pub fn missed_needs(&self, gains: &[f64], most: usize) -> Option<usize> {
+        if self.needs.len() > most {
+            return None;
+        }
+        let mut missed = 0;
+        for need in &self.needs {
+            missed = 2 * missed + usize::from(gains[need.at] < need.gain);
+        }
+        Some(missed)
+    }
+
     fn score_rates(&mut self, problem: &Problem, allocation: &Allocation) -> Result<(), Error> {
         problem.assess_into(allocation, &mut self.assessment)?;
         let (found, feasible) = (&self.assessment, f64::from(self.assessment.is_feasible()));

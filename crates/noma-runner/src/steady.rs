@@ -9,6 +9,8 @@ use noma_solve::Status;
 
 /// The users of all steady allocations that a thread keeps. Beyond that, each trial has its own.
 const MAX_USERS: usize = 1 << 18;
+/// Records are kept for each pattern of failures among so many users at most.
+const MAX_USERS_IN_PATTERN: usize = 4;
 
 /// One scheme at one point, on one subchannel.
 #[derive(Clone)]
@@ -20,6 +22,8 @@ pub(crate) struct Steady {
     /// Whether the decoding order is the same in every draw.
     keeps_order: bool,
     scorer: Scorer,
+    /// For each pattern of failures, its record, which is empty until a trial has had it.
+    records: Vec<Vec<f64>>,
 }
 
 impl Steady {
@@ -50,7 +54,29 @@ impl Steady {
         let keeps_budgets = broken.iter().all(|broken| matches!(broken, Violation::MinRate { .. }));
         let has_fixed_means = point.source.cell().is_some_and(|cell| cell.statistics().1.is_some());
         let keeps_order = has_fixed_means && !problem.has_gain_order();
-        Some(Self { problem, allocation, keeps_budgets, keeps_order, scorer: scorer.clone().with_decoding() })
+        let scorer = scorer.clone().with_decoding();
+        Some(Self { problem, allocation, keeps_budgets, keeps_order, scorer, records: Vec::new() })
+    }
+
+    /// The number of the pattern of who fails to decode on `draw`, if nothing else can change what is measured.
+    #[inline(always)]
+    pub(crate) fn pattern(&self, draw: &Slot) -> Option<usize> {
+        if self.keeps_order && self.scorer.only_decodes() {
+            self.scorer.missed_needs(&draw.gains, MAX_USERS_IN_PATTERN)
+        } else {
+            None
+        }
+    }
+
+    /// The record that was kept for `pattern`.
+    #[inline(always)]
+    pub(crate) fn recall(&self, pattern: usize) -> Option<&[f64]> {
+        self.records.get(pattern).map(Vec::as_slice).filter(|record| !record.is_empty())
+    }
+
+    pub(crate) fn keep(&mut self, pattern: usize, record: &[f64]) {
+        self.records.resize(1 << MAX_USERS_IN_PATTERN, Vec::new());
+        self.records[pattern] = record.to_vec();
     }
 
     #[inline(always)]

@@ -151,10 +151,19 @@ impl<'a> Work<'a> {
             steady.iter_mut().zip(slots.chunks_exact_mut(1 + channel.columns.len())).enumerate()
         {
             let Some(steady) = steady else { continue };
+            // Where users count by rank, one pattern of failures has many records.
+            let pattern = if self.ranks_users { None } else { steady.pattern(&channel.draw) };
+            if let Some(record) = pattern.and_then(|pattern| steady.recall(pattern)) {
+                slot.copy_from_slice(record);
+                continue;
+            }
             let (status, scorer) = steady
                 .score(&channel.draw, seed, trial)
                 .map_err(|cause| (cell % self.schemes.len(), cause))?;
             channel.record(scorer, status, NO_BOUND, slot);
+            if let Some(pattern) = pattern {
+                steady.keep(pattern, slot);
+            }
         }
         Ok(())
     }

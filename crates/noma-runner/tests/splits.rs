@@ -127,6 +127,20 @@ fn an_allocation_that_is_kept_between_trials_scores_as_a_fresh_one() {
 }
 
 #[test]
+fn a_record_that_is_kept_for_its_pattern_of_failures_is_that_of_a_fresh_trial() {
+    for (order, by) in [("distance", "index"), ("index", "index"), ("distance", "rank")] {
+        let top = format!("trials = 500\nper_user = '{by}'\nmetrics = 'decoding_outage'");
+        let [kept, fresh] = ["", "weights = 'uniform'"].map(|weights| {
+            let own = format!("decoding_order = '{order}'\n{weights}");
+            let scheme = "power = 'fixed'\nsplit = [0.1, 0.2, 0.7]";
+            let sweep = "[sweep]\nparameter = 'cell.circuit_power'\nvalues = ['1 W', '2 W']";
+            summarise(&parse(&(cell(&[20.0, 60.0, 9.0], &top, &own, "", scheme) + sweep)).unwrap())
+        });
+        assert_eq!(kept.rows(), fresh.rows(), "{order}, {by}");
+    }
+}
+
+#[test]
 fn the_least_power_meets_an_outage_target_and_misses_half_the_time_without_one() {
     let study = |target: &str| {
         let top = "trials = 6000\nper_user = 'index'\nmetrics = 'decoding_outage'";
