@@ -30,7 +30,7 @@ pub(super) struct Kernel<'a> {
 struct Rate {
     /// Its logarithm, half done.
     begun: [Lanes; 2],
-    /// ln(1 + SINR), once that is finished.
+    /// ln(1 + SINR), once the second loop has finished it.
     nats: Lanes,
     /// P; set only for a cluster's first user.
     cluster_power: Lanes,
@@ -38,10 +38,9 @@ struct Rate {
 
 impl Rate {
     #[inline(always)]
-    fn finish<S: Simd>(&mut self, simd: S) {
+    fn finished<S: Simd>(&self, simd: S) -> f64x8<S> {
         let [s, whole] = &self.begun;
         finish_ln([f64x8::load_array_ref(simd, s), f64x8::load_array_ref(simd, whole)])
-            .store_array(&mut self.nats);
     }
 }
 
@@ -196,10 +195,11 @@ fn score<S: Simd, const PLAIN: bool, const CODED: bool>(
         begin_rates::<S, PLAIN, CODED>(simd, layout, seats, powers, total, &mut rates[first..first + size]);
         first += size;
     }
-    // Under `PLAIN` and `CODED` a pair has only one logarithm, in its second seat.
-    let seats_per_logarithm = if PLAIN && CODED { 2 } else { 1 };
-    for seats in rates.chunks_exact_mut(seats_per_logarithm) {
-        seats[seats_per_logarithm - 1].finish(simd);
+    // Under `PLAIN` and `CODED` a pair has only one logarithm, which the last loop finishes while it waits for a division.
+    if !(PLAIN && CODED) {
+        for rate in rates.iter_mut() {
+            rate.finished(simd).store_array(&mut rate.nats);
+        }
     }
     let mut first = 0;
     for cluster in &layout.clusters {
@@ -288,7 +288,7 @@ impl<S: Simd> Sums<S> {
         let mut nats = -zero;
         let mut missing = -zero;
         for rank in usize::from(PLAIN && CODED)..seats.len() {
-            let own = load(simd, &rates[rank].nats);
+            let own = if PLAIN && CODED { rates[rank].finished(simd) } else { load(simd, &rates[rank].nats) };
             nats += if PLAIN { own } else { own * seats[rank].weight };
             if !PLAIN && !totals.is_empty() {
                 let total = &mut totals[seats[rank].user];
