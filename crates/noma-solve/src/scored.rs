@@ -1,6 +1,9 @@
 //! Clusters with the result of the exact power method: what a search compares, and keeps as its incumbent.
 
-use crate::{Error, work::WorkCounter};
+use crate::{
+    Error,
+    work::{WorkCounter, residual_cost},
+};
 use noma_model::{Allocation, Clusters, Problem};
 use noma_power::{
     Optimum,
@@ -14,6 +17,11 @@ pub(crate) const LEAST_GAIN: f64 = 1e-13;
 /// The exact method's work for each subchannel, where seats have floors and where rates are split among them.
 const WORK_WITH_FLOORS: usize = 2000;
 const WORK_WITH_SPLIT_RATES: usize = 150_000;
+
+/// Under a residual the root search on λ takes more steps, and each is dearer.
+fn work_with_floors(problem: &Problem) -> usize {
+    WORK_WITH_FLOORS * residual_cost(problem) * residual_cost(problem)
+}
 
 #[derive(Clone)]
 pub(crate) struct ScoredClusters {
@@ -35,7 +43,8 @@ impl ScoredClusters {
     pub(crate) fn new(problem: &Problem, clusters: Clusters, work: &mut WorkCounter) -> Result<Self, Error> {
         let splits_rates = problem.splits_rates(&clusters);
         work.spend(
-            clusters.subchannels() * if splits_rates { WORK_WITH_SPLIT_RATES } else { WORK_WITH_FLOORS },
+            clusters.subchannels()
+                * if splits_rates { WORK_WITH_SPLIT_RATES } else { work_with_floors(problem) },
         );
         if !problem.form().is_least_power()
             && let Some(optimum) = best_known(problem, &clusters)?
@@ -68,7 +77,7 @@ impl ScoredClusters {
         optimum: Option<Optimum>,
         work: &mut WorkCounter,
     ) -> Option<Self> {
-        work.spend(problem.gains().subchannels() * WORK_WITH_FLOORS);
+        work.spend(problem.gains().subchannels() * work_with_floors(problem));
         optimum.filter(|optimum| optimum.is_feasible).map(|optimum| Self::by_optimum(problem, optimum))
     }
 

@@ -15,15 +15,26 @@ pub(crate) const REPORT_WORK: u64 = 2000 * STEP;
 pub(crate) const SCALAR_WORTH_WORK: usize = 250;
 const VECTOR_WORTH_WORK: usize = 30;
 
+/// How many times dearer a worth is under a residual: it has several edges, and with unequal weights a search over the power.
+pub(crate) fn residual_cost(problem: &Problem) -> usize {
+    if problem.residual() == 0.0 || !problem.form().rewards_rate() {
+        1
+    } else if problem.settings().weights.is_empty() {
+        3
+    } else {
+        12
+    }
+}
+
 /// The work of each place of the clusters that `table` prices.
-pub(crate) fn worth_work(table: &Table) -> usize {
-    if table.is_fast() { VECTOR_WORTH_WORK } else { SCALAR_WORTH_WORK }
+pub(crate) fn worth_work(problem: &Problem, table: &Table) -> usize {
+    if table.is_fast() { VECTOR_WORTH_WORK } else { SCALAR_WORTH_WORK * residual_cost(problem) }
 }
 
 /// The work of one column: more where its rates are paid, and more again where its power then takes a search.
 pub(crate) fn response_work(problem: &Problem, prices: &Prices) -> usize {
     let replies = match (prices.pays_rates(), problem.form().sums_efficiencies()) {
-        (false, _) => 4,
+        (false, _) => 4 * residual_cost(problem),
         (true, false) => 12,
         (true, true) => 120,
     };

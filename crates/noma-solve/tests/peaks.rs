@@ -322,6 +322,19 @@ fn a_vanishing_rate_is_found_beside_a_seat_without_gain() {
     }
 }
 
+/// Given clusters allow what fewer of their seats do, and each user alone on a subchannel has no residual.
+#[test]
+fn given_clusters_with_split_rates_and_a_residual_may_leave_seats_silent() {
+    let mut settings = Settings::default();
+    (settings.sic_residual, settings.max_subchannels_per_user) = (0.6, 2);
+    settings.min_rate = vec!["4 Mbit/s".parse().unwrap()];
+    let problem = Problem::new(Gains::from_rows(&[[900.0, 700.0], [8.0, 9.0]]).unwrap(), settings).unwrap();
+    let value = |lists: Vec<Vec<usize>>| {
+        feasible_merit(&problem, &solve(&problem, Pairing::fixed(lists), best_power(&problem))).unwrap()
+    };
+    assert!(value(vec![vec![0, 1]; 2]) >= value(vec![vec![0], vec![1]]) * (1.0 - 1e-6));
+}
+
 #[test]
 fn a_looser_limit_on_seats_gives_no_worse_an_answer() {
     for (case, mut stream) in cases(24).enumerate() {

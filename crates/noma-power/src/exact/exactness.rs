@@ -37,7 +37,9 @@ impl Exactness {
         let form = settings.objective.form();
         let properties = link.properties();
         let has_rates = form.is_max_min() || settings.min_rate.iter().any(|rate| rate.get() > 0.0);
-        let splits_rates = has_rates && limits.seats_per_user > 1;
+        // If those who need a seat take all that there are, nobody has a second.
+        let needy = settings.min_rate.iter().cycle().take(users).filter(|rate| rate.get() > 0.0).count();
+        let splits_rates = has_rates && limits.seats_per_user > 1 && needy < limits.largest * subchannels;
         let obstacle = if form.counts_users() {
             let has_too_many_subsets = !properties.has_sequential_floors && limits.largest > MAX_SUBSET_USERS;
             has_too_many_subsets.then_some("it would have to try too many subsets of a cluster")

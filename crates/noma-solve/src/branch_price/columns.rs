@@ -36,7 +36,8 @@ impl<'a> Search<'a, '_> {
     ) -> Result<NodeEnd, Error> {
         let mut prices = Prices::clone(&self.tree[node].prices);
         // Where every pricing is cheap, the root gets a bound whatever its size.
-        let deadline = if node == ROOT && !prices.pays_rates() { u64::MAX } else { self.deadline };
+        let is_cheap = !prices.pays_rates() && !self.branches_on_power;
+        let deadline = if node == ROOT && is_cheap { u64::MAX } else { self.deadline };
         loop {
             let priced = match self.pricing.price(subproblem, &prices, &[], deadline, self.work) {
                 Ok(priced) => priced,

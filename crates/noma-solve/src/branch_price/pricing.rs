@@ -182,7 +182,7 @@ impl<'a> Pricing<'a> {
                 );
             }
             self.table.price(prices.power, subchannel, clusters, *width, &self.cutoffs, &mut self.worths);
-            return worth_work(&self.table) * clusters.len();
+            return worth_work(self.problem, &self.table) * clusters.len();
         }
         self.worths.clear();
         let mut to_beat = threshold;

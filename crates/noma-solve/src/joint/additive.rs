@@ -10,6 +10,7 @@ use crate::{
     work::WorkCounter,
 };
 use noma_model::Problem;
+use noma_power::internal::Exactness;
 
 pub(super) fn improve(
     problem: &Problem,
@@ -18,10 +19,13 @@ pub(super) fn improve(
     work: &mut WorkCounter,
 ) -> Result<Outcome, Error> {
     let mut first_proof = Proof::Nothing;
-    if problem.may_split_rates() && problem.form().sums_efficiencies() {
-        // Pricing is dear here. The optimum without minimum rates is a cheap start and bound, and may keep them anyway.
-        let relaxed = work.aside(|work| follow_plan(&problem.without_min_rates(), 0, work))?;
+    if Exactness::of_problem(problem) == Exactness::NotConcave {
+        // Pricing is dear here. The optimum of a concave relaxation is a cheap start and bound, and may be the answer.
+        let concave =
+            if problem.residual() > 0.0 { problem.without_residual() } else { problem.without_min_rates() };
+        let relaxed = work.aside(|work| follow_plan(&concave, 0, work))?;
         incumbent.offer(ScoredClusters::new(problem, relaxed.incumbent.clusters, work)?);
+        work.progress.value = incumbent.value(problem);
         first_proof = relaxed.proof;
         if !first_proof.leaves_gap(problem, &incumbent) {
             return Ok(Outcome { incumbent, proof: first_proof });

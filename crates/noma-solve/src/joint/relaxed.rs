@@ -25,7 +25,9 @@ pub(super) fn with_residual(
         return Ok(Outcome { incumbent, proof: perfect.proof });
     }
     if problem.may_split_any_rate() {
-        let incumbent = local::shift_rates(problem, &perfect_problem, &perfect.incumbent, work)?;
+        let incumbent =
+            local::shift_rates(problem, &perfect_problem, &perfect.incumbent, local::Seats::Any, work)?;
+        work.progress.value = incumbent.value(problem);
         return Ok(Outcome { incumbent, proof: perfect.proof });
     }
     let mut best = ScoredClusters::new(problem, perfect.incumbent.clusters, work)?;

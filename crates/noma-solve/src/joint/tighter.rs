@@ -82,7 +82,7 @@ fn polished(
     work: &mut WorkCounter,
 ) -> Result<ScoredClusters, Error> {
     let mut best = if problem.residual() > 0.0 && problem.may_split_any_rate() {
-        local::shift_rates(problem, tighter, &found, work)?
+        local::shift_rates(problem, tighter, &found, local::Seats::Any, work)?
     } else if problem.form().counts_users() {
         return Ok(found);
     } else {

@@ -19,7 +19,7 @@ mod start;
 mod surrogate;
 
 pub(crate) use reseat::list_with_each_user;
-pub(crate) use shares::shift_rates;
+pub(crate) use shares::{Seats, shift_rates};
 pub(crate) use start::{greedy, start};
 pub(crate) use surrogate::least_power_for_served;
 

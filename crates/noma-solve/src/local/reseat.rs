@@ -165,7 +165,7 @@ impl LocalSearch<'_, '_> {
                 clusters.truncate(users * width);
             }
             table.price(prices.power, subchannel, &clusters, width, &[], &mut worths);
-            if !self.work.spend(worth_work(&table) * clusters.len()) || problem.is_interrupted() {
+            if !self.work.spend(worth_work(problem, &table) * clusters.len()) || problem.is_interrupted() {
                 return None;
             }
 

@@ -3,11 +3,11 @@
 //! With the shares given, seats have floors. A move shifts some of a user's share from one subchannel to another, or gives a seat
 //! that carries no share to another user. It changes two worths at most. The shifts start whole, and are halved as they stop gaining.
 
-use super::{STEPS, surrogate::Surrogate};
+use super::surrogate::Surrogate;
 use crate::{
     Error,
     scored::{IMPOSSIBLE, LEAST_GAIN, ScoredClusters},
-    work::{SCALAR_WORTH_WORK, WorkCounter},
+    work::{SCALAR_WORTH_WORK, WorkCounter, residual_cost},
 };
 use noma_model::{Problem, internal::PerSeat};
 use noma_power::internal::{Group, best_known, shares_of, worth_at_shares};
@@ -17,6 +17,15 @@ const HALVINGS: i32 = 24;
 /// A smaller shift is made only between seats that the user has.
 const LEAST_NEW_SHARE: f64 = 1.0 / 64.0;
 const MAX_PASSES: usize = 20;
+/// The steps that one search may take.
+const STEPS: u64 = 200_000;
+
+/// Which seats a search may use.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Seats {
+    Any,
+    Given,
+}
 
 /// One subchannel's users in decoding order, each with its share.
 #[derive(Clone)]
@@ -61,6 +70,7 @@ pub(crate) fn shift_rates(
     problem: &Problem,
     relative: &Problem,
     found: &ScoredClusters,
+    seats: Seats,
     work: &mut WorkCounter,
 ) -> Result<ScoredClusters, Error> {
     let clusters = &found.clusters;
@@ -87,8 +97,16 @@ pub(crate) fn shift_rates(
     for _ in 0..MAX_PASSES {
         let before = best.clone();
         for halvings in 0..=HALVINGS {
-            let mut pass =
-                Pass { surrogate: Surrogate::near(problem, &best), loads: loads.clone(), deadline, work };
+            if !work.is_before(deadline) {
+                return Ok(best);
+            }
+            let mut pass = Pass {
+                surrogate: Surrogate::near(problem, &best),
+                loads: loads.clone(),
+                seats,
+                deadline,
+                work,
+            };
             if pass.run(libm::ldexp(1.0, -halvings)) {
                 let changed = pass.loads;
                 if best.offer(score(problem, &changed, work)?) {
@@ -113,6 +131,7 @@ fn score(problem: &Problem, loads: &[Load], work: &mut WorkCounter) -> Result<Sc
 struct Pass<'a, 'w> {
     surrogate: Surrogate,
     loads: Vec<Load>,
+    seats: Seats,
     deadline: u64,
     work: &'a mut WorkCounter<'w>,
 }
@@ -127,7 +146,7 @@ impl Pass<'_, '_> {
                     has_moved |= self.work.is_before(self.deadline) && self.shift(user, from, to, size);
                 }
             }
-            if size == 1.0 {
+            if size == 1.0 && self.seats == Seats::Any {
                 for user in 0..self.surrogate.problem.gains().users() {
                     has_moved |= self.work.is_before(self.deadline) && self.offer_seat(user, from);
                 }
@@ -144,7 +163,10 @@ impl Pass<'_, '_> {
         let mut targets = Vec::new();
         if let Some(share) = self.loads[to].share_of(user) {
             targets.push(self.loads[to].with(problem, to, user, share + moved));
-        } else if size >= LEAST_NEW_SHARE && (moved == own || self.may_have_more_seats(user)) {
+        } else if self.seats == Seats::Any
+            && size >= LEAST_NEW_SHARE
+            && (moved == own || self.may_have_more_seats(user))
+        {
             if !self.may_have_more_seats(user) {
                 source = source.without(user);
             }
@@ -183,7 +205,7 @@ impl Pass<'_, '_> {
         let before: f64 =
             changes.iter().map(|(subchannel, _)| worth(*subchannel, &self.loads[*subchannel])).sum();
         let after: f64 = changes.iter().map(|(subchannel, load)| worth(*subchannel, load)).sum();
-        self.work.spend(16 * COUNT * SCALAR_WORTH_WORK);
+        self.work.spend(4 * COUNT * SCALAR_WORTH_WORK * residual_cost(problem));
         let gains = after > before + LEAST_GAIN * before.abs();
         if gains {
             for (subchannel, load) in changes {

@@ -1,8 +1,9 @@
 //! The second step of a solve: powers for the clusters, and what is proven of them.
 
 use crate::{
-    Error, Pairing, power_branches,
+    Error, Pairing, local, power_branches,
     proof::{Outcome, Proof},
+    scored::ScoredClusters,
     work::WorkCounter,
 };
 use noma_model::{Allocation, Clusters, Problem, Purpose, Stream};
@@ -39,14 +40,22 @@ pub(super) fn allocated_power(
     Powered::judged(&judge, allocation, Proof::Nothing)
 }
 
-/// The swarm's `own` powers, or if they are better, those that a search has `found` or that the exact method's heuristic gives.
+/// The swarm's `own` powers, or if they are better, those that a search has `found` or that a heuristic gives for its clusters.
 pub(super) fn better_of(
     problem: &Problem,
     own: Powered,
     mut found: Option<Allocation>,
+    work: &mut WorkCounter,
 ) -> Result<Powered, Error> {
     if found.is_none() && !problem.form().counts_users() {
-        found = best_known(problem, own.allocation.clusters())?.map(|optimum| optimum.allocation);
+        let clusters = own.allocation.clusters().clone();
+        found = if problem.may_split_any_rate() {
+            let perfect = problem.without_residual();
+            let start = ScoredClusters::new(&perfect, clusters, work)?;
+            local::shift_rates(problem, &perfect, &start, local::Seats::Given, work)?.allocation
+        } else {
+            best_known(problem, &clusters)?.map(|optimum| optimum.allocation)
+        };
     }
     let Some(allocation) = found else { return Ok(own) };
     let rival = Powered::judged(problem, allocation, Proof::Nothing)?;

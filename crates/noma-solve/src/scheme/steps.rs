@@ -38,7 +38,7 @@ impl Scheme {
         let powered = match self.power.allocator() {
             Some(swarm) if self.power.replaces_exact => {
                 let own = allocated_power(swarm, problem, clusters, seed, trial)?;
-                better_of(problem, own, allocation)?
+                better_of(problem, own, allocation, work)?
             }
             Some(allocator) => allocated_power(allocator, problem, clusters, seed, trial)?,
             None if proof.is_some() => searched_power(problem, clusters, allocation, work)?,
