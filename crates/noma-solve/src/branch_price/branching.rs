@@ -8,10 +8,12 @@ use super::subproblem::{Decision, Question, Subproblem};
 use crate::{PowerSplit, Split};
 use noma_model::{Clusters, Problem, internal::Link};
 use noma_pairing::internal::seat_in_order;
-use noma_power::internal::{PricedCluster, RestrictedMaster};
+use noma_power::internal::{PricedCluster, Prices, RestrictedMaster};
 
 /// A seat with a share this near to 1 is taken.
 const WHOLE: f64 = 1e-6;
+/// A seat that is paid nothing still has this share of its cluster's earnings at stake.
+const LEAST_STAKE: f64 = 0.01;
 /// Powers whose variance is a smaller share of (p + pc)² count as one.
 const LEAST_VARIANCE: f64 = 1e-16;
 
@@ -22,13 +24,17 @@ struct SeatShare {
     share: f64,
     /// Whether its subchannel or its user has more seats in use than the limits allow.
     is_contested: bool,
+    /// Where rates are paid, the most that a column is paid for it. Else 1.
+    stake: f64,
 }
 
 impl SeatShare {
-    /// The distance from 0 or 1, with a slight preference for the larger share. A seat that takes nobody's place can mostly
+    /// The distance from 0 or 1, times the stake, with a slight preference for the larger share. A seat that takes nobody's place can mostly
     /// be taken without loss, so it counts for little.
     fn fractionality(&self) -> f64 {
-        (self.share.min(1.0 - self.share) + 1e-3 * self.share) * if self.is_contested { 1.0 } else { 0.01 }
+        (self.share.min(1.0 - self.share) + 1e-3 * self.share)
+            * self.stake
+            * if self.is_contested { 1.0 } else { 0.01 }
     }
 }
 
@@ -42,7 +48,7 @@ impl LpSolution {
     pub(super) fn new(problem: &Problem, master: &RestrictedMaster) -> Self {
         let mut in_use: Vec<(&PricedCluster, f64)> = master.in_use().collect();
         in_use.sort_by(|(_, a), (_, b)| b.total_cmp(a));
-        let mut seats = seat_shares(&in_use);
+        let mut seats = seat_shares(problem, &master.prices(), &in_use);
 
         let mut users_on = vec![0; problem.gains().subchannels()];
         let mut seats_of = vec![0; problem.gains().users()];
@@ -134,17 +140,23 @@ impl LpSolution {
 }
 
 /// Each seat's x_nm in these columns, the largest first.
-fn seat_shares(columns: &[(&PricedCluster, f64)]) -> Vec<SeatShare> {
+fn seat_shares(problem: &Problem, prices: &Prices, columns: &[(&PricedCluster, f64)]) -> Vec<SeatShare> {
     let mut terms = Vec::new();
     for &(column, share) in columns {
-        for &user in &column.users {
-            terms.push(SeatShare { subchannel: column.subchannel, user, share, is_contested: false });
+        for (place, &user) in column.users.iter().enumerate() {
+            let pay = |rate: &f64| {
+                prices.rates[user] * prices.counted(problem, user, *rate)
+                    + LEAST_STAKE * column.earnings.abs()
+            };
+            let stake = column.rates.get(place).map_or(1.0, pay);
+            terms.push(SeatShare { subchannel: column.subchannel, user, share, is_contested: false, stake });
         }
     }
     terms.sort_by_key(|term| (term.subchannel, term.user));
     let mut seats = Vec::new();
     for same in terms.chunk_by(|a, b| a.subchannel == b.subchannel && a.user == b.user) {
-        seats.push(SeatShare { share: same.iter().map(|term| term.share).sum(), ..same[0] });
+        let stake = same.iter().map(|term| term.stake).fold(0.0, f64::max);
+        seats.push(SeatShare { share: same.iter().map(|term| term.share).sum(), stake, ..same[0] });
     }
     seats.sort_by(|a, b| b.share.total_cmp(&a.share));
     seats

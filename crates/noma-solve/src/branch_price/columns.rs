@@ -237,9 +237,15 @@ impl<'a> Search<'a, '_> {
     }
 
     /// Whether the bound is so near the master's value, beside its distance from the cutoff, that branching gains more than
-    /// further rounds. The root's bound serves all nodes, so it is taken further.
+    /// further rounds. The root's bound serves all nodes, so it is taken further. Branches on power make rounds dear.
     fn is_tailing_off(&self, node: NodeId, master_value: f64) -> bool {
-        let share = if node == ROOT { 0.01 } else { 0.1 };
+        let share = if node == ROOT {
+            0.01
+        } else if self.branches_on_power {
+            0.5
+        } else {
+            0.1
+        };
         let worth_pursuing = (master_value - self.goal.cutoff(&self.incumbent)) * share;
         self.tree[node].bound - master_value
             <= worth_pursuing.max(0.1 * self.goal.tolerance() * self.incumbent.merit.abs())

@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 const LEAST_PIVOT: f64 = 1e-9;
 /// The sets that are searched for an entering column, unless they have none. With many rows a pivot is dear, so more are.
 const SETS_SEARCHED: usize = 20;
+const MOST_SETS_SEARCHED: usize = 200;
 
 #[derive(Clone, Copy)]
 enum Entering {
@@ -91,7 +92,7 @@ impl<T> Simplex<T> {
             }
         }
         for searched in 0..self.keys.len() {
-            if searched >= SETS_SEARCHED.max(self.rows.len() / 2) && best.is_some() {
+            if searched >= SETS_SEARCHED.max(self.rows.len() / 2).min(MOST_SETS_SEARCHED) && best.is_some() {
                 break;
             }
             let set = self.next_set;
