@@ -127,7 +127,7 @@ fn ctrl_c_takes_the_best_answer_of_a_long_solve() {
     let mut solve = desk.command(&format!("solve h.npy {flags} --work-limit 1e12 --json"));
     let mut child = solve.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     let mut lines = std::io::BufRead::lines(std::io::BufReader::new(child.stderr.take().unwrap()));
-    assert!(lines.any(|line| line.unwrap().contains("Mbit/s, gap")));
+    assert!(lines.any(|line| line.unwrap().contains("Mbit/J, gap")));
     send("INT", &child);
     let output = child.wait_with_output().unwrap();
     assert_eq!(output.status.code(), Some(1));
