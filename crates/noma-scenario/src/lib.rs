@@ -5,6 +5,7 @@ mod error;
 mod input;
 mod measure;
 mod options;
+mod plot;
 mod scenario;
 mod spec;
 mod words;
@@ -22,7 +23,8 @@ pub mod internal {
     pub use crate::axis::prefix;
     pub use crate::input::{Weights, best_method};
     pub use crate::options::Options;
+    pub use crate::plot::Plot;
     pub use crate::scenario::{Method, Point, Source};
-    pub use crate::spec::{Claim, Plot, Relation, Remarks, Spec, SweepSpec, Theory, file_stem};
+    pub use crate::spec::{Claim, Relation, Remarks, Spec, SweepSpec, Theory, file_stem};
     pub use noma_solve::Status;
 }

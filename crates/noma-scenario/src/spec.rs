@@ -1,5 +1,6 @@
 //! A scenario with its defaults filled in: the form that a run folder keeps.
 
+use crate::plot::Plot;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use std::collections::{BTreeMap, BTreeSet};
@@ -38,24 +39,6 @@ pub struct Spec {
 pub struct SweepSpec {
     pub parameter: String,
     pub values: Vec<Value>,
-}
-
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(default)]
-#[doc(hidden)]
-pub struct Plot {
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub name: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub title: Option<String>,
-    pub metric: Vec<String>,
-    pub schemes: Vec<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub log: Option<bool>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub relative_to: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub per_user: Option<bool>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -2,7 +2,7 @@
 
 use super::{
     Section, Table,
-    keys::{CODINGS, CONSTRAINTS, MOVES, WALLS},
+    keys::method::{CODINGS, CONSTRAINTS, MOVES, WALLS},
 };
 use crate::{Error, words::pick};
 use noma_io::Spelling;

@@ -1,5 +1,6 @@
 //! Keys and values, whether they come from a scenario file, from flags or from Python keywords.
 
+mod channel;
 mod key;
 mod keys;
 mod method;
@@ -8,13 +9,12 @@ mod schema;
 mod section;
 mod value;
 
+pub(crate) use channel::{positive, read_cell, read_file_options, read_size};
 pub use key::Key;
-pub(crate) use keys::{PER_USER, Table};
+pub(crate) use keys::{Table, study::PER_USER};
 pub use method::{best_method, search_settings};
 pub(crate) use method::{check_scheme, read_scheme};
-pub(crate) use problem::{
-    CellSettings, positive, read_cell, read_conventions, read_file_options, read_size, read_tolerance,
-};
+pub(crate) use problem::{CellSettings, read_conventions, read_tolerance};
 pub use schema::schema;
 pub(crate) use section::{Place, Section};
 pub use value::Weights;

@@ -13,7 +13,8 @@ use super::{
 use crate::{
     Axis, Error,
     input::{Field, Names, PER_USER, Place, Section, Table},
-    spec::{Claim, Plot, Spec},
+    plot::Plot,
+    spec::{Claim, Spec},
     words::pick,
 };
 use noma_io::Spelling;

@@ -3,8 +3,8 @@
 use super::sweep::{Sweep, on_axis};
 use crate::input::{Kind, Section};
 use crate::spec::Relation::{self, Above, Below, Falling, FeasibleAt, InfeasibleAt, PeakAt, Rising};
-use crate::spec::{Claim, Plot};
 use crate::{Axis, Error, Measure, words::pick};
+use crate::{plot::Plot, spec::Claim};
 use serde_json::Value;
 
 /// A peak is judged by comparing points inside its window with all outside.

@@ -1,0 +1,69 @@
+//! The keys of a pairing rule and a power method.
+
+use crate::input::key::{Key, SWARM, key};
+use crate::input::value::Kind::{Count, Number, Text};
+use noma_solve::power::{Ftpa, Swarm};
+use noma_solve::{Methods, Pairing};
+
+pub(crate) const MOVES: [&str; 5] = ["velocity", "differential", "hybrid", "hybrid-by-coordinate", "random"];
+pub(crate) const CONSTRAINTS: [&str; 2] = ["penalty", "feasible-first"];
+pub(crate) const WALLS: [&str; 2] = ["clamp", "rebound"];
+pub(crate) const CODINGS: [&str; 2] = ["direct", "feasible"];
+
+pub(super) fn choice() -> Vec<Key> {
+    let methods = Methods::default();
+    let solved = "a scheme without `allocations`";
+    vec![
+        key("pairing", Text, "Who shares which subchannel")
+            .default("optimal".to_owned())
+            .of(methods.pairings().iter().map(|pairing| pairing.name()))
+            .needs("a scheme without fixed clusters or `allocations`"),
+        key("power", Text, "Who gets how much power")
+            .default("exact".to_owned())
+            .of(methods.powers().iter().map(|power| power.name()).chain(["fixed"]))
+            .needs(solved),
+        key("work_limit", Count, "Work limit")
+            .detail("in steps of the proof")
+            .default(Pairing::DEFAULT_WORK_LIMIT)
+            .needs("the pairing optimal"),
+        key("split", Number, "Power split")
+            .detail("each user's share in decoding order, the strongest or nearest first; or a pair's first share")
+            .list()
+            .needs("the power method fixed")
+            .added(),
+        key("ftpa_decay", Number, "FTPA decay")
+            .detail("from 0 to 1")
+            .default(Ftpa::DEFAULT_DECAY)
+            .needs("the power method ftpa"),
+    ]
+}
+
+pub(super) fn search() -> Vec<Key> {
+    let keys = [
+        key("particles", Count, "Particles").default(Swarm::pso().search.particles),
+        key("iterations", Count, "Iterations").default(Swarm::pso().search.iterations),
+        key("inertia", Number, "Inertia").detail("as one value or as start and end").list(),
+        key("inertia_decay", Number, "Inertia decay").detail("the rate of its exponential fall"),
+        key("inertia_jitter", Number, "Inertia jitter").detail("the size of its random term"),
+        key("c1", Number, "Cognitive pull").detail("as one value or as start and end").list(),
+        key("c2", Number, "Social pull").detail("as one value or as start and end").list(),
+        key("move", Text, "Where a particle goes next").of(MOVES),
+        key("mutation", Number, "Mutation factor F"),
+        key("crossover", Number, "Crossover rate CR"),
+        key("speed_limit", Number, "Speed limit").detail("as a share of a coordinate's range"),
+        key("constraints", Text, "How broken constraints steer").of(CONSTRAINTS),
+        key("penalty", Number, "Penalty weight"),
+        key("walls", Text, "What stops a move at the edge of the box").of(WALLS).added(),
+    ];
+    keys.map(|key| key.needs(SWARM)).into()
+}
+
+pub(super) fn coding() -> Vec<Key> {
+    vec![
+        key("coding", Text, "What a particle's coordinates mean").of(CODINGS).needs(SWARM),
+        key("power_range", Number, "Search range")
+            .detail("in even shares of the budget")
+            .default(Swarm::pso().power_range)
+            .needs(SWARM),
+    ]
+}

@@ -1,0 +1,27 @@
+//! The keys that say what a study compares: its sweep, and what only a scenario's scheme has.
+
+use crate::input::key::{Key, key};
+use crate::input::value::Kind::{Number, Swept, Switch, Text};
+
+pub(super) fn sweep() -> Vec<Key> {
+    vec![
+        key("parameter", Text, "A numeric key such as cell.users or scheme.particles, snr, or iteration"),
+        key("values", Swept, "A list, \"from:step:to unit\", or { from = …, to = …, step = … }").list(),
+        key("unit", Text, "The unit of values that are bare numbers"),
+    ]
+}
+
+pub(super) fn scheme() -> Vec<Key> {
+    vec![
+        key("name", Text, "The scheme's name in results").default_in_words("pairing-power"),
+        key("description", Text, "What the scheme is, for the report")
+            .default_in_words("its methods in words")
+            .added(),
+        key("outage_target", Number, "Outage target")
+            .detail("plan for gains that each seat falls below only with this chance")
+            .needs("channel.estimation_error")
+            .added(),
+        key("reference", Switch, "Draw it as a thin line behind the others"),
+        key("allocations", Text, "An outside method's results: one file, or one for each sweep point").list(),
+    ]
+}
