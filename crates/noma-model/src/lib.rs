@@ -38,7 +38,7 @@ pub use units::{BitsPerSecond, Decibels, Hertz, Meters, Watts, WattsPerHertz};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::channel::model::{ChannelModel, Recorded, Slot};
-    pub use crate::closed_form::{at_least, gamma_cdf, mean_nats, rice_cdf, rice_quantile};
+    pub use crate::closed_form::*;
     pub use crate::interrupt::Interrupt;
     pub use crate::limits::Limits;
     pub use crate::link::{
