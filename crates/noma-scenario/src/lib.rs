@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod average;
 mod axis;
 mod error;
 mod input;
@@ -8,6 +9,7 @@ mod options;
 mod plot;
 mod scenario;
 mod spec;
+mod unit;
 mod words;
 
 pub use axis::Axis;
@@ -20,11 +22,13 @@ pub use scenario::{Draws, Loader, Scenario};
 /// What noma-summary and noma-runner need. It is no part of the stable interface.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::average::Average;
     pub use crate::axis::prefix;
     pub use crate::input::{Weights, best_method};
     pub use crate::options::Options;
-    pub use crate::plot::Plot;
+    pub use crate::plot::{Legend, Plot};
     pub use crate::scenario::{Method, Point, Source};
     pub use crate::spec::{Claim, Relation, Remarks, Spec, SweepSpec, Theory, file_stem};
+    pub use crate::unit::Unit;
     pub use noma_solve::Status;
 }

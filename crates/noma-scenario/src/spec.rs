@@ -1,6 +1,6 @@
 //! A scenario with its defaults filled in: the form that a run folder keeps.
 
-use crate::plot::Plot;
+use crate::{average::Average, plot::Plot};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use std::collections::{BTreeMap, BTreeSet};
@@ -23,6 +23,10 @@ pub struct Spec {
     pub per_user: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub metrics: Option<Vec<String>>,
+    #[serde(default, skip_serializing_if = "Average::is_all")]
+    pub average: Average,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub percentiles: Vec<f64>,
     pub cell: Map<String, Value>,
     pub channel: Map<String, Value>,
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -8,7 +8,7 @@ use super::{
     recorded::recorded,
     sweep::{Parameter, Sweep, on_axis},
     theory::remarks,
-    views::measures,
+    views::{average, measures, percentiles},
 };
 use crate::{
     Axis, Error,
@@ -18,7 +18,7 @@ use crate::{
     words::pick,
 };
 use noma_io::Spelling;
-use noma_model::{Decibels, Metric, Objective};
+use noma_model::Decibels;
 use noma_solve::Methods;
 use serde_json::{Map, Value};
 use std::{path::Path, sync::Arc};
@@ -88,6 +88,8 @@ impl Loader {
                 .top
                 .convert("per_user", |name: &String| Ok(PER_USER[pick(name, &PER_USER)?].into()))?,
             metrics: document.top.convert("metrics", |Names(listed)| measures(listed))?,
+            average: average(&mut document.top)?,
+            percentiles: percentiles(&mut document.top)?,
             cell: document.cell.filled,
             channel: document.channel.filled,
             sweep: sweep.as_ref().map(|sweep| sweep.spec.clone()),
@@ -112,16 +114,10 @@ impl Loader {
             return Err(document.schemes[index].error("iterations", reason));
         }
         for section in document.plots {
-            spec.plot.push(Plot::read(section, &names)?);
+            spec.plot.push(Plot::read(section, &spec, &names)?);
         }
         if spec.plot.is_empty() {
-            let is_chosen =
-                |objective: &&Objective| spec.cell.get("objective") == Some(&objective.name().into());
-            let main =
-                Metric::of_objective(Objective::ALL.iter().find(is_chosen).copied().unwrap_or_default());
-            let main = if spec.cell.contains_key("weights") { Metric::Value } else { main };
-            let metric = spec.metrics.clone().unwrap_or(vec![main.name().into(), "feasible".into()]);
-            spec.plot.push(Plot { metric, schemes: names.clone(), ..Plot::default() });
+            spec.plot.push(Plot::usual(&spec, &names));
         }
         for section in document.claims {
             spec.claim.push(Claim::read(section, &names, sweep.as_ref())?);

@@ -5,6 +5,7 @@ mod checked;
 mod document;
 mod files;
 mod loader;
+mod plots;
 mod point;
 mod recorded;
 mod source;

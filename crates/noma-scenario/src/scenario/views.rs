@@ -1,17 +1,22 @@
-//! Plots and claims: what is asked of the trials. Changing them keeps the stored trials valid.
+//! Averages, percentiles and claims: what is asked of the trials. Changing them keeps the stored trials valid.
 
 use super::sweep::{Sweep, on_axis};
 use crate::input::{Kind, Section};
 use crate::spec::Relation::{self, Above, Below, Falling, FeasibleAt, InfeasibleAt, PeakAt, Rising};
 use crate::{Axis, Error, Measure, words::pick};
-use crate::{plot::Plot, spec::Claim};
+use crate::{average::Average, spec::Claim};
 use serde_json::Value;
 
 /// A peak is judged by comparing points inside its window with all outside.
 const MAX_PEAK_POINTS: usize = 500;
+const MAX_PERCENTILES: usize = 20;
 
 /// The names listed under `key`, as `known` spells them, and each once.
-fn names(section: &mut Section, key: &str, known: &[impl AsRef<str>]) -> Result<Option<Vec<String>>, Error> {
+pub(super) fn names(
+    section: &mut Section,
+    key: &str,
+    known: &[impl AsRef<str>],
+) -> Result<Option<Vec<String>>, Error> {
     section.convert(key, |listed: &Vec<String>| {
         let mut names = Vec::new();
         for name in listed {
@@ -34,20 +39,22 @@ pub(super) fn measures(listed: &[String]) -> Result<Vec<String>, String> {
     Ok(names)
 }
 
-impl Plot {
-    pub(super) fn read(mut section: Section, schemes: &[String]) -> Result<Self, Error> {
-        let metric = section.convert("metric", |listed: &Vec<String>| measures(listed))?;
-        Ok(Self {
-            name: section.optional("name")?,
-            title: section.optional("title")?,
-            metric: metric.unwrap_or(vec![section.default_of("metric")?]),
-            schemes: names(&mut section, "schemes", schemes)?.unwrap_or(schemes.to_vec()),
-            log: section.optional("log")?,
-            per_user: section.optional("per_user")?,
-            relative_to: section
-                .convert("relative_to", |name: &String| Ok(schemes[pick(name, schemes)?].clone()))?,
-        })
+pub(super) fn average(top: &mut Section) -> Result<Average, Error> {
+    Ok(Average::ALL[top.choice("average", &Average::NAMES)?])
+}
+
+/// In rising order, and each once.
+pub(super) fn percentiles(top: &mut Section) -> Result<Vec<f64>, Error> {
+    let mut listed: Vec<f64> = top.optional("percentiles")?.unwrap_or_default();
+    listed.sort_by(f64::total_cmp);
+    listed.dedup();
+    if listed.iter().any(|&percent| percent <= 0.0 || percent >= 100.0) {
+        return Err(top.error("percentiles", "each must lie strictly between 0 and 100"));
     }
+    if listed.len() > MAX_PERCENTILES {
+        return Err(top.error("percentiles", format_args!("takes at most {MAX_PERCENTILES}")));
+    }
+    Ok(listed)
 }
 
 impl Claim {

@@ -2,7 +2,7 @@
 
 use crate::input::key::{Key, key};
 use crate::input::value::Kind::{Count, Number, Swept, Switch, Text};
-use crate::{Measure, spec::Relation};
+use crate::{Measure, average::Average, plot::Legend, spec::Relation};
 use noma_model::Metric;
 
 pub(crate) const PER_USER: [&str; 2] = ["index", "rank"];
@@ -24,6 +24,11 @@ pub(super) fn top() -> Vec<Key> {
             .default_in_words("the usual ones")
             .of(Measure::known().map(Measure::name))
             .list(),
+        key("average", Text, "The trials that means are taken over")
+            .detail("all, each scheme's feasible ones, or those in which every scheme is feasible")
+            .default("all".to_owned())
+            .of(Average::NAMES),
+        key("percentiles", Number, "Percentiles to give beside the means").detail("such as 5 and 50").list(),
     ]
 }
 
@@ -41,6 +46,7 @@ pub(super) fn plot() -> Vec<Key> {
         key("per_user", Switch, "A curve for each user")
             .default_in_words("true if the scenario has per_user"),
         key("relative_to", Text, "Draw each mean as a share of this scheme's"),
+        key("legend", Text, "Where the legend stands").default_in_words("below").of(Legend::NAMES),
     ]
 }
 
