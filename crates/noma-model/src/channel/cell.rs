@@ -3,6 +3,7 @@
 use super::{
     Channel, Fading,
     model::{ChannelModel, Slot},
+    ranks::Ranks,
 };
 use crate::{Error, Gains, Hertz, Meters, Purpose, Stream};
 use rand_distr::StandardNormal;
@@ -13,45 +14,69 @@ use std::f64::consts::LN_10;
 pub struct Cell {
     pub(super) channel: Channel,
     pub(super) subchannels: usize,
-    pub(super) users: usize,
+    /// How many users a trial draws. Without `ranks`, these are the cell's users.
+    pub(super) candidates: usize,
+    pub(super) ranks: Option<Ranks>,
     /// σ² of one subchannel, in W.
     noise: f64,
-    /// Each user's mean gain, if it is the same in every trial.
+    /// Each candidate's mean gain, if it is the same in every trial.
     fixed_means: Vec<f64>,
 }
 
 impl Cell {
-    pub(super) fn new(channel: Channel, subchannels: usize, users: usize, bandwidth: Hertz) -> Self {
+    pub(super) fn new(channel: Channel, subchannels: usize, candidates: usize, bandwidth: Hertz) -> Self {
         let noise = channel.noise_power(bandwidth) / subchannels as f64;
-        let has_fixed_places = !channel.distances.is_empty() || channel.min_distance == channel.radius;
+        let has_fixed_places = !channel.mean_gains.is_empty()
+            || !channel.distances.is_empty()
+            || channel.min_distance == channel.radius;
         let has_fixed_means = has_fixed_places && channel.shadowing.0 == 0.0;
-        let mut cell = Self { channel, subchannels, users, noise, fixed_means: Vec::new() };
+        let mut cell = Self { channel, subchannels, candidates, ranks: None, noise, fixed_means: Vec::new() };
         if has_fixed_means {
             cell.fixed_means = cell.means(0, 0).collect();
         }
         cell
     }
 
-    /// Each user's distance from the base station in one trial.
+    pub(super) fn users(&self) -> usize {
+        self.ranks.as_ref().map_or(self.candidates, |ranks| ranks.of_users.len())
+    }
+
+    /// Each user's distance from the base station in one trial. With [`Channel::mean_gains`], no gain depends on it.
     pub fn distances(&self, seed: u64, trial: u64) -> impl Iterator<Item = Meters> {
+        let mut distances: Vec<Meters> = self.places(seed, trial).collect();
+        if let Some(ranks) = &self.ranks {
+            let mut slot = Slot::default();
+            self.draw_candidates(seed, trial, &mut slot);
+            ranks.select(&slot.ranking, &mut distances);
+        }
+        distances.into_iter()
+    }
+
+    /// Each candidate's distance.
+    fn places(&self, seed: u64, trial: u64) -> impl Iterator<Item = Meters> {
         let channel = &self.channel;
         let mut placement = Stream::new(seed, trial, Purpose::Placement);
         let (inner, outer) =
             (channel.min_distance.0 * channel.min_distance.0, channel.radius.0 * channel.radius.0);
-        (0..self.users).map(move |user| {
+        (0..self.candidates).map(move |user| {
             let anywhere = || Meters((inner + placement.uniform() * (outer - inner)).sqrt());
             channel.distances.get(user).copied().unwrap_or_else(anywhere)
         })
     }
 
+    /// Each candidate's gain without its fading.
     fn means(&self, seed: u64, trial: u64) -> impl Iterator<Item = f64> {
         let mut shadowing = Stream::new(seed, trial, Purpose::Shadowing);
-        self.distances(seed, trial).map(move |distance| {
-            let mut loss = self.channel.loss(distance).0;
+        self.places(seed, trial).enumerate().map(move |(user, distance)| {
+            let (given, mut loss) = match self.channel.mean_gains[..] {
+                [] => (1.0, self.channel.loss(distance).0),
+                [for_all] => (for_all, 0.0),
+                ref each => (each[user], 0.0),
+            };
             if self.channel.shadowing.0 > 0.0 {
                 loss += self.channel.shadowing.0 * shadowing.sample(StandardNormal);
             }
-            libm::exp(loss * (-LN_10 / 10.0)) / self.noise
+            given * libm::exp(loss * (-LN_10 / 10.0)) / self.noise
         })
     }
 
@@ -59,28 +84,55 @@ impl Cell {
     pub fn draw(&self, seed: u64, trial: u64) -> Result<Gains, Error> {
         let mut slot = Slot::default();
         self.fill(seed, trial, &mut slot)?;
-        Gains::of_any_shape(self.subchannels, self.users, slot.gains)
+        Gains::of_any_shape(self.subchannels, self.users(), slot.gains)
     }
 
-    /// The fading, and each user's mean gain, if that is the same in every trial.
-    #[doc(hidden)]
-    pub fn statistics(&self) -> (Fading, Option<&[f64]>) {
-        (self.channel.fading, Some(&self.fixed_means[..]).filter(|means| !means.is_empty()))
+    /// How many subchannels have a fading of their own. The others repeat the first.
+    pub(super) fn faded_subchannels(&self) -> usize {
+        if self.channel.flat { 1 } else { self.subchannels }
     }
-}
 
-impl ChannelModel for Cell {
-    fn fill(&self, seed: u64, trial: u64, slot: &mut Slot) -> Result<(), Error> {
+    /// Fills up `gains`, which hold the [faded subchannels](Self::faded_subchannels) of all candidates.
+    pub(super) fn repeat_flat(&self, gains: &mut Vec<f64>) {
+        for _ in self.faded_subchannels()..self.subchannels {
+            gains.extend_from_within(..self.candidates);
+        }
+    }
+
+    /// Overwrites `slot` with all candidates, and ranks them if the cell has ranks.
+    #[inline]
+    pub(super) fn draw_candidates(&self, seed: u64, trial: u64, slot: &mut Slot) {
         slot.means.clone_from(&self.fixed_means);
         if self.fixed_means.is_empty() {
             slot.means.extend(self.means(seed, trial));
         }
         slot.gains.clear();
-        slot.gains.reserve(self.subchannels * self.users);
-        for _ in 0..self.subchannels {
+        slot.gains.reserve(self.subchannels * self.candidates);
+        for _ in 0..self.faded_subchannels() {
             slot.gains.extend_from_slice(&slot.means);
         }
         self.channel.fading.apply(&mut slot.gains, &mut Stream::new(seed, trial, Purpose::Fading));
+        self.repeat_flat(&mut slot.gains);
+        if let Some(ranks) = &self.ranks {
+            self.rank(ranks, seed, trial, slot);
+        }
+    }
+
+    /// The fading, and each user's mean gain, if that is the same in every trial and the users are independent.
+    #[doc(hidden)]
+    pub fn statistics(&self) -> (Fading, Option<&[f64]>) {
+        let are_known = !self.fixed_means.is_empty() && self.ranks.is_none();
+        (self.channel.fading, are_known.then_some(&self.fixed_means[..]))
+    }
+}
+
+impl ChannelModel for Cell {
+    fn fill(&self, seed: u64, trial: u64, slot: &mut Slot) -> Result<(), Error> {
+        self.draw_candidates(seed, trial, slot);
+        if let Some(ranks) = &self.ranks {
+            ranks.select(&slot.ranking, &mut slot.gains);
+            ranks.select(&slot.ranking, &mut slot.means);
+        }
         Ok(())
     }
 }

@@ -1,9 +1,6 @@
 //! Imperfect channel knowledge: what the base station takes a drawn cell's gains to be.
 
-use super::{
-    Cell, Fading,
-    model::{ChannelModel, Slot},
-};
+use super::{Cell, Fading, model::Slot};
 use crate::{Error, Gains, Purpose, Stream, assess::ratio, closed_form::rice_quantile, error::require};
 use rand_distr::StandardNormal;
 
@@ -25,10 +22,27 @@ impl Cell {
             return self.draw(seed, trial);
         }
         let mut slot = Slot::default();
-        self.fill(seed, trial, &mut slot)?;
+        self.draw_candidates(seed, trial, &mut slot);
+        let mut gains = self.estimate_candidates(seed, trial, &slot, variance, outage_target);
+        if let Some(ranks) = &self.ranks {
+            ranks.select(&slot.ranking, &mut gains);
+        }
+        Gains::of_any_shape(self.subchannels, self.users(), gains)
+    }
+
+    /// The same for all candidates in `truth`. Flat fading has one estimate for each.
+    pub(super) fn estimate_candidates(
+        &self,
+        seed: u64,
+        trial: u64,
+        truth: &Slot,
+        variance: f64,
+        outage_target: Option<f64>,
+    ) -> Vec<f64> {
+        let mut gains = truth.gains[..self.faded_subchannels() * self.candidates].to_vec();
         let mut stream = Stream::new(seed, trial, Purpose::Estimation);
         let spread = (0.5 * variance * (1.0 - variance)).sqrt();
-        for (gain, &mean) in slot.gains.iter_mut().zip(slot.means.iter().cycle()) {
+        for (gain, &mean) in gains.iter_mut().zip(truth.means.iter().cycle()) {
             // The phase of h does not matter, because that of z is uniform.
             let real = (1.0 - variance) * ratio(*gain, mean).sqrt() + spread * stream.sample(StandardNormal);
             let imaginary = spread * stream.sample(StandardNormal);
@@ -38,7 +52,8 @@ impl Cell {
                 None => mean * estimate,
             };
         }
-        Gains::of_any_shape(self.subchannels, self.users, slot.gains)
+        self.repeat_flat(&mut gains);
+        gains
     }
 
     /// Checks the arguments of [`estimate`](Self::estimate).

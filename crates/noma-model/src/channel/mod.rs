@@ -7,6 +7,7 @@ mod estimate;
 mod fading;
 pub(crate) mod model;
 mod path_loss;
+mod ranks;
 
 pub use cell::Cell;
 pub use fading::Fading;
@@ -40,6 +41,11 @@ pub struct Channel {
     pub noise_density: WattsPerHertz,
     /// F, the receiver's noise figure.
     pub noise_figure: Decibels,
+    /// If not empty, the mean of |h|² before shadowing, in place of the distances and both losses: one ratio for all
+    /// users, or one for each. The cell then has no edge.
+    pub mean_gains: Vec<f64>,
+    /// Whether each user has one fading draw for all subchannels.
+    pub flat: bool,
 }
 
 impl Default for Channel {
@@ -54,11 +60,16 @@ impl Default for Channel {
             fading: Fading::Rayleigh,
             noise_density: WattsPerHertz(from_db(-204.0)),
             noise_figure: Decibels(0.0),
+            mean_gains: Vec::new(),
+            flat: false,
         }
     }
 }
 
 impl Channel {
+    /// The `min_distance` of a whole disc. Only [`PathLoss::Bounded`] takes it.
+    pub const CENTRE: Meters = Meters(0.0);
+
     /// Path loss plus wall loss at a ground `distance`.
     pub fn loss(&self, distance: Meters) -> Decibels {
         Decibels(self.path_loss.at(distance.0) + self.wall_loss.0)
@@ -76,13 +87,20 @@ impl Channel {
 
     /// The budget that gives this [`edge_snr_db`](Self::edge_snr_db).
     pub fn budget_for_snr(&self, snr: Decibels, bandwidth: Hertz) -> Result<Watts, Error> {
+        require(self.mean_gains.is_empty(), "mean_gains", "leave the cell no edge to set an SNR at")?;
         Watts::new(from_db(snr.0 + self.loss(self.radius).0) * self.noise_power(bandwidth))
     }
 
     /// Checks the channel, and readies it for drawing `subchannels × users` gains over `bandwidth`.
     pub fn cell(&self, subchannels: usize, users: usize, bandwidth: Hertz) -> Result<Cell, Error> {
         Gains::check_size(subchannels, users)?;
-        if self.distances.is_empty() {
+        if !self.mean_gains.is_empty() {
+            let given = self.mean_gains.len();
+            let reason = format_args!("has {given} values for {users} users");
+            require(given == 1 || given == users, "mean_gains", reason)?;
+            let are_in_range = self.mean_gains.iter().all(|mean| (1e-30..=1e30).contains(mean));
+            require(are_in_range, "mean_gains", "must lie between 1e-30 and 1e30, or -300 and 300 dB")?;
+        } else if self.distances.is_empty() {
             let reason = format_args!("must not exceed the radius of {}", self.radius);
             require(self.min_distance <= self.radius, "min_distance", reason)?;
             self.path_loss.check("min_distance", self.min_distance)?;

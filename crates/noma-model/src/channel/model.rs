@@ -9,6 +9,8 @@ pub struct Slot {
     pub gains: Vec<f64>,
     /// Each user's gain without its fading, or where that is not known, a number that ranks the users alike.
     pub means: Vec<f64>,
+    /// Where users are chosen by rank, each candidate's total gain and index, strongest first.
+    pub(super) ranking: Vec<(f64, usize)>,
 }
 
 /// A source of gains.

@@ -25,6 +25,11 @@ pub enum PathLoss {
     Uma(Urban),
     /// TR 38.901 urban micro (street canyon), with the base station 10 m up.
     Umi(Urban),
+    /// 10·log10(1 + (d/1 m)^`exponent`), which holds down to a distance of 0.
+    Bounded {
+        /// 2 in free space.
+        exponent: f64,
+    },
 }
 
 /// The settings of the TR 38.901 models. The default is 3.5 GHz, 1.5 m and no line of sight.
@@ -45,14 +50,21 @@ impl Default for Urban {
     }
 }
 
+fn check_exponent(exponent: f64) -> Result<(), Error> {
+    require((0.0..=10.0).contains(&exponent), "exponent", "must lie between 0 and 10")
+}
+
 impl PathLoss {
     /// Checks the model's own settings, and that it is defined at `distance`, the value of `key`.
     pub(super) fn check(self, key: &'static str, distance: Meters) -> Result<(), Error> {
+        let is_defined = distance.0 > 0.0 || matches!(self, Self::Bounded { .. });
+        require(is_defined, key, "may be 0 only with path_loss = \"bounded\"")?;
         match self {
             Self::Macro => Ok(()),
+            Self::Bounded { exponent } => check_exponent(exponent),
             Self::LogDistance { reference_loss, exponent, .. } => {
                 require(reference_loss.0 >= 0.0, "reference_loss", "is a loss, so it must not be negative")?;
-                require((0.0..=10.0).contains(&exponent), "exponent", "must lie between 0 and 10")
+                check_exponent(exponent)
             }
             Self::Uma(urban) | Self::Umi(urban) => {
                 require(
@@ -77,6 +89,7 @@ impl PathLoss {
             Self::LogDistance { reference_loss, reference_distance, exponent } => {
                 return reference_loss.0 + 10.0 * exponent * log10(distance / reference_distance.0);
             }
+            Self::Bounded { exponent } => return 10.0 * log10(1.0 + libm::pow(distance, exponent)),
             Self::Uma(urban) => (urban, true),
             Self::Umi(urban) => (urban, false),
         };

@@ -1,6 +1,7 @@
 //! Keys and values, whether they come from a scenario file, from flags or from Python keywords.
 
 mod channel;
+mod drawn;
 mod key;
 mod keys;
 mod method;
@@ -9,7 +10,8 @@ mod schema;
 mod section;
 mod value;
 
-pub(crate) use channel::{positive, read_cell, read_file_options, read_size};
+pub(crate) use channel::{positive, read_file_options, read_size};
+pub(crate) use drawn::{Drawn, read_drawn};
 pub use key::Key;
 pub(crate) use keys::{Table, study::PER_USER};
 pub use method::{best_method, search_settings};

@@ -27,7 +27,8 @@ fn property(key: &Key) -> Value {
         _ if key.name == "max_subchannels_per_user" => {
             json!({"anyOf": [{"type": "integer", "minimum": 1}, {"const": "any"}]})
         }
-        _ if key.name == "weights" => json!({"type": ["number", "string"]}),
+        _ if key.name == "ranks" => json!({"anyOf": [{"type": "integer", "minimum": 0}, {"const": "all"}]}),
+        _ if matches!(key.name, "weights" | "mean_gains") => json!({"type": ["number", "string"]}),
         Kind::Count => json!({"type": "integer", "minimum": 0}),
         Kind::Number => json!({"type": "number"}),
         Kind::Switch => json!({"type": "boolean"}),

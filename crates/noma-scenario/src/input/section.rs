@@ -112,6 +112,11 @@ impl Section {
         self.given.push(Entry { key, value, place, is_broadcast });
     }
 
+    /// Gives `key` a default that follows from other keys. Unlike a declared one, it is always stored.
+    pub(crate) fn assume(&mut self, key: &'static str, value: Value) {
+        self.put(key, value, self.place.clone(), false);
+    }
+
     fn entry(&self, key: &str) -> Option<&Entry> {
         self.given.iter().find(|entry| entry.key == key)
     }

@@ -6,7 +6,7 @@ use super::{
     files::Files,
     point::Point,
     recorded::recorded,
-    sweep::{Parameter, Sweep, on_axis},
+    sweep::{Parameter, Snr, Sweep, on_axis},
     theory::remarks,
     views::{average, measures, percentiles},
 };
@@ -187,7 +187,7 @@ impl Loader {
         let sweep = Sweep::read(&document)?;
         check_size(&document, sweep.as_ref(), with_schemes)?;
         if let Some(sweep) = &sweep {
-            let swept = if let Parameter::Snr = sweep.parameter {
+            let swept = if let Parameter::Snr(_) = sweep.parameter {
                 "cell.power_budget"
             } else {
                 &sweep.spec.parameter
@@ -253,11 +253,11 @@ fn have_same_gains(points: &[Point]) -> bool {
 }
 
 /// Sets the swept key to its value at point `index`, or returns that point's SNR.
-fn enter<'a>(document: &mut Document, sweep: &'a Sweep, index: usize) -> Option<(Decibels, &'a Place)> {
+fn enter<'a>(document: &mut Document, sweep: &'a Sweep, index: usize) -> Option<Snr<'a>> {
     let value = &sweep.spec.values[index];
     match &sweep.parameter {
         Parameter::Key(target) => document.set(target, value, &sweep.places[1]),
-        Parameter::Snr => return Decibels::read(value).ok().zip(Some(&sweep.places[1])),
+        &Parameter::Snr(kind) => return Some(Snr { kind, level: Decibels::read(value).ok()?, sweep }),
         Parameter::Iteration => {}
     }
     None

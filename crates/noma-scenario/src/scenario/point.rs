@@ -4,15 +4,14 @@ use super::{
     document::Document,
     files::Files,
     source::{ChannelReader, ChannelSettings, Source},
+    sweep::Snr,
 };
 use crate::{
     Error,
-    input::{
-        CellSettings, Place, Section, Weights, check_scheme, read_conventions, read_scheme, read_tolerance,
-    },
+    input::{CellSettings, Section, Weights, check_scheme, read_conventions, read_scheme, read_tolerance},
 };
 use noma_io::Seating;
-use noma_model::{Decibels, Settings};
+use noma_model::Settings;
 use noma_solve::{Methods, Scheme};
 use std::sync::Arc;
 
@@ -45,7 +44,7 @@ impl Point {
     /// Without `methods` it leaves the schemes out.
     pub(super) fn read(
         document: &mut Document,
-        snr: Option<(Decibels, &Place)>,
+        snr: Option<Snr>,
         methods: Option<&Methods>,
         files: &mut Files,
     ) -> Result<Self, Error> {

@@ -1,15 +1,18 @@
 //! Where the gains of a sweep's point come from.
 
-use super::files::Files;
+use super::{
+    files::Files,
+    sweep::{Snr, SnrKind},
+};
 use crate::{
     Error,
     input::{
-        CellSettings, Place, Section, Table, Weights, positive, read_cell, read_file_options, read_size,
+        CellSettings, Drawn, Section, Table, Weights, positive, read_drawn, read_file_options, read_size,
     },
 };
 use noma_model::{
-    Decibels, Gains, Watts,
-    channel::Cell,
+    Gains, Hertz, Watts,
+    channel::{Cell, Channel},
     internal::{ChannelModel, Recorded, Slot},
 };
 use std::sync::Arc;
@@ -78,17 +81,16 @@ pub(super) struct ChannelReader<'a> {
 }
 
 impl ChannelReader<'_> {
-    pub(super) fn read(
-        self,
-        snr: Option<(Decibels, &Place)>,
-        files: &mut Files,
-    ) -> Result<ChannelSettings, Error> {
+    pub(super) fn read(self, snr: Option<Snr>, files: &mut Files) -> Result<ChannelSettings, Error> {
         if !self.channel.has("file") {
             return self.read_drawn(snr);
         }
-        if let Some((_, place)) = snr {
-            let reason = "a file of gains has no cell edge to set an SNR at; sweep cell.power_budget";
-            return Err(place.error(Table::Sweep, "parameter", reason));
+        if let Some(snr) = snr {
+            let reason = match snr.kind {
+                SnrKind::Edge => "a file of gains has no cell edge to set an SNR at; sweep cell.power_budget",
+                SnrKind::Transmit => "a file's gains may already include the noise; sweep cell.power_budget",
+            };
+            return Err(snr.sweep.places[0].error(Table::Sweep, "parameter", reason));
         }
         self.read_file(files)
     }
@@ -115,20 +117,33 @@ impl ChannelReader<'_> {
         Ok(ChannelSettings { source: Source::Replayed(draws), size, estimation_error: 0.0, budget: None })
     }
 
-    fn read_drawn(self, snr: Option<(Decibels, &Place)>) -> Result<ChannelSettings, Error> {
+    fn read_drawn(self, snr: Option<Snr>) -> Result<ChannelSettings, Error> {
         let Self { channel, cell, settings, has_free_seats } = self;
-        let bandwidth = settings.bandwidth();
-        let (model, size) = read_cell(channel, cell, bandwidth, has_free_seats)?;
-        let drawn =
-            model.cell(size.0, size.1, bandwidth).map_err(|error| Section::blame(&[channel], &error))?;
-        let estimation_error = channel.get("estimation_error")?;
-        drawn.check_estimate(estimation_error, None).map_err(|error| Section::blame(&[channel], &error))?;
+        let Drawn { channel: model, cell: drawn, size, estimation_error } =
+            read_drawn(channel, cell, settings.bandwidth(), has_free_seats)?;
+        if settings.weights == Weights::Distance && !model.mean_gains.is_empty() {
+            let reason = "channel.mean_gains leaves no distances; list the weights, or use \"uniform\"";
+            return Err(cell.error("weights", reason));
+        }
         let mut budget = None;
-        if let Some((snr, place)) = snr {
-            let reaching = model.budget_for_snr(snr, bandwidth);
-            budget = Some(reaching.map_err(|error| place.error(Table::Sweep, "values", error))?);
+        if let Some(snr) = snr {
+            budget = Some(budget_for(snr, &model, settings.bandwidth())?);
             cell.filled.shift_remove("power_budget");
         }
         Ok(ChannelSettings { source: Source::Drawn(drawn), size, estimation_error, budget })
     }
+}
+
+fn budget_for(snr: Snr, channel: &Channel, bandwidth: Hertz) -> Result<Watts, Error> {
+    let [parameter, values] = &snr.sweep.places;
+    let budget = match snr.kind {
+        SnrKind::Edge if !channel.mean_gains.is_empty() => {
+            let reason = "channel.mean_gains leaves no cell edge to set an SNR at; sweep \"transmit-snr\"";
+            return Err(parameter.error(Table::Sweep, "parameter", reason));
+        }
+        SnrKind::Edge => channel.budget_for_snr(snr.level, bandwidth),
+        // N·σ² is the noise of the whole band.
+        SnrKind::Transmit => Watts::new(snr.level.ratio() * channel.noise_power(bandwidth)),
+    };
+    budget.map_err(|error| values.error(Table::Sweep, "values", error))
 }

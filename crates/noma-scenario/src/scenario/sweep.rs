@@ -8,16 +8,33 @@ use crate::{
     spec::SweepSpec,
     words::normal,
 };
+use noma_model::Decibels;
 use serde_json::Value;
 
 const MAX_POINTS: usize = 10_000;
 
 pub(super) enum Parameter {
     Key(Target),
-    /// The mean SNR at the cell's edge, reached through the power budget.
-    Snr,
+    /// An SNR, which is reached through the power budget.
+    Snr(SnrKind),
     /// How far the swarms have got.
     Iteration,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum SnrKind {
+    /// The mean SNR at the cell's edge.
+    Edge,
+    /// Ptot/(N·σ²).
+    Transmit,
+}
+
+/// The SNR of one point.
+#[derive(Clone, Copy)]
+pub(super) struct Snr<'a> {
+    pub(super) kind: SnrKind,
+    pub(super) level: Decibels,
+    pub(super) sweep: &'a Sweep,
 }
 
 pub(super) struct Sweep {
@@ -38,7 +55,10 @@ impl Sweep {
         let places = ["parameter", "values"].map(|key| section.place_of(key).clone());
         let (parameter, kind, path, label) =
             match normal(&path).trim_start_matches("cell.").trim_start_matches("channel.") {
-                "snr" => (Parameter::Snr, Kind::Ratio, "snr".into(), "SNR at the cell edge"),
+                "snr" => (Parameter::Snr(SnrKind::Edge), Kind::Ratio, "snr".into(), "SNR at the cell edge"),
+                "transmit_snr" => {
+                    (Parameter::Snr(SnrKind::Transmit), Kind::Ratio, "transmit-snr".into(), "Transmit SNR")
+                }
                 "iteration" => (Parameter::Iteration, Kind::Count, "iteration".into(), "Iteration"),
                 _ => {
                     let target = document.target(&path, &places[0]).map_err(|error| match error {
@@ -60,10 +80,20 @@ impl Sweep {
         let unit = section.or("unit", String::new())?;
         let written = format!("{unit} {}", section.or("values", Value::Null)?);
         let is_per_hertz = kind == Kind::Rate && PerHertz::is_unit_of(&written);
-        let kind = if is_per_hertz { Kind::SpectralEfficiency } else { kind };
+        let is_level = path == "channel.mean_gains" && written.to_lowercase().contains("db");
+        let kind = if is_per_hertz {
+            Kind::SpectralEfficiency
+        } else if is_level {
+            Kind::Ratio
+        } else {
+            kind
+        };
+        // Elsewhere a bare rate is in bit/s, and a bare gain a ratio.
+        let needs_units = is_per_hertz || is_level;
         let axis_unit = kind.unit().ok_or_else(|| section.error("parameter", not_numeric))?;
-        let (values, x) = (section.convert("values", |values: &Value| points(values, &unit, kind))?)
-            .ok_or_else(|| section.error("values", "is missing; list them, as in [8, 16, 24]"))?;
+        let (values, x) = (section
+            .convert("values", |values: &Value| points(values, &unit, kind, needs_units))?)
+        .ok_or_else(|| section.error("values", "is missing; list them, as in [8, 16, 24]"))?;
         if matches!(parameter, Parameter::Iteration) && !x.is_sorted() {
             return Err(section.error("values", "iterations must rise"));
         }
@@ -78,7 +108,12 @@ pub(super) fn on_axis(value: &Value, kind: Kind) -> Result<f64, String> {
 }
 
 /// Each point's stored value, and its x.
-fn points(values: &Value, unit: &str, kind: Kind) -> Result<(Vec<Value>, Vec<f64>), String> {
+fn points(
+    values: &Value,
+    unit: &str,
+    kind: Kind,
+    needs_units: bool,
+) -> Result<(Vec<Value>, Vec<f64>), String> {
     let with_unit = |value: &Value, unit: &str| match f64::read(value) {
         Ok(number) if !unit.is_empty() => format!("{number} {unit}").into(),
         _ => value.clone(),
@@ -106,8 +141,7 @@ fn points(values: &Value, unit: &str, kind: Kind) -> Result<(Vec<Value>, Vec<f64
         _ => {
             let values: Vec<_> =
                 Vec::<Value>::read(values)?.iter().map(|value| with_unit(value, unit)).collect();
-            // Elsewhere a bare rate is in bit/s.
-            if kind == Kind::SpectralEfficiency {
+            if needs_units {
                 check_units(&values)?;
             }
             values

@@ -5,7 +5,11 @@ use crate::input::value::Kind::{Number, Swept, Switch, Text};
 
 pub(super) fn sweep() -> Vec<Key> {
     vec![
-        key("parameter", Text, "A numeric key such as cell.users or scheme.particles, snr, or iteration"),
+        key(
+            "parameter",
+            Text,
+            "A numeric key such as cell.users or scheme.particles; snr, transmit-snr or iteration",
+        ),
         key("values", Swept, "A list, \"from:step:to unit\", or { from = …, to = …, step = … }").list(),
         key("unit", Text, "The unit of values that are bare numbers"),
     ]
