@@ -30,7 +30,8 @@ pub(crate) fn sum_over_users(
                 Some(&in_use) if in_use > 0.0 => f64::from(power > 0.0) / in_use,
                 _ => 1.0 / f64::from(clusters.seat_counts()[user]),
             };
-            signals.push(Signal { gain: gains[user], power, share, errors: 0.0 });
+            let gain = problem.settings().modulation.axis_gain() * gains[user];
+            signals.push(Signal { gain, power, share, errors: 0.0 });
         }
         problem.link().bit_errors(&mut signals, symbols, &mut sum);
         for (&user, signal) in users.iter().zip(&signals) {

@@ -17,8 +17,9 @@ impl Problem {
     #[doc(hidden)]
     #[inline]
     pub fn decoding_thresholds(&self, sinrs: &mut [f64], powers: &[f64]) {
-        // A user who is not admitted has no message.
-        self.link().decoding_thresholds(sinrs, powers, self.form().counts_users());
+        // A user who is not admitted, or is given up, has no message.
+        let skips_silent = self.form().counts_users() || self.settings().give_up;
+        self.link().decoding_thresholds(sinrs, powers, skips_silent);
     }
 
     /// Lists what each seat needs to decode. A user with several seats sends on each its one of `shares` of the minimum

@@ -18,6 +18,7 @@ mod metrics;
 mod objective;
 mod problem;
 mod random;
+mod reception;
 mod settings;
 mod tolerance;
 mod units;
@@ -31,7 +32,7 @@ pub use metrics::{Metric, Metrics};
 pub use objective::Objective;
 pub use problem::Problem;
 pub use random::{Purpose, Stream};
-pub use settings::{Access, DecodingOrder, Settings};
+pub use settings::{Access, DecodingOrder, Modulation, Settings};
 pub use units::{BitsPerSecond, Decibels, Hertz, Meters, Watts, WattsPerHertz};
 
 /// What the other crates of this project need. It is no part of the stable interface.

@@ -1,6 +1,9 @@
 //! What a sweep records of each allocation.
 
-use crate::{Allocation, Assessment, Error, Objective, Problem, Stream, assess::ratio, ber, decoding::Need};
+use crate::{
+    Allocation, Assessment, Error, Objective, Problem, Stream, assess::ratio, ber, decoding::Need,
+    reception::Reception,
+};
 use std::borrow::BorrowMut;
 
 /// One measure of an allocation.
@@ -27,7 +30,7 @@ pub enum Metric {
     JainUser,
     /// The share of users under their minimum rate.
     Outage,
-    /// The users' mean bit error rate with uncoded Gray QPSK.
+    /// The users' mean bit error rate, without coding.
     Ber,
     /// The objective with its weights, in its SI unit, feasible or not. All other metrics are unweighted.
     Value,
@@ -39,6 +42,13 @@ pub enum Metric {
     DecodingOutage,
     /// The users' mean rate in bit/s.
     Rate,
+    /// The same if each message had to reach only its own user, and not those who cancel it. In the order of the gains it is
+    /// [`Rate`](Self::Rate).
+    OwnRate,
+    /// The users' mean SINR for their own messages, at their own gains.
+    Sinr,
+    /// The mean of those SINRs in dB, each counted as at least −100 dB.
+    SinrDb,
 }
 
 impl Metric {
@@ -60,7 +70,16 @@ impl Metric {
     /// Every metric.
     #[doc(hidden)]
     pub fn known() -> impl Iterator<Item = Self> + Clone {
-        Self::ALL.iter().copied().chain([Self::Value, Self::Gap, Self::DecodingOutage, Self::Rate])
+        let added = [
+            Self::Value,
+            Self::Gap,
+            Self::DecodingOutage,
+            Self::Rate,
+            Self::OwnRate,
+            Self::Sinr,
+            Self::SinrDb,
+        ];
+        Self::ALL.iter().copied().chain(added)
     }
 
     /// The name in files and results.
@@ -81,6 +100,9 @@ impl Metric {
             Self::Gap => "gap",
             Self::DecodingOutage => "decoding_outage",
             Self::Rate => "rate",
+            Self::OwnRate => "own_rate",
+            Self::Sinr => "sinr",
+            Self::SinrDb => "sinr_db",
         }
     }
 
@@ -104,6 +126,9 @@ impl Metric {
             Self::Gap => ("Gap to the bound", ""),
             Self::DecodingOutage => ("Decoding outage probability", ""),
             Self::Rate => ("User rate", "bit/s"),
+            Self::OwnRate => ("Rate at the user's own gain", "bit/s"),
+            Self::Sinr => ("SINR", "linear"),
+            Self::SinrDb => ("SINR", "dB"),
         }
     }
 
@@ -125,7 +150,9 @@ impl Metric {
     pub fn for_each_user(self) -> Option<Self> {
         match self {
             Self::SumRate | Self::MinRate | Self::Rate => Some(Self::Rate),
-            Self::Outage | Self::DecodingOutage | Self::Ber => Some(self),
+            Self::Outage | Self::DecodingOutage | Self::Ber | Self::OwnRate | Self::Sinr | Self::SinrDb => {
+                Some(self)
+            }
             _ => None,
         }
     }
@@ -133,7 +160,7 @@ impl Metric {
 
 /// Every [`Metric`] of one allocation.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Metrics([f64; Metric::Rate as usize + 1]);
+pub struct Metrics([f64; Metric::SinrDb as usize + 1]);
 
 impl Metrics {
     /// One metric's value.
@@ -166,6 +193,7 @@ impl Problem {
 pub struct Scorer {
     wants_rates: bool,
     wants_ber: bool,
+    wants_reception: bool,
     wants_decoding: bool,
     metrics: Metrics,
     assessment: Assessment,
@@ -177,6 +205,7 @@ pub struct Scorer {
     shortfalls: Vec<f64>,
     failures: Vec<f64>,
     bers: Vec<f64>,
+    reception: Reception,
 }
 
 impl Scorer {
@@ -188,6 +217,9 @@ impl Scorer {
                 .clone()
                 .any(|metric| !matches!(metric, Metric::Ber | Metric::DecodingOutage | Metric::Gap)),
             wants_ber: wanted.clone().any(|metric| metric == Metric::Ber),
+            wants_reception: wanted
+                .clone()
+                .any(|metric| matches!(metric, Metric::OwnRate | Metric::Sinr | Metric::SinrDb)),
             wants_decoding: wanted.any(|metric| metric == Metric::DecodingOutage),
             metrics,
             assessment: Assessment::default(),
@@ -197,6 +229,7 @@ impl Scorer {
             shortfalls: Vec::new(),
             failures: Vec::new(),
             bers: Vec::new(),
+            reception: Reception::default(),
         }
     }
 
@@ -217,6 +250,15 @@ impl Scorer {
         let users = allocation.clusters().users() as f64;
         if self.wants_rates {
             self.score_rates(problem, allocation)?;
+        }
+        if self.wants_reception {
+            self.reception.measure(problem, allocation);
+            let Reception { rates, sinrs, sinrs_db } = &self.reception;
+            for (metric, by_user) in
+                [(Metric::OwnRate, rates), (Metric::Sinr, sinrs), (Metric::SinrDb, sinrs_db)]
+            {
+                self.metrics.0[metric as usize] = by_user.iter().sum::<f64>() / users;
+            }
         }
         if self.wants_ber {
             self.metrics.0[Metric::Ber as usize] =
@@ -314,6 +356,9 @@ impl Scorer {
             Metric::Outage => &self.shortfalls,
             Metric::DecodingOutage => &self.failures,
             Metric::Ber => &self.bers,
+            Metric::OwnRate => &self.reception.rates,
+            Metric::Sinr => &self.reception.sinrs,
+            Metric::SinrDb => &self.reception.sinrs_db,
             _ => &self.assessment.rates,
         };
         by_user.get(user).copied().unwrap_or(f64::NAN)

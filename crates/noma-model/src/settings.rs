@@ -53,6 +53,39 @@ impl DecodingOrder {
     }
 }
 
+/// The symbols for which bit errors are counted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Modulation {
+    /// Gray QPSK: each of two axes has half the power.
+    #[default]
+    Qpsk,
+    /// All signals lie on one axis.
+    Bpsk,
+}
+
+impl Modulation {
+    /// Every modulation.
+    pub const ALL: &[Self] = &[Self::Qpsk, Self::Bpsk];
+
+    /// The name in flags and files.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Qpsk => "qpsk",
+            Self::Bpsk => "bpsk",
+        }
+    }
+
+    /// A signal arrives on an axis as ±√(this·p·H), in noise of unit variance.
+    #[doc(hidden)]
+    pub fn axis_gain(self) -> f64 {
+        match self {
+            Self::Qpsk => 1.0,
+            Self::Bpsk => 2.0,
+        }
+    }
+}
+
 /// A problem's settings. The default is the paper's Table 1, with a minimum rate of 100 kbit/s.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -84,6 +117,11 @@ pub struct Settings {
     pub subchannel_budget: Option<Watts>,
     /// Who cancels whom. Wherever users are listed strongest first, this is the order that is meant.
     pub decoding_order: DecodingOrder,
+    /// For the bit error rate.
+    pub modulation: Modulation,
+    /// Whether a user who gets no power has no message that others would have to cancel. Cognitive power then gives
+    /// nothing to a user whose minimum rate is out of reach.
+    pub give_up: bool,
 }
 
 impl Default for Settings {
@@ -102,6 +140,8 @@ impl Default for Settings {
             max_subchannels_per_user: 1,
             subchannel_budget: None,
             decoding_order: DecodingOrder::Gain,
+            modulation: Modulation::Qpsk,
+            give_up: false,
         }
     }
 }

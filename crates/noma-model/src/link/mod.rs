@@ -52,7 +52,7 @@ pub struct FloorTerm {
 /// One seat of a cluster whose bit errors are counted.
 #[derive(Clone, Copy, Debug)]
 pub struct Signal {
-    /// The user's own gain.
+    /// The user's own gain, times what the modulation puts on one axis.
     pub gain: f64,
     /// In W.
     pub power: f64,
@@ -123,7 +123,7 @@ pub trait Link {
     /// `skips_silent`, a seat without power has no message that others would have to cancel.
     fn decoding_thresholds(&self, sinrs: &mut [f64], powers: &[f64], skips_silent: bool);
 
-    /// Sets each signal's `errors`, for uncoded Gray QPSK. It also adds them to `total`, because the order of that sum is part
+    /// Sets each signal's `errors`, without coding. It also adds them to `total`, because the order of that sum is part
     /// of stored results.
     fn bit_errors(&self, signals: &mut [Signal], symbols: &mut Stream, total: &mut f64);
 }

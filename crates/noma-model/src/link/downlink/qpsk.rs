@@ -2,6 +2,7 @@
 //!
 //! It detects the signals one after another, and subtracts each decision, right or wrong, until it has its own. The two
 //! axes of QPSK are alike and independent, so one is enough: signal j arrives as ±√(p_j·H) in noise of unit variance.
+//! BPSK is one such axis, with twice the gain.
 
 use crate::{Stream, closed_form::q};
 use rand_distr::StandardNormal;
