@@ -2,6 +2,7 @@
 
 mod allocator;
 mod bracket;
+mod cognitive;
 mod compat;
 mod dual;
 mod exact;
@@ -9,6 +10,7 @@ mod fixed;
 mod swarm;
 
 pub use allocator::Allocator;
+pub use cognitive::Cognitive;
 pub use exact::{Optimum, exact, exactness::check_exact};
 pub use fixed::{Equal, Ftpa, Shares};
 pub use swarm::{Coding, Swarm};

@@ -1,4 +1,4 @@
-//! The pairing `exhaustive`: the optimum by trying every pairing, each with exact power.
+//! The pairing `exhaustive`: the optimum by trying every pairing, each with exact power or with the scheme's own.
 
 use crate::{Certificate, Error, Pairing, power_branches, proof::Proof, work::WorkCounter};
 use noma_model::{Clusters, Feature, Problem, Settings};
@@ -89,6 +89,20 @@ fn enumerate(problem: &Problem, work: &mut WorkCounter) -> Result<Enumerated, Er
     Ok(Enumerated { clusters, proof: Proof::Bound(bound, certificate) })
 }
 
+/// The pairing to which a power method gives the highest score. One that is cut short is not that, so it is an error.
+pub(crate) fn best_by(
+    problem: &Problem,
+    work: &mut WorkCounter,
+    score_of: impl Fn(&Clusters) -> Result<Score, Error>,
+) -> Result<Clusters, Error> {
+    highest(problem, |clusters| {
+        if !work.spend(2000 * clusters.subchannels()) || problem.is_interrupted() {
+            return Err(Error::Interrupted);
+        }
+        score_of(clusters)
+    })
+}
+
 /// The pairing that needs the least power.
 pub(crate) fn least_power(problem: &Problem) -> Result<Clusters, Error> {
     highest(problem, |clusters| Ok(Score { merit: -problem.required_power(clusters), tie_break: 0.0 }))
@@ -96,9 +110,9 @@ pub(crate) fn least_power(problem: &Problem) -> Result<Clusters, Error> {
 
 /// Scores compare field by field.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-struct Score {
-    merit: f64,
-    tie_break: f64,
+pub(crate) struct Score {
+    pub(crate) merit: f64,
+    pub(crate) tie_break: f64,
 }
 
 const IMPOSSIBLE: Score = Score { merit: f64::NEG_INFINITY, tie_break: 0.0 };
@@ -113,13 +127,18 @@ fn highest(
     let mut best = seat_in_order(problem, in_turn, [].into_iter())?;
     let mut best_score = IMPOSSIBLE;
     let mut failure = None;
-    for_each_seating(problem, |clusters| match score_of(&clusters) {
-        Ok(score) if score > best_score => {
-            best = clusters;
-            best_score = score;
+    for_each_seating(problem, |clusters| {
+        if failure.is_some() {
+            return;
         }
-        Ok(_) => {}
-        Err(error) => failure = Some(error),
+        match score_of(&clusters) {
+            Ok(score) if score > best_score => {
+                best = clusters;
+                best_score = score;
+            }
+            Ok(_) => {}
+            Err(error) => failure = Some(error),
+        }
     })?;
     failure.map_or(Ok(best), Err)
 }

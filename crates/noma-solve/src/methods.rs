@@ -2,7 +2,7 @@
 
 use noma_model::Problem;
 use noma_pairing::{Assignment, Greedy, NearFar, PairingRule, Random, Somsa, Ssa};
-use noma_power::{Allocator, Equal, Ftpa, Swarm};
+use noma_power::{Allocator, Cognitive, Equal, Ftpa, Swarm};
 use std::{fmt, sync::Arc};
 
 /// The methods that flags and scenarios can name. The default holds the built-in ones.
@@ -34,6 +34,7 @@ impl Default for Methods {
                 Power::swarm("random-search", Swarm::random_search()),
                 Power::rule("ftpa", Ftpa::default()),
                 Power::rule("equal", Equal),
+                Power::rule("cognitive", Cognitive::default()),
             ],
         }
     }
@@ -82,6 +83,7 @@ pub struct Pairing {
 pub(crate) enum PairingKind {
     Optimal { work_limit: u64 },
     Exhaustive,
+    ExhaustiveByOwnPower,
     Fixed(Vec<Vec<usize>>),
     Rule(Arc<dyn PairingRule>),
 }
@@ -108,6 +110,11 @@ impl Pairing {
     /// Every pairing, each with exact power.
     pub fn exhaustive() -> Self {
         Self::named("exhaustive", PairingKind::Exhaustive)
+    }
+
+    /// Every pairing, each with the scheme's own power method. Feasible ones win, and then the objective decides.
+    pub fn exhaustive_by_own_power() -> Self {
+        Self::named("exhaustive", PairingKind::ExhaustiveByOwnPower)
     }
 
     /// Given users for each subchannel.

@@ -29,7 +29,7 @@ impl Scheme {
         };
         // So it does in a search, which also tells tiny powers apart under max-served.
         let of_search = match self.pairing.kind {
-            PairingKind::Optimal { .. } | PairingKind::Exhaustive => {
+            PairingKind::Optimal { .. } | PairingKind::Exhaustive | PairingKind::ExhaustiveByOwnPower => {
                 u32::from(has_residual || settings.objective == Objective::MaxServed)
             }
             PairingKind::Fixed(_) | PairingKind::Rule(_) => 0,
@@ -45,7 +45,7 @@ impl Scheme {
                 2 + u32::from(has_mended_bound || has_plain_proofs)
             }
             // It judges clusters with the residual, and then by their best split.
-            PairingKind::Exhaustive => {
+            PairingKind::Exhaustive | PairingKind::ExhaustiveByOwnPower => {
                 u32::from(has_residual) + u32::from(has_residual && settings.objective.form().rewards_rate())
             }
             PairingKind::Fixed(_) | PairingKind::Rule(_) => 0,

@@ -11,7 +11,7 @@ impl Scheme {
             let reason = refusal(self.pairing.name(), feature, "the pairing `optimal`, `greedy` or `random`");
             return Err(noma_pairing::Error::Declined(reason).into());
         }
-        if let PairingKind::Exhaustive = self.pairing.kind {
+        if let PairingKind::Exhaustive | PairingKind::ExhaustiveByOwnPower = self.pairing.kind {
             exhaustive::check(settings, subchannels, users)?;
         }
         let Some(allocator) = self.power.allocator() else {
@@ -27,7 +27,7 @@ impl Scheme {
     fn pairing_supports(&self, feature: Feature) -> bool {
         match &self.pairing.kind {
             PairingKind::Optimal { .. } => joint::supports(feature),
-            PairingKind::Exhaustive => exhaustive::supports(feature),
+            PairingKind::Exhaustive | PairingKind::ExhaustiveByOwnPower => exhaustive::supports(feature),
             PairingKind::Rule(rule) => rule.supports(feature),
             // Given clusters are no method, and the model itself checks them.
             PairingKind::Fixed(_) => true,

@@ -1,7 +1,9 @@
 //! The second step of a solve: powers for the clusters, and what is proven of them.
 
 use crate::{
-    Error, Pairing, local, power_branches,
+    Error, Pairing,
+    exhaustive::Score,
+    local, power_branches,
     proof::{Outcome, Proof},
     scored::ScoredClusters,
     work::WorkCounter,
@@ -23,6 +25,15 @@ impl Powered {
     fn judged(problem: &Problem, allocation: Allocation, proof: Proof) -> Result<Self, Error> {
         let assessment = problem.assess(&allocation)?;
         Ok(Self { allocation, value: Some(assessment.value), is_feasible: assessment.is_feasible(), proof })
+    }
+
+    /// Feasible powers win, and then the objective decides. Of those that serve as many users, the cheaper win.
+    pub(super) fn score(&self, problem: &Problem) -> Score {
+        let mut merit = problem.settings().objective.merit(self.value.unwrap_or(0.0));
+        if problem.form().counts_users() {
+            merit -= 0.5 * self.allocation.powers().iter().sum::<f64>() / problem.budget();
+        }
+        Score { merit: f64::from(self.is_feasible), tie_break: merit }
     }
 }
 

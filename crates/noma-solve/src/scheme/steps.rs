@@ -83,7 +83,14 @@ impl Scheme {
                     joint::optimal(&without_tolerance(problem), *work_limit, work)?;
                 (incumbent.clusters, incumbent.allocation, Some(proof))
             }
-            PairingKind::Exhaustive => {
+            PairingKind::ExhaustiveByOwnPower if let Some(allocator) = self.power.allocator() => {
+                let powered =
+                    |clusters: &Clusters| allocated_power(allocator, problem, clusters.clone(), seed, trial);
+                let clusters =
+                    exhaustive::best_by(problem, work, |clusters| Ok(powered(clusters)?.score(problem)))?;
+                (clusters, None, Some(Proof::Nothing))
+            }
+            PairingKind::Exhaustive | PairingKind::ExhaustiveByOwnPower => {
                 let enumerated = exhaustive::optimal(&without_tolerance(problem), work)?;
                 (enumerated.clusters, None, Some(enumerated.proof))
             }
@@ -111,7 +118,9 @@ impl Scheme {
             return Ok(None);
         }
         let pairing = match self.pairing.kind {
-            PairingKind::Optimal { .. } | PairingKind::Exhaustive => self.pairing.clone(),
+            PairingKind::Optimal { .. } | PairingKind::Exhaustive | PairingKind::ExhaustiveByOwnPower => {
+                self.pairing.clone()
+            }
             PairingKind::Fixed(_) | PairingKind::Rule(_) => Pairing::fixed(clusters.to_lists()),
         };
         let floors = for_power_search(problem).least_power_within(problem.settings().power_budget);
@@ -140,7 +149,7 @@ impl Scheme {
                     .incumbent
                     .clusters
             }
-            PairingKind::Exhaustive => exhaustive::least_power(problem)?,
+            PairingKind::Exhaustive | PairingKind::ExhaustiveByOwnPower => exhaustive::least_power(problem)?,
             PairingKind::Fixed(_) | PairingKind::Rule(_) => return Ok(Some(own)),
         };
         Ok(Some(required_power(problem, &cheapest).map_or(own, |other| own.min(other))))
