@@ -2,12 +2,12 @@
 
 use crate::Error;
 use crate::input::{
-    CellSettings, Field, Key, Section, Table, Weights, best_method, check_scheme, positive,
-    read_file_options, read_scheme,
+    CellSettings, Key, Section, Table, Weights, best_method, check_scheme, positive, read_file_options,
+    read_scheme,
 };
 use noma_io::{ReadOptions, Spelling};
 use noma_model::{FEASIBILITY_TOLERANCE, Gains, Problem};
-use noma_solve::{Methods, Pairing, Scheme};
+use noma_solve::{Methods, Scheme};
 use serde_json::Value;
 
 /// What noma-runner's `Request` is made of.
@@ -17,7 +17,6 @@ pub struct Options {
     section: Section,
     settings: CellSettings,
     scheme: Scheme,
-    clusters: Option<Vec<Vec<usize>>>,
     pub reading: ReadOptions,
     pub seed: u64,
 }
@@ -36,8 +35,7 @@ impl Options {
             return Err(section
                 .error("weights", "only a scenario draws weights; list one for each user, as in 1,0.5,2"));
         }
-        let clusters = section.convert("clusters", read_clusters)?;
-        let scheme = read_scheme(&mut section, methods, clusters.clone().map(Pairing::fixed))?;
+        let scheme = read_scheme(&mut section, methods)?;
         // The limits decide which shapes of gains are read, so they are checked first.
         settings.check_limits().map_err(|error| Section::blame(&[&section], &error))?;
         let mut reading = read_file_options(&mut section, settings.bandwidth())?;
@@ -45,7 +43,7 @@ impl Options {
         reading.has_free_seats = settings.has_free_seats();
         let seed = section.get("seed")?;
         section.finish()?;
-        Ok(Self { section, settings, scheme, clusters, reading, seed })
+        Ok(Self { section, settings, scheme, reading, seed })
     }
 
     /// The problem that these settings pose on `gains`.
@@ -66,9 +64,6 @@ impl Options {
     /// The scheme for gains of this shape. With no power method named, it is the best that applies.
     pub fn scheme(&self, gains: &Gains) -> Result<Scheme, Error> {
         let problem = self.problem(gains)?;
-        if let Some(clusters) = &self.clusters {
-            problem.clusters(clusters).map_err(|error| self.section.error("clusters", error))?;
-        }
         let (subchannels, users) = (gains.subchannels(), gains.users());
         let scheme = match self.section.has("power") {
             true => self.scheme.clone(),
@@ -77,19 +72,4 @@ impl Options {
         check_scheme(&self.section, &scheme, problem.settings(), (subchannels, users))?;
         Ok(scheme)
     }
-}
-
-fn read_clusters(value: &Value) -> Result<Vec<Vec<usize>>, String> {
-    // A subchannel may be empty.
-    let users = |list: &Value| match list {
-        Value::String(text) if text.trim().is_empty() => Ok(Vec::new()),
-        Value::Array(users) if users.is_empty() => Ok(Vec::new()),
-        _ => Vec::read(list),
-    };
-    let lists = match value {
-        Value::String(text) => text.split(['/', ';']).map(|list| users(&list.into())).collect(),
-        Value::Array(lists) if !lists.is_empty() => lists.iter().map(users).collect(),
-        _ => Vec::read(value),
-    };
-    lists.map_err(|reason| format!("a user {reason}; list each subchannel's users, as in 1,6/5,7/2,3/0,4"))
 }

@@ -1,12 +1,12 @@
 //! From keys to a scheme.
 
 use super::{
-    Section, Table,
-    keys::method::{CODINGS, CONSTRAINTS, MOVES, WALLS},
+    Field, Section, Table,
+    keys::method::{CODINGS, CONSTRAINTS, JUDGES, MOVES, WALLS},
 };
 use crate::{Error, words::pick};
 use noma_io::Spelling;
-use noma_model::Settings;
+use noma_model::{Clusters, Gains, Settings};
 use noma_solve::{
     Methods, Pairing, Power, Scheme,
     optim::{self, Acceleration, Constraints, Inertia, Move, Walls},
@@ -14,14 +14,10 @@ use noma_solve::{
 };
 use serde_json::Value;
 
-/// Reads the pairing, unless it is `fixed`, and the power method.
-pub(crate) fn read_scheme(
-    section: &mut Section,
-    methods: &Methods,
-    fixed: Option<Pairing>,
-) -> Result<Scheme, Error> {
-    let mut pairing = match fixed {
-        Some(pairing) => pairing,
+/// Reads the pairing or the given clusters, and the power method.
+pub(crate) fn read_scheme(section: &mut Section, methods: &Methods) -> Result<Scheme, Error> {
+    let mut pairing = match section.convert("clusters", read_clusters)? {
+        Some(clusters) => Pairing::fixed(clusters),
         None => {
             let names: Vec<_> = methods.pairings().iter().map(Pairing::name).collect();
             methods.pairings()[section.choice("pairing", &names)?].clone()
@@ -48,6 +44,9 @@ pub(crate) fn read_scheme(
             pairing = Pairing::optimal_within(limit);
         }
     }
+    if pairing.name() == "exhaustive" && JUDGES[section.choice("judge", &JUDGES)?] == "own" {
+        pairing = Pairing::exhaustive_by_own_power();
+    }
     if power.name() == "ftpa" {
         let decay = section.get("ftpa_decay")?;
         if decay != Ftpa::DEFAULT_DECAY {
@@ -66,6 +65,21 @@ pub(crate) fn read_scheme(
     Ok(Scheme::new(pairing, power))
 }
 
+fn read_clusters(value: &Value) -> Result<Vec<Vec<usize>>, String> {
+    // A subchannel may be empty.
+    let users = |list: &Value| match list {
+        Value::String(text) if text.trim().is_empty() => Ok(Vec::new()),
+        Value::Array(users) if users.is_empty() => Ok(Vec::new()),
+        _ => Vec::read(list),
+    };
+    let lists = match value {
+        Value::String(text) => text.split(['/', ';']).map(|list| users(&list.into())).collect(),
+        Value::Array(lists) if !lists.is_empty() => lists.iter().map(users).collect(),
+        _ => Vec::read(value),
+    };
+    lists.map_err(|reason| format!("a user {reason}; list each subchannel's users, as in 1,6/5,7/2,3/0,4"))
+}
+
 /// `pairing` with exact power where that applies, and with the best swarm elsewhere.
 #[doc(hidden)]
 pub fn best_method(pairing: Pairing, settings: &Settings, subchannels: usize, users: usize) -> Scheme {
@@ -82,6 +96,12 @@ pub(crate) fn check_scheme(
     settings: &Settings,
     (subchannels, users): (usize, usize),
 ) -> Result<(), Error> {
+    if let Some(clusters) = section.filled.get("clusters").and_then(|given| read_clusters(given).ok()) {
+        // Any gains will do to hold the clusters to the cell's limits.
+        Gains::of_any_shape(subchannels, users, vec![0.0; subchannels * users])
+            .and_then(|gains| Clusters::within(&gains, settings.limits(subchannels, users), &clusters))
+            .map_err(|error| section.error("clusters", error))?;
+    }
     scheme.check(settings, subchannels, users).map_err(|error| match error {
         noma_solve::Error::Power(power::Error::Swarm(optim::Error::Setting { key, reason, .. })) => {
             section.error(key, reason)

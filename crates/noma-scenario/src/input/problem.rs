@@ -4,8 +4,8 @@ use super::{
     Section, Table,
     value::{CountOrAny, Rate, Weights},
 };
-use crate::Error;
-use noma_model::{Access, DecodingOrder, Hertz, Objective, Settings};
+use crate::{Error, words::normal};
+use noma_model::{Access, DecodingOrder, Hertz, Modulation, Objective, Settings};
 
 /// The settings of a cell whose size is not known yet.
 #[derive(Clone, Debug)]
@@ -77,6 +77,13 @@ pub(crate) fn read_conventions(section: &mut Section, settings: &mut Settings) -
     let orders: Vec<_> = DecodingOrder::ALL.iter().map(|order| order.name()).collect();
     settings.decoding_order =
         DecodingOrder::ALL[section.choice_or("decoding_order", &orders, settings.decoding_order.name())?];
+    let names: Vec<_> = Modulation::ALL.iter().map(|modulation| modulation.name()).collect();
+    settings.modulation =
+        Modulation::ALL[section.choice_or("modulation", &names, settings.modulation.name())?];
+    // A copy is read, because the power method has its own place in the stored form.
+    if section.clone().optional::<String>("power")?.is_some_and(|name| normal(&name) == "cognitive") {
+        section.update("give_up", &mut settings.give_up)?;
+    }
     // A scheme's own value is stored even where the cell has the same, because a sweep may change the cell's.
     settings.max_subchannels_per_user = match section.table() {
         Table::Scheme => section.optional("max_subchannels_per_user")?.unwrap_or(seats).0,

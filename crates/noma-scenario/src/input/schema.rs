@@ -29,6 +29,7 @@ fn property(key: &Key) -> Value {
         }
         _ if key.name == "ranks" => json!({"anyOf": [{"type": "integer", "minimum": 0}, {"const": "all"}]}),
         _ if matches!(key.name, "weights" | "mean_gains") => json!({"type": ["number", "string"]}),
+        _ if key.name == "clusters" => json!({"type": ["string", "array"]}),
         Kind::Count => json!({"type": "integer", "minimum": 0}),
         Kind::Number => json!({"type": "number"}),
         Kind::Switch => json!({"type": "boolean"}),

@@ -97,7 +97,7 @@ impl Point {
             tolerance = read_tolerance(section)?.or(shared.tolerance);
             Method::Outside(files.allocations(section, index, self.size, &settings, tolerance)?)
         } else {
-            let scheme = read_scheme(section, shared.methods, None)?;
+            let scheme = read_scheme(section, shared.methods)?;
             check_scheme(section, &scheme, &settings, self.size)?;
             files.revise(index, &scheme);
             if scheme.power.is_own() {

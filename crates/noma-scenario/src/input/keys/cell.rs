@@ -2,7 +2,7 @@
 
 use crate::input::key::{Key, key};
 use crate::input::value::Kind::{Count, Frequency, Number, Power, Rate, Switch, Text};
-use noma_model::{Access, DecodingOrder, Objective, Settings};
+use noma_model::{Access, DecodingOrder, Modulation, Objective, Settings};
 
 pub(super) fn size() -> Vec<Key> {
     vec![
@@ -60,6 +60,11 @@ pub(super) fn conventions() -> Vec<Key> {
             .default(usual.max_subchannels_per_user)
             .added(),
         key("subchannel_budget", Power, "Budget of one subchannel").detail("with its unit").added(),
+        key("modulation", Text, "Modulation")
+            .detail("for the bit error rate")
+            .default(usual.modulation.name().to_owned())
+            .of(Modulation::ALL.iter().map(|modulation| modulation.name()))
+            .added(),
         key("tolerance", Number, "Tolerance")
             .detail("the relative slack with which an allocation of your own is judged")
             .default_in_words("1e-9, or 1e-5 for 32-bit floats")

@@ -1,13 +1,14 @@
 //! The keys of a pairing rule and a power method.
 
 use crate::input::key::{Key, SWARM, key};
-use crate::input::value::Kind::{Count, Number, Text};
+use crate::input::value::Kind::{Count, Number, Switch, Text};
 use noma_solve::power::{Ftpa, Swarm};
 use noma_solve::{Methods, Pairing};
 
 pub(crate) const MOVES: [&str; 5] = ["velocity", "differential", "hybrid", "hybrid-by-coordinate", "random"];
 pub(crate) const CONSTRAINTS: [&str; 2] = ["penalty", "feasible-first"];
 pub(crate) const WALLS: [&str; 2] = ["clamp", "rebound"];
+pub(crate) const JUDGES: [&str; 2] = ["exact", "own"];
 pub(crate) const CODINGS: [&str; 2] = ["direct", "feasible"];
 
 pub(super) fn choice() -> Vec<Key> {
@@ -18,6 +19,12 @@ pub(super) fn choice() -> Vec<Key> {
             .default("optimal".to_owned())
             .of(methods.pairings().iter().map(|pairing| pairing.name()))
             .needs("a scheme without fixed clusters or `allocations`"),
+        key("clusters", Text, "Fixed clusters in place of a pairing, such as 1,6/5,7/2,3/0,4").needs(solved).added(),
+        key("judge", Text, "The power with which exhaustive compares the pairings")
+            .default(JUDGES[0].to_owned())
+            .of(JUDGES)
+            .needs("the pairing exhaustive")
+            .added(),
         key("power", Text, "Who gets how much power")
             .default("exact".to_owned())
             .of(methods.powers().iter().map(|power| power.name()).chain(["fixed"]))
@@ -30,6 +37,9 @@ pub(super) fn choice() -> Vec<Key> {
             .detail("each user's share in decoding order, the strongest or nearest first; or a pair's first share")
             .list()
             .needs("the power method fixed")
+            .added(),
+        key("give_up", Switch, "A user whose minimum rate is out of reach gets no power")
+            .needs("the power method cognitive")
             .added(),
         key("ftpa_decay", Number, "FTPA decay")
             .detail("from 0 to 1")

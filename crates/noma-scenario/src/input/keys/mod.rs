@@ -7,7 +7,7 @@ pub(super) mod study;
 mod sweep;
 
 use super::key::{Key, key};
-use super::value::Kind::{Count, Text};
+use super::value::Kind::Count;
 use std::sync::OnceLock;
 
 /// A set of keys that stand together.
@@ -67,10 +67,7 @@ impl Table {
             Self::Plot => study::plot(),
             Self::Claim => study::claim(),
             Self::Request => {
-                let own = vec![
-                    key("clusters", Text, "Fixed clusters in place of a pairing, such as 1,6/5,7/2,3/0,4"),
-                    key("seed", Count, "Decides a method's random choices").default(0_u64),
-                ];
+                let own = vec![key("seed", Count, "Decides a method's random choices").default(0_u64)];
                 let subchannels = key("subchannels", Count, "Subchannels: each gain repeats on so many")
                     .detail("or neighbouring subcarriers are averaged into so many")
                     .default_in_words("as in the gains");
