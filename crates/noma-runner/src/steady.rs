@@ -1,10 +1,10 @@
 //! Allocations that serve for every draw, so that a trial only has to score them.
 
 use noma_model::{
-    Allocation, Gains, Problem, Purpose, Settings, Stream, Violation,
+    Allocation, Gains, Problem, Purpose, Stream, Violation,
     internal::{Scorer, Slot},
 };
-use noma_scenario::internal::{Method, Point, Weights};
+use noma_scenario::internal::{Case, Method, Point, Weights};
 use noma_solve::Status;
 
 /// The users of all steady allocations that a thread keeps. Beyond that, each trial has its own.
@@ -29,15 +29,15 @@ pub(crate) struct Steady {
 impl Steady {
     /// Those of each point's schemes in turn, which measure what `scorer` does.
     pub(crate) fn all(points: &[Point], scorer: &Scorer) -> Vec<Option<Self>> {
-        let has_room =
-            points.iter().map(|point| point.size.1 * point.schemes.len()).sum::<usize>() <= MAX_USERS;
-        let all = points.iter().flat_map(|point| point.schemes.iter().map(move |scheme| (point, scheme)));
-        all.map(|(point, (settings, method))| has_room.then(|| Self::new(point, settings, method, scorer))?)
-            .collect()
+        let cases = points.iter().flat_map(|point| &point.schemes);
+        let has_room = cases.clone().map(|case| case.environment.size.1).sum::<usize>() <= MAX_USERS;
+        cases.map(|case| has_room.then(|| Self::new(case, scorer))?).collect()
     }
 
-    fn new(point: &Point, settings: &Settings, method: &Method, scorer: &Scorer) -> Option<Self> {
-        let (Method::Ours(scheme), (1, users), Weights::Given(_)) = (method, point.size, &point.weights)
+    fn new(case: &Case, scorer: &Scorer) -> Option<Self> {
+        let Case { environment, settings, method, .. } = case;
+        let (Method::Ours(scheme), (1, users), Weights::Given(_)) =
+            (method, environment.size, &environment.weights)
         else {
             return None;
         };
@@ -45,14 +45,14 @@ impl Steady {
         // a message of its own cannot fail, though its gain may limit the others' rates.
         let has_idle_user =
             settings.min_rate.len() > 1 && settings.min_rate.iter().any(|rate| rate.get() == 0.0);
-        if point.estimation_error > 0.0 || settings.objective.form().counts_users() || has_idle_user {
+        if environment.estimation_error > 0.0 || settings.objective.form().counts_users() || has_idle_user {
             return None;
         }
         let problem = Problem::new(Gains::new(1, users, vec![1.0; users]).ok()?, settings.clone()).ok()?;
         let allocation = scheme.steady_allocation(&problem)?;
         let broken = problem.assess(&allocation).ok()?.violations;
         let keeps_budgets = broken.iter().all(|broken| matches!(broken, Violation::MinRate { .. }));
-        let has_fixed_means = point.source.cell().is_some_and(|cell| cell.statistics().1.is_some());
+        let has_fixed_means = environment.source.cell().is_some_and(|cell| cell.statistics().1.is_some());
         let keeps_order = has_fixed_means && !problem.has_gain_order();
         let scorer = scorer.clone().with_decoding();
         Some(Self { problem, allocation, keeps_budgets, keeps_order, scorer, records: Vec::new() })

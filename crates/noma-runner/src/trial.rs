@@ -5,11 +5,11 @@ use noma_model::{
     Allocation, Gains, Metric, Problem, Purpose, Settings, Stream,
     internal::{Interrupt, Scorer, Slot},
 };
-use noma_scenario::internal::{Method, Point, Weights};
+use noma_scenario::internal::{Case, Method, Weights};
 use noma_scenario::{Error, Scenario};
 use noma_solve::Status;
 use noma_summary::Columns;
-use std::borrow::Cow;
+use std::{borrow::Cow, sync::Arc};
 
 /// The `gap` of a result without a bound.
 const NO_BOUND: f64 = 1.0;
@@ -22,8 +22,10 @@ pub(crate) struct Work<'a> {
     schemes: Vec<bool>,
     /// What follows the status in a record: a metric, perhaps of one user.
     columns: Vec<(Metric, Option<usize>)>,
-    /// For each point, the first of the points before it that have the same gains.
-    channels: Vec<usize>,
+    /// For each scheme, the first one that has the same gains at all points, and whose draws it uses.
+    owners: Vec<usize>,
+    /// For each scheme and point, the first of the points before it that have the same gains.
+    channels: Vec<Vec<usize>>,
     ranks_users: bool,
     /// For each point's schemes in turn.
     steady: Vec<Option<Steady>>,
@@ -34,13 +36,14 @@ pub(crate) struct Work<'a> {
 
 /// What a thread keeps from piece to piece, so that it neither draws nor allocates twice.
 pub(crate) struct ThreadState {
-    channel: Channel,
+    /// One for each scheme, of which only the owners' are used.
+    channels: Vec<Channel>,
     steady: Vec<Option<Steady>>,
     scorer: Scorer,
 }
 
 /// The last draw.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Channel {
     /// Its trial, and the first point that has it.
     drawn: Option<(u64, usize)>,
@@ -56,20 +59,27 @@ impl<'a> Work<'a> {
         let (points, measures) = (&scenario.points, scenario.measures.iter());
         let columns: Vec<_> =
             measures.filter_map(|measure| Some((measure.metric()?, measure.user()))).collect();
-        let mut channels = vec![0];
-        for (before, pair) in points.windows(2).enumerate() {
-            channels.push(if pair[0].source.is_same(&pair[1].source) {
-                channels[before]
-            } else {
-                before + 1
-            });
+        let (mut owners, mut channels) = (Vec::new(), Vec::new());
+        for scheme in 0..schemes.len() {
+            let is_owner = |&other: &usize| {
+                points.iter().all(|point| have_same_gains(&point.schemes[scheme], &point.schemes[other]))
+            };
+            owners.push((0..scheme).find(is_owner).unwrap_or(scheme));
+            let mut firsts = vec![0];
+            for (before, pair) in points.windows(2).enumerate() {
+                let is_same = have_same_gains(&pair[0].schemes[scheme], &pair[1].schemes[scheme]);
+                firsts.push(if is_same { firsts[before] } else { before + 1 });
+            }
+            channels.push(firsts);
         }
         let steady = Steady::all(points, &scorer(&columns));
-        let points_in_piece = if steady.iter().all(Option::is_some) { points.len() } else { 1 };
+        let is_one_piece = steady.iter().all(Option::is_some) && owners.iter().all(|&owner| owner == 0);
+        let points_in_piece = if is_one_piece { points.len() } else { 1 };
         Self {
             scenario,
             schemes,
             columns,
+            owners,
             channels,
             ranks_users: scenario.spec.ranks_users(),
             steady,
@@ -86,7 +96,7 @@ impl<'a> Work<'a> {
     pub(crate) fn thread_state(&self) -> ThreadState {
         let (steady, scorer) = (self.steady.clone(), scorer(&self.columns));
         let channel = Channel { columns: self.columns.clone(), ..Channel::default() };
-        ThreadState { channel, steady, scorer }
+        ThreadState { channels: vec![channel; self.schemes.len()], steady, scorer }
     }
 
     /// Appends the records of one piece of `trial`.
@@ -128,11 +138,11 @@ impl<'a> Work<'a> {
         slots: &mut [f64],
     ) -> Result<(), (usize, noma_solve::Error)> {
         let (schemes, width) = (self.schemes.len(), 1 + self.columns.len());
-        for same_gains in self.channels.chunk_by(|a, b| a == b) {
+        for same_gains in self.channels[0].chunk_by(|a, b| a == b) {
             let point = same_gains[0];
-            self.draw(&mut state.channel, trial, point)?;
+            self.draw(&mut state.channels[0], (trial, point, 0)).map_err(|cause| (0, cause.into()))?;
             let steady = &mut state.steady[point * schemes..][..same_gains.len() * schemes];
-            self.repeat(steady, &state.channel, trial, &mut slots[point * schemes * width..])?;
+            self.repeat(steady, &state.channels[0], trial, &mut slots[point * schemes * width..])?;
         }
         Ok(())
     }
@@ -174,43 +184,46 @@ impl<'a> Work<'a> {
         (trial, point): (u64, usize),
         records: &mut [f64],
     ) -> Result<(), (usize, noma_solve::Error)> {
-        self.draw(&mut state.channel, trial, point)?;
-        let (schemes, width, mut gains) = (self.schemes.len(), 1 + self.columns.len(), None);
+        let (schemes, width) = (self.schemes.len(), 1 + self.columns.len());
         for scheme in (0..schemes).filter(|&scheme| self.schemes[scheme] && !self.interrupt.is_requested()) {
             let slots = records[scheme * width..].chunks_mut(schemes * width);
+            let channel = &mut state.channels[self.owners[scheme]];
+            self.draw(channel, (trial, point, scheme)).map_err(|cause| (scheme, cause.into()))?;
             let outcome = match &mut state.steady[point * schemes + scheme] {
-                Some(steady) => steady.score(&state.channel.draw, self.scenario.spec.seed, trial).map(
-                    |(status, scorer)| {
-                        slots.for_each(|slot| state.channel.record(scorer, status, NO_BOUND, slot));
-                    },
-                ),
-                None => self.solve(state, (trial, point, scheme), &mut gains, slots),
+                Some(steady) => {
+                    steady.score(&channel.draw, self.scenario.spec.seed, trial).map(|(status, scorer)| {
+                        slots.for_each(|slot| channel.record(scorer, status, NO_BOUND, slot));
+                    })
+                }
+                None => {
+                    let case = &self.scenario.points[point].schemes[scheme];
+                    self.solve(case, trial, channel, &mut state.scorer, slots)
+                }
             };
             outcome.map_err(|cause| (scheme, cause))?;
         }
         Ok(())
     }
 
+    /// Makes `channel` hold the gains of one scheme at one point of a trial.
     #[inline(never)]
     fn draw(
         &self,
         channel: &mut Channel,
-        trial: u64,
-        piece: usize,
-    ) -> Result<(), (usize, noma_solve::Error)> {
-        if channel.drawn.take() != Some((trial, self.channels[piece])) {
-            // The first scheme is the first to need the gains.
-            self.draw_anew(channel, trial, &self.scenario.points[piece])
-                .map_err(|cause| (0, cause.into()))?;
+        (trial, point, scheme): (u64, usize, usize),
+    ) -> Result<(), noma_model::Error> {
+        let wanted = Some((trial, self.channels[self.owners[scheme]][point]));
+        if channel.drawn.take() != wanted {
+            self.draw_anew(channel, trial, &self.scenario.points[point].schemes[scheme])?;
         }
-        channel.drawn = Some((trial, self.channels[piece]));
+        channel.drawn = wanted;
         Ok(())
     }
 
-    fn draw_anew(&self, channel: &mut Channel, trial: u64, point: &Point) -> Result<(), noma_model::Error> {
+    fn draw_anew(&self, channel: &mut Channel, trial: u64, case: &Case) -> Result<(), noma_model::Error> {
         let Channel { draw, ranked, columns, .. } = channel;
-        point.source.model().fill(self.scenario.spec.seed, trial, draw)?;
-        let users = point.size.1;
+        case.environment.source.model().fill(self.scenario.spec.seed, trial, draw)?;
+        let users = case.environment.size.1;
         let total = |gains: &[f64], user: usize| gains[user..].iter().step_by(users).sum::<f64>();
         if self.ranks_users {
             ranked.clear();
@@ -225,49 +238,34 @@ impl<'a> Work<'a> {
         Ok(())
     }
 
-    /// Lets a scheme decide on what it sees of this trial, and scores that on the true `gains`, which it makes if need be.
+    /// Lets a scheme decide on what it sees of this trial, and scores that on the true gains.
     fn solve<'r>(
         &self,
-        state: &mut ThreadState,
-        (trial, piece, scheme): (u64, usize, usize),
-        gains: &mut Option<Gains>,
+        case: &Case,
+        trial: u64,
+        channel: &Channel,
+        scorer: &mut Scorer,
         slots: impl Iterator<Item = &'r mut [f64]>,
     ) -> Result<(), noma_solve::Error> {
-        let (point, seed) = (&self.scenario.points[piece], self.scenario.spec.seed);
-        let truth = match gains {
-            Some(gains) => gains,
-            None => gains.insert(Gains::of_any_shape(
-                point.size.0,
-                point.size.1,
-                state.channel.draw.gains.clone(),
-            )?),
-        };
-        let estimate = match point.source.cell() {
-            Some(cell) if point.estimation_error > 0.0 => {
-                Some(cell.estimate(seed, trial, point.estimation_error, point.outage_targets[scheme])?)
-            }
-            _ => None,
-        };
-        let (settings, method) = &point.schemes[scheme];
-        let seen = estimate.as_ref().unwrap_or(truth).clone();
-        let plan = Problem::new(seen, weighted(point, settings, seed, trial))?
-            .with_mean_gains(&state.channel.draw.means)
-            .with_stated_tolerance(point.tolerances[scheme])
-            .with_interrupt(&self.interrupt);
-        let results = allocate(method, &plan, seed, trial, self.scenario.iterations.as_deref())?;
-        let plan = match method {
+        let seed = self.scenario.spec.seed;
+        let plan = pose(case, &channel.draw, seed, trial)?.with_interrupt(&self.interrupt);
+        let results = allocate(&case.method, &plan, seed, trial, self.scenario.iterations.as_deref())?;
+        let plan = match &case.method {
             Method::Ours(scheme) => scheme.judge(&plan),
             Method::Outside(_) => Cow::Borrowed(&plan),
         };
-        let real = estimate.map(|_| plan.on_true_gains(truth.clone())).transpose()?;
+        let mut real = None;
+        if case.environment.estimation_error > 0.0 {
+            real = Some(plan.on_true_gains(true_gains(case, &channel.draw)?)?);
+        }
         for (step, slot) in slots.enumerate() {
             let (status, allocation, gap) = &results[step.min(results.len() - 1)];
             if step < results.len() {
-                state.scorer.score(real.as_ref().unwrap_or(&plan), &plan, allocation, || {
+                scorer.score(real.as_ref().unwrap_or(&plan), &plan, allocation, || {
                     Stream::new(seed, trial, Purpose::Symbols)
                 })?;
             }
-            state.channel.record(&state.scorer, *status, *gap, slot);
+            channel.record(scorer, *status, *gap, slot);
         }
         Ok(())
     }
@@ -288,10 +286,29 @@ fn scorer(columns: &[(Metric, Option<usize>)]) -> Scorer {
     Scorer::new(columns.iter().map(|column| column.0))
 }
 
-/// `settings` with this trial's weights.
-fn weighted(point: &Point, settings: &Settings, seed: u64, trial: u64) -> Settings {
-    let mut settings = settings.clone();
-    match (&point.weights, point.source.cell()) {
+fn have_same_gains(a: &Case, b: &Case) -> bool {
+    Arc::ptr_eq(&a.environment, &b.environment) || a.environment.source.is_same(&b.environment.source)
+}
+
+fn true_gains(case: &Case, draw: &Slot) -> Result<Gains, noma_model::Error> {
+    Gains::of_any_shape(case.environment.size.0, case.environment.size.1, draw.gains.clone())
+}
+
+/// The problem that a scheme sees in the trial with this `draw`.
+pub(crate) fn pose(case: &Case, draw: &Slot, seed: u64, trial: u64) -> Result<Problem, noma_model::Error> {
+    let error = case.environment.estimation_error;
+    let seen = match case.environment.source.cell() {
+        Some(cell) if error > 0.0 => cell.estimate(seed, trial, error, case.outage_target)?,
+        _ => true_gains(case, draw)?,
+    };
+    let problem = Problem::new(seen, weighted(case, seed, trial))?;
+    Ok(problem.with_mean_gains(&draw.means).with_stated_tolerance(case.tolerance))
+}
+
+/// Its settings with this trial's weights.
+fn weighted(case: &Case, seed: u64, trial: u64) -> Settings {
+    let mut settings = case.settings.clone();
+    match (&case.environment.weights, case.environment.source.cell()) {
         (Weights::Uniform, _) => {
             let mut stream = Stream::new(seed, trial, Purpose::Weights);
             settings.weights.fill_with(|| 1.0 - stream.uniform());
@@ -307,7 +324,7 @@ fn weighted(point: &Point, settings: &Settings, seed: u64, trial: u64) -> Settin
 }
 
 /// One result with its gap for each of `iterations`, or one that stands for all.
-fn allocate(
+pub(crate) fn allocate(
     method: &Method,
     problem: &Problem,
     seed: u64,

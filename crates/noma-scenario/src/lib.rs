@@ -27,7 +27,7 @@ pub mod internal {
     pub use crate::input::{Weights, best_method};
     pub use crate::options::Options;
     pub use crate::plot::{Legend, Plot};
-    pub use crate::scenario::{Method, Point, Source};
+    pub use crate::scenario::{Case, Method, Point, Source};
     pub use crate::spec::{Claim, Relation, Remarks, Spec, SweepSpec, Theory, file_stem};
     pub use crate::unit::Unit;
     pub use noma_solve::Status;

@@ -6,6 +6,10 @@ use serde_json::{Map, Value};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Component, Path, PathBuf};
 
+/// The one key of a stored scheme that no file has. It lists the keys of `cell` and `channel` whose stored defaults do not
+/// hold under the scheme's `set`.
+pub(crate) const OWN_DEFAULTS: &str = "own_defaults";
+
 /// Its keys are those of a scenario file, so it can be written as one.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[doc(hidden)]
@@ -136,6 +140,26 @@ impl Spec {
             .collect()
     }
 
+    /// What one scheme's `set` gives a key such as `cell.users`. It holds even where the sweep varies that key.
+    pub fn own_setting(&self, scheme: usize, path: &str) -> Option<&Value> {
+        self.scheme.get(scheme)?.get("set")?.get(path)
+    }
+
+    /// The value that a key such as `cell.users` has for one scheme at all points, if it is stored.
+    pub fn setting(&self, scheme: usize, path: &str) -> Option<&Value> {
+        let common = match path.split_once('.')? {
+            _ if self.has_own_default(scheme, path) => None,
+            ("cell", key) => self.cell.get(key),
+            (_, key) => self.channel.get(key),
+        };
+        self.own_setting(scheme, path).or(common)
+    }
+
+    fn has_own_default(&self, scheme: usize, path: &str) -> bool {
+        let listed = self.scheme.get(scheme).and_then(|scheme| scheme.get(OWN_DEFAULTS)?.as_array());
+        listed.is_some_and(|paths| paths.iter().any(|own| own == path))
+    }
+
     pub fn points(&self) -> usize {
         self.sweep.as_ref().map_or(1, |sweep| sweep.values.len())
     }
@@ -161,8 +185,15 @@ impl Spec {
     }
 
     pub fn to_toml(&self) -> String {
+        // A default that is written out would also bind the schemes that have another.
+        let mut spec = self.clone();
+        for (index, scheme) in spec.scheme.iter_mut().enumerate() {
+            spec.cell.retain(|key, _| !self.has_own_default(index, &format!("cell.{key}")));
+            spec.channel.retain(|key, _| !self.has_own_default(index, &format!("channel.{key}")));
+            scheme.shift_remove(OWN_DEFAULTS);
+        }
         // Only a null, which a scenario never holds, has no form in TOML.
-        toml::to_string(self).unwrap_or_default()
+        toml::to_string(&spec).unwrap_or_default()
     }
 
     /// Every setting that decides a trial's numbers. Files count by their content, not by their path.
@@ -173,10 +204,13 @@ impl Spec {
         for (prefix, table) in
             [("cell.".into(), &self.cell), ("channel.".into(), &self.channel)].into_iter().chain(schemes)
         {
-            let counts =
-                |key: &str| !matches!(key, "name" | "description" | "reference" | "file" | "allocations");
-            let entries = table.iter().filter(|(key, _)| counts(key));
-            all.extend(entries.map(|(key, value)| (format!("{prefix}{key}"), value.to_string())));
+            let set = table.get("set").and_then(Value::as_object).into_iter().flatten();
+            for (key, value) in table.iter().chain(set) {
+                let is_path = matches!(key.as_str(), "file" | "channel.file" | "allocations");
+                if !is_path && !matches!(key.as_str(), "name" | "description" | "reference" | "set") {
+                    all.insert(format!("{prefix}{key}"), value.to_string());
+                }
+            }
         }
         all.insert("number of schemes".into(), self.scheme.len().to_string());
         if let Some(sweep) = &self.sweep {

@@ -1,6 +1,6 @@
 //! Users by rank: a trial draws candidates, and user i is the one of rank `ranks[i]`, where 0 is the strongest.
 
-use super::{Cell, model::Slot};
+use super::{Cell, Fading, model::Slot};
 use crate::{Error, error::require};
 
 /// Which candidates become the users.
@@ -27,6 +27,21 @@ impl Cell {
         }
         self.ranks = Some(Ranks { of_users: ranks, estimation_error });
         Ok(self)
+    }
+
+    #[doc(hidden)]
+    pub fn has_ranks(&self) -> bool {
+        self.ranks.is_some()
+    }
+
+    /// Whether the gains that the base station knows have the same order in all trials and on all subchannels.
+    #[doc(hidden)]
+    pub fn keeps_order(&self) -> bool {
+        match self.statistics() {
+            (Fading::None, Some(_)) => true,
+            (Fading::None, None) => self.has_ranks(),
+            _ => self.has_ranks() && self.faded_subchannels() == 1,
+        }
     }
 
     /// Sorts the candidates, whose true gains `slot` holds, into its `ranking`.

@@ -27,6 +27,8 @@ fn property(key: &Key) -> Value {
         _ if key.name == "max_subchannels_per_user" => {
             json!({"anyOf": [{"type": "integer", "minimum": 1}, {"const": "any"}]})
         }
+        Kind::Swept if key.name == "by" => object(Table::By),
+        Kind::Swept if key.name == "set" => json!({"type": "object"}),
         _ if key.name == "ranks" => json!({"anyOf": [{"type": "integer", "minimum": 0}, {"const": "all"}]}),
         _ if matches!(key.name, "weights" | "mean_gains") => json!({"type": ["number", "string"]}),
         _ if key.name == "clusters" => json!({"type": ["string", "array"]}),
@@ -40,7 +42,7 @@ fn property(key: &Key) -> Value {
         Kind::Text if key.name == "axes" => json!({"type": ["string", "integer"]}),
         Kind::Text if !key.choices.is_empty() => json!({"enum": key.choices}),
         Kind::Text | Kind::Power | Kind::Density => json!({"type": "string"}),
-        Kind::Swept if key.takes_list => json!({"type": ["number", "string", "object"]}),
+        Kind::Swept if key.takes_list => json!({"type": ["number", "string", "object", "boolean", "array"]}),
         _ => json!({"type": ["number", "string"]}),
     };
     let mut property =

@@ -117,6 +117,20 @@ impl Section {
         self.put(key, value, self.place.clone(), false);
     }
 
+    /// The same keys for a scheme that has others of its own, and so may have no use for some of these.
+    pub(crate) fn inherited(&self) -> Self {
+        let mut section = self.clone();
+        for entry in &mut section.given {
+            entry.is_broadcast = true;
+        }
+        section
+    }
+
+    /// The value of `key` as it was given, without reading it.
+    pub(crate) fn given(&self, key: &str) -> Option<&Value> {
+        self.entry(key).map(|entry| &entry.value)
+    }
+
     fn entry(&self, key: &str) -> Option<&Entry> {
         self.given.iter().find(|entry| entry.key == key)
     }

@@ -1,8 +1,8 @@
 //! Notes on settings whose results could be misread.
 
-use super::point::{Method, Point};
+use super::point::{Case, Method, Point};
 use crate::spec::Spec;
-use noma_model::Problem;
+use noma_model::{DecodingOrder, Problem};
 
 /// So many trials of each point are searched for allocations that fail by rounding.
 const SAMPLED_TRIALS: u64 = 200;
@@ -10,8 +10,8 @@ const SAMPLED_TRIALS: u64 = 200;
 pub(super) fn cautions(spec: &Spec, points: &[Point]) -> Vec<String> {
     let mut notes = Vec::new();
     for (scheme, name) in spec.scheme_names().iter().enumerate() {
-        if let Some((target, seats)) = points.iter().find_map(|point| target_for_several_seats(point, scheme))
-        {
+        let cases = || points.iter().map(|point| &point.schemes[scheme]);
+        if let Some((target, seats)) = cases().find_map(target_for_several_seats) {
             notes.push(format!(
                 "The outage_target of {name} holds for each seat. A user fails if any of its seats does, so on {seats} \
                  subchannels its outage can reach {:.2e}, not {target}. To keep {target} for every user, set \
@@ -20,11 +20,29 @@ pub(super) fn cautions(spec: &Spec, points: &[Point]) -> Vec<String> {
                 -libm::expm1(libm::log1p(-target) / seats) * 0.995,
             ));
         }
-        let needed = points.iter().filter_map(|point| tolerance_needed(spec, point, scheme)).reduce(f64::max);
-        if let Some(tolerance) = needed {
+        if let Some(tolerance) = cases().filter_map(|case| tolerance_needed(spec, case)).reduce(f64::max) {
             notes.push(format!(
                 "Some allocations of {name} miss a limit or a minimum rate only by rounding, and that counts against \
                  them. In its scheme, tolerance = {tolerance:e} forgives that."
+            ));
+        }
+        if points.iter().any(|point| has_allocations_for_own_gains(point, scheme)) {
+            notes.push(format!(
+                "{name} has other gains than [cell] and [channel] give. Its allocations must have been made for those."
+            ));
+        }
+        if let Some(remedy) = cases().find_map(rates_and_split_part) {
+            notes.push(format!(
+                "Under {name}, min_rate goes by a user's index, but the split by the order of the gains, so a user with a \
+                 high rate may get the share that was meant for a low one. {remedy}, or set decoding_order = \"index\" \
+                 to let the split go by index too."
+            ));
+        }
+        let is_own_judge = spec.scheme[scheme].get("judge").is_some_and(|judge| judge == "own");
+        if let Some((pairing, power)) = cases().find_map(pairs_for_exact_power).filter(|_| !is_own_judge) {
+            notes.push(format!(
+                "The pairing {pairing} of {name} is the best one for exact power, and need not be the best for {power}. \
+                 For that one, set pairing = \"exhaustive\" and judge = \"own\"."
             ));
         }
     }
@@ -32,20 +50,54 @@ pub(super) fn cautions(spec: &Spec, points: &[Point]) -> Vec<String> {
 }
 
 /// δ and the most seats of a user, if a scheme has a target and that is more than one.
-fn target_for_several_seats(point: &Point, scheme: usize) -> Option<(f64, f64)> {
-    let seats = point.schemes[scheme].0.limits(point.size.0, point.size.1).seats_per_user;
-    point.outage_targets[scheme]
-        .filter(|_| seats > 1 && point.estimation_error > 0.0)
+fn target_for_several_seats(case: &Case) -> Option<(f64, f64)> {
+    let (subchannels, users) = case.environment.size;
+    let seats = case.settings.limits(subchannels, users).seats_per_user;
+    case.outage_target
+        .filter(|_| seats > 1 && case.environment.estimation_error > 0.0)
         .map(|target| (target, seats as f64))
 }
 
-fn tolerance_needed(spec: &Spec, point: &Point, scheme: usize) -> Option<f64> {
-    let (settings, Method::Outside(seatings)) = &point.schemes[scheme] else { return None };
+fn tolerance_needed(spec: &Spec, case: &Case) -> Option<f64> {
+    let Method::Outside(seatings) = &case.method else { return None };
     let of_trial = |trial: u64| {
-        let problem =
-            Problem::new(point.source.gains(point.size, spec.seed, trial).ok()?, settings.clone()).ok()?;
-        let problem = problem.with_stated_tolerance(point.tolerances[scheme]);
+        let gains = case.environment.source.gains(case.environment.size, spec.seed, trial).ok()?;
+        let problem = Problem::new(gains, case.settings.clone()).ok()?.with_stated_tolerance(case.tolerance);
         problem.tolerance_needed(&seatings.get(trial as usize)?.within(&problem).ok()?)
     };
     (0..spec.trials.min(SAMPLED_TRIALS)).filter_map(of_trial).reduce(f64::max)
+}
+
+fn has_allocations_for_own_gains(point: &Point, scheme: usize) -> bool {
+    let case = &point.schemes[scheme];
+    matches!(case.method, Method::Outside(_)) && !case.environment.source.is_same(&point.common.source)
+}
+
+/// The remedy, if users have minimum rates of their own, and change places in a split from draw to draw.
+fn rates_and_split_part(case: &Case) -> Option<&'static str> {
+    let Method::Ours(scheme) = &case.method else { return None };
+    let (subchannels, users) = case.environment.size;
+    let has_own_rates = case.settings.min_rate.windows(2).any(|pair| pair[0] != pair[1]);
+    let has_partners = case.settings.limits(subchannels, users).largest > 1;
+    if !(scheme.power.name() == "fixed" && has_own_rates && has_partners) {
+        return None;
+    }
+    match (case.settings.decoding_order, case.environment.source.cell()) {
+        (DecodingOrder::Gain, Some(cell)) if cell.keeps_order() => None,
+        (DecodingOrder::Gain, Some(cell)) if cell.has_ranks() => {
+            Some("Set channel.flat = true to let the ranks hold on every subchannel")
+        }
+        (DecodingOrder::Gain, Some(_)) => Some("Set channel.ranks = \"all\" to let both go by rank"),
+        (DecodingOrder::Gain, None) => Some("Sort the users of each draw by rank"),
+        _ => None,
+    }
+}
+
+/// The names of a search over several pairings and of its power method, if that is not the exact one.
+fn pairs_for_exact_power(case: &Case) -> Option<(&str, &str)> {
+    let Method::Ours(scheme) = &case.method else { return None };
+    let (subchannels, users) = case.environment.size;
+    let has_choice = subchannels > 1 || case.settings.limits(subchannels, users).has_free_sizes;
+    let searches = matches!(scheme.pairing.name(), "optimal" | "exhaustive");
+    (has_choice && searches && !scheme.power.is_exact()).then(|| (scheme.pairing.name(), scheme.power.name()))
 }

@@ -1,6 +1,6 @@
 //! A scenario once it is checked, and its channel draws.
 
-use super::point::{Method, Point};
+use super::point::{Case, Method, Point};
 use super::source::Source;
 use crate::{
     Axis, Measure,
@@ -54,8 +54,15 @@ impl Scenario {
     /// A scenario file that gives the same run from any folder, with every default filled in.
     pub fn to_toml(&self) -> String {
         let mut spec = self.spec.clone();
-        let schemes = spec.scheme.iter_mut().filter_map(|scheme| scheme.get_mut("allocations"));
-        for files in schemes.chain(spec.channel.get_mut("file")) {
+        let mut paths = Vec::from_iter(spec.channel.get_mut("file"));
+        for (key, value) in spec.scheme.iter_mut().flatten() {
+            match key.as_str() {
+                "allocations" => paths.push(value),
+                "set" => paths.extend(value.get_mut("channel.file")),
+                _ => {}
+            }
+        }
+        for files in paths {
             let files = if let Value::Array(files) = files { files } else { std::slice::from_mut(files) };
             for file in files {
                 let path = self.base.join(file.as_str().unwrap_or(""));
@@ -101,12 +108,15 @@ impl Draws {
 impl Scenario {
     /// For each scheme, the version of its method's numbers.
     pub fn method_versions(&self) -> Vec<u32> {
-        let version = |point: &Point, scheme: usize| match &point.schemes[scheme] {
-            (settings, Method::Ours(ours)) => ours.numerical_version(settings, point.size.0, point.size.1),
-            (_, Method::Outside(_)) => 0,
+        let version = |case: &Case| {
+            let (subchannels, users) = case.environment.size;
+            match &case.method {
+                Method::Ours(ours) => ours.numerical_version(&case.settings, subchannels, users),
+                Method::Outside(_) => 0,
+            }
         };
         // A sum rises with any one point's version, which the highest need not.
-        let total = |scheme| self.points.iter().map(|point| version(point, scheme)).sum();
+        let total = |scheme: usize| self.points.iter().map(|point| version(&point.schemes[scheme])).sum();
         (0..self.spec.scheme.len()).map(total).collect()
     }
 }

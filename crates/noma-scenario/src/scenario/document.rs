@@ -1,5 +1,6 @@
 //! A scenario file's tables, with the line of every key.
 
+use super::own_keys::OwnKeys;
 use crate::{
     Error, Key,
     input::{Place, Section, Table},
@@ -16,6 +17,8 @@ pub(super) struct Document {
     pub(super) channel: Section,
     pub(super) sweep: Option<Section>,
     pub(super) schemes: Vec<Section>,
+    /// What each scheme has in place of `cell` and `channel`, once that is read.
+    pub(super) own_keys: Vec<OwnKeys>,
     pub(super) plots: Vec<Section>,
     pub(super) claims: Vec<Section>,
 }
@@ -98,6 +101,7 @@ impl Document {
             channel: all(Table::Channel).next().unwrap_or_else(|| empty(Table::Channel)),
             sweep: all(Table::Sweep).next(),
             schemes: all(Table::Scheme).collect(),
+            own_keys: Vec::new(),
             plots: all(Table::Plot).collect(),
             claims: all(Table::Claim).collect(),
         })

@@ -21,7 +21,10 @@ pub(super) struct Files {
     points: usize,
     /// The sweep point that is being read.
     pub(super) point: usize,
-    gains: Option<(PathBuf, ReadOptions, Arc<Recorded>)>,
+    /// The scheme whose own channel is being read, if it is not the scenario's.
+    pub(super) owner: Option<usize>,
+    /// The last file of each owner.
+    gains: BTreeMap<Option<usize>, (PathBuf, ReadOptions, Arc<Recorded>)>,
     allocations: BTreeMap<AllocationsId, Arc<Vec<Seating>>>,
     /// A hash of each input, by what it is.
     pub(super) inputs: BTreeMap<String, String>,
@@ -73,23 +76,36 @@ impl Files {
         options: ReadOptions,
     ) -> Result<Arc<Recorded>, Error> {
         let (path, id) = self.path(channel, "file")?;
-        if let Some((.., draws)) = self.gains.as_ref().filter(|last| last.0 == id && last.1 == options) {
+        let is_known = |last: &(PathBuf, ReadOptions, _)| last.0 == id && last.1 == options;
+        if let Some((.., draws)) = self.gains.get(&self.owner).filter(|last| is_known(last)) {
             return Ok(draws.clone());
         }
-        let file = noma_io::read_gains(&path, &options).map_err(|error| channel.error("file", error))?;
-        let values = file.draws.iter().flat_map(Gains::as_slice).map(|gain| gain.to_bits());
-        self.register("channel.file".into(), &path, file.draws.len(), values);
+        let draws = match self.gains.values().find(|last| is_known(last)) {
+            Some((.., draws)) => draws.clone(),
+            None => self.read_gains(&path, &options).map_err(|error| channel.error("file", error))?,
+        };
+        let values = draws.0.iter().flat_map(Gains::as_slice).map(|gain| gain.to_bits());
+        match self.owner {
+            None => self.register("channel.file".into(), &path, draws.0.len(), values),
+            // A scheme's hash also says from which point on it has this file.
+            Some(scheme) => {
+                let values = std::iter::once(self.point as u64).chain(values);
+                self.register(format!("scheme {}: channel.file", scheme + 1), &path, draws.0.len(), values);
+            }
+        }
+        self.gains.insert(self.owner, (id, options, draws.clone()));
+        Ok(draws)
+    }
+
+    fn read_gains(&mut self, path: &Path, options: &ReadOptions) -> Result<Arc<Recorded>, noma_io::Error> {
+        let file = noma_io::read_gains(path, options)?;
         self.notes.extend(file.notes.iter().map(|note| format!("{}: {note}", path.display())));
         let description = format!("{}: {}", path.display(), file.description);
         if self.descriptions.last() != Some(&description) {
             self.descriptions.push(description);
         }
-        let draws = match self.gains.take() {
-            Some((.., same)) if same.0 == file.draws => same,
-            _ => Arc::new(Recorded(file.draws)),
-        };
-        self.gains = Some((id, options, draws.clone()));
-        Ok(draws)
+        let same = self.gains.values().find(|(.., known)| known.0 == file.draws);
+        Ok(same.map_or_else(|| Arc::new(Recorded(file.draws)), |(.., known)| known.clone()))
     }
 
     pub(super) fn allocations(

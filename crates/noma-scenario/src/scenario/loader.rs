@@ -2,33 +2,28 @@
 
 use super::{
     checked::{Draws, Scenario},
-    document::{Document, Target, check_encoding, typed},
-    files::Files,
+    document::{check_encoding, typed},
+    draft::{Draft, check_views},
     point::Point,
     recorded::recorded,
-    sweep::{Parameter, Snr, Sweep, on_axis},
+    source::Source,
+    sweep::{Parameter, on_axis},
     theory::remarks,
     views::{average, measures, percentiles},
 };
 use crate::{
     Axis, Error,
-    input::{Field, Names, PER_USER, Place, Section, Table},
+    input::{Names, PER_USER, Section},
     plot::Plot,
     spec::{Claim, Spec},
     words::pick,
 };
 use noma_io::Spelling;
-use noma_model::Decibels;
 use noma_solve::Methods;
-use serde_json::{Map, Value};
-use std::{path::Path, sync::Arc};
+use serde_json::Value;
+use std::path::Path;
 
 const MAX_FILE_BYTES: u64 = 4 << 20;
-const MAX_TRIALS: u64 = 1_000_000_000_000;
-const MAX_SCHEMES: usize = 100;
-const MAX_VIEWS: usize = 200;
-/// Schemes times sweep points: one trial's records fit a chunk.
-const MAX_RECORDS: usize = 50_000;
 
 /// Reads scenarios. Whatever is wrong with one is found here, before any work.
 #[derive(Clone, Debug, Default)]
@@ -36,17 +31,6 @@ pub struct Loader {
     methods: Methods,
     overrides: Vec<(String, Value)>,
     spelling: Spelling,
-}
-
-/// A document with its overrides set, and all its points read.
-struct Draft {
-    /// The cell, channel and schemes hold the stored values that all points share.
-    document: Document,
-    sweep: Option<Sweep>,
-    points: Vec<Point>,
-    files: Files,
-    seed: u64,
-    trials: u64,
 }
 
 impl Loader {
@@ -75,7 +59,9 @@ impl Loader {
     /// Reads `text` as if it stood in the file `path`, which gives the default name and the start of
     /// relative paths.
     pub fn parse(&self, text: &str, path: &Path) -> Result<Scenario, Error> {
-        let Draft { mut document, sweep, points, mut files, seed, trials } = self.draft(text, path, true)?;
+        let Draft { mut document, sweep, mut copies, points, mut files, seed, trials } =
+            self.draft(text, path, true)?;
+        copies.label(&mut document.schemes);
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
         let mut spec = Spec {
             name: document.top.or("name", stem.into_owned())?,
@@ -113,15 +99,16 @@ impl Loader {
             );
             return Err(document.schemes[index].error("iterations", reason));
         }
-        for section in document.plots {
+        for section in document.plots.into_iter().flat_map(|plot| copies.plots(plot)) {
             spec.plot.push(Plot::read(section, &spec, &names)?);
         }
         if spec.plot.is_empty() {
             spec.plot.push(Plot::usual(&spec, &names));
         }
-        for section in document.claims {
+        for section in document.claims.into_iter().flat_map(|claim| copies.claims(claim)) {
             spec.claim.push(Claim::read(section, &names, sweep.as_ref())?);
         }
+        check_views(&document.top, spec.plot.len(), spec.claim.len())?;
         files.notes.extend(sweep.iter().flat_map(|sweep| slips(&spec, &sweep.axis, &points)));
         let by_iteration = sweep.as_ref().filter(|sweep| matches!(sweep.parameter, Parameter::Iteration));
         let measures = recorded(&spec, &points).map_err(|(key, reason)| document.top.error(key, reason))?;
@@ -154,7 +141,7 @@ impl Loader {
                 sweep.axis.position(x).map(|index| index.min(points.len() - 1))
             }
             (None, Some(_)) => return Err(Error::setting(argument, "the scenario has no sweep")),
-            _ => have_same_gains(&points).then_some(0),
+            _ => are_equal(points.iter().map(|point| &point.common.source)).then_some(0),
         };
         let Some(point) = index.map(|index| &points[index]) else {
             let values = sweep.iter().flat_map(|sweep| &sweep.spec.values).take(50).map(Value::to_string);
@@ -164,7 +151,7 @@ impl Loader {
             );
             return Err(Error::setting(path.display(), reason));
         };
-        Ok(Draws { source: point.source.clone(), size: point.size, seed, trials })
+        Ok(Draws { source: point.common.source.clone(), size: point.common.size, seed, trials })
     }
 
     /// The text of a scenario file, in whichever encoding it was saved.
@@ -175,60 +162,7 @@ impl Loader {
     }
 
     fn draft(&self, text: &str, path: &Path, with_schemes: bool) -> Result<Draft, Error> {
-        let origin: Arc<str> = path.display().to_string().into();
-        let mut document = Document::parse(text, &origin)?;
-        let outside = Place::Override(origin);
-        let mut changed = Vec::new();
-        for (key, value) in &self.overrides {
-            let target = document.target(key, &outside)?;
-            document.set(&target, value, &outside);
-            changed.push((target, outside.clone()));
-        }
-        let sweep = Sweep::read(&document)?;
-        check_size(&document, sweep.as_ref(), with_schemes)?;
-        if let Some(sweep) = &sweep {
-            let swept = if let Parameter::Snr(_) = sweep.parameter {
-                "cell.power_budget"
-            } else {
-                &sweep.spec.parameter
-            };
-            if changed.iter().any(|(target, _)| target.path() == swept) {
-                return Err(outside.error(
-                    Table::Top,
-                    swept,
-                    "the sweep sets this key; change sweep.values instead",
-                ));
-            }
-            if let Parameter::Key(target) = &sweep.parameter {
-                changed.push((target.clone(), sweep.places[0].clone()));
-            }
-        }
-        let count = sweep.as_ref().filter(|sweep| !matches!(sweep.parameter, Parameter::Iteration));
-        let count = count.map_or(1, |sweep| sweep.spec.values.len());
-        let mut files = Files::new(path.parent().unwrap_or(path), count);
-        let (mut points, mut shared) = (Vec::new(), None);
-        for index in 0..count {
-            files.point = index;
-            let mut here = document.clone();
-            let snr = sweep.as_ref().and_then(|sweep| enter(&mut here, sweep, index));
-            let point = Point::read(&mut here, snr, with_schemes.then_some(&self.methods), &mut files);
-            points.push(point.map_err(|mut error| {
-                if let (Error::Setting { reason, .. }, Some(Sweep { axis, .. }), 1..) =
-                    (&mut error, &sweep, index)
-                {
-                    *reason += &format!(" (at {} = {})", axis.parameter, axis.show(axis.x[index]));
-                }
-                error
-            })?);
-            keep_shared(shared.get_or_insert_with(|| here.clone()), &here);
-            if index == 0 && with_schemes {
-                check_effect(&mut here, &changed)?;
-            }
-        }
-        let mut document = shared.unwrap_or(document);
-        let seed = document.top.get("seed")?;
-        let trials = read_trials(&mut document.top, &files)?;
-        Ok(Draft { document, sweep, points, files, seed, trials })
+        Draft::read(text, path, &self.overrides, with_schemes.then_some(&self.methods))
     }
 }
 
@@ -238,8 +172,9 @@ fn slips(spec: &Spec, axis: &Axis, points: &[Point]) -> Vec<String> {
     for (claim, number) in spec.claim.iter().zip(1..) {
         notes.extend(claim.doubt(axis).map(|doubt| format!("{}, claim {number}: {doubt}", spec.name)));
     }
-    for (scheme, name) in spec.scheme.iter().zip(spec.scheme_names()) {
-        if scheme.get("allocations").is_some_and(Value::is_string) && !have_same_gains(points) {
+    for (index, (scheme, name)) in spec.scheme.iter().zip(spec.scheme_names()).enumerate() {
+        let sources = points.iter().map(|point| &point.schemes[index].environment.source);
+        if scheme.get("allocations").is_some_and(Value::is_string) && !are_equal(sources) {
             notes.push(format!(
                 "{name} has the same allocations at every point, though the sweep changes the gains"
             ));
@@ -248,73 +183,9 @@ fn slips(spec: &Spec, axis: &Axis, points: &[Point]) -> Vec<String> {
     notes
 }
 
-fn have_same_gains(points: &[Point]) -> bool {
-    points.iter().all(|point| point.source == points[0].source)
-}
-
-/// Sets the swept key to its value at point `index`, or returns that point's SNR.
-fn enter<'a>(document: &mut Document, sweep: &'a Sweep, index: usize) -> Option<Snr<'a>> {
-    let value = &sweep.spec.values[index];
-    match &sweep.parameter {
-        Parameter::Key(target) => document.set(target, value, &sweep.places[1]),
-        &Parameter::Snr(kind) => return Some(Snr { kind, level: Decibels::read(value).ok()?, sweep }),
-        Parameter::Iteration => {}
-    }
-    None
-}
-
-/// Drops the stored values that differ from point to point: they follow from the sweep.
-fn keep_shared(shared: &mut Document, other: &Document) {
-    let keep = |ours: &mut Map<String, Value>, theirs: &Section| {
-        ours.retain(|key, value| theirs.filled.get(key) == Some(value));
-    };
-    keep(&mut shared.cell.filled, &other.cell);
-    keep(&mut shared.channel.filled, &other.channel);
-    shared.schemes.iter_mut().zip(&other.schemes).for_each(|(ours, theirs)| keep(&mut ours.filled, theirs));
-}
-
-/// A key that is set for all schemes must matter to one.
-fn check_effect(document: &mut Document, changed: &[(Target, Place)]) -> Result<(), Error> {
-    for (target, place) in changed.iter().filter(|(target, _)| target.table == Table::Scheme) {
-        let sections = document.sections(target, place);
-        if sections.iter().all(|section| !section.was_read(target.key.name)) {
-            return Err(sections[0].without_effect(target.key.name));
-        }
-    }
-    Ok(())
-}
-
-fn check_size(document: &Document, sweep: Option<&Sweep>, needs_schemes: bool) -> Result<(), Error> {
-    let (schemes, points) = (document.schemes.len(), sweep.map_or(1, |sweep| sweep.axis.x.len()));
-    let refuse = |key, reason: String| Err(document.top.error(key, reason));
-    if schemes == 0 && needs_schemes {
-        refuse(
-            "scheme",
-            "none is given; add a [[scheme]] table with pairing = \"ssa\" and power = \"exact\"".into(),
-        )
-    } else if schemes > MAX_SCHEMES {
-        refuse("scheme", format!("{schemes} schemes are more than the limit of {MAX_SCHEMES}"))
-    } else if schemes * points > MAX_RECORDS {
-        refuse("sweep", format!("{schemes} schemes times {points} points is over the limit of {MAX_RECORDS}"))
-    } else if document.plots.len().max(document.claims.len()) > MAX_VIEWS {
-        refuse("", format!("the limit for plots, and for claims, is {MAX_VIEWS}"))
-    } else {
-        Ok(())
-    }
-}
-
-fn read_trials(top: &mut Section, files: &Files) -> Result<u64, Error> {
-    let trials =
-        top.or("trials", files.shortest.as_ref().map_or(top.default_of("trials")?, |shortest| shortest.0))?;
-    if !(1..=MAX_TRIALS).contains(&trials) {
-        return Err(top.error("trials", format_args!("must lie between 1 and the limit of {MAX_TRIALS}")));
-    }
-    match &files.shortest {
-        Some((draws, path)) if *draws < trials => Err(
-            top.error("trials", format_args!("is {trials}, but {} holds only {draws} draws", path.display()))
-        ),
-        _ => Ok(trials),
-    }
+fn are_equal<'a>(mut sources: impl Iterator<Item = &'a Source>) -> bool {
+    let first = sources.next();
+    sources.all(|source| Some(source) == first)
 }
 
 fn check_name(section: &Section, name: &str) -> Result<(), Error> {

@@ -1,10 +1,13 @@
 //! Scenarios: a cell, a sweep, and the schemes that compete in it.
 
+mod by;
 mod cautions;
 mod checked;
 mod document;
+mod draft;
 mod files;
 mod loader;
+mod own_keys;
 mod plots;
 mod point;
 mod recorded;
@@ -15,5 +18,5 @@ mod views;
 
 pub use checked::{Draws, Scenario};
 pub use loader::Loader;
-pub use point::{Method, Point};
+pub use point::{Case, Method, Point};
 pub use source::Source;

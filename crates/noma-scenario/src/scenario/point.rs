@@ -22,21 +22,38 @@ pub enum Method {
     Outside(Arc<Vec<Seating>>),
 }
 
+/// A cell's users and their gains.
+#[derive(Debug)]
+#[doc(hidden)]
+pub struct Environment {
+    pub source: Source,
+    /// The subchannels and the users.
+    pub size: (usize, usize),
+    /// σ² of the estimate that the schemes see.
+    pub estimation_error: f64,
+    pub weights: Weights,
+}
+
+/// One scheme at one point.
+#[derive(Clone, Debug)]
+#[doc(hidden)]
+pub struct Case {
+    pub environment: Arc<Environment>,
+    /// Weights that each trial draws have stand-ins here.
+    pub settings: Settings,
+    pub method: Method,
+    /// δ.
+    pub outage_target: Option<f64>,
+    /// If its powers are a user's own, and one is set.
+    pub tolerance: Option<f64>,
+}
+
 #[derive(Clone, Debug)]
 #[doc(hidden)]
 pub struct Point {
-    pub source: Source,
-    /// σ² of the estimate that the schemes see.
-    pub estimation_error: f64,
-    /// δ of each scheme.
-    pub outage_targets: Vec<Option<f64>>,
-    /// That of each scheme whose powers are a user's own, if one is set.
-    pub tolerances: Vec<Option<f64>>,
-    /// The subchannels and the users.
-    pub size: (usize, usize),
-    /// Weights that each trial draws have stand-ins in these settings.
-    pub schemes: Vec<(Settings, Method)>,
-    pub weights: Weights,
+    /// That of `[cell]` and `[channel]`, and so of each scheme without a `set`.
+    pub common: Arc<Environment>,
+    pub schemes: Vec<Case>,
 }
 
 impl Point {
@@ -44,100 +61,118 @@ impl Point {
     /// Without `methods` it leaves the schemes out.
     pub(super) fn read(
         document: &mut Document,
-        snr: Option<Snr>,
+        snr: Option<&Snr>,
         methods: Option<&Methods>,
         files: &mut Files,
     ) -> Result<Self, Error> {
-        let Document { cell, channel, schemes, .. } = document;
-        let open = CellSettings::read(cell)?;
-        let has_free_seats = open.has_free_seats()
-            || schemes.iter().any(|scheme| {
-                scheme.has("max_users_per_subchannel") || scheme.has("max_subchannels_per_user")
-            });
-        let ChannelSettings { source, size, estimation_error, budget } =
-            ChannelReader { channel, cell, settings: &open, has_free_seats }.read(snr, files)?;
-        let mut settings = open.on(size.0, cell)?;
+        let Document { cell, channel, schemes, own_keys, .. } = document;
+        let frees_seats = schemes
+            .iter()
+            .any(|scheme| scheme.has("max_users_per_subchannel") || scheme.has("max_subchannels_per_user"));
+        files.owner = None;
+        let common = Base::read(cell.clone(), channel.clone(), snr, frees_seats, files)?;
+        let mut point = Self { common: common.environment.clone(), schemes: Vec::new() };
+        if let Some(methods) = methods {
+            for (index, (section, own)) in schemes.iter_mut().zip(own_keys).enumerate() {
+                if own.is_empty() {
+                    point.schemes.push(common.read_scheme(section, index, methods, files)?);
+                    continue;
+                }
+                files.owner = Some(index);
+                let snr = if own.has("power_budget") { own.snr.as_ref() } else { snr };
+                let base = Base::read(own.over(cell), own.over(channel), snr, frees_seats, files)?;
+                own.compare(&base.cell, cell, &common.cell);
+                own.compare(&base.channel, channel, &common.channel);
+                point.schemes.push(base.read_scheme(section, index, methods, files)?);
+            }
+        }
+        (*cell, *channel) = (common.cell, common.channel);
+        Ok(point)
+    }
+}
+
+/// What a scheme starts from: a cell and a channel that are read.
+struct Base {
+    cell: Section,
+    channel: Section,
+    environment: Arc<Environment>,
+    settings: Settings,
+    tolerance: Option<f64>,
+}
+
+impl Base {
+    /// `frees_seats` says whether a scheme lifts the rule of one subchannel for each user.
+    fn read(
+        mut cell: Section,
+        mut channel: Section,
+        snr: Option<&Snr>,
+        frees_seats: bool,
+        files: &mut Files,
+    ) -> Result<Self, Error> {
+        let open = CellSettings::read(&mut cell)?;
+        let has_free_seats = open.has_free_seats() || frees_seats;
+        let reader =
+            ChannelReader { channel: &mut channel, cell: &mut cell, settings: &open, has_free_seats };
+        let ChannelSettings { source, size, estimation_error, budget } = reader.read(snr, files)?;
+        let mut settings = open.on(size.0, &cell)?;
         settings.power_budget = budget.unwrap_or(settings.power_budget);
         if !matches!(open.weights, Weights::Given(_)) {
             settings.weights = (0..size.1).map(|user| 1.0 / (2 + user) as f64).collect();
         }
         cell.finish()?;
         channel.finish()?;
-
-        let mut point = Self {
-            source,
-            size,
-            estimation_error,
-            outage_targets: Vec::new(),
-            tolerances: Vec::new(),
-            schemes: Vec::new(),
-            weights: open.weights,
-        };
-        if let Some(methods) = methods {
-            let shared = Shared { cell, channel, settings, tolerance: open.tolerance, methods };
-            for section in schemes {
-                point.add_scheme(section, &shared, files)?;
-            }
-        }
-        Ok(point)
+        let environment = Arc::new(Environment { source, size, estimation_error, weights: open.weights });
+        Ok(Self { cell, channel, environment, settings, tolerance: open.tolerance })
     }
 
-    fn add_scheme(&mut self, section: &mut Section, shared: &Shared, files: &mut Files) -> Result<(), Error> {
+    fn read_scheme(
+        &self,
+        section: &mut Section,
+        index: usize,
+        methods: &Methods,
+        files: &mut Files,
+    ) -> Result<Case, Error> {
+        let size = self.environment.size;
         // The name comes first in the stored form, though its default is known last.
         section.or("name", String::new())?;
-        let mut settings = shared.settings.clone();
+        let mut settings = self.settings.clone();
         read_conventions(section, &mut settings)?;
-        settings
-            .check(self.size.0, self.size.1)
-            .map_err(|error| Section::blame(&[section, shared.cell], &error))?;
+        settings.check(size.0, size.1).map_err(|error| Section::blame(&[section, &self.cell], &error))?;
 
-        let index = self.schemes.len();
         let mut tolerance = None;
         let method = if section.has("allocations") {
-            tolerance = read_tolerance(section)?.or(shared.tolerance);
-            Method::Outside(files.allocations(section, index, self.size, &settings, tolerance)?)
+            tolerance = read_tolerance(section)?.or(self.tolerance);
+            Method::Outside(files.allocations(section, index, size, &settings, tolerance)?)
         } else {
-            let scheme = read_scheme(section, shared.methods)?;
-            check_scheme(section, &scheme, &settings, self.size)?;
+            let scheme = read_scheme(section, methods)?;
+            check_scheme(section, &scheme, &settings, size)?;
             files.revise(index, &scheme);
             if scheme.power.is_own() {
-                tolerance = read_tolerance(section)?.or(shared.tolerance);
+                tolerance = read_tolerance(section)?.or(self.tolerance);
             }
             Method::Ours(scheme.into())
         };
-        let outage_target = self.read_outage_target(section, shared.channel)?;
+        let outage_target = self.read_outage_target(section)?;
         section.or("name", default_name(&method, &settings))?;
         section.or("reference", false)?;
         section.optional::<String>("description")?;
         section.finish()?;
 
-        self.schemes.push((settings, method));
-        self.outage_targets.push(outage_target);
-        self.tolerances.push(tolerance);
-        Ok(())
+        Ok(Case { environment: self.environment.clone(), settings, method, outage_target, tolerance })
     }
 
     /// A scheme takes one only where the channel is estimated.
-    fn read_outage_target(&self, section: &mut Section, channel: &Section) -> Result<Option<f64>, Error> {
-        if let Some(cell) = self.source.cell()
-            && channel.has("estimation_error")
+    fn read_outage_target(&self, section: &mut Section) -> Result<Option<f64>, Error> {
+        if let Some(cell) = self.environment.source.cell()
+            && self.channel.has("estimation_error")
         {
             let target = section.optional("outage_target")?;
-            cell.check_estimate(self.estimation_error, target)
+            cell.check_estimate(self.environment.estimation_error, target)
                 .map_err(|error| Section::blame(&[section], &error))?;
             return Ok(target);
         }
         Ok(None)
     }
-}
-
-/// What all schemes of a point start from.
-struct Shared<'a> {
-    cell: &'a Section,
-    channel: &'a Section,
-    settings: Settings,
-    tolerance: Option<f64>,
-    methods: &'a Methods,
 }
 
 /// Such as `ssa-exact`, or `ofdma-ssa-exact`.

@@ -19,8 +19,8 @@ pub(super) fn recorded(spec: &Spec, points: &[Point]) -> Result<Vec<Measure>, (&
     let listed = spec.plot.iter().flat_map(|plot| &plot.metric).chain(spec.metrics.iter().flatten());
     let named: Vec<Measure> =
         listed.map(String::as_str).chain(of_claims).filter_map(|name| Measure::named(name).ok()).collect();
-    let features =
-        || points.iter().flat_map(|point| &point.schemes).flat_map(|(settings, _)| settings.features());
+    let cases = || points.iter().flat_map(|point| &point.schemes);
+    let features = || cases().flat_map(|case| case.settings.features());
     let is_usual = |metric: Metric| match metric {
         Metric::Value | Metric::Gap => features()
             .any(|own| matches!(own, Feature::Weights | Feature::FreeSeats | Feature::SubchannelBudget)),
@@ -29,7 +29,7 @@ pub(super) fn recorded(spec: &Spec, points: &[Point]) -> Result<Vec<Measure>, (&
             spec.per_user.is_some()
                 || has_key("split")
                 || features().any(|own| own == Feature::DecodingOrder)
-                || points.iter().any(|point| point.estimation_error > 0.0)
+                || cases().any(|case| case.environment.estimation_error > 0.0)
         }
         _ => Metric::ALL.contains(&metric),
     };
@@ -38,7 +38,7 @@ pub(super) fn recorded(spec: &Spec, points: &[Point]) -> Result<Vec<Measure>, (&
     };
     let whole: Vec<Metric> = Metric::known().filter(is_wanted).collect();
 
-    let fewest = points.iter().map(|point| point.size.1).min().unwrap_or(0);
+    let fewest = cases().map(|case| case.environment.size.1).min().unwrap_or(0);
     let users = if spec.per_user.is_some() { fewest } else { 0 };
     match named.iter().find(|measure| measure.user().is_some_and(|user| user >= users)) {
         Some(one) if users == 0 => {

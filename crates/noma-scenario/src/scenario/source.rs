@@ -6,9 +6,7 @@ use super::{
 };
 use crate::{
     Error,
-    input::{
-        CellSettings, Drawn, Section, Table, Weights, positive, read_drawn, read_file_options, read_size,
-    },
+    input::{CellSettings, Drawn, Section, Weights, positive, read_drawn, read_file_options, read_size},
 };
 use noma_model::{
     Gains, Hertz, Watts,
@@ -81,7 +79,7 @@ pub(super) struct ChannelReader<'a> {
 }
 
 impl ChannelReader<'_> {
-    pub(super) fn read(self, snr: Option<Snr>, files: &mut Files) -> Result<ChannelSettings, Error> {
+    pub(super) fn read(self, snr: Option<&Snr>, files: &mut Files) -> Result<ChannelSettings, Error> {
         if !self.channel.has("file") {
             return self.read_drawn(snr);
         }
@@ -90,7 +88,7 @@ impl ChannelReader<'_> {
                 SnrKind::Edge => "a file of gains has no cell edge to set an SNR at; sweep cell.power_budget",
                 SnrKind::Transmit => "a file's gains may already include the noise; sweep cell.power_budget",
             };
-            return Err(snr.sweep.places[0].error(Table::Sweep, "parameter", reason));
+            return Err(snr.error(reason));
         }
         self.read_file(files)
     }
@@ -117,7 +115,7 @@ impl ChannelReader<'_> {
         Ok(ChannelSettings { source: Source::Replayed(draws), size, estimation_error: 0.0, budget: None })
     }
 
-    fn read_drawn(self, snr: Option<Snr>) -> Result<ChannelSettings, Error> {
+    fn read_drawn(self, snr: Option<&Snr>) -> Result<ChannelSettings, Error> {
         let Self { channel, cell, settings, has_free_seats } = self;
         let Drawn { channel: model, cell: drawn, size, estimation_error } =
             read_drawn(channel, cell, settings.bandwidth(), has_free_seats)?;
@@ -134,16 +132,15 @@ impl ChannelReader<'_> {
     }
 }
 
-fn budget_for(snr: Snr, channel: &Channel, bandwidth: Hertz) -> Result<Watts, Error> {
-    let [parameter, values] = &snr.sweep.places;
+fn budget_for(snr: &Snr, channel: &Channel, bandwidth: Hertz) -> Result<Watts, Error> {
     let budget = match snr.kind {
         SnrKind::Edge if !channel.mean_gains.is_empty() => {
             let reason = "channel.mean_gains leaves no cell edge to set an SNR at; sweep \"transmit-snr\"";
-            return Err(parameter.error(Table::Sweep, "parameter", reason));
+            return Err(snr.error(reason));
         }
         SnrKind::Edge => channel.budget_for_snr(snr.level, bandwidth),
         // N·σ² is the noise of the whole band.
         SnrKind::Transmit => Watts::new(snr.level.ratio() * channel.noise_power(bandwidth)),
     };
-    budget.map_err(|error| values.error(Table::Sweep, "values", error))
+    budget.map_err(|error| snr.error(format_args!("at {}, {error}", snr.level)))
 }

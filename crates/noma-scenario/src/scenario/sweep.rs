@@ -4,7 +4,7 @@ use super::document::{Document, Target};
 use crate::{
     Axis, Error,
     axis::rounded,
-    input::{Field, Kind, PerHertz, Place, Table, check_units},
+    input::{Field, Kind, PerHertz, Place, Section, Table, check_units},
     spec::SweepSpec,
     words::normal,
 };
@@ -29,12 +29,78 @@ pub(super) enum SnrKind {
     Transmit,
 }
 
-/// The SNR of one point.
-#[derive(Clone, Copy)]
-pub(super) struct Snr<'a> {
+impl SnrKind {
+    pub(super) fn named(path: &str) -> Option<Self> {
+        match normal(path).trim_start_matches("cell.").trim_start_matches("channel.") {
+            "snr" => Some(Self::Edge),
+            "transmit_snr" => Some(Self::Transmit),
+            _ => None,
+        }
+    }
+
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Edge => "snr",
+            Self::Transmit => "transmit-snr",
+        }
+    }
+}
+
+/// An SNR that takes the place of the power budget.
+#[derive(Clone)]
+pub(super) struct Snr {
     pub(super) kind: SnrKind,
     pub(super) level: Decibels,
-    pub(super) sweep: &'a Sweep,
+    /// The table and the key that ask for it, and where they stand.
+    pub(super) origin: (Table, &'static str, Place),
+}
+
+impl Snr {
+    pub(super) fn error(&self, reason: impl ToString) -> Error {
+        let (table, key, place) = &self.origin;
+        place.error(*table, key, reason)
+    }
+}
+
+impl Parameter {
+    /// The `parameter` of a sweep's `section`.
+    pub(super) fn read(section: &mut Section, document: &Document) -> Result<Self, Error> {
+        let path: String = (section.optional("parameter")?).ok_or_else(|| {
+            section.error("parameter", "is missing; name what varies, such as \"cell.users\"")
+        })?;
+        if let Some(kind) = SnrKind::named(&path) {
+            return Ok(Self::Snr(kind));
+        }
+        if normal(&path).trim_start_matches("cell.").trim_start_matches("channel.") == "iteration" {
+            return Ok(Self::Iteration);
+        }
+        let target = document.target(&path, section.place_of("parameter")).map_err(|error| match error {
+            Error::Setting { reason, .. } => section.error("parameter", format_args!("{path}: {reason}")),
+            other => other,
+        })?;
+        if !matches!(target.table, Table::Cell | Table::Channel | Table::Scheme) {
+            return Err(section.error("parameter", "must be a key of [cell], [channel] or [[scheme]]"));
+        }
+        Ok(Self::Key(target))
+    }
+
+    /// The name of the key that it sets, without its table.
+    pub(super) fn key(&self) -> &'static str {
+        match self {
+            Self::Key(target) => target.key.name,
+            Self::Snr(_) => "power_budget",
+            Self::Iteration => "iteration",
+        }
+    }
+
+    /// Whether it sets `target`.
+    pub(super) fn sets(&self, target: &Target) -> bool {
+        match self {
+            Self::Key(own) => own.path() == target.path(),
+            Self::Snr(_) => target.path() == "cell.power_budget",
+            Self::Iteration => false,
+        }
+    }
 }
 
 pub(super) struct Sweep {
@@ -47,36 +113,17 @@ pub(super) struct Sweep {
 }
 
 impl Sweep {
-    pub(super) fn read(document: &Document) -> Result<Option<Self>, Error> {
-        let Some(mut section) = document.sweep.clone() else { return Ok(None) };
-        let path: String = (section.optional("parameter")?).ok_or_else(|| {
-            section.error("parameter", "is missing; name what varies, such as \"cell.users\"")
-        })?;
+    pub(super) fn read(mut section: Section, document: &Document) -> Result<Self, Error> {
+        let parameter = Parameter::read(&mut section, document)?;
         let places = ["parameter", "values"].map(|key| section.place_of(key).clone());
-        let (parameter, kind, path, label) =
-            match normal(&path).trim_start_matches("cell.").trim_start_matches("channel.") {
-                "snr" => (Parameter::Snr(SnrKind::Edge), Kind::Ratio, "snr".into(), "SNR at the cell edge"),
-                "transmit_snr" => {
-                    (Parameter::Snr(SnrKind::Transmit), Kind::Ratio, "transmit-snr".into(), "Transmit SNR")
-                }
-                "iteration" => (Parameter::Iteration, Kind::Count, "iteration".into(), "Iteration"),
-                _ => {
-                    let target = document.target(&path, &places[0]).map_err(|error| match error {
-                        Error::Setting { reason, .. } => {
-                            section.error("parameter", format_args!("{path}: {reason}"))
-                        }
-                        other => other,
-                    })?;
-                    if target.table == Table::Top {
-                        return Err(
-                            section.error("parameter", "must be a key of [cell], [channel] or [[scheme]]")
-                        );
-                    }
-                    (Parameter::Key(target.clone()), target.key.kind, target.path(), target.key.label)
-                }
-            };
+        let (kind, path, label) = match &parameter {
+            Parameter::Snr(kind @ SnrKind::Edge) => (Kind::Ratio, kind.name().into(), "SNR at the cell edge"),
+            Parameter::Snr(kind @ SnrKind::Transmit) => (Kind::Ratio, kind.name().into(), "Transmit SNR"),
+            Parameter::Iteration => (Kind::Count, "iteration".into(), "Iteration"),
+            Parameter::Key(target) => (target.key.kind, target.path(), target.key.label),
+        };
         let not_numeric =
-            format!("{path} is not numeric; to compare choices, write a scheme or a scenario for each");
+            format!("{path} is not numeric; to compare choices, write a scheme for each, or use [sweep.by]");
         let unit = section.or("unit", String::new())?;
         let written = format!("{unit} {}", section.or("values", Value::Null)?);
         let is_per_hertz = kind == Kind::Rate && PerHertz::is_unit_of(&written);
@@ -98,7 +145,21 @@ impl Sweep {
             return Err(section.error("values", "iterations must rise"));
         }
         let axis = Axis { parameter: path.clone(), label: label.into(), unit: axis_unit.into(), x };
-        Ok(Some(Self { parameter, kind, spec: SweepSpec { parameter: path, values }, axis, places }))
+        Ok(Self { parameter, kind, spec: SweepSpec { parameter: path, values }, axis, places })
+    }
+
+    /// Sets the swept key to its value at point `index`, or returns that point's SNR.
+    pub(super) fn enter(&self, document: &mut Document, index: usize) -> Option<Snr> {
+        let value = &self.spec.values[index];
+        match &self.parameter {
+            Parameter::Key(target) => document.set(target, value, &self.places[1]),
+            &Parameter::Snr(kind) => {
+                let origin = (Table::Sweep, "parameter", self.places[0].clone());
+                return Some(Snr { kind, level: Decibels::read(value).ok()?, origin });
+            }
+            Parameter::Iteration => {}
+        }
+        None
     }
 }
 

@@ -1,6 +1,6 @@
 //! Closed forms for given power splits, and what a report must say of a scenario. docs/model.md has the formulas.
 
-use super::point::{Method, Point};
+use super::point::{Case, Method, Point};
 use crate::{
     Measure,
     spec::{Remarks, Spec, Theory},
@@ -35,7 +35,8 @@ struct Steady<'a> {
 
 impl<'a> Steady<'a> {
     fn new(point: &'a Point, scheme: usize) -> Option<Self> {
-        let ((settings, Method::Ours(method)), (1, users)) = (&point.schemes[scheme], point.size) else {
+        let Case { settings, method, environment: point, .. } = &point.schemes[scheme];
+        let (Method::Ours(method), (1, users)) = (method, point.size) else {
             return None;
         };
         let channel = match point.source.cell().map(|cell| cell.statistics()) {
@@ -120,7 +121,13 @@ impl<'a> Steady<'a> {
 
 pub(super) fn remarks(spec: &Spec, points: &[Point], measures: &[Measure]) -> Remarks {
     let mut remarks = Remarks::default();
-    remarks.notes.extend(points.iter().any(|point| point.estimation_error > 0.0).then(|| ESTIMATE.into()));
+    remarks.notes.extend(
+        points
+            .iter()
+            .flat_map(|point| &point.schemes)
+            .any(|case| case.environment.estimation_error > 0.0)
+            .then(|| ESTIMATE.into()),
+    );
     for (scheme, name) in spec.scheme_names().iter().enumerate() {
         let steady: Vec<Option<Steady>> = points.iter().map(|point| Steady::new(point, scheme)).collect();
         let hopeless: Vec<usize> = steady.iter().flatten().filter_map(Steady::hopeless_place).collect();

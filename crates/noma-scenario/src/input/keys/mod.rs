@@ -17,6 +17,7 @@ pub(crate) enum Table {
     Cell,
     Channel,
     Sweep,
+    By,
     Scheme,
     Plot,
     Claim,
@@ -35,6 +36,7 @@ impl Table {
             Self::Cell => "cell",
             Self::Channel => "channel",
             Self::Sweep => "sweep",
+            Self::By => "sweep.by",
             Self::Scheme => "scheme",
             Self::Plot => "plot",
             Self::Claim => "claim",
@@ -60,6 +62,7 @@ impl Table {
             Self::Cell => [cell::size(), cell::resources(), cell::conventions()].concat(),
             Self::Channel => channel::all(),
             Self::Sweep => sweep::sweep(),
+            Self::By => sweep::values(),
             Self::Scheme => {
                 [sweep::scheme(), method::choice(), cell::conventions(), method::search(), method::coding()]
                     .concat()

@@ -4,6 +4,12 @@ use crate::input::key::{Key, key};
 use crate::input::value::Kind::{Number, Swept, Switch, Text};
 
 pub(super) fn sweep() -> Vec<Key> {
+    let by = key("by", Swept, "A second parameter").detail("for each value of which every scheme is run");
+    [values(), vec![by]].concat()
+}
+
+/// A parameter with its values.
+pub(super) fn values() -> Vec<Key> {
     vec![
         key(
             "parameter",
@@ -24,6 +30,9 @@ pub(super) fn scheme() -> Vec<Key> {
         key("outage_target", Number, "Outage target")
             .detail("plan for gains that each seat falls below only with this chance")
             .needs("channel.estimation_error")
+            .added(),
+        key("set", Swept, "Its own values for keys of cell or channel")
+            .detail("as in { \"cell.users\" = 20 }")
             .added(),
         key("reference", Switch, "Draw it as a thin line behind the others"),
         key("allocations", Text, "An outside method's results: one file, or one for each sweep point").list(),
