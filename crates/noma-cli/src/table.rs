@@ -7,11 +7,11 @@ use noma_solve::{Progress, Record, Status, Subchannel};
 
 /// Five digits, with a prefix on the unit.
 fn quantity(value: f64, unit: &str) -> String {
-    let (multiple, prefix) = prefix(value, unit);
+    let (multiple, prefix) = prefix(value.abs(), unit);
     let number = value / multiple;
-    let digits = match number {
+    let digits = match number.abs() {
         0.0 => "0".into(),
-        1e-3..1e5 => format!("{number:.*}", (4.0 - number.log10().floor()) as usize),
+        1e-3..1e5 => format!("{number:.*}", (4.0 - number.abs().log10().floor()) as usize),
         _ => format!("{number:.4e}"),
     };
     format!("{digits} {prefix}{unit}")

@@ -186,7 +186,7 @@ impl Problem {
         into.min_rate = into.rates.iter().copied().fold(f64::INFINITY, f64::min);
         into.value = match self.form() {
             Form::Sum(Earnings::Efficiency) => weighted.efficiency,
-            Form::Sum(Earnings::Rate) => weighted.rate,
+            Form::Sum(Earnings::Rate) => weighted.rate - self.cost(into.total_power),
             Form::Sum(Earnings::Saving) => into.total_power,
             Form::Ratio => ratio(weighted.rate, spent),
             Form::Lowest => into.min_rate,

@@ -33,7 +33,7 @@ pub use objective::Objective;
 pub use problem::Problem;
 pub use random::{Purpose, Stream};
 pub use settings::{Access, DecodingOrder, Modulation, Settings};
-pub use units::{BitsPerSecond, Decibels, Hertz, Meters, Watts, WattsPerHertz};
+pub use units::{BitsPerJoule, BitsPerSecond, Decibels, Hertz, Meters, Watts, WattsPerHertz};
 
 /// What the other crates of this project need. It is no part of the stable interface.
 #[doc(hidden)]

@@ -142,6 +142,7 @@ impl Metric {
             Objective::MinPower => Self::TotalPower,
             Objective::MaxMinRate => Self::MinRate,
             Objective::MaxServed => Self::Outage,
+            Objective::PricedRate => Self::Value,
         }
     }
 

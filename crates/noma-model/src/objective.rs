@@ -4,6 +4,7 @@
 //! |---|---|---|
 //! | `sum-ee` | a sum of [`Earnings::Efficiency`] | Σ R_n/(p_n + pc) |
 //! | `sum-rate` | a sum of [`Earnings::Rate`] | Σ R_n |
+//! | `priced-rate` | the same, less the [cost](Problem::cost) | Σ R_n − c·(Σ p_n + N·pc) |
 //! | `min-power` | a sum of [`Earnings::Saving`] | Σ p_n |
 //! | `global-ee` | a ratio | Σ R_n/(Σ p_n + N·pc) |
 //! | `max-min-rate` | the lowest rate | min R_m over the users |
@@ -14,6 +15,7 @@
 //! [`Objective`] may grow, so another crate could match on it only with a `_` arm, which would treat a new one as an
 //! old one. `Form` and `Earnings` are closed: a new variant stops the build wherever mathematics depends on it.
 
+use crate::Problem;
 use serde::{Deserialize, Serialize};
 
 /// What an allocation is judged by. R_n and p_n are a subchannel's total rate and power.
@@ -34,12 +36,21 @@ pub enum Objective {
     MaxMinRate,
     /// The number of users at their minimum rate, with the least power. The others break no constraint.
     MaxServed,
+    /// Σ R_n − c·(Σ p_n + N·pc) in bit/s, where c is the [`power_cost`](crate::Settings::power_cost). It may be negative.
+    PricedRate,
 }
 
 impl Objective {
     /// Every objective.
-    pub const ALL: &[Self] =
-        &[Self::SumEe, Self::GlobalEe, Self::SumRate, Self::MinPower, Self::MaxMinRate, Self::MaxServed];
+    pub const ALL: &[Self] = &[
+        Self::SumEe,
+        Self::GlobalEe,
+        Self::SumRate,
+        Self::MinPower,
+        Self::MaxMinRate,
+        Self::MaxServed,
+        Self::PricedRate,
+    ];
 
     /// The name in flags, files and results.
     pub fn name(self) -> &'static str {
@@ -50,6 +61,7 @@ impl Objective {
             Self::MinPower => "min-power",
             Self::MaxMinRate => "max-min-rate",
             Self::MaxServed => "max-served",
+            Self::PricedRate => "priced-rate",
         }
     }
 
@@ -58,7 +70,7 @@ impl Objective {
     pub fn unit(self) -> &'static str {
         match self {
             Self::SumEe | Self::GlobalEe => "bit/J",
-            Self::SumRate | Self::MaxMinRate => "bit/s",
+            Self::SumRate | Self::MaxMinRate | Self::PricedRate => "bit/s",
             Self::MinPower => "W",
             Self::MaxServed => "users",
         }
@@ -74,11 +86,35 @@ impl Objective {
         match self {
             Self::SumEe => Form::Sum(Earnings::Efficiency),
             Self::GlobalEe => Form::Ratio,
-            Self::SumRate => Form::Sum(Earnings::Rate),
+            Self::SumRate | Self::PricedRate => Form::Sum(Earnings::Rate),
             Self::MinPower => Form::Sum(Earnings::Saving),
             Self::MaxMinRate => Form::Lowest,
             Self::MaxServed => Form::Served,
         }
+    }
+}
+
+#[doc(hidden)]
+impl Problem {
+    /// c in bit/J. It is 0 under every objective but `priced-rate`.
+    #[inline]
+    pub fn power_cost(&self) -> f64 {
+        match (self.settings().objective, self.settings().power_cost) {
+            (Objective::PricedRate, Some(cost)) => cost.get(),
+            _ => 0.0,
+        }
+    }
+
+    /// c·(Σ p + N·pc) in bit/s, if `power` watts are transmitted.
+    #[inline]
+    pub fn cost(&self, power: f64) -> f64 {
+        self.power_cost() * (power + self.gains().subchannels() as f64 * self.circuit_power())
+    }
+
+    /// What a tolerance on the `value` of an allocation with this `power` is a share of. Rate and cost can cancel, and
+    /// their difference is no more exact than they are.
+    pub fn size_of(&self, value: f64, power: f64) -> f64 {
+        value.abs().max(self.cost(power))
     }
 }
 

@@ -1,6 +1,6 @@
 //! Everything that defines a problem, apart from its gains.
 
-use crate::{BitsPerSecond, Hertz, Objective, Watts, units::from_db};
+use crate::{BitsPerJoule, BitsPerSecond, Hertz, Objective, Watts, units::from_db};
 
 /// How the users of a cluster share their subchannel.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -100,13 +100,15 @@ pub struct Settings {
     pub min_rate: Vec<BitsPerSecond>,
     /// What to optimise.
     pub objective: Objective,
+    /// c, which only `priced-rate` counts. If it is not set, power is free.
+    pub power_cost: Option<BitsPerJoule>,
     /// NOMA or OFDMA.
     pub access: Access,
     /// Whether a pair's strong user may have at most half its power (α ≤ ½). No effect under OFDMA.
     pub power_order: bool,
     /// ε, from 0 to 1: the share of a cancelled signal's power that remains. No effect under OFDMA.
     pub sic_residual: f64,
-    /// w: what each user's rate counts for in `sum-ee`, `global-ee` and `sum-rate`. If empty, all are 1.
+    /// w: what each user's rate counts for in the objectives that add up rates. If empty, all are 1.
     pub weights: Vec<f64>,
     /// K: a subchannel holds 0 to K users. If it is not set and D is 1, every user has exactly one subchannel, and
     /// cluster sizes differ by at most one. If it is not set and D is above 1, it is 2.
@@ -132,6 +134,7 @@ impl Default for Settings {
             circuit_power: Watts(from_db(-3.0)),
             min_rate: vec![BitsPerSecond(1e5)],
             objective: Objective::SumEe,
+            power_cost: None,
             access: Access::Noma,
             power_order: false,
             sic_residual: 0.0,

@@ -110,6 +110,12 @@ quantity! {
       ("gbit/s", Decade(9)), ("gbits/s", Decade(9)), ("gbps", Decade(9)), ("gb/s", Decade(9))]
 }
 quantity! {
+    /// What a joule is worth in bits.
+    BitsPerJoule, "a cost of power", "bit/J", 0.0..=1e30, "\"2 bit/J\" or \"1.5 Mbit/J\"",
+    &[("", Decade(0)), ("bit/j", Decade(0)), ("bits/j", Decade(0)), ("kbit/j", Decade(3)), ("kbits/j", Decade(3)),
+      ("mbit/j", Decade(6)), ("mbits/j", Decade(6)), ("gbit/j", Decade(9)), ("gbits/j", Decade(9))]
+}
+quantity! {
     /// A noise power density, N0.
     WattsPerHertz, "a noise density", "W/Hz", 1e-40..=1e3, "\"-174 dBm/Hz\"",
     &[("dbm/hz", Level(-30.0)), ("dbw/hz", Level(0.0)), ("w/hz", Decade(0)), ("mw/hz", Decade(-3))]
@@ -159,6 +165,12 @@ impl Hertz {
 impl BitsPerSecond {
     fn everyday_form(self) -> Option<String> {
         prefixed(self.0, "bit/s")
+    }
+}
+
+impl BitsPerJoule {
+    fn everyday_form(self) -> Option<String> {
+        prefixed(self.0, "bit/J")
     }
 }
 

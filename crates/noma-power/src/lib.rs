@@ -18,7 +18,7 @@ pub use swarm::{Coding, Swarm};
 /// Clusters at a price λ on power, and the bounds that follow. docs/optimum.md derives them.
 ///
 /// A cluster's *worth* is the most of f(p) − λ·p for p_min ≤ p ≤ Ptot. Its *earnings* f are S/(p + pc) for
-/// `sum-ee`, −p for `min-power`, and the weighted rate S otherwise. Bounds are *merits*, where more is better, so
+/// `sum-ee`, −p for `min-power`, S − c·(p + pc) for `priced-rate`, and the weighted rate S otherwise. Bounds are *merits*, where more is better, so
 /// they are negative for `min-power`. A residual must be one that [`exact`] takes, and `max-min-rate` has no such bound.
 pub mod priced {
     pub use crate::dual::bound::{bound, clusters_bound};

@@ -31,7 +31,8 @@ pub struct Evaluation {
     pub violations: Vec<Violation>,
     /// Every metric of a sweep but `gap`, by name.
     pub metrics: Map<String, Value>,
-    /// The value over that of `optimum`, or the reverse for `min-power`. `None` unless both are feasible.
+    /// The value over that of `optimum`, or the reverse for `min-power`. `None` unless both are feasible, and if
+    /// the optimum is negative.
     pub share_of_optimum: Option<f64>,
     /// The best over all pairings.
     pub optimum: Reference,
@@ -102,6 +103,8 @@ fn score(
             best.filter(|_| feasible).map(|best| match (best == value, objective.form().is_least_power()) {
                 (true, _) => 1.0,
                 (false, true) => best / value,
+                // A share of a loss would mislead.
+                (false, false) if best < 0.0 => f64::NAN,
                 (false, false) => value / best,
             });
         let share = share.filter(|share| share.is_finite());

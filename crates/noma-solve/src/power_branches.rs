@@ -17,7 +17,8 @@ use noma_power::{
 /// Whether the exact method's `optimum` has a gap that branches can close.
 pub(crate) fn has_gap(problem: &Problem, optimum: &Optimum) -> bool {
     optimum.is_feasible
-        && optimum.bound - optimum.value > Scope::Clusters.tolerance() * optimum.value
+        && optimum.bound - optimum.value
+            > Scope::Clusters.tolerance() * problem.size_of(optimum.value, optimum.power())
         && Exactness::of_problem(problem) == Exactness::NotConcave
 }
 

@@ -3,7 +3,7 @@
 use crate::scored::ScoredClusters;
 use noma_model::{Clusters, Objective, Problem};
 use noma_power::{Optimum, internal::least_power};
-use noma_verify::{Certificate, Scope, Status, gap};
+use noma_verify::{Certificate, Scope, Status, gap_beside};
 
 /// What is known of all allocations in some scope.
 pub(crate) enum Proof {
@@ -66,19 +66,21 @@ impl Proof {
         match (self, incumbent.value(problem)) {
             (Self::Infeasible(_), _) => false,
             (Self::Bound(bound, _), Some(value)) => {
-                bound - problem.settings().objective.merit(value) > Scope::AllPairings.tolerance() * value
+                bound - problem.settings().objective.merit(value)
+                    > Scope::AllPairings.tolerance() * value.abs().max(incumbent.cost)
             }
             (Self::Nothing, _) | (_, None) => true,
         }
     }
 
-    /// The one place where a proof becomes a status. `value` is that of the allocation, if it is feasible. Only where
+    /// The one place where a proof becomes a status. `value` is that of the allocation, if it is feasible, and `cost` what its power takes from that. Only where
     /// the power `is_exact` is anything called optimal or infeasible, so that a swarm's status never depends on luck.
     pub(crate) fn conclude(
         self,
         scope: Scope,
         objective: Objective,
         value: Option<f64>,
+        cost: f64,
         is_exact: bool,
     ) -> Conclusion {
         let unproven = if value.is_some() { Status::Feasible } else { Status::NotFound };
@@ -93,7 +95,8 @@ impl Proof {
                 // Rounding can leave a bound just below the value. Adding 0 turns −0 into 0.
                 let merit = value.map_or(merit, |value| merit.max(objective.merit(value)));
                 let bound = objective.merit(merit) + 0.0;
-                let is_tight = is_exact && value.is_some_and(|value| gap(value, bound) <= scope.tolerance());
+                let is_tight = is_exact
+                    && value.is_some_and(|value| gap_beside(value, bound, cost) <= scope.tolerance());
                 let status = if is_tight { Status::Optimal } else { unproven };
                 Conclusion { status, upper_bound: Some(bound), certificate: Some(certificate) }
             }

@@ -33,6 +33,8 @@ pub(crate) struct ScoredClusters {
     pub(crate) merit: f64,
     /// The power in W that it spends, or needs.
     pub(crate) power: f64,
+    /// Under `priced-rate`, what that power and the circuits cost.
+    pub(crate) cost: f64,
     /// Under `max-served`, the users who are served.
     pub(crate) served: Option<f64>,
     /// λ and μ of the exact method, and the u of the last assignment, if there was one.
@@ -87,6 +89,7 @@ impl ScoredClusters {
             is_feasible: true,
             merit: optimum.merit(problem),
             power: optimum.power(),
+            cost: problem.cost(optimum.power()),
             served: problem.form().counts_users().then_some(optimum.value),
             prices: Prices {
                 power: optimum.price.unwrap_or(0.0),
@@ -113,12 +116,26 @@ impl ScoredClusters {
     }
 
     fn without_allocation(clusters: Clusters, is_feasible: bool, merit: f64, prices: Prices) -> Self {
-        Self { clusters, allocation: None, is_feasible, merit, power: -merit, served: None, prices }
+        Self {
+            clusters,
+            allocation: None,
+            is_feasible,
+            merit,
+            power: -merit,
+            cost: 0.0,
+            served: None,
+            prices,
+        }
     }
 
     /// The objective, if they are feasible.
     pub(crate) fn value(&self, problem: &Problem) -> Option<f64> {
         self.is_feasible.then(|| self.served.unwrap_or(problem.settings().objective.merit(self.merit)))
+    }
+
+    /// What a tolerance on the merit is a share of.
+    pub(crate) fn size(&self) -> f64 {
+        self.merit.abs().max(self.cost)
     }
 
     /// Feasible clusters beat infeasible ones, and then the merit decides.
@@ -130,7 +147,7 @@ impl ScoredClusters {
         if self.is_feasible != other.is_feasible {
             return self.is_feasible;
         }
-        self.merit > other.merit + LEAST_GAIN * other.merit.abs()
+        self.merit > other.merit + LEAST_GAIN * other.size()
     }
 
     /// Becomes `rival` if that is better, and says whether it was.

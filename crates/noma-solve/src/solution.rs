@@ -2,7 +2,7 @@
 
 use crate::Error;
 use noma_model::{Allocation, Clusters, Problem};
-use noma_verify::{Certificate, Record, Scope, Status, Subchannel, UserCost, gap};
+use noma_verify::{Certificate, Record, Scope, Status, Subchannel, UserCost, gap_beside};
 
 const COSTLIEST_LISTED: usize = 5;
 
@@ -26,12 +26,19 @@ pub struct Solution {
     /// The proof of `upper_bound`, or of infeasibility over all pairings.
     pub certificate: Option<Certificate>,
     pub(crate) methods: Option<[String; 2]>,
+    /// Under `priced-rate`, what the allocation's power costs.
+    pub(crate) cost: f64,
 }
 
 impl Solution {
-    /// How far the value may be from the best, as a share of the larger of value and bound.
+    /// How far the value may be from the best, as a share of the larger of value and bound. Under `priced-rate` it is
+    /// a share of the cost of the power, if that is larger still.
     pub fn gap(&self) -> Option<f64> {
-        if self.status.is_feasible() { Some(gap(self.value?, self.upper_bound?)) } else { None }
+        if self.status.is_feasible() {
+            Some(gap_beside(self.value?, self.upper_bound?, self.cost))
+        } else {
+            None
+        }
     }
 
     /// This solution of `problem`, for printing or for [`verify`](crate::verify).

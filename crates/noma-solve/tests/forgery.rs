@@ -139,7 +139,9 @@ fn no_forgery_is_verified() {
         let solutions = relatives(&problem, &mut stream);
         for solution in &solutions {
             let Some(mut forged) = promoted(&problem, solution) else { continue };
-            if (forged.value.unwrap() - best).abs() <= 2e-6 * best {
+            if (forged.value.unwrap() - best).abs()
+                <= 2e-6 * problem.size_of(best, forged.total_power_w.unwrap())
+            {
                 continue;
             }
             let mut enumerated = forged.clone();
@@ -211,7 +213,8 @@ fn no_forgery_is_verified_in_the_open_cell() {
                 continue;
             }
             let Some(mut forged) = promoted(&problem, &solution) else { continue };
-            if problem.settings().objective.merit(value - forged.value.unwrap()) <= 2e-6 * value {
+            let size = problem.size_of(value, forged.total_power_w.unwrap());
+            if problem.settings().objective.merit(value - forged.value.unwrap()) <= 2e-6 * size {
                 continue;
             }
             for certificate in [&solution, &best].iter().filter_map(|one| one.certificate.as_ref()) {

@@ -22,8 +22,9 @@ fn optimal_equals_exhaustive() {
         if is_rounding(&truth, &problem) {
             continue;
         }
-        let agree =
-            |a: Option<f64>, b: Option<f64>| a.zip(b).map_or(a == b, |(a, b)| (a - b).abs() <= 1e-6 * b);
+        let agree = |a: Option<f64>, b: Option<f64>| {
+            a.zip(b).map_or(a == b, |(a, b)| (a - b).abs() <= 1e-6 * b.abs())
+        };
         assert!(
             found.status.is_proven() && found.status == truth.status,
             "{found:?}\n{truth:?}\n{problem:?}"

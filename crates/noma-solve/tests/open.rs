@@ -134,7 +134,11 @@ fn exact_is_proven_for_given_clusters_and_no_baseline_beats_it() {
             if let Some((value, bound)) =
                 found.value.zip(best.upper_bound).filter(|_| found.status.is_feasible())
             {
-                assert!(problem.settings().objective.merit(value - bound) <= 1e-7 * bound, "{}", context());
+                assert!(
+                    problem.settings().objective.merit(value - bound) <= 1e-7 * bound.abs(),
+                    "{}",
+                    context()
+                );
             }
         }
     }

@@ -43,6 +43,7 @@ fn problems(objective: Objective, access: Access, change: Change) -> Vec<Problem
             gains.iter_mut().for_each(|gain| *gain = gain.sqrt().ceil().min(12.0) * 10.0);
         }
         (settings.objective, settings.access) = (objective, access);
+        settings.power_cost = BitsPerJoule::new(1e7).ok();
         settings.power_budget = Watts::new([0.03, 0.3, 2.0, 20.0][stream.below(4)]).unwrap();
         let rate = |_| BitsPerSecond::new([0.0, 1e5, 4e5, 1e6][stream.below(4)] + 1e5 * (trial % 2) as f64);
         settings.min_rate = (0..[users, 1][trial / 9]).map(rate).map(Result::unwrap).collect();

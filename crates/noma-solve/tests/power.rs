@@ -46,7 +46,7 @@ fn no_feasible_allocation_beats_exact() {
             {
                 rivals += 1;
                 assert!(
-                    objective.merit(rival.value - value) <= 1e-9 * value,
+                    objective.merit(rival.value - value) <= 1e-9 * problem.size_of(value, rival.total_power),
                     "{rival:?} beats {solution:?} in {problem:?}"
                 );
             }
@@ -89,7 +89,7 @@ fn the_tuned_swarm_is_feasible_whenever_the_clusters_are_and_none_beats_exact() 
             if found.status.is_feasible() {
                 let (value, best) = (found.value.unwrap(), best.unwrap());
                 assert!(
-                    problem.settings().objective.merit(value - best) <= 1e-7 * best,
+                    problem.settings().objective.merit(value - best) <= 1e-7 * best.abs(),
                     "{found:?} in {problem:?}"
                 );
             }

@@ -39,7 +39,7 @@ fn the_least_power_and_the_lowest_rate_are_proven_over_all_pairings() {
         });
         let [found, truth] = [Pairing::optimal(), Pairing::exhaustive()]
             .map(|pairing| solve(&problem, pairing, Power::exact()));
-        let agree = found.value.zip(truth.value).is_none_or(|(a, b)| (a - b).abs() <= 1e-6 * b);
+        let agree = found.value.zip(truth.value).is_none_or(|(a, b)| (a - b).abs() <= 1e-6 * b.abs());
         let is_same = agree && found.status == truth.status && found.status.is_proven();
         assert!(is_same || is_rounding(&truth, &problem), "case {case}: {found:?}\n{truth:?}\n{problem:?}");
     }

@@ -41,11 +41,10 @@ impl Line {
     /// The highest merit at `extra` watts above `least_power`.
     fn merit(&self, cell: Cell, extra: f64) -> f64 {
         let earnings = self.earnings + self.price * extra;
-        let circuits = cell.gains.subchannels() as f64 * cell.circuit_power();
         match cell.objective {
             Objective::SumEe | Objective::SumRate | Objective::MinPower => earnings,
             Objective::MaxServed => earnings + served::anyway(cell) as f64,
-            Objective::GlobalEe => earnings / (self.least_power + extra + circuits),
+            Objective::GlobalEe => earnings / cell.consumed(self.least_power + extra),
             // It is no sum over clusters, so prices say nothing.
             Objective::MaxMinRate => f64::INFINITY,
         }

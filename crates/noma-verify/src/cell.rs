@@ -28,6 +28,8 @@ pub(crate) struct Cell<'a> {
     pub(crate) gains: &'a Gains,
     pub(crate) settings: &'a Settings,
     pub(crate) objective: Objective,
+    /// c in bit/J.
+    pub(crate) power_cost: f64,
     pub(crate) link: &'static dyn Link,
     pub(crate) decoding: Decoding,
     pub(crate) budget: Budget,
@@ -58,6 +60,10 @@ impl<'a> Cell<'a> {
             gains,
             settings,
             objective: Objective::of(settings.objective)?,
+            power_cost: match settings.power_cost {
+                Some(cost) if settings.objective == noma_model::Objective::PricedRate => cost.get(),
+                _ => 0.0,
+            },
             link: link::of(settings)?,
             decoding: Decoding {
                 is_by_gain: settings.decoding_order == DecodingOrder::Gain,
@@ -80,7 +86,8 @@ impl<'a> Cell<'a> {
 
     /// The same cell, asked for the least power that it needs, whatever the budget.
     pub(crate) fn for_least_power(self) -> Self {
-        Self { objective: Objective::MinPower, budget: Budget { total: ANY_BUDGET, ..self.budget }, ..self }
+        let budget = Budget { total: ANY_BUDGET, ..self.budget };
+        Self { objective: Objective::MinPower, power_cost: 0.0, budget, ..self }
     }
 
     /// The same cell, in which every user needs at least `rate` bit/s.
@@ -184,6 +191,11 @@ impl<'a> Cell<'a> {
     /// pc in W.
     pub(crate) fn circuit_power(self) -> f64 {
         self.settings.circuit_power.get()
+    }
+
+    /// Σ p + N·pc in W, if `power` watts are transmitted.
+    pub(crate) fn consumed(self, power: f64) -> f64 {
+        power + self.gains.subchannels() as f64 * self.circuit_power()
     }
 
     pub(crate) fn earnings(self) -> Earnings {

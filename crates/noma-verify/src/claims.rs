@@ -8,7 +8,7 @@
 use crate::allocation::{self, ROUNDING};
 use crate::cell::Cell;
 use crate::certificate::Certificate;
-use crate::record::{Record, Scope, Status, gap};
+use crate::record::{Record, Scope, Status, gap_beside};
 use crate::verdict::RejectionKind::{GapTooLarge, Malformed, UnprovenBound, WrongNumber, WrongStatus};
 use crate::verdict::{Rejection, Verdict, reject, require, require_bound};
 use crate::{
@@ -202,7 +202,8 @@ impl Claims<'_> {
         let Self { cell, record, .. } = *self;
         let is_optimal = record.status == Status::Optimal;
         let value = if record.status.is_feasible() { record.value } else { None };
-        let actual_gap = value.zip(record.upper_bound).map(|(value, bound)| gap(value, bound));
+        let cost = cell.power_cost * cell.consumed(record.total_power_w.unwrap_or(0.0));
+        let actual_gap = value.zip(record.upper_bound).map(|(value, bound)| gap_beside(value, bound, cost));
         let follows = match (record.gap, actual_gap) {
             (Some(stated), Some(actual)) => (stated - actual).abs() <= GAP_ROUNDING,
             (stated, actual) => stated == actual,
@@ -212,7 +213,7 @@ impl Claims<'_> {
         let Some(upper_bound) = record.upper_bound else {
             return require(!is_optimal, Malformed, "the status is optimal, but there is no upper_bound");
         };
-        let limit = cell.objective.merit(upper_bound) + ROUNDING * upper_bound.abs();
+        let limit = cell.objective.merit(upper_bound) + ROUNDING * upper_bound.abs().max(cost);
         let is_within = value.is_none_or(|value| cell.objective.merit(value) <= limit);
         require(is_within, WrongNumber, "the solution's own value is beyond its upper_bound")?;
         if cell.objective.is_common_rate() {

@@ -28,15 +28,25 @@ pub(crate) fn respond_to_beat(
         let floor = floor(cell, subchannel, users);
         return cell.budget.affords(floor).then_some(Response { floor, extra: 0.0, earnings: -floor });
     }
-    let terms = Terms { earnings: cell.earnings(), price, budget: cell.budget_on(subchannel), to_beat };
+    // The cost c of a watt acts as a part of its price.
+    let circuit_cost = cell.power_cost * cell.circuit_power();
+    let terms = Terms {
+        earnings: cell.earnings(),
+        price: price + cell.power_cost,
+        budget: cell.budget_on(subchannel),
+        to_beat: to_beat + circuit_cost,
+    };
     let mut cluster = cell.cluster(subchannel, users);
-    if cluster.seats.iter().any(|seat| seat.rate_price > 0.0) {
-        return paid::respond(cell.link, &cluster, terms);
-    }
     if !cell.is_sharp {
         cluster.decoding.residual = 0.0;
     }
-    cell.link.respond(&cluster, terms)
+    let mut response = if cluster.seats.iter().any(|seat| seat.rate_price > 0.0) {
+        paid::respond(cell.link, &cluster, terms)
+    } else {
+        cell.link.respond(&cluster, terms)
+    }?;
+    response.earnings -= cell.power_cost * (response.floor + response.extra) + circuit_cost;
+    Some(response)
 }
 
 /// The least budget in W with which `clusters` are feasible; infinite if none is enough. They must split no rate.

@@ -27,6 +27,8 @@ mod verdict;
 
 pub use certificate::{Branch, Certificate, PowerSplit, Split};
 pub use claims::{check, verify};
+#[doc(hidden)]
+pub use record::gap_beside;
 pub use record::{Record, Scope, Status, Subchannel, UserCost, gap};
 pub use verdict::{Rejection, RejectionKind, Verdict};
 

@@ -13,7 +13,7 @@ pub(crate) enum Objective {
     SumEe,
     /// Σ S_n/(Σ p_n + N·pc).
     GlobalEe,
-    /// Σ S_n.
+    /// Σ S_n − c·(Σ p_n + N·pc), where only `priced-rate` has a c.
     SumRate,
     /// Σ p_n, minimised.
     MinPower,
@@ -28,7 +28,7 @@ impl Objective {
         match objective {
             noma_model::Objective::SumEe => Ok(Self::SumEe),
             noma_model::Objective::GlobalEe => Ok(Self::GlobalEe),
-            noma_model::Objective::SumRate => Ok(Self::SumRate),
+            noma_model::Objective::SumRate | noma_model::Objective::PricedRate => Ok(Self::SumRate),
             noma_model::Objective::MinPower => Ok(Self::MinPower),
             noma_model::Objective::MaxMinRate => Ok(Self::MaxMinRate),
             noma_model::Objective::MaxServed => Ok(Self::MaxServed),

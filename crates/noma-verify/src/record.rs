@@ -73,7 +73,13 @@ impl Scope {
 
 /// The distance between a value and its bound, as a share of the larger.
 pub fn gap(value: f64, bound: f64) -> f64 {
-    if value == bound { 0.0 } else { (bound - value).abs() / bound.abs().max(value.abs()) }
+    gap_beside(value, bound, 0.0)
+}
+
+/// The same for a value from which a `cost` was taken. That counts if it is larger than both, since they may be near 0.
+pub fn gap_beside(value: f64, bound: f64, cost: f64) -> f64 {
+    let size = bound.abs().max(value.abs()).max(cost);
+    if value == bound { 0.0 } else { ((bound - value).abs() / size).min(1.0) }
 }
 
 /// A solution with its rates, ready for any `serde` format. Units are SI, and indices count from 0.
@@ -88,7 +94,8 @@ pub struct Record {
     pub value: Option<f64>,
     /// No allocation in the scope is better than this. For `min-power` that makes it a lower limit.
     pub upper_bound: Option<f64>,
-    /// The [`gap`] between value and bound, if the allocation is feasible.
+    /// The [`gap`] between value and bound, if the allocation is feasible. Under `priced-rate` it is a share of the
+    /// cost of the power, if that is larger than both.
     pub gap: Option<f64>,
     /// Σp, if anything is transmitted.
     pub total_power_w: Option<f64>,

@@ -137,8 +137,11 @@ impl Scale {
     pub fn new(problem: &Problem, merit: f64, power: f64) -> Self {
         let subchannels = problem.gains().subchannels() as f64;
         let is_ratio = problem.form().is_ratio();
-        let earnings =
-            if is_ratio { merit * (power + subchannels * problem.circuit_power()) } else { merit.abs() };
+        let earnings = if is_ratio {
+            merit * (power + subchannels * problem.circuit_power())
+        } else {
+            problem.size_of(merit, power)
+        };
         Self {
             unit: if earnings > 0.0 { earnings / subchannels } else { 1.0 },
             least_price: if is_ratio { just_above(merit) } else { 0.0 },

@@ -61,7 +61,8 @@ impl<'a> PaidCluster<'a> {
         };
         let Reply { power, rates, .. } = reply;
         let rate = self.seats.iter().zip(&rates).map(|(seat, rate)| seat.weight * rate).sum();
-        let earnings = self.problem.form().earnings().of(rate, power, self.circuit_power());
+        let cost = self.problem.power_cost() * (power + self.circuit_power());
+        let earnings = self.problem.form().earnings().of(rate, power, self.circuit_power()) - cost;
         PricedCluster { subchannel: self.subchannel, users: self.users.into(), power, earnings, rates, doubt }
     }
 

@@ -41,6 +41,8 @@ pub(crate) struct EarningsCurve {
     pub(crate) rates: RateCurve,
     earnings: Earnings,
     circuit_power: f64,
+    /// c of `priced-rate`. It adds to the price of every watt.
+    power_cost: f64,
 }
 
 impl EarningsCurve {
@@ -60,7 +62,7 @@ impl EarningsCurve {
         } else {
             problem.link().curve(seats, problem.rate_per_nat(seats.len()), floor)
         };
-        Self { rates, earnings, circuit_power }
+        Self { rates, earnings, circuit_power, power_cost: problem.power_cost() }
     }
 
     /// p_min in W.
@@ -70,6 +72,10 @@ impl EarningsCurve {
 
     /// f(t).
     pub(crate) fn earnings(&self, extra: f64) -> f64 {
+        self.before_cost(extra) - self.power_cost * (self.floor() + extra + self.circuit_power)
+    }
+
+    fn before_cost(&self, extra: f64) -> f64 {
         self.earnings.of(self.rates.rate(extra), self.floor() + extra, self.circuit_power)
     }
 
@@ -77,6 +83,7 @@ impl EarningsCurve {
     pub(crate) fn prohibitive_price(&self) -> f64 {
         let rate = || self.rates.rate(0.0);
         self.earnings.slope(rate, self.rates.steepest_slope(), self.floor(), self.circuit_power)
+            - self.power_cost
     }
 
     /// The [`best_extra`](Self::best_extra) of each of `curves`. Efficiencies of one piece are searched together.
@@ -104,6 +111,7 @@ impl EarningsCurve {
 
     /// The same with floor + t in a `range` that does not end below the floor.
     pub(crate) fn best_extra_within(&self, problem: &Problem, price: f64, range: PowerRange) -> f64 {
+        let price = price + self.power_cost;
         let most = (problem.subchannel_budget().min(range.most) - self.floor()).max(0.0);
         let least = (range.least - self.floor()).max(0.0).min(most);
         let pieces_end = self.rates.tail_start().min(most);
@@ -139,7 +147,7 @@ impl EarningsCurve {
 
     /// The best t from `least` to `most`: the best of the tails' peaks, and of what the interior has.
     fn best_on_tails(&self, price: f64, least: f64, most: f64) -> f64 {
-        let net = |extra: f64| self.earnings(extra) - price * extra;
+        let net = |extra: f64| self.before_cost(extra) - price * extra;
         let mut best = None;
         for tail in self.rates.tails.iter().filter(|tail| tail.start <= most && tail.end >= least) {
             let extra = self.peak_on_tail(tail, price, tail.start.max(least), tail.end.min(most));

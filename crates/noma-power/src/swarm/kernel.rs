@@ -327,7 +327,8 @@ impl<S: Simd> Sums<S> {
     #[inline(always)]
     fn cost(&self, form: Form, layout: &Layout) -> f64x8<S> {
         match form {
-            Form::Sum(Earnings::Efficiency | Earnings::Rate) => -self.earned,
+            Form::Sum(Earnings::Efficiency) => -self.earned,
+            Form::Sum(Earnings::Rate) => (self.spent + layout.all_circuits) * layout.power_cost - self.earned,
             Form::Sum(Earnings::Saving) => self.spent,
             Form::Ratio => -self.earned / (self.spent + layout.all_circuits),
             Form::Lowest => -self.lowest,

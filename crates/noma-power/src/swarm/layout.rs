@@ -58,6 +58,8 @@ pub(super) struct Layout {
     pub(super) circuit_power: f64,
     /// N·pc.
     pub(super) all_circuits: f64,
+    /// c.
+    pub(super) power_cost: f64,
     /// Where a user may have no seat or several, or go unserved: each user's minimum rate in bit/s, for the sum over its seats.
     pub(super) min_totals: Vec<f64>,
     pub(super) form: Form,
@@ -94,6 +96,7 @@ impl Layout {
             budget: problem.budget() * (1.0 + TOLERANCE),
             circuit_power,
             all_circuits: circuit_power * clusters.subchannels() as f64,
+            power_cost: problem.power_cost(),
             min_totals,
             form: problem.form(),
             residual,

@@ -21,6 +21,7 @@ fn problems(stream: &mut Stream) -> Vec<Problem> {
                 let mut settings = Settings::default();
                 (settings.objective, settings.access) = (objective, access);
                 (settings.sic_residual, settings.power_order) = (sic_residual, power_order);
+                settings.power_cost = "1 Mbit/J".parse().ok();
                 settings.min_rate =
                     (0..users).map(|user| format!("{} kbit/s", 200 * user).parse().unwrap()).collect();
                 let gains =

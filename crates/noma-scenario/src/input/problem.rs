@@ -66,6 +66,7 @@ pub(crate) fn read_conventions(section: &mut Section, settings: &mut Settings) -
     let objectives: Vec<_> = Objective::ALL.iter().map(|objective| objective.name()).collect();
     settings.objective =
         Objective::ALL[section.choice_or("objective", &objectives, settings.objective.name())?];
+    read_power_cost(section, settings)?;
     let kinds: Vec<_> = Access::ALL.iter().map(|access| access.name()).collect();
     settings.access = Access::ALL[section.choice_or("access", &kinds, settings.access.name())?];
     section.update("power_order", &mut settings.power_order)?;
@@ -89,6 +90,19 @@ pub(crate) fn read_conventions(section: &mut Section, settings: &mut Settings) -
         Table::Scheme => section.optional("max_subchannels_per_user")?.unwrap_or(seats).0,
         _ => section.or("max_subchannels_per_user", seats)?.0,
     };
+    Ok(())
+}
+
+/// A scenario's cell may hold one for those of its schemes that have a use for it.
+fn read_power_cost(section: &mut Section, settings: &mut Settings) -> Result<(), Error> {
+    let is_cell = section.table() == Table::Cell;
+    if is_cell || settings.objective == Objective::PricedRate {
+        settings.power_cost = section.optional("power_cost")?.or(settings.power_cost);
+        if !is_cell && settings.power_cost.is_none() {
+            return Err(section
+                .error("power_cost", "is missing, and priced-rate needs it; write it like \"2 Mbit/J\""));
+        }
+    }
     Ok(())
 }
 

@@ -1,7 +1,7 @@
 //! Values as people type them, and the one form in which each is stored.
 
 use crate::words::normal;
-use noma_model::{BitsPerSecond, Decibels, Hertz, Meters, Watts, WattsPerHertz};
+use noma_model::{BitsPerJoule, BitsPerSecond, Decibels, Hertz, Meters, Watts, WattsPerHertz};
 use serde_json::Value;
 
 /// What a key's value looks like.
@@ -16,6 +16,7 @@ pub(crate) enum Kind {
     Rate,
     /// A rate per Hz of one subchannel: the kind of a sweep over rates that are given so.
     SpectralEfficiency,
+    EnergyEfficiency,
     Density,
     Distance,
     Ratio,
@@ -128,7 +129,7 @@ macro_rules! quantities {
         }
     )*};
 }
-quantities!(Watts, Hertz, BitsPerSecond, WattsPerHertz, Meters, Decibels);
+quantities!(Watts, Hertz, BitsPerJoule, BitsPerSecond, WattsPerHertz, Meters, Decibels);
 
 /// A rate in bit/s for each Hz of one subchannel.
 #[derive(Clone, Copy, Debug)]
@@ -301,6 +302,7 @@ impl Kind {
             Self::Frequency => "Hz",
             Self::Rate => "bit/s",
             Self::SpectralEfficiency => "bit/s/Hz",
+            Self::EnergyEfficiency => "bit/J",
             Self::Density => "dBm/Hz",
             Self::Distance => "m",
             Self::Ratio => "dB",
@@ -320,6 +322,7 @@ impl Kind {
             Self::Frequency => both(value, Hertz::get),
             Self::Rate => both(value, BitsPerSecond::get),
             Self::SpectralEfficiency => both(value, |rate: PerHertz| rate.0),
+            Self::EnergyEfficiency => both(value, BitsPerJoule::get),
             Self::Density => both(value, |density: WattsPerHertz| dbm(density.get())),
             Self::Distance => both(value, Meters::get),
             Self::Ratio => both(value, Decibels::get),

@@ -248,6 +248,6 @@ impl<'a> Search<'a, '_> {
         };
         let worth_pursuing = (master_value - self.goal.cutoff(&self.incumbent)) * share;
         self.tree[node].bound - master_value
-            <= worth_pursuing.max(0.1 * self.goal.tolerance() * self.incumbent.merit.abs())
+            <= worth_pursuing.max(0.1 * self.goal.tolerance() * self.incumbent.size())
     }
 }

@@ -47,11 +47,11 @@ impl Goal {
     }
 
     pub(super) fn cutoff(self, incumbent: &ScoredClusters) -> f64 {
-        let near = incumbent.merit + self.tolerance() * incumbent.merit.abs();
+        let near = incumbent.merit + self.tolerance() * incumbent.size();
         match self {
             Self::Optimum | Self::Powers => near,
             Self::MostServed => incumbent.merit.ceil() + 1.0 - TOLERANCE,
-            Self::Heuristic => incumbent.merit * (1.0 + GOOD_ENOUGH),
+            Self::Heuristic => incumbent.merit + GOOD_ENOUGH * incumbent.size(),
             Self::LeastPower { budget } | Self::AnyAffordable { budget } | Self::Feasibility { budget } => {
                 // The merit is minus the power.
                 let over_budget = -budget * (1.0 + PAST_THE_BUDGET);

@@ -55,8 +55,9 @@ impl Scheme {
         let scope = if proof.is_some() { Scope::AllPairings } else { Scope::Clusters };
         let proof = proof.unwrap_or(powered.proof);
         let feasible_value = if powered.is_feasible { powered.value } else { None };
+        let cost = problem.cost(powered.allocation.powers().iter().sum());
         let Conclusion { status, upper_bound, certificate } =
-            proof.conclude(scope, problem.settings().objective, feasible_value, self.power.is_exact());
+            proof.conclude(scope, problem.settings().objective, feasible_value, cost, self.power.is_exact());
         Ok(Solution {
             status,
             scope,
@@ -66,6 +67,7 @@ impl Scheme {
             required_power: None,
             certificate,
             methods: None,
+            cost,
         })
     }
 

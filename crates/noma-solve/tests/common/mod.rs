@@ -104,6 +104,9 @@ fn awkward_within(
     );
     settings.power_budget = Watts::new(budget).unwrap();
     settings.objective = pick(stream, Objective::ALL);
+    if settings.objective == Objective::PricedRate {
+        settings.power_cost = BitsPerJoule::new(pick(stream, &[1e3, 1e6, 1e7, 1e9])).ok();
+    }
     if settings.objective == Objective::MaxServed && settings.max_subchannels_per_user > 1 {
         settings.max_users_per_subchannel.get_or_insert(2);
         settings.max_subchannels_per_user = 1;
@@ -130,7 +133,9 @@ pub(crate) fn cases(count: u64) -> impl Iterator<Item = Stream> {
 pub(crate) fn assert_optimal_equals_exhaustive(problem: &Problem) {
     let [found, truth] =
         [Pairing::optimal(), Pairing::exhaustive()].map(|pairing| solve(problem, pairing, Power::exact()));
-    let agree = found.value.zip(truth.value).is_none_or(|(a, b)| (a - b).abs() <= 1e-6 * b);
+    let spent = truth.allocation.powers().iter().sum();
+    let agree =
+        found.value.zip(truth.value).is_none_or(|(a, b)| (a - b).abs() <= 1e-6 * problem.size_of(b, spent));
     assert!(
         (agree && found.status == truth.status) || is_rounding(&truth, problem),
         "{found:?}\n{truth:?}\n{problem:?}"

@@ -75,12 +75,17 @@ impl<'a> Table<'a> {
         if self.is_fast() {
             let aim = Aim {
                 earnings: self.problem.form().earnings(),
-                price,
+                price: price + self.problem.power_cost(),
                 circuit_power: self.problem.circuit_power().max(LEAST_CIRCUIT_POWER),
                 rate_per_nat: self.problem.rate_per_nat(1),
             };
             let gains = self.problem.gains().row(subchannel);
             dispatch!(self.level, simd => self.kernel(simd, aim, gains, clusters, width, cutoffs, worths));
+            if self.problem.power_cost() > 0.0 {
+                for worth in worths {
+                    *worth -= self.problem.power_cost() * aim.circuit_power;
+                }
+            }
             return;
         }
         for places in clusters.chunks_exact(width) {

@@ -33,7 +33,8 @@ pub(super) fn optimum(
         }
         let is_better = try_shares(problem, clusters, &split.shares(), &mut best)?;
         let is_stuck = !is_better && (!goes_on || next_gap <= final_gap / 10.0);
-        if is_stuck || problem.is_interrupted() || split.bound - best.value <= final_gap * best.value {
+        let is_closed = split.bound - best.value <= final_gap * problem.size_of(best.value, best.power());
+        if is_stuck || problem.is_interrupted() || is_closed {
             break;
         }
         split.master.set_efficiency(Scale::new(problem, best.value, best.power()));

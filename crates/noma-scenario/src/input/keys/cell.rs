@@ -1,7 +1,7 @@
 //! The keys of a cell.
 
 use crate::input::key::{Key, key};
-use crate::input::value::Kind::{Count, Frequency, Number, Power, Rate, Switch, Text};
+use crate::input::value::Kind::{Count, EnergyEfficiency, Frequency, Number, Power, Rate, Switch, Text};
 use noma_model::{Access, DecodingOrder, Modulation, Objective, Settings};
 
 pub(super) fn size() -> Vec<Key> {
@@ -39,6 +39,10 @@ pub(super) fn conventions() -> Vec<Key> {
         key("objective", Text, "What to optimise")
             .default(usual.objective.name().to_owned())
             .of(Objective::ALL.iter().map(|o| o.name())),
+        key("power_cost", EnergyEfficiency, "Cost of power")
+            .detail("in bit/J")
+            .needs("the objective priced-rate")
+            .added(),
         key("access", Text, "How a cluster shares its subchannel")
             .default(usual.access.name().to_owned())
             .of(Access::ALL.iter().map(|access| access.name())),
