@@ -92,13 +92,19 @@ pub(crate) fn export(folder: &Path, out: Option<&Path>) -> Result<()> {
     Ok(())
 }
 
+/// Each template's name and text. The first is the default.
+pub(crate) const TEMPLATES: [(&str, &str); 6] = [
+    ("paper", include_str!("starters/paper.toml")),
+    ("two-users", include_str!("starters/two-users.toml")),
+    ("ranked-disc", include_str!("starters/ranked-disc.toml")),
+    ("bpsk", include_str!("starters/bpsk.toml")),
+    ("weighted", include_str!("starters/weighted.toml")),
+    ("own-data", include_str!("starters/own-data.toml")),
+];
+
 pub(crate) fn init(file: &Path, template: Option<&str>) -> Result<()> {
-    let text = match template.or(file.to_str()) {
-        Some("two-users") => include_str!("starters/two-users.toml"),
-        Some("weighted") => include_str!("starters/weighted.toml"),
-        Some("own-data") => include_str!("starters/own-data.toml"),
-        _ => include_str!("starters/paper.toml"),
-    };
+    let name = template.or(file.to_str());
+    let (_, text) = TEMPLATES.into_iter().find(|known| Some(known.0) == name).unwrap_or(TEMPLATES[0]);
     let file = if file.extension().is_some() { file.into() } else { file.with_extension("toml") };
     create(&file, |out| Ok(out.write_all(text.as_bytes())?))?;
     say(format_args!("Wrote {0}. Run it with: noma run {0} --out results", file.display()));

@@ -105,9 +105,15 @@ fn readings_judge_each_claim_of_the_paper_under_each_reading_and_resume() {
 fn every_starting_point_runs() {
     let desk = Desk::with(&[]);
     desk.noma("channels fig3 --trials 2 --out draws.npy", 0);
-    for name in ["two-users", "paper", "weighted", "own-data"] {
+    for name in ["two-users", "ranked-disc", "bpsk", "paper", "weighted", "own-data"] {
         desk.noma(&format!("init {name}"), 0);
         desk.noma(&format!("run {name}.toml --trials 2 --no-report --out {name}"), 0);
         assert!(desk.read(&format!("{name}/summary.csv")).contains(&format!("\n{name},")));
+    }
+    for name in ["ranked-disc", "bpsk"] {
+        let theory = desk.read(&format!("{name}/theory.csv"));
+        assert!(
+            ["NOMA", "OMA"].iter().all(|scheme| theory.contains(&format!(",{scheme},transmit-snr,10,dB,")))
+        );
     }
 }

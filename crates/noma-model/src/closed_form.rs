@@ -107,3 +107,31 @@ pub fn mean_nats(snr: f64) -> f64 {
     }
     exp(x) * sum
 }
+
+/// The integral of a smooth `f` from `low` to `high`, to nine digits or more; `None` if that cannot be reached.
+///
+/// With x = low + (high − low)/(1 + e^(−t)), even steps in t come ever closer to both ends, where the rare events lie. The
+/// trapezoid rule in t then doubles its digits each time that the step is halved.
+pub(crate) fn integral(low: f64, high: f64, f: impl Fn(f64) -> f64) -> Option<f64> {
+    const FIRST: f64 = -80.0;
+    const LENGTH: u32 = 120;
+    if high <= low {
+        return Some(0.0);
+    }
+    let at = |t: f64| {
+        let (before, after) = (1.0 / (1.0 + exp(-t)), 1.0 / (1.0 + exp(t)));
+        f(low + (high - low) * before) * (high - low) * before * after
+    };
+    let mut step = 0.25;
+    let mut nodes = 4 * LENGTH;
+    let mut coarse = step * (0..nodes).map(|node| at(FIRST + step * f64::from(node))).sum::<f64>();
+    for _ in 0..9 {
+        let between: f64 = (0..nodes).map(|node| at(FIRST + step * (f64::from(node) + 0.5))).sum();
+        let fine = 0.5 * (coarse + step * between);
+        if (fine - coarse).abs() <= 1e-9 * fine.abs() {
+            return Some(fine);
+        }
+        (coarse, step, nodes) = (fine, 0.5 * step, 2 * nodes);
+    }
+    None
+}

@@ -12,6 +12,7 @@ mod steady;
 mod store;
 mod summary;
 mod tables;
+mod timing;
 mod trial;
 
 pub use answers::Answers;

@@ -4,6 +4,7 @@ use crate::{
     Error, Scenario, Shard, parallel,
     shard::{lacking, total},
     store::{Entry, Folder, MAX_RECORDS, Manifest, Trials},
+    timing,
     trial::Work,
 };
 use std::{
@@ -78,6 +79,7 @@ pub fn run(
         let audit = trials.audit_watched(&mut || tell(Event::Progress { done: 0 }))?;
         trials.tidy(&audit.damaged)?;
         renew(scenario, &trials, &audit.outdated, threads, &mut tell)?;
+        let has_renewed = !audit.outdated.is_empty();
         let mut held = [audit.sound, audit.outdated].concat();
         held.sort_by_key(|chunk| chunk.start);
         let wanted = options.shard.ranges(entry.spec.trials);
@@ -121,6 +123,10 @@ pub fn run(
         );
         writer.flush()?;
         outcome?;
+        if scenario.spec.timing && options.shard.is_first() {
+            let mut keep_going = || tell(Event::Progress { done: new });
+            timing::update(scenario, folder, has_renewed || new > 0, threads, &mut keep_going)?;
+        }
     }
     Ok(())
 }

@@ -32,6 +32,10 @@ impl Shard {
         Err(Error::setting(format_args!("shard {index}/{count}"), reason))
     }
 
+    pub(crate) fn is_first(self) -> bool {
+        self.index == 0
+    }
+
     /// Every shard of the same cut.
     pub(crate) fn siblings(self) -> impl Iterator<Item = Self> {
         (0..self.count).map(move |index| Self { index, ..self })

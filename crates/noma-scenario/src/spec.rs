@@ -31,6 +31,8 @@ pub struct Spec {
     pub average: Average,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub percentiles: Vec<f64>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub timing: bool,
     pub cell: Map<String, Value>,
     pub channel: Map<String, Value>,
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -18,9 +18,9 @@ pub struct Cell {
     pub(super) candidates: usize,
     pub(super) ranks: Option<Ranks>,
     /// σ² of one subchannel, in W.
-    noise: f64,
+    pub(super) noise: f64,
     /// Each candidate's mean gain, if it is the same in every trial.
-    fixed_means: Vec<f64>,
+    pub(super) fixed_means: Vec<f64>,
 }
 
 impl Cell {

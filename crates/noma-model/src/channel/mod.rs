@@ -3,6 +3,7 @@
 //! A gain is H = 10^(−(path loss + wall loss + shadowing)/10) · fading / σ², with σ² = N0·F·B/N.
 
 mod cell;
+mod distribution;
 mod estimate;
 mod fading;
 pub(crate) mod model;
@@ -10,6 +11,8 @@ mod path_loss;
 mod ranks;
 
 pub use cell::Cell;
+#[doc(hidden)]
+pub use distribution::GainDistribution;
 pub use fading::Fading;
 pub use path_loss::{PathLoss, Urban};
 

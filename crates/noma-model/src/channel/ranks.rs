@@ -29,9 +29,10 @@ impl Cell {
         Ok(self)
     }
 
+    /// Each user's rank, if they are chosen so.
     #[doc(hidden)]
-    pub fn has_ranks(&self) -> bool {
-        self.ranks.is_some()
+    pub fn ranks(&self) -> Option<&[usize]> {
+        self.ranks.as_ref().map(|ranks| &ranks.of_users[..])
     }
 
     /// Whether the gains that the base station knows have the same order in all trials and on all subchannels.
@@ -39,8 +40,8 @@ impl Cell {
     pub fn keeps_order(&self) -> bool {
         match self.statistics() {
             (Fading::None, Some(_)) => true,
-            (Fading::None, None) => self.has_ranks(),
-            _ => self.has_ranks() && self.faded_subchannels() == 1,
+            (Fading::None, None) => self.ranks.is_some(),
+            _ => self.ranks.is_some() && self.faded_subchannels() == 1,
         }
     }
 

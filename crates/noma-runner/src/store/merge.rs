@@ -4,6 +4,7 @@ use super::{Entry, Folder, Manifest, Trials, disk};
 use crate::{
     Error, Shard,
     shard::{lacking, total},
+    timing,
 };
 use std::{fs, ops::Range, path::Path};
 
@@ -51,6 +52,9 @@ pub fn merge(shards: &[impl AsRef<Path>], out: &Path) -> Result<(), Error> {
         let mut superseded = audit.outdated;
         superseded.retain(|old| old.end <= entry.spec.trials && chunks.iter().all(|(new, _)| new != old));
         joined.tidy(&superseded)?;
+        if entry.spec.timing {
+            timing::take_over(&shards, out, &entry.spec.name)?;
+        }
     }
     Ok(())
 }

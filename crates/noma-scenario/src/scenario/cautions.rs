@@ -84,7 +84,7 @@ fn rates_and_split_part(case: &Case) -> Option<&'static str> {
     }
     match (case.settings.decoding_order, case.environment.source.cell()) {
         (DecodingOrder::Gain, Some(cell)) if cell.keeps_order() => None,
-        (DecodingOrder::Gain, Some(cell)) if cell.has_ranks() => {
+        (DecodingOrder::Gain, Some(cell)) if cell.ranks().is_some() => {
             Some("Set channel.flat = true to let the ranks hold on every subchannel")
         }
         (DecodingOrder::Gain, Some(_)) => Some("Set channel.ranks = \"all\" to let both go by rank"),

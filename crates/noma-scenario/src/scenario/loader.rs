@@ -76,6 +76,7 @@ impl Loader {
             metrics: document.top.convert("metrics", |Names(listed)| measures(listed))?,
             average: average(&mut document.top)?,
             percentiles: percentiles(&mut document.top)?,
+            timing: document.top.get("timing")?,
             cell: document.cell.filled,
             channel: document.channel.filled,
             sweep: sweep.as_ref().map(|sweep| sweep.spec.clone()),

@@ -58,9 +58,9 @@ pub(super) fn recorded(spec: &Spec, points: &[Point]) -> Result<Vec<Measure>, (&
         }
         None => {}
     }
-    let kinds = [Metric::Rate, Metric::Outage, Metric::DecodingOutage, Metric::Ber];
-    let kinds =
-        kinds.into_iter().filter(|&kind| whole.iter().any(|metric| metric.for_each_user() == Some(kind)));
+    // The rate comes first, and the others in their usual order.
+    let kinds = [Metric::Rate].into_iter().chain(Metric::known().filter(|&kind| kind != Metric::Rate));
+    let kinds = kinds.filter(|&kind| whole.iter().any(|metric| metric.for_each_user() == Some(kind)));
     let of_users = kinds.flat_map(|kind| (0..users).filter_map(move |user| Measure::of(kind).of_user(user)));
     Ok(whole.iter().copied().map(Measure::of).chain(of_users).collect())
 }

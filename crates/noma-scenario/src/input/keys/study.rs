@@ -24,6 +24,7 @@ pub(super) fn top() -> Vec<Key> {
             .default_in_words("the usual ones")
             .of(Measure::known().map(Measure::name))
             .list(),
+        key("timing", Switch, "Write each scheme's CPU time for a trial to timing.csv").default(false),
         key("average", Text, "The trials that means are taken over")
             .detail("all, each scheme's feasible ones, or those in which every scheme is feasible")
             .default("all".to_owned())
