@@ -48,6 +48,9 @@ impl Steady {
         if environment.estimation_error > 0.0 || settings.objective.form().counts_users() || has_idle_user {
             return None;
         }
+        if !case.has_plain_places() {
+            return None;
+        }
         let problem = Problem::new(Gains::new(1, users, vec![1.0; users]).ok()?, settings.clone()).ok()?;
         let allocation = scheme.steady_allocation(&problem)?;
         let broken = problem.assess(&allocation).ok()?.violations;

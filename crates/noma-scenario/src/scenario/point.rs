@@ -11,7 +11,7 @@ use crate::{
     input::{CellSettings, Section, Weights, check_scheme, read_conventions, read_scheme, read_tolerance},
 };
 use noma_io::Seating;
-use noma_model::Settings;
+use noma_model::{Feature, Settings};
 use noma_solve::{Methods, Scheme};
 use std::sync::Arc;
 
@@ -46,6 +46,16 @@ pub struct Case {
     pub outage_target: Option<f64>,
     /// If its powers are a user's own, and one is set.
     pub tolerance: Option<f64>,
+}
+
+impl Case {
+    /// Whether no setting but the minimum rates asks who has a place, or with what gain. Shortcuts that keep each
+    /// place's power from draw to draw need that, so a new feature has none until it is listed here.
+    pub fn has_plain_places(&self) -> bool {
+        self.settings.features().all(|feature| {
+            matches!(feature, Feature::Weights | Feature::SubchannelBudget | Feature::DecodingOrder)
+        })
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -18,14 +18,14 @@ use std::sync::Arc;
 #[derive(Clone, Debug, PartialEq)]
 #[doc(hidden)]
 pub enum Source {
-    Drawn(Cell),
+    Drawn(Box<Cell>),
     Replayed(Arc<Recorded>),
 }
 
 impl Source {
     pub fn model(&self) -> &dyn ChannelModel {
         match self {
-            Self::Drawn(cell) => cell,
+            Self::Drawn(cell) => cell.as_ref(),
             Self::Replayed(draws) => draws.as_ref(),
         }
     }
@@ -128,7 +128,7 @@ impl ChannelReader<'_> {
             budget = Some(budget_for(snr, &model, settings.bandwidth())?);
             cell.filled.shift_remove("power_budget");
         }
-        Ok(ChannelSettings { source: Source::Drawn(drawn), size, estimation_error, budget })
+        Ok(ChannelSettings { source: Source::Drawn(Box::new(drawn)), size, estimation_error, budget })
     }
 }
 

@@ -42,7 +42,8 @@ impl Layout {
     pub(super) fn new(case: &Case, has_given_clusters: bool) -> Option<Self> {
         let Method::Ours(scheme) = &case.method else { return None };
         let (cell, size) = (case.environment.source.cell(), case.environment.size);
-        if size.0 > 1 && !(has_given_clusters && size.1 <= MAX_USERS) {
+        let has_known_clusters = size.0 == 1 || (has_given_clusters && size.1 <= MAX_USERS);
+        if !(has_known_clusters && case.has_plain_places()) {
             return None;
         }
         let problem = stand_in(case, cell)?;
@@ -51,7 +52,7 @@ impl Layout {
         let is_cognitive = is_rule && scheme.power.name() == "cognitive";
         let allocation = if problem.has_one_pairing() && is_cognitive {
             Allocation::new(problem.clusters(&[[0, 1]]).ok()?, vec![0.0; 2]).ok()?
-        } else if has_given_clusters && is_rule && !problem.limits().has_free_sizes {
+        } else if has_given_clusters && is_rule {
             scheme.allocate(&problem, 0, 0).ok()?.allocation
         } else {
             scheme.steady_allocation(&problem)?
