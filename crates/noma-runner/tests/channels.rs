@@ -69,6 +69,18 @@ fn ranked_users_are_the_candidates_sorted_by_their_total_gain() {
 }
 
 #[test]
+fn weights_by_distance_follow_the_ranked_users() {
+    let text = "trials = 50\nmetrics = ['value', 'rate']\nper_user = 'index'\n\
+                [cell]\nobjective = 'sum-rate'\nmin_rate = 0\nweights = 'distance'\n\
+                [channel]\nfading = 'none'\ndistances = [200, 400, 50, 100]\nranks = [2, 0]\n\
+                [[scheme]]\nname = 'a'\npower = 'equal'";
+    let summary = summarise(&parse(text).unwrap());
+    let [value, far, near] =
+        ["value", "rate_user_0", "rate_user_1"].map(|metric| means(&summary, "a", metric)[0]);
+    assert_near(value, far + near * 50.0 / 200.0, 1e-12);
+}
+
+#[test]
 fn ranks_go_by_the_estimate() {
     // The estimate's power has the mean 1 − σ², and the error adds σ² to the true gain of any rank.
     let all = draws(

@@ -128,3 +128,21 @@ fn oma_has_half_the_time_at_the_whole_power_or_at_half_of_it() {
         assert_mean(&summary, scheme, "sum_rate", known, 1e-9);
     }
 }
+
+#[test]
+fn an_allocation_that_is_kept_between_trials_gives_ranked_users_the_numbers_of_a_fresh_one() {
+    for metrics in ["'decoding_outage'", "['own_rate', 'sinr', 'sinr_db', 'ber', 'feasible']"] {
+        for order in ["gain", "distance", "index"] {
+            // Drawn weights change none of these metrics, but make each trial build its problem anew.
+            let [kept, fresh] = ["", "weights = 'distance'"].map(|weights| {
+                let text = format!(
+                    "trials = 300\nper_user = 'index'\nmetrics = {metrics}\n[cell]\nmin_rate = [3e6, 5e6]\n\
+                     decoding_order = '{order}'\nmodulation = 'bpsk'\n{weights}\n[channel]\nranks = [3, 1]\ncandidates = 4\n\
+                     [sweep]\nparameter = 'snr'\nvalues = [0, 10]\n[[scheme]]\npower = 'fixed'\nsplit = 0.2"
+                );
+                summarise(&parse(&text).unwrap())
+            });
+            assert_eq!(kept.rows(), fresh.rows(), "{metrics}, {order}");
+        }
+    }
+}
