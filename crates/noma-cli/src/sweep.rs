@@ -110,26 +110,28 @@ pub(crate) fn run(scenarios: &[Scenario], out: &Path, shard: Shard, running: &Ru
         say(format_args!("shard {shard} is stored in {}; `noma merge` joins the shards", out.display()));
     } else if running.no_report {
         let summary = Results::open(out)?.write(Vec::new())?;
-        say_notes(&summary.notes);
-        if !running.quiet {
-            say_calls_for_trials(&summary);
-        }
+        say_notes_of(&summary, running.quiet);
     } else {
         report(out, running.quiet)?;
     }
     Ok(())
 }
 
-fn say_calls_for_trials(summary: &Summary) {
+/// What makes a figure misleading is said even to one who asks for quiet.
+fn say_notes_of(summary: &Summary, is_quiet: bool) {
+    say_notes(&summary.notes);
     for study in &summary.studies {
-        study.calls_for_trials.iter().for_each(|call| say(format_args!("note: {}: {call}", study.name)));
+        let advice = if is_quiet { &[] } else { &study.advice[..] };
+        for note in study.warnings().into_iter().chain(advice.iter().map(String::as_str)) {
+            say(format_args!("note: {}: {note}", study.name));
+        }
     }
 }
 
 /// Writes the results of `folder`, and prints the verdicts.
 pub(crate) fn report(folder: &Path, is_quiet: bool) -> Result<()> {
     let summary = noma_report::write(folder)?;
-    say_notes(&summary.notes);
+    say_notes_of(&summary, is_quiet);
     for study in summary.studies.iter().filter(|study| study.is_partial()) {
         say(format_args!(
             "note: {} is partial: {} of {} trials",
@@ -139,7 +141,6 @@ pub(crate) fn report(folder: &Path, is_quiet: bool) -> Result<()> {
     if is_quiet {
         return Ok(());
     }
-    say_calls_for_trials(&summary);
     let mut out = io::stdout().lock();
     let width = summary.studies.iter().map(|study| study.name.chars().count()).max().unwrap_or(0);
     for study in &summary.studies {

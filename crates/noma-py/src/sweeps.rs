@@ -59,6 +59,10 @@ pub(crate) fn run(
     })?;
     warn(py, &summary.notes)?;
     summary.studies.retain(|study| names.contains(&study.name));
+    for study in &summary.studies {
+        let warnings = study.warnings().into_iter().map(|warning| format!("{}: {warning}", study.name));
+        warn(py, &warnings.collect::<Vec<_>>())?;
+    }
     let notes: Vec<String> = summary
         .studies
         .iter()

@@ -1,6 +1,6 @@
 //! What a run folder's trials say.
 
-use crate::store::{Entry, Manifest, Trials};
+use crate::store::{Audit, Entry, Manifest, Trials};
 use noma_scenario::Error;
 use noma_summary::{Gatherer, Row, Study};
 use std::path::Path;
@@ -33,13 +33,36 @@ impl Summary {
     }
 }
 
+/// Shows `gatherer` the trials below `limit` as often as it asks. A run may be under way, so later passes keep to the
+/// trials of the first.
+fn gather(trials: &Trials, limit: u64, gatherer: &mut Gatherer) -> Result<Audit, Error> {
+    let mut count = 0_u64;
+    let audit = trials.for_each(limit, |_, records| {
+        count += u64::from(gatherer.add(records));
+        Ok(())
+    })?;
+    while gatherer.wants_another_pass() {
+        let (mut chunks, mut again) = (audit.sound.iter().peekable(), 0);
+        trials.for_each(limit, |trial, records| {
+            while chunks.next_if(|chunk| chunk.end <= trial).is_some() {}
+            if chunks.peek().is_some_and(|chunk| chunk.contains(&trial)) {
+                again += u64::from(gatherer.add(records));
+            }
+            Ok(())
+        })?;
+        if again != count {
+            return Err(Error::Folder(
+                "the stored trials were replaced while they were read; try again".into(),
+            ));
+        }
+    }
+    Ok(audit)
+}
+
 fn study(folder: &Path, entry: &Entry, notes: &mut Vec<String>) -> Result<Study, Error> {
     let (spec, trials) = (&entry.spec, Trials::new(folder, entry));
     let mut gatherer = Gatherer::of_stored(spec, entry.axis.as_ref(), &entry.remarks, &trials.columns);
-    let left_out = trials.for_each(spec.trials, |_, records| {
-        gatherer.add(records);
-        Ok(())
-    })?;
+    let left_out = gather(&trials, spec.trials, &mut gatherer)?;
     let damaged = left_out.damaged.iter().map(|chunk| trials.path(chunk));
     notes.extend(
         damaged.map(|path| format!("{} is damaged and left out; run again to mend it", path.display())),

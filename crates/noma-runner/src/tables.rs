@@ -4,9 +4,10 @@ use crate::summary::Summary;
 use noma_io::csv_field;
 use noma_summary::Row;
 
-/// The shortest text that reads back as `number`; empty for none.
+/// The shortest text that reads back as `number`; empty for none, and for NaN.
 pub(crate) fn cell(number: Option<f64>) -> String {
     match number {
+        Some(number) if number.is_nan() => String::new(),
         Some(number) if number == 0.0 || (1e-5..1e16).contains(&number.abs()) => number.to_string(),
         Some(number) => format!("{number:e}"),
         None => String::new(),

@@ -36,6 +36,13 @@ impl Axis {
         let (size, prefix) = prefix(x, &self.unit);
         format!("{} {prefix}{}", rounded(x / size), self.unit).trim().into()
     }
+
+    /// The same where nothing else tells what is swept, so that a bare number comes with its key.
+    #[doc(hidden)]
+    pub fn describe(&self, x: f64) -> String {
+        let key = self.parameter.rsplit('.').next().unwrap_or("");
+        if self.unit.is_empty() { format!("{key} = {}", self.show(x)) } else { self.show(x) }
+    }
 }
 
 /// The multiple of `unit` in which `value` reads best, and its SI prefix. Levels and plain numbers have none.
@@ -43,7 +50,7 @@ impl Axis {
 pub fn prefix(value: f64, unit: &str) -> (f64, &'static str) {
     let steps = [(1e9, "G"), (1e6, "M"), (1e3, "k"), (1.0, ""), (1e-3, "m"), (1e-6, "µ"), (1e-9, "n")];
     let steps = &steps[..if unit == "W" { 7 } else { 4 }];
-    let has_prefixes = !matches!(unit, "" | "SI" | "users") && !unit.starts_with("dB");
+    let has_prefixes = !matches!(unit, "" | "SI" | "users" | "linear") && !unit.starts_with("dB");
     steps.iter().copied().find(|step| has_prefixes && value.abs() >= step.0).unwrap_or((1.0, ""))
 }
 

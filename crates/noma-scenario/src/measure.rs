@@ -5,11 +5,14 @@ use noma_model::{MAX_USERS, Metric, Objective};
 use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError};
 
-/// A metric of a summary: one of the model's, the same of one user, or `proven`, which is 1 where a result has a proof.
+/// A metric of a summary: one of the model's, the same of one user, a percentile of either, or `proven`, which is 1 where a
+/// result has a proof.
 #[derive(Clone, Copy, Debug, Eq)]
 pub struct Measure {
     metric: Option<Metric>,
     user: Option<usize>,
+    /// The bits of a number from 0 to 100.
+    percent: Option<u64>,
     name: &'static str,
     label: &'static str,
     unit: &'static str,
@@ -17,11 +20,11 @@ pub struct Measure {
 
 impl PartialEq for Measure {
     fn eq(&self, other: &Self) -> bool {
-        (self.metric, self.user) == (other.metric, other.user)
+        (self.metric, self.user, self.percent) == (other.metric, other.user, other.percent)
     }
 }
 
-/// `text`, kept for good. There are only so many users, so only so many texts.
+/// `text`, kept for good. There are only so many users and percentiles, so only so many texts.
 fn kept(text: String) -> &'static str {
     static ALL: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
     let mut all = ALL.lock().unwrap_or_else(PoisonError::into_inner);
@@ -56,8 +59,14 @@ impl Measure {
 
 #[doc(hidden)]
 impl Measure {
-    pub const PROVEN: Self =
-        Self { metric: None, user: None, name: "proven", label: "Share of proven results", unit: "" };
+    pub const PROVEN: Self = Self {
+        metric: None,
+        user: None,
+        percent: None,
+        name: "proven",
+        label: "Share of proven results",
+        unit: "",
+    };
 
     /// Every measure that is not of one user.
     pub fn known() -> impl Iterator<Item = Self> {
@@ -66,28 +75,51 @@ impl Measure {
 
     pub fn of(metric: Metric) -> Self {
         let (label, unit) = metric.label_and_unit();
-        Self { metric: Some(metric), user: None, name: metric.name(), label, unit }
+        Self { metric: Some(metric), user: None, percent: None, name: metric.name(), label, unit }
     }
 
     /// The same of one `user`, if users have it.
     pub fn of_user(self, user: usize) -> Option<Self> {
-        self.metric.filter(|&metric| {
-            metric.for_each_user() == Some(metric) && self.user.is_none() && user < MAX_USERS
-        })?;
+        if !self.is_of_users() || self.percent.is_some() || user >= MAX_USERS {
+            return None;
+        }
         let (name, label) = (format!("{}_user_{user}", self.name), format!("{}, user {user}", self.label));
         Some(Self { user: Some(user), name: kept(name), label: kept(label), ..self })
     }
 
+    /// A percentile of it, such as `sum_rate_p5`.
+    pub fn percentile(self, percent: f64) -> Self {
+        let number = percent.to_string();
+        let ending = match number.as_bytes() {
+            [.., b'1' | b'.', _] => "th",
+            [.., b'1'] => "st",
+            [.., b'2'] => "nd",
+            [.., b'3'] => "rd",
+            _ => "th",
+        };
+        let (name, label) =
+            (format!("{}_p{number}", self.name), format!("{}, {number}{ending} percentile", self.label));
+        Self { percent: Some(percent.to_bits()), name: kept(name), label: kept(label), ..self }
+    }
+
+    /// What single trials give of it: itself, unless it is a percentile.
+    pub fn in_trials(self) -> Self {
+        let (Some(metric), Some(_)) = (self.metric, self.percent) else { return self };
+        let whole = Self::of(metric);
+        self.user.and_then(|user| whole.of_user(user)).unwrap_or(whole)
+    }
+
     /// `value` in the words of the objective, if the `schemes` of `spec` have the same one.
     pub fn in_terms_of<'a>(self, spec: &Spec, schemes: impl Iterator<Item = &'a String>) -> Self {
+        if self.metric != Some(Metric::Value) {
+            return self;
+        }
         let names = spec.scheme_names();
         let objective =
             |name: &String| spec.scheme[names.iter().position(|own| own == name)?].get("objective")?.as_str();
         let objectives: Vec<_> = schemes.map(objective).collect();
         let is_shared = |one: &&Objective| objectives.iter().all(|&own| own == Some(one.name()));
-        let Some(&objective) =
-            Objective::ALL.iter().find(is_shared).filter(|_| self.metric == Some(Metric::Value))
-        else {
+        let Some(&objective) = Objective::ALL.iter().find(is_shared) else {
             return self;
         };
         let label = match Metric::of_objective(objective).label_and_unit().0 {
@@ -95,7 +127,8 @@ impl Measure {
             label if spec.cell.contains_key("weights") => kept(format!("Weighted {}", label.to_lowercase())),
             label => label,
         };
-        Self { label, unit: objective.unit(), ..self }
+        let worded = Self { label, unit: objective.unit(), ..self.in_trials() };
+        self.percent().map_or(worded, |percent| worded.percentile(percent))
     }
 
     pub fn named(name: &str) -> Result<Self, String> {
@@ -107,8 +140,22 @@ impl Measure {
             };
         let all: Vec<_> = Self::known().collect();
         let whole = all[pick(kind, &all.iter().map(|measure| measure.name).collect::<Vec<_>>())?];
-        user.map_or(Some(whole), |user| whole.of_user(user))
-            .ok_or_else(|| format!("there is no {name}; each user has rate, outage, decoding_outage and ber"))
+        user.map_or(Some(whole), |user| whole.of_user(user)).ok_or_else(|| {
+            let kinds: Vec<_> = all.iter().filter(|kind| kind.is_of_users()).map(|kind| kind.name).collect();
+            format!("there is no {name}; each user has {}", kinds.join(", "))
+        })
+    }
+
+    /// The same, which also takes a name such as `rate_p5`.
+    pub fn or_percentile(name: &str) -> Result<Self, String> {
+        let lower = name.trim().to_lowercase();
+        let parts = lower.rsplit_once("_p").and_then(|(kind, percent)| Some((kind, percent.parse().ok()?)));
+        let Some((kind, percent)) = parts else { return Self::named(name) };
+        let measure = Self::named(kind)?;
+        if !measure.has_distribution() {
+            return Err(format!("{} counts events, so it has no percentiles", measure.name));
+        }
+        Ok(measure.percentile(percent))
     }
 
     /// `None` for `proven`.
@@ -118,6 +165,31 @@ impl Measure {
 
     pub fn user(self) -> Option<usize> {
         self.user
+    }
+
+    pub fn percent(self) -> Option<f64> {
+        self.percent.map(f64::from_bits)
+    }
+
+    /// Whether each user has such a value, and this is of all of them.
+    pub fn is_of_users(self) -> bool {
+        self.user.is_none() && self.metric.is_some_and(|metric| metric.for_each_user() == Some(metric))
+    }
+
+    /// Whether it tells how often something fails or succeeds, so that no trial may be left out of it.
+    pub fn counts_events(self) -> bool {
+        matches!(self.metric, None | Some(Metric::Feasible | Metric::Outage | Metric::DecodingOutage))
+    }
+
+    /// Whether it has percentiles.
+    pub fn has_distribution(self) -> bool {
+        !self.counts_events()
+    }
+
+    /// Whether it can be negative in a run of `spec`.
+    pub fn is_signed(self, spec: &Spec) -> bool {
+        let is_priced = spec.scheme.iter().any(|own| own.get("objective") == Some(&"priced-rate".into()));
+        self.unit == "dB" || (self.metric == Some(Metric::Value) && is_priced)
     }
 
     /// Whether sending nothing gives a value that a reader would not expect of a failed trial, such as the

@@ -116,6 +116,9 @@ pub struct Remarks {
     /// What a reader of the results must know.
     pub notes: Vec<String>,
     pub theory: Vec<Theory>,
+    /// In Hz, of each point's schemes in turn, if a plot is per Hz.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub bandwidths: Vec<f64>,
 }
 
 /// A closed form of one scheme's measure.

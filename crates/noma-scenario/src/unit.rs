@@ -1,11 +1,27 @@
 //! The unit in which a plot shows a metric.
 
-const PREFIXES: [(&str, f64); 8] =
-    [("", 1.0), ("k", 1e3), ("M", 1e6), ("G", 1e9), ("m", 1e-3), ("µ", 1e-6), ("u", 1e-6), ("n", 1e-9)];
+const PREFIXES: [(&str, f64); 9] = [
+    ("", 1.0),
+    ("k", 1e3),
+    ("M", 1e6),
+    ("G", 1e9),
+    ("m", 1e-3),
+    ("\u{b5}", 1e-6),
+    ("\u{3bc}", 1e-6),
+    ("u", 1e-6),
+    ("n", 1e-9),
+];
+
+#[derive(Clone, Debug, PartialEq)]
+#[doc(hidden)]
+pub struct Unit {
+    /// As the user wrote it.
+    pub name: String,
+    form: Form,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[doc(hidden)]
-pub enum Unit {
+enum Form {
     /// So many of the SI unit.
     Multiple(f64),
     /// The same for each Hz of the whole band.
@@ -15,40 +31,66 @@ pub enum Unit {
 }
 
 impl Unit {
-    /// The unit `name` for a metric that is measured in `si`, or which units would fit.
+    /// The unit `name` for a quantity that is measured in `si`, or which units would fit.
     pub fn named(name: &str, si: &str) -> Result<Self, &'static str> {
-        let name = name.replace("bps", "bit/s").replace("bits", "bit");
-        // Bits have no fractions.
-        let prefixes = if si == "W" { &PREFIXES[..] } else { &PREFIXES[..4] };
+        let spelled = name.trim().replace("bits", "bit").replace("bps", "bit/s").replace("b/", "bit/");
+        // Bits have no fractions, so that "mbit/s" is never taken at its word.
+        let prefixes = if si.starts_with("bit") { &PREFIXES[..4] } else { &PREFIXES[..] };
         let size = |name: &str| {
             let prefix = name.strip_suffix(si)?;
             Some(prefixes.iter().find(|known| known.0 == prefix)?.1)
         };
-        let of_bits = match name.strip_suffix("/Hz") {
-            Some(name) => size(name).map(Self::PerHertz),
-            None => size(&name).map(Self::Multiple),
+        let of_bits = match spelled.strip_suffix("/Hz") {
+            Some(name) => size(name).map(Form::PerHertz),
+            None => size(&spelled).map(Form::Multiple),
         };
-        match (si, name.as_str()) {
+        let form = match (si, spelled.as_str()) {
             ("bit/s", _) => of_bits.ok_or("bit/s, kbit/s, Mbit/s, Gbit/s or bit/s/Hz"),
             ("bit/J", _) => of_bits.ok_or("bit/J, kbit/J, Mbit/J, Gbit/J or bit/J/Hz"),
-            ("W", "dBm") => Ok(Self::Level(1e-3)),
-            ("W", "dBW") | ("linear", "dB") => Ok(Self::Level(1.0)),
-            ("W", name) => size(name).map(Self::Multiple).ok_or("W, mW, µW, dBm or dBW"),
-            ("", "%") => Ok(Self::Multiple(0.01)),
-            ("", _) => Err("%"),
+            ("W", "dBm") => Ok(Form::Level(1e-3)),
+            ("W", "dBW") | ("linear", "dB") => Ok(Form::Level(1.0)),
+            ("W", name) => size(name).map(Form::Multiple).ok_or("W, mW, µW, dBm or dBW"),
+            ("Hz" | "m", name) => size(name).map(Form::Multiple).ok_or("a multiple of its unit"),
+            ("", "%") => Ok(Form::Multiple(0.01)),
+            ("", _) => Err("only %"),
             ("SI", _) => Err("a unit only where all its schemes have one objective"),
-            (si, name) if si == name => Ok(Self::Multiple(1.0)),
+            (si, name) if si == name => Ok(Form::Multiple(1.0)),
             ("linear", _) => Err("linear or dB"),
             _ => Err("only its own unit"),
-        }
+        }?;
+        Ok(Self { name: name.trim().into(), form })
+    }
+
+    /// The unit in the last brackets of `label`, as in "Sum rate (Mbit/s)", if it fits `si`.
+    pub fn in_label(label: &str, si: &str) -> Option<Self> {
+        let (_, rest) = label.rsplit_once(['(', '['])?;
+        Self::named(rest.split_once([')', ']'])?.0, si).ok()
     }
 
     /// An SI `value` in this unit, in a band of `bandwidth` Hz. The level of nothing is −∞.
-    pub fn convert(self, value: f64, bandwidth: f64) -> f64 {
-        match self {
-            Self::Multiple(size) => value / size,
-            Self::PerHertz(size) => value / size / bandwidth,
-            Self::Level(size) => 10.0 * libm::log10(value.max(0.0) / size),
+    pub fn convert(&self, value: f64, bandwidth: f64) -> f64 {
+        match self.form {
+            Form::Multiple(size) => value / size,
+            Form::PerHertz(size) => value / size / bandwidth,
+            Form::Level(size) => 10.0 * libm::log10(value.max(0.0) / size),
         }
+    }
+
+    /// How many of the SI unit it is, if it is a plain multiple.
+    pub fn multiple(&self) -> Option<f64> {
+        if let Form::Multiple(size) = self.form { Some(size) } else { None }
+    }
+
+    pub fn is_level(&self) -> bool {
+        matches!(self.form, Form::Level(_))
+    }
+
+    pub(crate) fn is_per_hertz(&self) -> bool {
+        matches!(self.form, Form::PerHertz(_))
+    }
+
+    /// Whether both give the same numbers, however they are spelled.
+    pub(crate) fn is_same(&self, other: &Self) -> bool {
+        self.form == other.form
     }
 }

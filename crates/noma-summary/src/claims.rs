@@ -5,9 +5,11 @@
 //! do not add up.
 
 use crate::columns::{Column, Columns};
+use crate::paired::Paired;
 use crate::rare;
-use crate::stats::{ALPHA, Moments, Paired, Quantiles, wilson};
-use crate::study::{Judgement, Verdict};
+use crate::stats::{ALPHA, Confidence, wilson};
+use crate::study::{Judgement, Study, Verdict};
+use crate::used::Used;
 use noma_scenario::internal::{Claim, Relation, Spec, prefix};
 use noma_scenario::{Axis, Measure};
 
@@ -103,36 +105,31 @@ impl<'a> Inquiry<'a> {
         cell.point * self.schemes.len() + cell.scheme
     }
 
-    pub(crate) fn add<'b>(&mut self, record: impl Fn(usize) -> &'b [f64]) {
+    pub(crate) fn add(&mut self, trial: &Used) {
         let (Some(column), schemes) = (self.column, self.schemes.len()) else { return };
         for Comparison { cells, paired } in &mut self.comparisons {
-            let [a, b] = cells.map(|cell| column.of(record(cell.point * schemes + cell.scheme)));
+            let [a, b] = cells.map(|cell| trial.get(cell.point * schemes + cell.scheme, column));
             paired.add(a, b);
         }
     }
 
-    /// `moments` gives every column of every cell, over `count` trials.
-    pub(crate) fn judge(
-        &self,
-        moments: impl Fn(usize, Column) -> Moments,
-        was_silent: &[bool],
-        count: u64,
-    ) -> Judgement {
-        let mean =
-            |cell: Cell| self.column.map_or(f64::NAN, |column| moments(self.index(cell), column).mean());
+    pub(crate) fn judge(&self, study: &Study, was_silent: &[bool]) -> Judgement {
+        let (count, mean) =
+            (study.trials, |cell: Cell| Some(study.estimate(self.index(cell), self.measure)?.mean));
         let tests = if self.claim.share.is_some() { self.cells.len() } else { self.comparisons.len() };
-        let [plain, strict] = [1, tests.max(1)].map(|tests| Quantiles::new(ALPHA / tests as f64, count));
+        let [plain, strict] = [1, tests.max(1)].map(|tests| Confidence::new(ALPHA / tests as f64));
         let mut sentences = None;
         let (verdict, mut evidence) = match self.claim.share {
             _ if tests == 0 => (Verdict::Inconclusive, "the sweep lacks the points to judge it".into()),
             _ if self.column.is_none() => (Verdict::Inconclusive, "its metric is not stored".into()),
             _ if count == 0 => (Verdict::Inconclusive, "no trial is stored yet".into()),
-            Some(share) => self.judge_shares(share, count as f64, mean, [plain.normal, strict.normal]),
-            None if self.claim.relation == Relation::PeakAt => {
-                self.judge_peaks(mean, [plain.student, strict.student])
+            Some(share) => {
+                let quantiles = [&plain, &strict].map(|confidence| confidence.at(count as f64).normal);
+                self.judge_shares(share, count as f64, |cell| mean(cell).unwrap_or(0.0), quantiles)
             }
+            None if self.claim.relation == Relation::PeakAt => self.judge_peaks(mean, [&plain, &strict]),
             None => {
-                let (verdict, [evidence, in_words]) = self.judge_differences([plain.student, strict.student]);
+                let (verdict, [evidence, in_words]) = self.judge_differences([&plain, &strict]);
                 sentences = Some(in_words);
                 (verdict, evidence)
             }
@@ -142,7 +139,10 @@ impl<'a> Inquiry<'a> {
         if let Some(rest) = explanation.strip_prefix("the ") {
             explanation = format!("The {rest}");
         }
-        if self.measure.is_swayed_by_silence() && compared.any(|cell| was_silent[self.index(cell)]) {
+        if !study.average.is_all() && !self.measure.counts_events() {
+            evidence += "; this counts only feasible trials";
+            explanation += " This counts only feasible trials.";
+        } else if self.measure.is_swayed_by_silence() && compared.any(|cell| was_silent[self.index(cell)]) {
             evidence += "; this counts infeasible trials, in which nothing is sent";
             explanation += " This counts infeasible trials, in which nothing is sent.";
         }
@@ -159,7 +159,7 @@ impl<'a> Inquiry<'a> {
     }
 
     /// The evidence comes in brief, and as sentences.
-    fn judge_differences(&self, [plain, strict]: [f64; 2]) -> (Verdict, [String; 2]) {
+    fn judge_differences(&self, [plain, strict]: [&Confidence; 2]) -> (Verdict, [String; 2]) {
         let needed: Vec<&Comparison> = match self.ends.is_empty() {
             true => self.comparisons.iter().collect(),
             false => self.ends.iter().map(|&index| &self.comparisons[index]).collect(),
@@ -171,15 +171,17 @@ impl<'a> Inquiry<'a> {
             (true, false) => (Verdict::Inconclusive, open, needed.len(), "are not significant"),
             (true, true) => (Verdict::Holds, needed.clone(), needed.len(), "agree"),
         };
-        let worst =
-            shown.iter().min_by(|a, b| a.paired.difference.mean().total_cmp(&b.paired.difference.mean()));
+        let margin = |test: &Comparison| test.paired.difference().unwrap_or(f64::MIN);
+        let worst = shown.iter().min_by(|a, b| margin(a).total_cmp(&margin(b)));
         let evidence = worst.map_or(String::new(), |test| {
             let [a, b] = test.cells.map(|cell| self.name(cell));
-            let unit = self.measure.unit();
+            let (unit, Some(difference)) = (self.measure.unit(), test.paired.difference()) else {
+                return format!("{a} or {b} has no mean");
+            };
             let interval = (test.paired.interval(plain)).map_or(String::new(), |(low, high)| {
                 format!(" (95%: {} to {})", brief(low, unit), brief(high, unit))
             });
-            format!("{a} minus {b} is {}{interval}", brief(test.paired.difference.mean(), unit))
+            format!("{a} minus {b} is {}{interval}", brief(difference, unit))
         });
         let sentence = worst.map_or(String::new(), |test| self.in_words(test, plain));
         if all == 1 {
@@ -195,7 +197,7 @@ impl<'a> Inquiry<'a> {
         )
     }
 
-    fn in_words(&self, test: &Comparison, quantile: f64) -> String {
+    fn in_words(&self, test: &Comparison, confidence: &Confidence) -> String {
         let name = |cell: Cell| match self.axis.filter(|axis| axis.unit.is_empty()) {
             Some(axis) => format!(
                 "{} ({}: {})",
@@ -205,36 +207,40 @@ impl<'a> Inquiry<'a> {
             ),
             None => self.name(cell),
         };
-        let ([a, b], unit, difference) =
-            (test.cells.map(name), self.measure.unit(), test.paired.difference.mean());
-        let what = self.measure.label().to_lowercase().replace("jain", "Jain");
+        let ([a, b], unit) = (test.cells.map(name), self.measure.unit());
+        let Some(difference) = test.paired.difference() else { return format!("{a} or {b} has no mean") };
+        let what = self.measure.label().to_lowercase().replace("jain", "Jain").replace("sinr", "SINR");
         let what = what.split_once(", ").map_or(what.clone(), |(what, aside)| format!("{what} ({aside})"));
         if difference == 0.0 {
             return format!("{a} and {b} have the same {what}");
         }
-        let margin = test.paired.interval(quantile).map(|(_, high)| brief(high - difference, unit));
+        let margin = test.paired.interval(confidence).map(|(_, high)| brief(high - difference, unit));
         let margin = margin.map_or(String::new(), |margin| format!(", give or take {margin}"));
         let side = if difference > 0.0 { "higher" } else { "lower" };
         format!("{a} has a {side} {what} than {b}, by {}{margin}", brief(difference.abs(), unit))
     }
 
     /// A peak holds if a point in its window beats all outside, and fails if one outside beats all in it.
-    fn judge_peaks(&self, mean: impl Fn(Cell) -> f64, [plain, strict]: [f64; 2]) -> (Verdict, String) {
+    fn judge_peaks(
+        &self,
+        mean: impl Fn(Cell) -> Option<f64>,
+        [plain, strict]: [&Confidence; 2],
+    ) -> (Verdict, String) {
         let judge = |cells: &[Cell]| {
-            let wins = |side: usize, quantile, sign| {
+            let wins = |side: usize, confidence, sign| {
                 cells.iter().any(|&cell| {
                     let mut tests =
                         self.comparisons.iter().filter(|test| test.cells[side] == cell).peekable();
-                    tests.peek().is_some() && tests.all(|test| test.paired.sign(quantile) == sign)
+                    tests.peek().is_some() && tests.all(|test| test.paired.sign(confidence) == sign)
                 })
             };
-            let top =
-                cells.iter().copied().rev().max_by(|&a, &b| mean(a).total_cmp(&mean(b))).unwrap_or(cells[0]);
-            let evidence = format!(
-                "the highest mean is {}, of {}",
-                brief(mean(top), self.measure.unit()),
-                self.name(top)
-            );
+            let means = cells.iter().rev().filter_map(|&cell| Some((cell, mean(cell)?)));
+            let evidence = match means.max_by(|a, b| a.1.total_cmp(&b.1)) {
+                Some((top, mean)) => {
+                    format!("the highest mean is {}, of {}", brief(mean, self.measure.unit()), self.name(top))
+                }
+                None => format!("{} has no mean", self.schemes[cells[0].scheme]),
+            };
             (Verdict::of(wins(0, plain, 1), wins(1, strict, -1)), evidence)
         };
         worst(self.cells.chunk_by(|a, b| a.scheme == b.scheme).map(judge).collect())

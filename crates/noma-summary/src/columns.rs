@@ -75,6 +75,13 @@ impl Columns {
         self.measures().find(|&(own, _)| own == measure).map(|(_, column)| column)
     }
 
+    /// Each user's own `measure`, as far as the records hold it.
+    pub(crate) fn of_users(&self, measure: Measure) -> impl Iterator<Item = (Measure, Column)> {
+        let is_pool = measure.is_of_users() && measure.percent().is_none();
+        self.measures()
+            .filter(move |(own, _)| is_pool && own.metric() == measure.metric() && own.user().is_some())
+    }
+
     pub(crate) fn measures(&self) -> impl Iterator<Item = (Measure, Column)> {
         self.0.iter().copied().zip((1..).map(Column)).chain([(Measure::PROVEN, Column(0))])
     }

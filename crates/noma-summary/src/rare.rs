@@ -21,25 +21,17 @@ pub(crate) fn reach(spec: &Spec, axis: Option<&Axis>, measure: Measure, point: u
 
 /// Whether the measure may sit at a minimum rate or a ceiling in nearly all trials, and be 0 in a deep fade.
 pub(crate) fn may_vanish(spec: &Spec, measure: Measure) -> bool {
-    has_random_gains(spec)
-        && matches!(
-            measure.metric(),
-            Some(
-                Metric::Rate
-                    | Metric::SumRate
-                    | Metric::MinRate
-                    | Metric::JainUser
-                    | Metric::JainSubchannel
-                    | Metric::TotalPower
-            )
-        )
+    let is_rate = measure.unit() == "bit/s" && measure.metric() != Some(Metric::Value);
+    let is_capped =
+        matches!(measure.metric(), Some(Metric::JainUser | Metric::JainSubchannel | Metric::TotalPower));
+    has_random_gains(spec) && (is_rate || is_capped)
 }
 
 fn has_random_gains(spec: &Spec) -> bool {
-    let text = |key: &str| spec.channel.get(key).and_then(Value::as_str);
-    text("fading") != Some("none")
-        || !spec.channel.contains_key("distances")
-        || text("shadowing") != Some("0 dB")
+    let (channel, text) = (&spec.channel, |key: &str| spec.channel.get(key).and_then(Value::as_str));
+    let has_fixed_means = channel.contains_key("mean_gains")
+        || (channel.contains_key("distances") && text("shadowing") == Some("0 dB"));
+    text("fading") != Some("none") || !has_fixed_means
 }
 
 /// The users at `point`, or 1 where the settings do not say.

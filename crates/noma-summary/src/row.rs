@@ -1,6 +1,6 @@
 //! A study as rows of a table.
 
-use crate::study::{Estimate, Study};
+use crate::study::{Curve, Estimate, Panel, Study};
 use noma_scenario::Measure;
 use serde::Serialize;
 
@@ -20,7 +20,7 @@ pub struct Row<'a> {
     pub unit: &'a str,
     /// What is measured.
     pub metric: &'a str,
-    /// Its mean, in SI.
+    /// Its mean in SI, or the percentile that `metric` names. It is NaN where `average` leaves no trial.
     pub mean: f64,
     /// The lower end of its 95% interval, which one trial alone may not give.
     pub ci_low: Option<f64>,
@@ -44,7 +44,7 @@ impl Study {
             mean: estimate.mean,
             ci_low,
             ci_high,
-            trials: self.trials,
+            trials: estimate.trials,
         }
     }
 
@@ -53,10 +53,38 @@ impl Study {
         let mut rows = Vec::new();
         for (index, scheme) in self.schemes.iter().enumerate() {
             for (point, cell) in self.estimates.iter().skip(index).step_by(self.schemes.len()).enumerate() {
-                rows.extend(cell.iter().map(|&(measure, mean)| self.row(scheme, point, measure, mean)));
+                for (&measure, estimate) in self.measures.iter().zip(cell) {
+                    let nothing = Estimate { mean: f64::NAN, interval: None, trials: 0 };
+                    rows.push(self.row(scheme, point, measure, estimate.unwrap_or(nothing)));
+                }
             }
         }
         rows
+    }
+
+    /// The same numbers with a panel for each measure, in the unit of a plot that draws it.
+    #[doc(hidden)]
+    pub fn table(&self) -> Vec<Panel> {
+        let drawn = self.figures.iter().flat_map(|figure| &figure.panels);
+        let drawn: Vec<_> = drawn.filter(|panel| panel.relative_to.is_none()).collect();
+        let panel = |(place, &measure): (usize, &Measure)| {
+            let curve = |scheme: usize| {
+                let cells = self.estimates.iter().skip(scheme).step_by(self.schemes.len());
+                Curve { estimates: cells.map(|cell| cell[place]).collect(), ..self.blank_curve(scheme) }
+            };
+            let is_alike =
+                |other: Measure| other.metric() == measure.metric() && other.unit() == measure.unit();
+            Panel {
+                measure,
+                relative_to: None,
+                is_log: false,
+                counts_silence: false,
+                curves: (0..self.schemes.len()).map(curve).collect(),
+                formulas: Vec::new(),
+                unit: drawn.iter().filter(|own| is_alike(own.measure)).find_map(|own| own.unit.clone()),
+            }
+        };
+        self.measures.iter().enumerate().map(panel).collect()
     }
 
     /// Its lines of theory.csv, in which each mean is that of a closed form.
@@ -70,7 +98,12 @@ impl Study {
                 continue;
             };
             let row = |(point, mean): (usize, &Option<f64>)| {
-                Some(self.row(scheme, point, measure, Estimate { mean: (*mean)?, interval: None }))
+                Some(self.row(
+                    scheme,
+                    point,
+                    measure,
+                    Estimate { mean: (*mean)?, interval: None, trials: self.trials },
+                ))
             };
             rows.extend(theory.values.iter().enumerate().filter_map(row));
         }

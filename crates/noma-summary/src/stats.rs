@@ -3,13 +3,11 @@
 use crate::study::Estimate;
 use noma_model::internal::gamma_cdf;
 use noma_scenario::Measure;
+use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::f64::consts::{FRAC_2_PI, SQRT_2};
 
 pub(crate) const ALPHA: f64 = 0.05;
-/// Paired values this close, relatively, differ only by rounding.
-const TIE: f64 = 1e-9;
-/// Six differences of one sign are the fewest that a sign test at 5% can call real.
-const FEWEST_DIFFERENCES: u64 = 6;
 
 /// From so many trials on, rare events are about Poisson.
 const POISSON_TRIALS: f64 = 30.0;
@@ -29,6 +27,21 @@ pub(crate) struct Moments {
 }
 
 impl Moments {
+    /// Those of `count` values with this `mean` and these squared deviations.
+    pub(crate) fn of(count: f64, mean: f64, squares: f64) -> Self {
+        Self { count, sum: count * mean, lost: 0.0, center: mean, squares }
+    }
+
+    /// Those of both series together.
+    pub(crate) fn joined(self, other: Self) -> Self {
+        if self.count == 0.0 || other.count == 0.0 {
+            return if self.count == 0.0 { other } else { self };
+        }
+        let (count, step) = (self.count + other.count, other.mean() - self.mean());
+        let between = step * step * self.count * other.count / count;
+        Self::of(count, self.mean() + step * other.count / count, self.squares + other.squares + between)
+    }
+
     pub(crate) fn add(&mut self, value: f64) {
         self.count += 1.0;
         let (before, term) = (self.sum, value + self.lost);
@@ -44,11 +57,18 @@ impl Moments {
     }
 
     /// The variance of the mean.
-    fn spread(&self) -> f64 {
+    pub(crate) fn spread(&self) -> f64 {
         self.squares / (self.count * (self.count - 1.0))
     }
 
-    /// The mean with its interval. `quantiles` must be those of this count. One rare trial may lie `reach` above the others,
+    /// The mean with Student's interval, for a measure that may be negative.
+    pub(crate) fn signed_estimate(&self, quantiles: Quantiles) -> Estimate {
+        let (mean, half) = (self.mean(), quantiles.student * self.spread().sqrt());
+        let interval = (self.count > 1.0).then_some((mean - half, mean + half));
+        Estimate { mean, interval, trials: self.count as u64 }
+    }
+
+    /// The mean of any other measure, with its interval. `quantiles` must be those of this count. One rare trial may lie `reach` above the others,
     /// and if the measure `may_vanish`, at 0.
     pub(crate) fn estimate(
         &self,
@@ -81,7 +101,7 @@ impl Moments {
                 true => (low.min(mean), high.max(mean)),
                 false => (low.min(least_low), high.max(least_high).min(most).max(mean)),
             };
-        Estimate { mean, interval: interval.map(widen) }
+        Estimate { mean, interval: interval.map(widen), trials: self.count as u64 }
     }
 
     /// The 95% interval if the mean is a share of so many `tosses`.
@@ -105,7 +125,7 @@ impl Moments {
 }
 
 /// The share of all trials that `count` of them may well have missed altogether: Wilson's upper end for no event.
-fn unseen(count: f64, quantile: f64) -> f64 {
+pub(crate) fn unseen(count: f64, quantile: f64) -> f64 {
     quantile * quantile / (count + quantile * quantile)
 }
 
@@ -118,60 +138,23 @@ pub(crate) fn wilson(share: f64, count: f64, quantile: f64) -> (f64, f64) {
     (low, if share >= 1.0 { 1.0 } else { (far(share) / (1.0 + pull)).min(1.0) })
 }
 
-/// Two series over the same trials: their difference, and the second as a base.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Paired {
-    pub(crate) difference: Moments,
-    base: Moments,
-    products: f64,
-    untied: u64,
-    /// How far one rare trial may lie above the others, in either series.
-    reach: f64,
+/// The [`Quantiles`] of one chance of missing. Finding them is slow, so those of each count are kept.
+pub(crate) struct Confidence {
+    alpha: f64,
+    known: RefCell<BTreeMap<u64, Quantiles>>,
 }
 
-impl Paired {
-    pub(crate) fn new(reach: f64) -> Self {
-        Self { reach, ..Self::default() }
+impl Confidence {
+    pub(crate) fn new(alpha: f64) -> Self {
+        Self { alpha, known: RefCell::default() }
     }
 
-    pub(crate) fn add(&mut self, value: f64, base: f64) {
-        let is_tie = (value - base).abs() <= TIE * value.abs().max(base.abs());
-        let difference = if is_tie { 0.0 } else { value - base };
-        self.untied += u64::from(!is_tie);
-        let step = difference - self.difference.center;
-        self.difference.add(difference);
-        self.base.add(base);
-        self.products += step * (base - self.base.center);
-    }
-
-    /// The interval of the mean difference at this `quantile`.
-    pub(crate) fn interval(&self, quantile: f64) -> Option<(f64, f64)> {
-        let half = quantile * self.difference.spread().sqrt();
-        let half = half.max(self.reach * unseen(self.difference.count, quantile));
-        (self.difference.count > 1.0).then(|| (self.difference.mean() - half, self.difference.mean() + half))
-    }
-
-    /// The sign of the mean difference where its interval excludes 0, else 0. A handful of events among ties
-    /// shows nothing, whatever their t value.
-    pub(crate) fn sign(&self, quantile: f64) -> i8 {
-        let all_differ = self.untied as f64 == self.difference.count && self.difference.squares > 0.0;
-        match self.interval(quantile).filter(|_| self.untied >= FEWEST_DIFFERENCES || all_differ) {
-            Some((low, high)) => i8::from(low > 0.0) - i8::from(high < 0.0),
-            None => 0,
-        }
-    }
-
-    /// The ratio of the two means, with its interval by the delta method.
-    pub(crate) fn ratio(&self, quantile: f64) -> Option<Estimate> {
-        let (count, base) = (self.base.count, self.base.mean());
-        let excess = Some(self.difference.mean() / base).filter(|excess| excess.is_finite())?;
-        let squares =
-            self.difference.squares - 2.0 * excess * self.products + excess * excess * self.base.squares;
-        let half = quantile * (squares.max(0.0) / (count * (count - 1.0))).sqrt() / base;
-        let mean = (1.0 + excess).max(0.0);
-        let missed = self.reach * unseen(count, quantile) / base;
-        let (low, high) = ((mean - half).min(mean / (1.0 + missed)), mean + half.max(missed));
-        Some(Estimate { mean, interval: half.is_finite().then_some((low.max(0.0), high)) })
+    pub(crate) fn at(&self, count: f64) -> Quantiles {
+        *self
+            .known
+            .borrow_mut()
+            .entry(count as u64)
+            .or_insert_with(|| Quantiles::new(self.alpha, count as u64))
     }
 }
 

@@ -1,6 +1,7 @@
 //! What one scenario's trials say: means with intervals, the curves of each figure, and verdicts.
 
-use noma_scenario::{Axis, Measure, internal::Theory};
+use noma_scenario::internal::{Average, Plot, Theory, Unit};
+use noma_scenario::{Axis, Measure};
 use serde::Serialize;
 
 /// The results of one scenario.
@@ -31,13 +32,19 @@ pub struct Study {
     pub settings: String,
     /// What a reader of these results must know.
     pub notes: Vec<String>,
-    /// Those of the notes that ask for more trials.
+    /// Those of the notes that only the trials could tell, such as a call for more of them.
     #[doc(hidden)]
-    pub calls_for_trials: Vec<String>,
+    pub advice: Vec<String>,
+    #[doc(hidden)]
+    pub average: Average,
     pub(crate) schemes: Vec<String>,
     pub(crate) theory: Vec<Theory>,
-    /// Every measure of each point's schemes in turn; empty without trials.
-    pub(crate) estimates: Vec<Vec<(Measure, Estimate)>>,
+    /// In Hz, of each point's schemes in turn, if a plot is per Hz.
+    pub(crate) bandwidths: Vec<f64>,
+    /// In the order of summary.csv.
+    pub(crate) measures: Vec<Measure>,
+    /// Those measures of each point's schemes in turn, where `average` leaves a trial; empty without any trials.
+    pub(crate) estimates: Vec<Vec<Option<Estimate>>>,
 }
 
 /// One plot's data.
@@ -50,6 +57,11 @@ pub struct Figure {
     pub title: Option<String>,
     /// One for each metric.
     pub panels: Vec<Panel>,
+    /// What makes it misleading, and the remedy.
+    #[doc(hidden)]
+    pub warning: Option<String>,
+    #[doc(hidden)]
+    pub plot: Plot,
 }
 
 /// One metric of several schemes.
@@ -68,6 +80,9 @@ pub struct Panel {
     pub curves: Vec<Curve>,
     /// In words, the closed forms that its curves have.
     pub formulas: Vec<String>,
+    /// The unit that the user wants it in. The curves themselves are in SI.
+    #[doc(hidden)]
+    pub unit: Option<Unit>,
 }
 
 /// One scheme along the sweep.
@@ -80,20 +95,30 @@ pub struct Curve {
     pub index: usize,
     /// Whether it is drawn behind the others.
     pub is_reference: bool,
-    /// One for each point, where there is one.
+    /// One for each point, where there is one; empty under `cdf`.
     pub estimates: Vec<Option<Estimate>>,
     /// The closed form at each point where it applies; empty if there is none.
     pub theory: Vec<Option<f64>>,
+    /// Whether it is the optimum that the others are measured by.
+    #[doc(hidden)]
+    pub is_optimum: bool,
+    /// Under `cdf`: its point of the sweep, and rising values, each with the share of all that it is the percentile of.
+    #[doc(hidden)]
+    pub distribution: Option<(usize, Vec<(f64, f64)>)>,
+    /// In Hz at each point, if a plot is per Hz.
+    pub(crate) bandwidths: Vec<f64>,
 }
 
-/// A mean over trials.
+/// A mean over trials, or a percentile.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Estimate {
-    /// The mean.
+    /// The mean, or the percentile.
     pub mean: f64,
     /// Its 95% interval, which one trial alone may not give.
     pub interval: Option<(f64, f64)>,
+    /// The trials that it is taken over.
+    pub(crate) trials: u64,
 }
 
 /// A claim with its verdict.
@@ -154,5 +179,51 @@ impl Study {
     /// Whether some of its trials are not yet stored.
     pub fn is_partial(&self) -> bool {
         self.trials < self.trials_wanted
+    }
+
+    /// The warnings of its figures, each once.
+    #[doc(hidden)]
+    pub fn warnings(&self) -> Vec<&str> {
+        let mut all = Vec::new();
+        for warning in self.figures.iter().filter_map(|figure| figure.warning.as_deref()) {
+            if !all.contains(&warning) {
+                all.push(warning);
+            }
+        }
+        all
+    }
+
+    /// A `cell` is one scheme at one point, counted as in a trial.
+    pub(crate) fn estimate(&self, cell: usize, measure: Measure) -> Option<Estimate> {
+        self.estimates.get(cell)?[self.measures.iter().position(|&own| own == measure)?]
+    }
+
+    /// Such as "OFDMA at 20 dBm".
+    pub(crate) fn name_of(&self, cell: usize) -> String {
+        let (point, scheme) = (cell / self.schemes.len(), &self.schemes[cell % self.schemes.len()]);
+        self.axis.as_ref().map_or(scheme.clone(), |axis| format!("{scheme} at {}", axis.show(axis.x[point])))
+    }
+
+    /// The curve of a scheme, without any numbers.
+    pub(crate) fn blank_curve(&self, scheme: usize) -> Curve {
+        Curve {
+            scheme: self.schemes[scheme].clone(),
+            index: scheme,
+            is_reference: false,
+            estimates: Vec::new(),
+            theory: Vec::new(),
+            is_optimum: false,
+            distribution: None,
+            bandwidths: self.bandwidths.iter().copied().skip(scheme).step_by(self.schemes.len()).collect(),
+        }
+    }
+}
+
+impl Panel {
+    /// An SI `value` of one of its curves at a `point`, in the unit that the user wants.
+    #[doc(hidden)]
+    pub fn convert(&self, curve: &Curve, point: usize, value: f64) -> f64 {
+        let bandwidth = curve.bandwidths.get(point).copied().unwrap_or(f64::NAN);
+        self.unit.as_ref().map_or(value, |unit| unit.convert(value, bandwidth))
     }
 }

@@ -1,10 +1,10 @@
-//! The [`Moments`] of many series that grow in step, laid out so that the compiler can update them in vectors.
+//! The [`Moments`] of many series, laid out so that the compiler can update them in vectors.
 
 use crate::stats::Moments;
 
 /// Each list holds one field of every series' [`Moments`].
 pub(crate) struct Tally {
-    count: f64,
+    counts: Vec<f64>,
     sums: Vec<f64>,
     lost: Vec<f64>,
     centers: Vec<f64>,
@@ -13,27 +13,38 @@ pub(crate) struct Tally {
 
 impl Tally {
     pub(crate) fn new(series: usize) -> Self {
-        let zeros = vec![0.0; series];
-        Self { count: 0.0, sums: zeros.clone(), lost: zeros.clone(), centers: zeros.clone(), squares: zeros }
+        let zeros = || vec![0.0; series];
+        Self { counts: zeros(), sums: zeros(), lost: zeros(), centers: zeros(), squares: zeros() }
     }
 
     /// Adds one of `values` to each series.
     pub(crate) fn add(&mut self, values: &[f64]) {
-        let sums = self.sums.iter_mut().zip(&mut self.lost);
+        self.add_if(values, |_| true);
+    }
+
+    /// The same, where NaN leaves a series as it is.
+    pub(crate) fn add_unless_nan(&mut self, values: &[f64]) {
+        self.add_if(values, |value| !value.is_nan());
+    }
+
+    fn add_if(&mut self, values: &[f64], is_used: impl Fn(f64) -> bool) {
+        let sums = self.counts.iter_mut().zip(self.sums.iter_mut().zip(&mut self.lost));
         let spreads = self.centers.iter_mut().zip(&mut self.squares);
-        let count = self.count;
-        for ((&value, (sum, lost)), (center, squares)) in values.iter().zip(sums).zip(spreads) {
-            let mut own = Moments { count, sum: *sum, lost: *lost, center: *center, squares: *squares };
-            own.add(value);
-            (*sum, *lost, *center, *squares) = (own.sum, own.lost, own.center, own.squares);
+        for ((&value, (count, (sum, lost))), (center, squares)) in values.iter().zip(sums).zip(spreads) {
+            if is_used(value) {
+                let mut own =
+                    Moments { count: *count, sum: *sum, lost: *lost, center: *center, squares: *squares };
+                own.add(value);
+                (*count, *sum, *lost, *center, *squares) =
+                    (own.count, own.sum, own.lost, own.center, own.squares);
+            }
         }
-        self.count += 1.0;
     }
 
     /// Those of one series.
     pub(crate) fn moments(&self, series: usize) -> Moments {
         Moments {
-            count: self.count,
+            count: self.counts[series],
             sum: self.sums[series],
             lost: self.lost[series],
             center: self.centers[series],

@@ -13,4 +13,4 @@ pub use folder::reserve;
 pub(crate) use lock::Lock;
 pub(crate) use manifest::{Entry, Manifest};
 pub use merge::merge;
-pub(crate) use trials::{MAX_RECORDS, Trials};
+pub(crate) use trials::{Audit, MAX_RECORDS, Trials};

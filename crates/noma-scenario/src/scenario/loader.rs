@@ -115,6 +115,7 @@ impl Loader {
         let measures = recorded(&spec, &points).map_err(|(key, reason)| document.top.error(key, reason))?;
         let mut remarks = remarks(&spec, &points, &measures);
         remarks.notes.extend(super::cautions::cautions(&spec, &points));
+        remarks.bandwidths = super::plots::bandwidths(&spec, &points);
         files.notes.extend(remarks.notes.iter().cloned());
         Ok(Scenario {
             spec,

@@ -3,6 +3,7 @@
 use super::point::Point;
 use crate::{
     Measure,
+    plot::Plot,
     spec::{Relation, Spec},
 };
 use noma_model::{Feature, Metric};
@@ -17,8 +18,10 @@ pub(super) fn recorded(spec: &Spec, points: &[Point]) -> Result<Vec<Measure>, (&
         _ => claim.metric.as_deref().unwrap_or("feasible"),
     });
     let listed = spec.plot.iter().flat_map(|plot| &plot.metric).chain(spec.metrics.iter().flatten());
+    let of_average = (!spec.average.is_all()).then_some("feasible");
+    let names = listed.map(String::as_str).chain(of_claims).chain(of_average);
     let named: Vec<Measure> =
-        listed.map(String::as_str).chain(of_claims).filter_map(|name| Measure::named(name).ok()).collect();
+        names.filter_map(|name| Some(Measure::or_percentile(name).ok()?.in_trials())).collect();
     let cases = || points.iter().flat_map(|point| &point.schemes);
     let features = || cases().flat_map(|case| case.settings.features());
     let is_usual = |metric: Metric| match metric {
@@ -62,5 +65,29 @@ pub(super) fn recorded(spec: &Spec, points: &[Point]) -> Result<Vec<Measure>, (&
     let kinds = [Metric::Rate].into_iter().chain(Metric::known().filter(|&kind| kind != Metric::Rate));
     let kinds = kinds.filter(|&kind| whole.iter().any(|metric| metric.for_each_user() == Some(kind)));
     let of_users = kinds.flat_map(|kind| (0..users).filter_map(move |user| Measure::of(kind).of_user(user)));
-    Ok(whole.iter().copied().map(Measure::of).chain(of_users).collect())
+    let measures: Vec<Measure> = whole.iter().copied().map(Measure::of).chain(of_users).collect();
+    check_pools(spec, &measures, cases().all(|case| case.environment.size.1 == fewest))?;
+    Ok(measures)
+}
+
+/// Percentiles need something to be taken of, and a pool of users needs all of them.
+fn check_pools(
+    spec: &Spec,
+    measures: &[Measure],
+    has_same_users: bool,
+) -> Result<(), (&'static str, String)> {
+    let has_percentiles = |own: &Measure| own.has_distribution() && !own.is_of_users();
+    if !spec.percentiles.is_empty() && !measures.iter().any(has_percentiles) {
+        let reason = "none of the metrics has any: those of users need per_user = \"index\" at the top, and \
+            those that count events have none";
+        return Err(("percentiles", reason.into()));
+    }
+    let draws_pool = |plot: &Plot| plot.cdf && plot.measures(spec).iter().any(|own| own.is_of_users());
+    let has_pool = measures.iter().any(|own| own.user().is_some() && own.has_distribution());
+    if !has_same_users && has_pool && (!spec.percentiles.is_empty() || spec.plot.iter().any(draws_pool)) {
+        let reason = "percentiles and distributions pool all users, so their number must be the same at every \
+            point and for every scheme; give each number of users a scenario of its own";
+        return Err(("per_user", reason.into()));
+    }
+    Ok(())
 }

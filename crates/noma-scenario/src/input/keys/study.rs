@@ -28,8 +28,12 @@ pub(super) fn top() -> Vec<Key> {
         key("average", Text, "The trials that means are taken over")
             .detail("all, each scheme's feasible ones, or those in which every scheme is feasible")
             .default("all".to_owned())
-            .of(Average::NAMES),
-        key("percentiles", Number, "Percentiles to give beside the means").detail("such as 5 and 50").list(),
+            .of(Average::NAMES)
+            .added(),
+        key("percentiles", Number, "Percentiles to give beside the means")
+            .detail("such as 5 and 50")
+            .list()
+            .added(),
     ]
 }
 
@@ -47,7 +51,18 @@ pub(super) fn plot() -> Vec<Key> {
         key("per_user", Switch, "A curve for each user")
             .default_in_words("true if the scenario has per_user"),
         key("relative_to", Text, "Draw each mean as a share of this scheme's"),
-        key("legend", Text, "Where the legend stands").default_in_words("below").of(Legend::NAMES),
+        key("cdf", Switch, "Draw the distribution, with a curve for each scheme and point")
+            .default(false)
+            .added(),
+        key("unit", Text, "The metric's unit").detail("such as bit/s/Hz, Mbit/s or dBm").added(),
+        key("x_label", Text, "The words on the x axis").list().added(),
+        key("y_label", Text, "The words on the y axis").detail("one for each metric").list().added(),
+        key("y_range", Number, "The two ends of the y axis")
+            .detail("in the plot's unit, or else in SI")
+            .list()
+            .added(),
+        key("legend", Text, "Where the legend stands").default_in_words("below").of(Legend::NAMES).added(),
+        key("width", Text, "The whole figure's width").detail("such as 3.5 in or 88 mm").added(),
     ]
 }
 
