@@ -130,13 +130,15 @@ pub(crate) enum Command {
         #[arg(value_name = "DIR")]
         folder: PathBuf,
     },
-    /// Write every stored trial as CSV, or as arrays for NumPy or MATLAB
-    #[command(after_help = "Example:\n  noma export results --out trials.csv")]
+    /// Write every stored trial as CSV or as arrays for NumPy or MATLAB, or the summary as LaTeX
+    #[command(
+        after_help = "Examples:\n  noma export results --out trials.csv\n  noma export results --out table.tex"
+    )]
     Export {
         /// The run folder
         #[arg(value_name = "DIR")]
         folder: PathBuf,
-        /// A new .csv, .npz or .mat file [default: CSV on standard output]
+        /// A new .csv, .npz or .mat file of trials, or a .tex file of means [default: CSV on standard output]
         #[arg(long, value_name = "FILE")]
         out: Option<PathBuf>,
     },

@@ -62,18 +62,25 @@ fn create<T>(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<T>) -> Res
 
 /// The format that the extension of `path` asks for; none for CSV.
 fn array_format(path: &Path) -> Result<Option<ArrayFormat>> {
-    const OTHERS: &str = "npy xlsx xls ods h5 hdf5 json jsonl parquet feather pkl pt tex html pdf gz zip";
+    const OTHERS: &str = "npy xlsx xls ods h5 hdf5 json jsonl parquet feather pkl pt html pdf gz zip";
     match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
         Some("npz") => Ok(Some(ArrayFormat::Npz)),
         Some("mat") => Ok(Some(ArrayFormat::Mat)),
-        Some(other) if OTHERS.split(' ').any(|known| known == other) => {
-            Err(usage(format_args!("trials cannot be written as .{other}; choose .csv, .npz or .mat")))
-        }
+        Some(other) if OTHERS.split(' ').any(|known| known == other) => Err(usage(format_args!(
+            "trials cannot be written as .{other}; choose .csv, .npz or .mat, or .tex for the summary"
+        ))),
         _ => Ok(None),
     }
 }
 
 pub(crate) fn export(folder: &Path, out: Option<&Path>) -> Result<()> {
+    if let Some(path) = out.filter(|path| path.extension().is_some_and(|end| end.eq_ignore_ascii_case("tex")))
+    {
+        let summary = noma_runner::Summary::of(folder)?;
+        create(path, |out| Ok(out.write_all(noma_report::latex(&summary).as_bytes())?))?;
+        crate::sweep::say_notes_of(&summary, false);
+        return Ok(());
+    }
     let damaged = match (out, out.map_or(Ok(None), array_format)?) {
         (None, _) => noma_runner::export_trials(folder, &mut BufWriter::new(io::stdout().lock()))?,
         (Some(path), None) => create(path, |out| Ok(noma_runner::export_trials(folder, out)?))?,

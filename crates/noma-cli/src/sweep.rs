@@ -118,9 +118,15 @@ pub(crate) fn run(scenarios: &[Scenario], out: &Path, shard: Shard, running: &Ru
 }
 
 /// What makes a figure misleading is said even to one who asks for quiet.
-fn say_notes_of(summary: &Summary, is_quiet: bool) {
+pub(crate) fn say_notes_of(summary: &Summary, is_quiet: bool) {
     say_notes(&summary.notes);
     for study in &summary.studies {
+        if study.is_partial() {
+            say(format_args!(
+                "note: {} is partial: {} of {} trials",
+                study.name, study.trials, study.trials_wanted
+            ));
+        }
         let advice = if is_quiet { &[] } else { &study.advice[..] };
         for note in study.warnings().into_iter().chain(advice.iter().map(String::as_str)) {
             say(format_args!("note: {}: {note}", study.name));
@@ -132,12 +138,6 @@ fn say_notes_of(summary: &Summary, is_quiet: bool) {
 pub(crate) fn report(folder: &Path, is_quiet: bool) -> Result<()> {
     let summary = noma_report::write(folder)?;
     say_notes_of(&summary, is_quiet);
-    for study in summary.studies.iter().filter(|study| study.is_partial()) {
-        say(format_args!(
-            "note: {} is partial: {} of {} trials",
-            study.name, study.trials, study.trials_wanted
-        ));
-    }
     if is_quiet {
         return Ok(());
     }

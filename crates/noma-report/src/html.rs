@@ -2,11 +2,11 @@
 
 use crate::{
     data,
-    figure::{curves, partial},
+    figure::{PANEL_WIDTH, Panels, partial},
     findings,
-    markup::{drawing, escape},
-    panel::{self, HEIGHT, WIDTH},
-    style::{SAMPLE_WIDTH, sample},
+    legend::{self, Entry},
+    markup::{drawing, escape, moved},
+    style::{Pens, SAMPLE_WIDTH},
 };
 use noma_runner::Summary;
 use noma_summary::{Figure, Judgement, Study, Verdict};
@@ -14,7 +14,7 @@ use noma_summary::{Figure, Judgement, Study, Verdict};
 const STYLE: &str = include_str!("report.css");
 
 const METHOD: &str = "All schemes of a scenario see the same channel draws, and no trial is dropped for being \
-    infeasible. Bars, bands and \"give or take\" are 95% intervals. A claim is judged from differences between results of \
+    infeasible unless its figures say so. Bars, bands and \"give or take\" are 95% intervals. A claim is judged from differences between results of \
     the same trials: it <b>holds</b> if every comparison that it needs is significant, it <b>fails</b> if one \
     goes the other way at the stricter level of 5% divided by the number of comparisons, and otherwise it is \
     <b>inconclusive</b>. The numbers are in summary.csv and \
@@ -27,6 +27,12 @@ pub(crate) fn page(summary: &Summary) -> String {
             format!("<li><a href=\"#s{index}\">{}</a> {}</li>\n", heading(study), tally(study))
         })
         .collect();
+    let contents = match summary.studies.len() {
+        0 | 1 => String::new(),
+        count => format!(
+            "<details><summary>Contents: {count} scenarios</summary><nav><ul>\n{contents}</ul></nav></details>\n"
+        ),
+    };
     let sections: String = studies().map(|(index, study)| section(index, study)).collect();
     let is_partial = summary.studies.iter().any(Study::is_partial);
     let partial = is_partial.then_some("This report is partial: some trials are not yet stored.");
@@ -39,7 +45,7 @@ pub(crate) fn page(summary: &Summary) -> String {
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
          <link rel=\"icon\" href=\"data:,\">\n<title>nomakit report</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n\
-         <h1>nomakit report</h1>\n{warning}{opening}<h2>Contents</h2>\n<nav><ul>\n{contents}</ul></nav>\n{glossary}{sections}\
+         <h1>nomakit report</h1>\n{warning}{opening}{contents}{sections}{glossary}\
          <footer><h2>How to read this</h2>\n<p>{METHOD}</p>\n<p>Made with nomakit {version}.</p></footer>\n</body>\n</html>\n"
     )
 }
@@ -62,16 +68,17 @@ fn tally(study: &Study) -> String {
 
 fn section(index: usize, study: &Study) -> String {
     let warning = partial(study).map_or(String::new(), |words| format!("<p class=\"partial\">{words}</p>\n"));
-    let warning = study
-        .notes
-        .iter()
-        .fold(warning, |text, note| text + &format!("<p class=\"note\">{}</p>\n", escape(note)));
+    // A figure's own warning stands under it.
+    let of_figures = study.warnings();
+    let notes = study.notes.iter().filter(|note| !of_figures.contains(&note.as_str()));
+    let notes: String = notes.map(|note| format!("<p class=\"note\">{}</p>\n", escape(note))).collect();
     let about =
         study.description.as_ref().map_or(String::new(), |words| format!("<p>{}</p>\n", escape(words)));
-    let figures: String = study.figures.iter().map(|one| figure(study, one)).collect();
+    let mut figures = study.figures.iter().map(|one| figure(study, one));
+    let (first, others): (_, String) = (figures.next().unwrap_or_default(), figures.collect());
     let claims: String = study.judgements.iter().map(claim).collect();
     format!(
-        "<section id=\"s{index}\">\n<h2>{}</h2>\n<p class=\"aside\">Scenario {}, {} trials.</p>\n{about}{warning}{figures}{claims}\
+        "<section id=\"s{index}\">\n<h2>{}</h2>\n<p class=\"aside\">Scenario {}, {} trials.</p>\n{warning}{first}{about}{notes}{others}{claims}\
          <details><summary>Settings</summary><pre>{}</pre></details>\n</section>\n",
         heading(study),
         escape(&study.name),
@@ -82,16 +89,20 @@ fn section(index: usize, study: &Study) -> String {
 
 /// Each panel is a drawing of its own, so that panels stack on a narrow screen.
 fn figure(study: &Study, figure: &Figure) -> String {
-    let (mut panels, mut notes) = (String::new(), std::collections::BTreeSet::new());
-    for panel in &figure.panels {
-        let drawn = panel::draw(panel, study.axis.as_ref());
+    let (pens, mut panels) = (Pens::new(figure), String::new());
+    let all = Panels::new(study, figure, &pens, PANEL_WIDTH);
+    for (frame, drawn) in all.frames.iter().zip(&all.drawn) {
+        let label = escape(&format!("{} against {}", frame.y.label, frame.x.label));
         panels += &drawing(
-            WIDTH,
-            HEIGHT,
-            &format!("role=\"img\" aria-label=\"{}\"", escape(&drawn.label)),
+            PANEL_WIDTH,
+            frame.height(),
+            &format!("role=\"img\" aria-label=\"{label}\""),
             &drawn.markup,
         );
-        notes.extend(drawn.notes);
+    }
+    let mut notes = all.notes(study, figure);
+    if pens.has_theory {
+        notes.insert(0, "Solid lines are theory; markers are simulation.");
     }
     let formulas: std::collections::BTreeSet<_> =
         figure.panels.iter().flat_map(|panel| &panel.formulas).map(String::as_str).collect();
@@ -100,13 +111,17 @@ fn figure(study: &Study, figure: &Figure) -> String {
     let (stem, address) = (escape(&figure.file_stem), data::address(&data::csv(study, figure)));
     caption
         .push(format!("<a download=\"{stem}.csv\" href=\"{address}\">The data of this figure, as CSV</a>"));
-    let entry = |curve| {
-        let sample = drawing(SAMPLE_WIDTH, 10.0, "aria-hidden=\"true\"", &sample(curve, 0.0, 5.0));
-        format!("<li>{sample}{}</li>\n", escape(&curve.scheme))
+    let entry = |entry: &Entry| {
+        let sample = drawing(SAMPLE_WIDTH, 12.0, "aria-hidden=\"true\"", &moved(0.0, 6.0, &entry.sample));
+        format!("<li>{sample}{}</li>\n", escape(entry.name))
     };
-    let legend: String = curves(figure).into_iter().map(entry).collect();
+    let legend: String = legend::entries(figure, &pens).iter().map(entry).collect();
+    let warning = figure
+        .warning
+        .as_ref()
+        .map_or(String::new(), |words| format!("<p class=\"warning\">{}</p>\n", escape(words)));
     format!(
-        "<figure>\n<div class=\"panels\">\n{panels}</div>\n<ul class=\"legend\">\n{legend}</ul>\n\
+        "<figure>\n<div class=\"panels\">\n{panels}</div>\n<ul class=\"legend\">\n{legend}</ul>\n{warning}\
          <figcaption class=\"aside\">{}</figcaption>\n</figure>\n",
         caption.join("<br>")
     )

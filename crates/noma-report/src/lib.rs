@@ -1,14 +1,24 @@
 #![doc = include_str!("../README.md")]
 
+mod chart;
 mod data;
 mod figure;
 mod findings;
+mod frame;
+mod geometry;
 mod html;
+mod latex;
+mod legend;
 mod markup;
 mod panel;
 mod pdf;
+mod ruler;
 mod scale;
 mod style;
+mod text;
+
+#[doc(hidden)]
+pub use latex::latex;
 
 use noma_runner::{Results, Summary};
 use std::path::Path;
@@ -34,9 +44,12 @@ pub fn write(folder: &Path) -> Result<Summary, Error> {
     let (printer, mut notes) = (pdf::Printer::new(), Vec::new());
     for study in &styled.studies {
         for figure in &study.figures {
-            let svg = figure::svg(study, figure);
+            let mut complaints = Vec::new();
+            let svg = figure::svg(study, figure, &mut complaints);
+            notes.extend(complaints.iter().map(|why| format!("figures/{}.svg: {why}", figure.file_stem)));
+            // The title is never drawn.
             if let Some(character) =
-                figure::curves(figure).iter().find_map(|curve| pdf::Printer::lacks(&curve.scheme))
+                svg.split_once("</title>").and_then(|(_, drawn)| text::first_lacking(drawn))
             {
                 notes.push(format!("figures/{}.pdf cannot show {character}; the SVG can", figure.file_stem));
             }

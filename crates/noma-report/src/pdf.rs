@@ -14,12 +14,6 @@ impl Printer {
         Self(options)
     }
 
-    /// The first character of `text` that the font does not have.
-    pub(crate) fn lacks(text: &str) -> Option<char> {
-        let face = ttf_parser::Face::parse(dejavu::sans::regular(), 0).ok()?;
-        text.chars().find(|&character| face.glyph_index(character).is_none())
-    }
-
     pub(crate) fn print(&self, svg: &str) -> Result<Vec<u8>, Error> {
         let tree = usvg::Tree::from_str(svg, &self.0).map_err(|error| Error::Pdf(error.to_string()))?;
         // At the SVG's own 96 pixels an inch, a point stays a point.

@@ -1,12 +1,12 @@
 //! How a scheme is drawn. Marker and dash differ as well as colour, so that a figure survives greyscale.
 
-use crate::markup::path;
-use noma_summary::{Curve, Study};
+use crate::{geometry::Point, markup::path};
+use noma_summary::{Curve, Figure, Study};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Okabe and Ito's colours, which readers with colour blindness can tell apart, and four dark ones.
 const COLOURS: [&str; 10] = [
-    "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a3d9a", "#000000", "#777777",
+    "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a3d9a", "#a50f15", "#777777",
     "#8c510a",
 ];
 const DASHES: [&str; 7] = ["none", "6 2.5", "7 2 1.5 2", "1.5 2", "3.5 2.5", "10 3", "6 2 1.5 2 1.5 2"];
@@ -23,8 +23,11 @@ const MARKERS: [&str; 10] = [
     "m3.4 0l-5.4 3.1v-6.2z",
     "m-2.6 -2.8h5.2l-5.2 5.6h5.2z",
 ];
+/// A star, which is larger than the others, so that it shows behind one that reaches the optimum.
+const OPTIMUM_MARKER: &str =
+    "m0 -5l1.4 3.1l3.4 .4l-2.6 2.2l.7 3.3l-2.9 -1.6l-2.9 1.6l.7 -3.3l-2.6 -2.2l3.4 -.4z";
 
-pub(crate) const SAMPLE_WIDTH: f64 = 32.0;
+pub(crate) const SAMPLE_WIDTH: f64 = 26.0;
 
 /// Gives each curve the `index` of its style, which is the same for one name in all figures. Once the colours have run
 /// out, a name takes a style that no other in its own studies has.
@@ -52,28 +55,77 @@ pub(crate) fn unify(studies: &mut [Study]) {
     }
 }
 
-pub(crate) fn colour(curve: &Curve) -> &'static str {
-    COLOURS[curve.index % COLOURS.len()]
+/// How one curve is drawn.
+pub(crate) struct Pen {
+    pub(crate) colour: &'static str,
+    pub(crate) is_bold: bool,
+    dash: &'static str,
+    width: f64,
+    marker: &'static str,
+    is_hollow: bool,
 }
 
-pub(crate) fn line(curve: &Curve, steps: &str) -> String {
-    let (colour, dash) = (colour(curve), DASHES[curve.index % DASHES.len()]);
-    let width = if curve.is_reference { 0.9 } else { 1.5 };
-    path(
-        steps,
-        &format!("fill=\"none\" stroke=\"{colour}\" stroke-width=\"{width}\" stroke-dasharray=\"{dash}\""),
-    )
+impl Pen {
+    pub(crate) fn line(&self, steps: &str) -> String {
+        let Self { colour, width, dash, .. } = self;
+        let look = format!("stroke=\"{colour}\" stroke-width=\"{width}\" stroke-dasharray=\"{dash}\"");
+        path(steps, &format!("fill=\"none\" stroke-linejoin=\"round\" {look}"))
+    }
+
+    pub(crate) fn markers(&self, points: &[Point]) -> String {
+        let steps: String = points.iter().map(|(x, y)| format!("M{x:.2} {y:.2}{}", self.marker)).collect();
+        let fill = if self.is_hollow { "#fff" } else { self.colour };
+        path(&steps, &format!("fill=\"{fill}\" stroke=\"{}\" stroke-width=\"0.9\"", self.colour))
+    }
 }
 
-pub(crate) fn markers(curve: &Curve, points: impl Iterator<Item = (f64, f64)>) -> String {
-    let steps: String =
-        points.map(|(x, y)| format!("M{x:.2} {y:.2}{}", MARKERS[curve.index % MARKERS.len()])).collect();
-    let fill = if curve.is_reference { "none" } else { colour(curve) };
-    path(&steps, &format!("fill=\"{fill}\" stroke=\"{}\" stroke-width=\"0.9\"", colour(curve)))
+/// The pens of one figure. Black is kept for two things: theory is a thin solid line, and the optimum a wide one.
+pub(crate) struct Pens<'a> {
+    /// Then no other line is solid.
+    pub(crate) has_theory: bool,
+    /// The name of its optimum, if it has only one.
+    optimum: Option<&'a str>,
 }
 
-/// A curve's sample for a legend, starting at a point.
-pub(crate) fn sample(curve: &Curve, x: f64, y: f64) -> String {
-    line(curve, &format!("M{x:.1} {y:.1}h{SAMPLE_WIDTH}"))
-        + &markers(curve, [(x + SAMPLE_WIDTH / 2.0, y)].into_iter())
+impl<'a> Pens<'a> {
+    pub(crate) fn new(figure: &'a Figure) -> Self {
+        let curves = || figure.panels.iter().flat_map(|panel| &panel.curves);
+        let optima: BTreeSet<&str> =
+            curves().filter(|curve| curve.is_optimum).map(|curve| &*curve.scheme).collect();
+        Self {
+            has_theory: curves().any(|curve| !curve.theory.is_empty()),
+            optimum: if optima.len() == 1 { optima.first().copied() } else { None },
+        }
+    }
+
+    pub(crate) fn of(&self, curve: &Curve) -> Pen {
+        let solid = if self.has_theory { "4.5 2" } else { "none" };
+        if self.optimum == Some(&curve.scheme) {
+            return Pen {
+                colour: "#000",
+                is_bold: true,
+                dash: solid,
+                width: 2.2,
+                marker: OPTIMUM_MARKER,
+                is_hollow: true,
+            };
+        }
+        Pen {
+            colour: COLOURS[curve.index % COLOURS.len()],
+            is_bold: false,
+            dash: if curve.index.is_multiple_of(DASHES.len()) {
+                solid
+            } else {
+                DASHES[curve.index % DASHES.len()]
+            },
+            width: if curve.is_reference && !curve.is_optimum { 0.8 } else { 1.2 },
+            marker: MARKERS[curve.index % MARKERS.len()],
+            is_hollow: curve.is_reference,
+        }
+    }
+}
+
+/// The line of a closed form.
+pub(crate) fn theory(steps: &str) -> String {
+    path(steps, "fill=\"none\" stroke=\"#000\" stroke-width=\"0.7\"")
 }

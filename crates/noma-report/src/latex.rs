@@ -1,0 +1,197 @@
+//! The summary as tables for LaTeX, which need no package.
+
+use crate::{chart, figure, ruler};
+use noma_runner::Summary;
+use noma_summary::{Panel, Study};
+
+/// What fits across and down a page. Further metrics and points go into further tables.
+const MOST_METRICS: usize = 3;
+const MOST_ROWS: usize = 36;
+
+/// The Greek letters from α to ω, as mathematics.
+const GREEK: &str = "\\alpha \\beta \\gamma \\delta \\varepsilon \\zeta \\eta \\theta \\iota \\kappa \\lambda \\mu \\nu \\xi o \\pi \
+    \\rho \\varsigma \\sigma \\tau \\upsilon \\varphi \\chi \\psi \\omega";
+/// Other signs that pdfLaTeX does not take as text.
+const SIGNS: &str = "Γ\\Gamma Δ\\Delta Θ\\Theta Λ\\Lambda Ξ\\Xi Π\\Pi Σ\\Sigma Φ\\Phi Ψ\\Psi Ω\\Omega µ\\mu −- ≤\\le ≥\\ge ≈\\approx \
+    ∞\\infty ×\\times ±\\pm ·\\cdot";
+
+/// Every row of summary.csv, as `tabular`s.
+#[doc(hidden)]
+pub fn latex(summary: &Summary) -> String {
+    let mut text = comment("Means with their 95% intervals, from nomakit.");
+    for study in &summary.studies {
+        text += &format!("\n{}", comment(&format!("Scenario {}, {} trials.", study.name, study.trials)));
+        let notes = figure::partial(study).into_iter().chain(figure::trials_used(study).map(String::from));
+        text.extend(notes.chain(study.notes.clone()).map(|note| comment(&note)));
+        let (panels, xs) = (study.table(), study.axis.as_ref().map_or(&[0.0][..], |axis| &axis.x));
+        let points: Vec<usize> = (0..xs.len()).collect();
+        let columns: Vec<Column> = panels.iter().map(|panel| Column::new(panel, xs)).collect();
+        for columns in columns.chunks(MOST_METRICS) {
+            for points in points.chunks((MOST_ROWS / study.glossary.len()).max(1)) {
+                text += &tabular(study, columns, points);
+            }
+        }
+    }
+    text
+}
+
+fn comment(text: &str) -> String {
+    format!("% {}\n", text.replace(char::is_control, " "))
+}
+
+/// One metric.
+struct Column {
+    heading: String,
+    /// For each scheme and point.
+    cells: Vec<Vec<String>>,
+}
+
+impl Column {
+    fn new(panel: &Panel, xs: &[f64]) -> Self {
+        let samples: Vec<_> = panel.curves.iter().map(|curve| chart::sweep(panel, curve, xs)).collect();
+        let size =
+            samples.iter().flatten().filter_map(|sample| sample.y).fold(0.0, |most, y| y.abs().max(most));
+        let (multiple, heading) = ruler::metric_label(panel, None, size);
+        let cell = |sample: &chart::Sample| match sample.y {
+            Some(mean) => estimate(
+                mean / multiple,
+                sample.interval.map(|(low, high)| (low / multiple, high / multiple)),
+            ),
+            None => "--".into(),
+        };
+        Self { heading, cells: samples.iter().map(|curve| curve.iter().map(cell).collect()).collect() }
+    }
+}
+
+/// A row for each scheme at each of `points`.
+fn tabular(study: &Study, columns: &[Column], points: &[usize]) -> String {
+    let sweep = study.axis.as_ref().map(|axis| {
+        let (multiple, label) = ruler::sweep_label(axis, None, axis.x.iter().copied().fold(0.0, f64::max));
+        (axis, multiple, label)
+    });
+    let headings =
+        sweep.iter().map(|sweep| &*sweep.2).chain(["Scheme"]).chain(columns.iter().map(|own| &*own.heading));
+    let row = |cells: Vec<String>| cells.join(" & ") + " \\\\\n";
+    let mut text = format!(
+        "\\begingroup\\renewcommand{{\\arraystretch}}{{1.25}}\\noindent\n\\begin{{tabular}}{{{}l{}}}\n\\hline\n{}",
+        if sweep.is_some() { "r" } else { "" },
+        "r".repeat(columns.len()),
+        row(headings.map(stacked).collect()),
+    );
+    for &point in points {
+        text += "\\hline\n";
+        for (scheme, (name, _)) in study.glossary.iter().enumerate() {
+            let x =
+                sweep.iter().map(|(axis, multiple, _)| format!("${}$", shortest(axis.x[point] / multiple)));
+            let cells =
+                columns.iter().map(|column| column.cells[scheme].get(point).cloned().unwrap_or_default());
+            text += &row(x.chain([escape(name)]).chain(cells).collect());
+        }
+    }
+    text + "\\hline\n\\end{tabular}\\endgroup\\par\\medskip\n"
+}
+
+/// A long heading in short lines, so that its column stays narrow.
+fn stacked(heading: &str) -> String {
+    let mut lines: Vec<String> = Vec::new();
+    for word in heading.split(' ') {
+        match lines.last_mut() {
+            Some(line) if line.len() + word.len() < 18 => *line += &format!(" {word}"),
+            _ => lines.push(word.into()),
+        }
+    }
+    let lines: Vec<String> = lines.iter().map(|line| escape(line)).collect();
+    if let [only] = &lines[..] {
+        only.clone()
+    } else {
+        format!("\\shortstack{{\\strut {}}}", lines.join("\\\\"))
+    }
+}
+
+/// The mean to four digits, and how far its interval reaches to two.
+fn estimate(mean: f64, interval: Option<(f64, f64)>) -> String {
+    let reach = match interval.filter(|_| mean.is_finite()) {
+        None => String::new(),
+        Some((low, high)) => match [high - mean, mean - low].map(|reach| number(reach, 2)) {
+            [up, down] if up == down => format!(" \\pm {up}"),
+            [up, down] => format!("\\,{{}}^{{+{up}}}_{{-{down}}}"),
+        },
+    };
+    format!("${}{reach}$", number(mean, 4))
+}
+
+/// With so many significant `digits`.
+fn number(value: f64, digits: i32) -> String {
+    let scientific = format!("{value:.*e}", digits as usize - 1);
+    let parts =
+        scientific.split_once('e').and_then(|(factor, power)| Some((factor, power.parse::<i32>().ok()?)));
+    match parts {
+        None => if value < 0.0 { "-\\infty" } else { "\\infty" }.into(),
+        Some(_) if value == 0.0 => "0".into(),
+        Some((_, power @ -4..=4)) => format!("{value:.*}", (digits - 1 - power).max(0) as usize),
+        Some((factor, power)) => format!("{factor}\\cdot10^{{{power}}}"),
+    }
+}
+
+/// A point of the sweep, without what rounding has added.
+fn shortest(x: f64) -> String {
+    format!("{x:.11e}").parse().unwrap_or(x).to_string()
+}
+
+/// `text` as LaTeX that prints just that.
+fn escape(text: &str) -> String {
+    let (mut escaped, mut last) = (String::new(), ' ');
+    for character in text.chars() {
+        // These would join the character before them, as in --, '' and !`.
+        if matches!((last, character), ('-', '-') | ('\'', '\'') | (',', ',') | ('`' | '!' | '?', '`')) {
+            escaped += "{}";
+        }
+        escaped += &match character {
+            '#' | '$' | '%' | '&' | '_' | '{' | '}' => format!("\\{character}"),
+            // After the \\ that ends a row, these would be taken for its options.
+            '[' | ']' | '*' => format!("{{{character}}}"),
+            '\\' => "\\textbackslash{}".into(),
+            '~' => "\\textasciitilde{}".into(),
+            '^' => "\\textasciicircum{}".into(),
+            '<' => "\\textless{}".into(),
+            '>' => "\\textgreater{}".into(),
+            '|' => "\\textbar{}".into(),
+            '"' => "\\texttt{\\char34}".into(),
+            _ if character.is_control() => " ".into(),
+            _ => as_mathematics(character).map_or(character.into(), |sign| format!("\\ensuremath{{{sign}}}")),
+        };
+        last = character;
+    }
+    escaped
+}
+
+fn as_mathematics(character: char) -> Option<&'static str> {
+    match character {
+        'α'..='ω' => GREEK.split(' ').nth(character as usize - 'α' as usize),
+        _ => SIGNS.split(' ').find_map(|sign| sign.strip_prefix(character)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_keep_their_digits_at_any_size() {
+        assert_eq!(estimate(43.8712, Some((43.7478, 43.9946))), "$43.87 \\pm 0.12$");
+        assert_eq!(estimate(-9.99996, None), "$-10.00$");
+        assert_eq!(estimate(0.0, Some((0.0, 0.00762))), "$0\\,{}^{+0.0076}_{-0}$");
+        assert_eq!(estimate(1.25e-7, None), "$1.250\\cdot10^{-7}$");
+        assert_eq!(estimate(f64::NEG_INFINITY, Some((f64::NEG_INFINITY, 3.0))), "$-\\infty$");
+    }
+
+    #[test]
+    fn a_name_is_never_a_command() {
+        assert_eq!(escape("[a_1] 5% & $#{}"), "{[}a\\_1{]} 5\\% \\& \\$\\#\\{\\}");
+        assert_eq!(
+            escape("*\\x~^^--"),
+            "{*}\\textbackslash{}x\\textasciitilde{}\\textasciicircum{}\\textasciicircum{}-{}-"
+        );
+        assert_eq!(escape("εω≥"), "\\ensuremath{\\varepsilon}\\ensuremath{\\omega}\\ensuremath{\\ge}");
+    }
+}
