@@ -1,4 +1,4 @@
-"""Opens a report in headless Chromium: no console error, no request, and a fit for a phone.
+"""Opens a report in headless Chromium: no console error, no request, an early figure, and a fit for a phone.
 
 Usage: browser.py REPORT [FOLDER-FOR-SCREENSHOTS]
 """
@@ -16,7 +16,10 @@ QUIET = [
     "--disable-component-update",
     "--disable-sync",
 ]
+PHONE, DESKTOP = 360, 1200
 LEAST_FONT_PIXELS = 9
+LOWEST_FIRST_FIGURE = 700
+FIRST_FIGURE = "document.querySelector('figure').getBoundingClientRect().top"
 # Each label's size on the screen, and whether it stays within its drawing.
 LABELS = """[...document.querySelectorAll('.panels text')].map(text => {
     const [inner, outer] = [text, text.ownerSVGElement].map(node => node.getBoundingClientRect());
@@ -40,6 +43,8 @@ def faults(browser: Browser, report: Path, width: int, pictures: Path | None) ->
     page.goto(report.as_uri(), wait_until="networkidle")
     if pictures:
         page.screenshot(path=pictures / f"report-{width}.png", full_page=True)
+    if width >= DESKTOP and page.evaluate(FIRST_FIGURE) > LOWEST_FIRST_FIGURE:
+        found.append("the first figure is not on the first screen")
     page.evaluate("document.querySelectorAll('details').forEach(part => part.open = true)")
     if page.evaluate("document.documentElement.scrollWidth") > width:
         found.append("the page scrolls sideways")
@@ -57,7 +62,7 @@ def main() -> None:
     report, pictures = Path(sys.argv[1]).resolve(), Path(sys.argv[2]) if len(sys.argv) > 2 else None
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
-        found = [fault for width in (360, 1200) for fault in faults(browser, report, width, pictures)]
+        found = [fault for width in (PHONE, DESKTOP) for fault in faults(browser, report, width, pictures)]
     if found:
         sys.exit("\n".join(found))
     print("Browser: the report has no errors and no requests, and fits a phone.")

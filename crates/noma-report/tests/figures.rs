@@ -1,34 +1,10 @@
 //! What the figures and the report show.
 
-use noma_runner::{Loader, RunOptions, Summary};
-use std::{fs, ops::ControlFlow, path::Path};
+mod common;
 
-struct Report {
-    folder: tempfile::TempDir,
-    summary: Summary,
-}
-
-impl Report {
-    fn of(text: &str, shard: &str) -> Self {
-        let (folder, mut options) = (tempfile::tempdir().unwrap(), RunOptions::default());
-        options.shard = shard.parse().unwrap();
-        let scenario = Loader::default().parse(text, Path::new("s.toml")).unwrap();
-        noma_runner::run(&[scenario], folder.path(), &options, &mut |_| ControlFlow::Continue(())).unwrap();
-        Self { summary: noma_report::write(folder.path()).unwrap(), folder }
-    }
-
-    fn read(&self, name: &str) -> String {
-        String::from_utf8_lossy(&fs::read(self.folder.path().join(name)).unwrap()).into_owned()
-    }
-}
-
-fn texts(svg: &str) -> Vec<String> {
-    let document = roxmltree::Document::parse(svg).unwrap();
-    let whole = |node: roxmltree::Node| {
-        node.descendants().filter(|part| part.is_text()).filter_map(|part| part.text()).collect()
-    };
-    document.descendants().filter(|node| node.has_tag_name("text")).map(whole).collect()
-}
+use common::{Report, texts};
+use noma_runner::{Loader, RunOptions};
+use std::{ops::ControlFlow, path::Path};
 
 const SCHEME: &str = "scheme = [{ pairing = 'random', power = 'ftpa' }]";
 
@@ -46,7 +22,7 @@ fn a_curve_read_off_its_own_axis_gives_the_means() {
     let labels = document.descendants().filter(|node| node.attribute("text-anchor") == Some("end"));
     let number = |text: Option<&str>| text.unwrap().parse::<f64>().unwrap();
     let ticks: Vec<_> =
-        labels.map(|label| (number(label.attribute("y")) - 3.5, number(label.text()))).collect();
+        labels.map(|label| (number(label.attribute("y")) - 3.2, number(label.text()))).collect();
     let (first, last) = (ticks[0], ticks[ticks.len() - 1]);
     let line = document.descendants().find(|node| node.has_attribute("stroke-dasharray")).unwrap();
     let points = line.attribute("d").unwrap()[1..].split('L').map(|point| number(point.split(' ').nth(1)));

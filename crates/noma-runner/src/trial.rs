@@ -232,7 +232,7 @@ impl<'a> Work<'a> {
                 total(&draw.gains, b).total_cmp(&total(&draw.gains, a)).then(a.cmp(&b))
             });
             for ((_, user), (_, rank)) in columns.iter_mut().zip(&self.columns) {
-                *user = rank.map(|rank| ranked[rank]);
+                *user = rank.map(|rank| ranked.get(rank).copied().unwrap_or(rank));
             }
         }
         Ok(())

@@ -138,6 +138,11 @@ impl Spec {
         self.per_user.as_deref() == Some("rank")
     }
 
+    /// Whether it asks for percentiles, or draws a distribution.
+    pub fn has_distributions(&self) -> bool {
+        !self.percentiles.is_empty() || self.plot.iter().any(|plot| plot.cdf)
+    }
+
     pub fn scheme_names(&self) -> Vec<String> {
         self.scheme
             .iter()

@@ -34,7 +34,8 @@ pub(crate) fn without_trials(study: &Study, spec: &Spec) -> Option<String> {
         Average::Feasible => "no trial is feasible",
         Average::Common => "no trial is feasible for every scheme",
     };
-    let is_empty = |&cell: &usize| study.estimates[cell].iter().any(Option::is_none);
+    let averaged = *study.measures.iter().find(|measure| !measure.counts_events())?;
+    let is_empty = |&cell: &usize| study.estimate(cell, averaged).is_none();
     let empty: Vec<usize> = (0..study.estimates.len()).filter(is_empty).collect();
     Some(format!("There is no mean at {}: {why} there.", places(study, &empty)?))
 }

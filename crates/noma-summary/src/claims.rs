@@ -90,7 +90,8 @@ impl<'a> Inquiry<'a> {
         let comparisons = (pairs.into_iter())
             .map(|[a, b]| if is_reversed { [b, a] } else { [a, b] })
             .map(|cells| {
-                let [a, b] = cells.map(|cell| rare::reach(spec, axis, measure, cell.point));
+                let [a, b] = cells
+                    .map(|cell| rare::reach(spec, axis, measure, cell.point * schemes.len() + cell.scheme));
                 Comparison { cells, paired: Paired::new(a.max(b)) }
             })
             .collect();

@@ -23,6 +23,8 @@ pub struct Gatherer<'a> {
     columns: &'a Columns,
     trials: u64,
     cells: usize,
+    /// Whether no trial is ever left out, and no user ever absent.
+    has_every_value: bool,
     /// The last trial.
     used: Used,
     /// Each cell's columns in turn.
@@ -56,6 +58,7 @@ impl<'a> Gatherer<'a> {
             columns,
             trials: 0,
             cells,
+            has_every_value: spec.average.is_all() && !spec.has_distributions(),
             used: Used::new(spec, columns),
             tally: Tally::new(cells * columns.width()),
             was_silent: vec![false; cells],
@@ -109,7 +112,7 @@ impl<'a> Gatherer<'a> {
         for (record, was_silent) in trial.chunks_exact(width).zip(&mut self.was_silent) {
             *was_silent |= Columns::has_status(record, Status::Infeasible);
         }
-        if self.spec.average.is_all() {
+        if self.has_every_value {
             self.tally.add(&used.values);
         } else {
             self.tally.add_unless_nan(&used.values);
@@ -202,7 +205,7 @@ impl<'a> Gatherer<'a> {
     }
 
     fn reach(&self, measure: Measure, cell: usize) -> f64 {
-        rare::reach(self.spec, self.axis, measure, cell / self.spec.scheme.len())
+        rare::reach(self.spec, self.axis, measure, cell)
     }
 
     fn mean(
@@ -222,7 +225,7 @@ impl<'a> Gatherer<'a> {
                 measure,
                 quantiles,
                 self.reach(measure, cell),
-                rare::may_vanish(self.spec, measure),
+                rare::may_vanish(self.spec, self.axis, measure, cell),
             ),
         })
     }

@@ -21,6 +21,7 @@ fn power(name: &str) -> Option<&'static str> {
         "exact" => "the best powers, computed exactly",
         "equal" => "equal powers",
         "fixed" => "a given split of the power",
+        "cognitive" => "just its minimum rate for each later user, and the rest of the power for the first",
         "ftpa" => "fractional transmit power allocation (FTPA)",
         "mpso" => "powers from the modified particle swarm of Cui et al.",
         "mpso-tuned" => "powers from the modified particle swarm with nomakit's settings",
@@ -31,37 +32,58 @@ fn power(name: &str) -> Option<&'static str> {
     })
 }
 
+/// The keys that a reader must know of.
+const DETAILS: [&str; 15] = [
+    "clusters",
+    "split",
+    "band_split",
+    "give_up",
+    "sic_residual",
+    "sic_gap",
+    "decoding_order",
+    "modulation",
+    "power_cost",
+    "user_power",
+    "spend_all",
+    "outage_target",
+    "max_users_per_subchannel",
+    "max_subchannels_per_user",
+    "subchannel_budget",
+];
+
 /// The `description` of a stored scheme, or else what its keys say.
 pub(crate) fn describe(scheme: &Map<String, Value>) -> String {
     let text = |key: &str| scheme.get(key).and_then(Value::as_str);
-    let methods = match (text("description"), text("pairing").zip(text("power"))) {
-        (Some(own), _) => return own.into(),
-        (None, None) => "Allocations from a file".into(),
-        (None, Some((rule, method))) => format!(
-            "{}, with {}",
-            pairing(rule).map_or(format!("The pairing rule {rule}"), String::from),
-            power(method).map_or(format!("the power method {method}"), String::from),
-        ),
+    if let Some(own) = text("description") {
+        return own.into();
+    }
+    let clusters = match text("pairing") {
+        _ if scheme.contains_key("clusters") => "Given clusters".into(),
+        Some(_) if text("judge") == Some("own") => {
+            "The pairing that is best under its own power, found by trying all".into()
+        }
+        Some(rule) => pairing(rule).map_or(format!("The pairing rule {rule}"), String::from),
+        None => "Allocations from a file".into(),
+    };
+    let methods = match text("power") {
+        Some(method) => {
+            format!(
+                "{clusters}, with {}",
+                power(method).map_or(format!("the power method {method}"), String::from)
+            )
+        }
+        None => clusters,
     };
     let access =
         if text("access") == Some("ofdma") { "Orthogonal access, without cancellation. " } else { "" };
     // Fixed rules for the power ignore the objective.
-    let has_aim = !matches!(text("power"), None | Some("equal" | "fixed" | "ftpa"));
+    let has_aim = !matches!(text("power"), None | Some("equal" | "fixed" | "ftpa" | "cognitive"));
     let objective =
         text("objective").filter(|_| has_aim).map_or(String::new(), |name| format!(" Objective: {name}."));
-    let keys = [
-        "split",
-        "sic_residual",
-        "decoding_order",
-        "outage_target",
-        "max_users_per_subchannel",
-        "max_subchannels_per_user",
-    ];
-    let detail =
-        |key| Some(format!(" {key} = {}.", scheme.get(key).filter(|value| value.as_f64() != Some(0.0))?));
-    format!(
-        "{access}{}.{objective}{}",
-        methods.trim_end_matches('.'),
-        keys.into_iter().filter_map(detail).collect::<String>()
-    )
+    let own = DETAILS.into_iter().filter_map(|key| Some((key, scheme.get(key)?)));
+    let own = own.filter(|&(key, value)| key != "sic_residual" || value.as_f64() != Some(0.0));
+    let set = scheme.get("set").and_then(Value::as_object).into_iter().flatten();
+    let details = own.chain(set.map(|(key, value)| (key.as_str(), value)));
+    let details: String = details.map(|(key, value)| format!(" {key} = {value}.")).collect();
+    format!("{access}{}.{objective}{details}", methods.trim_end_matches('.'))
 }

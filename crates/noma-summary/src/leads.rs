@@ -73,14 +73,17 @@ impl<'a> Leads<'a> {
         }
     }
 
-    /// Whether the mean of `cell` beats that of `optimum`, though in the cell's feasible trials it does not.
+    /// Whether the mean of `cell` beats that of `optimum`, though in its feasible trials it does not. An optimum says
+    /// nothing of a scheme with another `set`.
     fn misleads(&self, study: &Study, cell: usize, optimum: usize, shown: (Measure, Column)) -> Option<bool> {
         let ((measure, column), rival) = (shown, cell - cell % self.spec.scheme.len() + optimum);
         let (sign, sums) = (direction(self.spec, optimum, measure)?, self.sums.get(&(optimum, column))?);
         let (own, best) = (study.estimate(cell, measure)?.mean, study.estimate(rival, measure)?.mean);
         let slack = PROVEN_GAP * best.abs();
         Some(
-            study.estimate(rival, Measure::PROVEN)?.mean > 0.0
+            self.spec.scheme[optimum].get("set")
+                == self.spec.scheme[cell % self.spec.scheme.len()].get("set")
+                && study.estimate(rival, Measure::PROVEN)?.mean > 0.0
                 && self.feasible[cell] < study.trials
                 && sign * (own - best) > slack
                 && sign * sums[cell] <= slack * self.feasible[cell] as f64,

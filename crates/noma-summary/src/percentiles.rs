@@ -19,19 +19,17 @@ struct Series {
     /// One, or one for each user of a pool.
     columns: Vec<Column>,
     has_curve: bool,
+    /// Those that gave it values.
+    trials: u64,
     selection: Selection,
 }
 
 impl Series {
-    fn trials(&self) -> u64 {
-        self.selection.count() / self.columns.len() as u64
-    }
-
     /// The ranks of the two ends of a percentile's interval. The users of one trial depend on each other, so a pool
     /// gets the interval of as many single values as it has trials, which is on the safe side.
     fn ends(&self, percent: f64) -> Option<[u64; 2]> {
-        let (users, (low, high)) =
-            (self.columns.len() as u64, interval_ranks(self.trials(), percent / 100.0)?);
+        let (low, high) = interval_ranks(self.trials, percent / 100.0)?;
+        let users = self.selection.count() / self.trials;
         Some([(low - 1) * users + 1, high * users])
     }
 
@@ -133,7 +131,13 @@ impl<'a> Distributions<'a> {
         if !self.places.contains_key(&(cell, measure.name())) {
             let columns = Some(self.columns_of(measure)).filter(|columns| !columns.is_empty())?;
             self.places.insert((cell, measure.name()), self.series.len());
-            self.series.push(Series { cell, columns, has_curve: false, selection: Selection::new() });
+            self.series.push(Series {
+                cell,
+                columns,
+                has_curve: false,
+                trials: 0,
+                selection: Selection::new(),
+            });
         }
         self.series.get_mut(self.places[&(cell, measure.name())])
     }
@@ -151,6 +155,9 @@ impl<'a> Distributions<'a> {
 
     pub(crate) fn add(&mut self, trial: &Used) {
         for series in &mut self.series {
+            if self.passes == 0 && !trial.get(series.cell, series.columns[0]).is_nan() {
+                series.trials += 1;
+            }
             for &column in &series.columns {
                 match trial.get(series.cell, column) {
                     value if value.is_nan() => {}
@@ -189,7 +196,7 @@ impl<'a> Distributions<'a> {
             interval: series
                 .ends(percent)
                 .and_then(|[low, high]| selection.get(low).zip(selection.get(high))),
-            trials: series.trials(),
+            trials: series.trials,
         })
     }
 

@@ -14,7 +14,7 @@ pub(crate) struct Used {
     feasible: Option<Column>,
     /// The columns that `average` applies to.
     averaged: Vec<Column>,
-    /// Each cell's columns in turn, with `proven` in place of the status, and NaN where the trial is left out.
+    /// Each cell's columns in turn, with `proven` in place of the status, and NaN where the trial is left out or a user absent.
     pub(crate) values: Vec<f64>,
 }
 

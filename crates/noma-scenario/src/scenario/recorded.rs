@@ -3,7 +3,6 @@
 use super::point::Point;
 use crate::{
     Measure,
-    plot::Plot,
     spec::{Relation, Spec},
 };
 use noma_model::{Feature, Metric};
@@ -41,8 +40,10 @@ pub(super) fn recorded(spec: &Spec, points: &[Point]) -> Result<Vec<Measure>, (&
     };
     let whole: Vec<Metric> = Metric::known().filter(is_wanted).collect();
 
-    let fewest = cases().map(|case| case.environment.size.1).min().unwrap_or(0);
-    let users = if spec.per_user.is_some() { fewest } else { 0 };
+    // A pool needs every user, so it has columns for the most; a user who is absent at a point is NaN there.
+    let counts = cases().map(|case| case.environment.size.1);
+    let users = if spec.has_distributions() { counts.max() } else { counts.min() };
+    let users = if spec.per_user.is_some() { users.unwrap_or(0) } else { 0 };
     match named.iter().find(|measure| measure.user().is_some_and(|user| user >= users)) {
         Some(one) if users == 0 => {
             return Err((
@@ -66,28 +67,11 @@ pub(super) fn recorded(spec: &Spec, points: &[Point]) -> Result<Vec<Measure>, (&
     let kinds = kinds.filter(|&kind| whole.iter().any(|metric| metric.for_each_user() == Some(kind)));
     let of_users = kinds.flat_map(|kind| (0..users).filter_map(move |user| Measure::of(kind).of_user(user)));
     let measures: Vec<Measure> = whole.iter().copied().map(Measure::of).chain(of_users).collect();
-    check_pools(spec, &measures, cases().all(|case| case.environment.size.1 == fewest))?;
-    Ok(measures)
-}
-
-/// Percentiles need something to be taken of, and a pool of users needs all of them.
-fn check_pools(
-    spec: &Spec,
-    measures: &[Measure],
-    has_same_users: bool,
-) -> Result<(), (&'static str, String)> {
     let has_percentiles = |own: &Measure| own.has_distribution() && !own.is_of_users();
     if !spec.percentiles.is_empty() && !measures.iter().any(has_percentiles) {
         let reason = "none of the metrics has any: those of users need per_user = \"index\" at the top, and \
             those that count events have none";
         return Err(("percentiles", reason.into()));
     }
-    let draws_pool = |plot: &Plot| plot.cdf && plot.measures(spec).iter().any(|own| own.is_of_users());
-    let has_pool = measures.iter().any(|own| own.user().is_some() && own.has_distribution());
-    if !has_same_users && has_pool && (!spec.percentiles.is_empty() || spec.plot.iter().any(draws_pool)) {
-        let reason = "percentiles and distributions pool all users, so their number must be the same at every \
-            point and for every scheme; give each number of users a scenario of its own";
-        return Err(("per_user", reason.into()));
-    }
-    Ok(())
+    Ok(measures)
 }
