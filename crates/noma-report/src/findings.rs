@@ -1,7 +1,8 @@
 //! How a report opens: what it is about, and what the run found.
 
 use crate::markup::escape;
-use noma_summary::{Judgement, Study, Verdict};
+use noma_runner::model::Metric;
+use noma_summary::{Figure, Judgement, Study, Verdict};
 
 const CAVEAT: &str =
     "Each verdict holds under the settings that its scenario states, and may differ under others.";
@@ -61,6 +62,29 @@ pub(crate) fn opening(studies: &[Study]) -> String {
         );
     }
     if claims.is_empty() { text } else { format!("{text}<p>{CAVEAT}</p>\n") }
+}
+
+/// What a reader may not know of the metrics that `figure` shows.
+pub(crate) fn meanings(figure: &Figure) -> Vec<&'static str> {
+    let mut all = Vec::new();
+    for panel in &figure.panels {
+        let measure = panel.measure;
+        all.extend(match measure.metric() {
+            Some(Metric::OwnRate) => Some("This rate asks only that a user decodes its own message, not that those who cancel it do."),
+            Some(Metric::Sinr) => Some("The SINR is that of a user's own message, at its own gain. A mean is of the ratios."),
+            Some(Metric::SinrDb) => Some("The SINR is that of a user's own message, at its own gain, and at least −100 dB. A mean is of the dB."),
+            _ => None,
+        });
+        let is_pooled =
+            measure.percent().is_some() || (figure.plot.cdf && figure.plot.per_user != Some(true));
+        if is_pooled && measure.is_of_users() {
+            all.push("The values of all users are pooled.");
+        }
+        if panel.unit.as_ref().is_some_and(|unit| unit.name.ends_with("/Hz")) {
+            all.push("Per Hz means of the whole band.");
+        }
+    }
+    distinct(all.into_iter())
 }
 
 /// What each scheme is. A name that means several things is listed with each.

@@ -104,6 +104,7 @@ fn figure(study: &Study, figure: &Figure) -> String {
     if pens.has_theory {
         notes.insert(0, "Solid lines are theory; markers are simulation.");
     }
+    notes.extend(findings::meanings(figure));
     let formulas: std::collections::BTreeSet<_> =
         figure.panels.iter().flat_map(|panel| &panel.formulas).map(String::as_str).collect();
     let mut caption: Vec<_> =

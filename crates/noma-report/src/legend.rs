@@ -21,8 +21,9 @@ pub(crate) struct Entry<'a> {
 /// Each curve once, and then the theory.
 pub(crate) fn entries<'a>(figure: &'a Figure, pens: &Pens) -> Vec<Entry<'a>> {
     let curves = || figure.panels.iter().flat_map(|panel| &panel.curves);
-    let joined: BTreeSet<&str> =
-        curves().filter(|curve| curve.theory.is_empty()).map(|curve| &*curve.scheme).collect();
+    // A line takes two points.
+    let is_joined = |curve: &&Curve| curve.theory.is_empty() && curve.estimates.len() != 1;
+    let joined: BTreeSet<&str> = curves().filter(is_joined).map(|curve| &*curve.scheme).collect();
     let stroke = format!("M0 0h{SAMPLE_WIDTH}");
     let entry = |curve: &'a Curve| {
         let pen = pens.of(curve);

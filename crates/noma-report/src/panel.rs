@@ -9,7 +9,7 @@ use crate::{
 };
 
 /// Markers keep at least this far apart. A curve of more points gets a band for its intervals, and markers on only some.
-const MARKER_ROOM: f64 = 13.0;
+const MARKER_ROOM: f64 = 11.0;
 /// The length of a distribution's line from one marker to the next.
 const DISTRIBUTION_MARKER_ROOM: f64 = 55.0;
 
@@ -40,35 +40,39 @@ pub(crate) fn draw(chart: &Chart, frame: &Frame, pens: &Pens) -> Drawn {
     curves.sort_by_key(|(place, (curve, _))| {
         (!pens.of(curve).is_bold, !curve.is_reference, std::cmp::Reverse(*place))
     });
-    for (_, (_, samples)) in &curves {
-        let theory = located(frame, samples, |sample| sample.theory);
-        drawn.markup += &style::theory(&theory_steps(frame, &theory));
-        drawn.lines.push(theory);
-    }
+    // Intervals lie under all theory, and that under all markers.
+    let [mut intervals, mut theories, mut means] = [const { String::new() }; 3];
     for (_, (curve, samples)) in curves {
         let (pen, line) = (pens.of(curve), located(frame, samples, |sample| sample.y));
         let is_shown =
             |sample: &Sample| sample.y.is_some_and(|y| frame.y.shows(y)) && frame.x.shows(sample.x);
         let shown: Vec<Sample> = samples.iter().copied().filter(is_shown).collect();
-        let places: Vec<Point> = located(frame, &shown, |sample| sample.y).into_iter().flatten().collect();
-        let marked = if chart.plot.cdf {
-            spaced_along(&places, curve.index)
+        let mut marked: Vec<Point> =
+            located(frame, &shown, |sample| sample.y).into_iter().flatten().collect();
+        if chart.plot.cdf {
+            marked = spaced_along(&marked, curve.index);
+        } else if samples.len() as f64 * MARKER_ROOM <= frame.area.width() {
+            intervals += &bars(frame, &shown, &pen);
         } else {
-            drawn.hides_means |= samples.iter().any(|sample| sample.y.is_some() && !is_shown(sample));
-            let every = samples.len().div_ceil((frame.area.width() / MARKER_ROOM).max(1.0) as usize).max(1);
-            drawn.markup += &if every == 1 { bars(frame, &shown, &pen) } else { band(frame, samples, &pen) };
-            drawn.lines.extend(
-                shown.iter().filter_map(|sample| ends(frame, sample)).map(|ends| ends.map(Some).into()),
-            );
+            intervals += &band(frame, samples, &pen);
             // Staggered, so that the markers of curves that coincide stay visible.
-            places.iter().copied().skip(curve.index % every.min(places.len()).max(1)).step_by(every).collect()
-        };
-        if curve.theory.is_empty() {
-            drawn.markup += &pen.line(&frame.area.line(&line));
+            let every = (samples.len() as f64 * 2.0 * MARKER_ROOM / frame.area.width()).ceil() as usize;
+            let first = curve.index % every.min(marked.len()).max(1);
+            marked = marked.into_iter().skip(first).step_by(every.max(1)).collect();
         }
-        drawn.markup += &pen.markers(&marked);
-        drawn.lines.push(line);
+        let theory = located(frame, samples, |sample| sample.theory);
+        theories += &style::theory(&theory_steps(frame, &theory));
+        if curve.theory.is_empty() {
+            means += &pen.line(&frame.area.line(&line));
+        }
+        means += &pen.markers(&marked);
+        drawn.hides_means |= !chart.plot.cdf && samples.iter().any(|own| own.y.is_some() && !is_shown(own));
+        drawn
+            .lines
+            .extend(shown.iter().filter_map(|sample| ends(frame, sample)).map(|ends| ends.map(Some).into()));
+        drawn.lines.extend([line, theory]);
     }
+    drawn.markup += &[intervals, theories, means].concat();
     drawn
 }
 
@@ -115,7 +119,7 @@ fn band(frame: &Frame, samples: &[Sample], pen: &Pen) -> String {
         let all = || run.iter().filter_map(|sample| ends(frame, sample));
         steps += &through(all().map(|[_, high]| high).chain(all().rev().map(|[low, _]| low)));
     }
-    path(&steps, &format!("fill=\"{}\" fill-opacity=\"0.18\"", pen.colour))
+    path(&steps, &format!("fill=\"{}\" fill-opacity=\"0.1\"", pen.colour))
 }
 
 /// Some of the `places` of a line, about evenly far apart. Each `index` starts elsewhere.

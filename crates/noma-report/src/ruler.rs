@@ -39,7 +39,7 @@ fn with_unit(words: &str, prefix: &str, unit: &str) -> String {
 /// in a user's unit, the numbers get no prefix of ours.
 pub(crate) fn metric_label(panel: &Panel, own: Option<&str>, size: f64) -> (f64, String) {
     let (words, si) = match &panel.relative_to {
-        Some(base) => (format!("Share of {base}, {}", panel.measure.name()), ""),
+        Some(base) => (format!("{}, as a share of {base}", panel.measure.label()), ""),
         None => (panel.measure.label().into(), panel.measure.unit()),
     };
     match (own, &panel.unit) {

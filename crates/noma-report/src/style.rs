@@ -30,13 +30,13 @@ const OPTIMUM_MARKER: &str =
 pub(crate) const SAMPLE_WIDTH: f64 = 26.0;
 
 /// Gives each curve the `index` of its style, which is the same for one name in all figures. Once the colours have run
-/// out, a name takes a style that no other in its own studies has.
+/// out, a name takes a style that no other in its own figures has.
 pub(crate) fn unify(studies: &mut [Study]) {
-    let of_study = |study: &Study| -> BTreeSet<(bool, usize, String)> {
-        let curves = study.figures.iter().flat_map(|figure| &figure.panels).flat_map(|panel| &panel.curves);
+    let of_figure = |figure: &Figure| -> BTreeSet<(bool, usize, String)> {
+        let curves = figure.panels.iter().flat_map(|panel| &panel.curves);
         curves.map(|curve| (curve.is_reference, curve.index, curve.scheme.clone())).collect()
     };
-    let names: Vec<_> = studies.iter().map(of_study).collect();
+    let names: Vec<_> = studies.iter().flat_map(|study| &study.figures).map(of_figure).collect();
     let mut all: Vec<_> = names.iter().flatten().collect();
     all.sort_by_key(|(is_reference, ..)| *is_reference);
     let mut styles = BTreeMap::new();
@@ -118,8 +118,12 @@ impl<'a> Pens<'a> {
             } else {
                 DASHES[curve.index % DASHES.len()]
             },
-            width: if curve.is_reference && !curve.is_optimum { 0.8 } else { 1.2 },
-            marker: MARKERS[curve.index % MARKERS.len()],
+            width: match (curve.is_reference, curve.is_optimum) {
+                (true, true) => 1.8,
+                (true, false) => 0.8,
+                (false, _) => 1.2,
+            },
+            marker: MARKERS[(curve.index + curve.index / COLOURS.len()) % MARKERS.len()],
             is_hollow: curve.is_reference,
         }
     }

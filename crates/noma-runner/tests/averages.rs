@@ -216,7 +216,7 @@ fn a_lead_that_comes_only_from_infeasible_trials_gets_a_warning() {
         let (words, share) = warning(top, PAIR);
         let percent = (1000.0 * share + 1e-6).floor() / 10.0;
         let parts =
-            ["split beats the proven optimum of best", &format!("at 3 dB is {percent}%"), "average = "];
+            ["split beats the proven optimum (best)", &format!("at 3 dB is {percent}%"), "average = "];
         assert!(parts.iter().all(|part| words.as_ref().unwrap().contains(part)), "{words:?}");
     }
     assert_eq!(warning("average = 'common'", PAIR).0, None);

@@ -124,6 +124,7 @@ impl Measure {
         };
         let label = match Metric::of_objective(objective).label_and_unit().0 {
             _ if objective == Objective::MaxServed => "Served",
+            _ if objective == Objective::PricedRate => "Rate less the cost of power",
             label if spec.cell.contains_key("weights") => kept(format!("Weighted {}", label.to_lowercase())),
             label => label,
         };
@@ -188,7 +189,8 @@ impl Measure {
 
     /// Whether it can be negative in a run of `spec`.
     pub fn is_signed(self, spec: &Spec) -> bool {
-        let is_priced = spec.scheme.iter().any(|own| own.get("objective") == Some(&"priced-rate".into()));
+        let is_priced =
+            spec.scheme.iter().any(|own| own.get("objective") == Some(&Objective::PricedRate.name().into()));
         self.unit == "dB" || (self.metric == Some(Metric::Value) && is_priced)
     }
 
@@ -197,7 +199,7 @@ impl Measure {
     pub fn is_swayed_by_silence(self) -> bool {
         self.is_error_rate()
             || matches!(self.metric, Some(Metric::JainSubchannel | Metric::JainUser))
-            || self.unit == "W"
+            || matches!(self.unit, "W" | "dB")
     }
 
     /// Whether each trial gives 0 or 1.

@@ -122,7 +122,7 @@ impl<'a> Leads<'a> {
         // Rounded down, so that a share below 1 never reads 100%.
         let percent = (1000 * self.feasible[worst] / study.trials) as f64 / 10.0;
         Some(format!(
-            "{subject} the proven optimum of {} only {cause}: the feasible share of {} is {percent}%. Set \
+            "{subject} the proven optimum ({}) only {cause}: the feasible share of {} is {percent}%. Set \
              average = \"common\" to compare the trials in which all are feasible.",
             names[optimum],
             study.name_of(worst),
