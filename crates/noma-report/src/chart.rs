@@ -3,8 +3,8 @@
 use noma_summary::internal::Plot;
 use noma_summary::{Axis, Curve, Panel};
 
-/// A distribution of fewer values than this is drawn with its steps.
-const MOST_STEPS: usize = 100;
+/// A distribution of up to so many points has one for each of its values, and is drawn with its steps.
+const MOST_STEPS: usize = 200;
 
 /// One place of a curve. A mean of 0 in dB is −∞.
 #[derive(Clone, Copy)]
@@ -71,7 +71,7 @@ fn distribution(panel: &Panel, curve: &Curve) -> Vec<Sample> {
     for &(value, share) in values {
         let x = panel.convert(curve, *point, value);
         let at = |share: f64| Sample { x, y: Some(share), interval: None, theory: None };
-        if samples.is_empty() || values.len() < MOST_STEPS {
+        if samples.is_empty() || values.len() <= MOST_STEPS {
             samples.push(at(before));
         }
         samples.push(at(share));

@@ -18,7 +18,7 @@ fn distinct<T: PartialEq>(items: impl Iterator<Item = T>) -> Vec<T> {
     kept
 }
 
-/// The claims of one source in a sentence, and a list of those that do not hold.
+/// The claims of one source in a sentence, with a list of those that fail, and a folded one of the inconclusive.
 fn of_source(by: Option<&str>, claims: &[(usize, &Study, &Judgement)]) -> String {
     let forms = [
         (Verdict::Holds, "holds", "hold"),
@@ -36,14 +36,19 @@ fn of_source(by: Option<&str>, claims: &[(usize, &Study, &Judgement)]) -> String
         let (claim, name, verdict) = (escape(&judged.claim), escape(&study.name), judged.verdict.name());
         format!("<li>{claim} (<a href=\"#s{index}\">{name}</a>): {verdict}</li>\n")
     };
-    let open: String = claims.iter().filter(|claim| claim.2.verdict != Verdict::Holds).map(item).collect();
+    let list = |verdict: Verdict| {
+        let items: String = claims.iter().filter(|claim| claim.2.verdict == verdict).map(item).collect();
+        (!items.is_empty()).then(|| format!("<ul>\n{items}</ul>\n"))
+    };
+    let folded = list(Verdict::Inconclusive)
+        .map(|list| format!("<details><summary>Which are inconclusive</summary>{list}</details>\n"));
     format!(
         "<p>Of {} claim{}{}, <b>{}</b>.</p>\n{}",
         claims.len(),
         if claims.len() == 1 { "" } else { "s" },
         by.map_or(String::new(), |by| format!(" by {}", escape(by))),
         counts.collect::<Vec<_>>().join(", "),
-        if open.is_empty() { open } else { format!("<ul>\n{open}</ul>\n") },
+        list(Verdict::Fails).into_iter().chain(folded).collect::<String>(),
     )
 }
 

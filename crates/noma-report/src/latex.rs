@@ -5,8 +5,11 @@ use noma_runner::Summary;
 use noma_summary::{Panel, Study};
 
 /// What fits across and down a page. Further metrics and points go into further tables.
-const MOST_METRICS: usize = 3;
-const MOST_ROWS: usize = 36;
+const MOST_METRICS: usize = 2;
+const MOST_LINES: usize = 30;
+/// A scheme's name of more characters breaks into lines, and so does a heading.
+const NAME_LINE: usize = 20;
+const HEADING_LINE: usize = 14;
 
 /// The Greek letters from α to ω, as mathematics.
 const GREEK: &str = "\\alpha \\beta \\gamma \\delta \\varepsilon \\zeta \\eta \\theta \\iota \\kappa \\lambda \\mu \\nu \\xi o \\pi \
@@ -26,8 +29,9 @@ pub fn latex(summary: &Summary) -> String {
         let (panels, xs) = (study.table(), study.axis.as_ref().map_or(&[0.0][..], |axis| &axis.x));
         let points: Vec<usize> = (0..xs.len()).collect();
         let columns: Vec<Column> = panels.iter().map(|panel| Column::new(panel, xs)).collect();
+        let lines: usize = study.glossary.iter().map(|(name, _)| 1 + name.chars().count() / NAME_LINE).sum();
         for columns in columns.chunks(MOST_METRICS) {
-            for points in points.chunks((MOST_ROWS / study.glossary.len()).max(1)) {
+            for points in points.chunks((MOST_LINES / lines).max(1)) {
                 text += &tabular(study, columns, points);
             }
         }
@@ -71,10 +75,13 @@ fn tabular(study: &Study, columns: &[Column], points: &[usize]) -> String {
     });
     let headings =
         sweep.iter().map(|sweep| &*sweep.2).chain(["Scheme"]).chain(columns.iter().map(|own| &*own.heading));
+    let has_long_names = study.glossary.iter().any(|(name, _)| name.chars().count() > NAME_LINE);
+    let ragged = if has_long_names { "\\raggedright " } else { "" };
     let row = |cells: Vec<String>| cells.join(" & ") + " \\\\\n";
     let mut text = format!(
-        "\\begingroup\\renewcommand{{\\arraystretch}}{{1.25}}\\noindent\n\\begin{{tabular}}{{{}l{}}}\n\\hline\n{}",
+        "\\begingroup\\renewcommand{{\\arraystretch}}{{1.25}}\\noindent\n\\begin{{tabular}}{{{}{}{}}}\n\\hline\n{}",
         if sweep.is_some() { "r" } else { "" },
+        if has_long_names { "p{3.6cm}" } else { "l" },
         "r".repeat(columns.len()),
         row(headings.map(stacked).collect()),
     );
@@ -85,7 +92,7 @@ fn tabular(study: &Study, columns: &[Column], points: &[usize]) -> String {
                 sweep.iter().map(|(axis, multiple, _)| format!("${}$", shortest(axis.x[point] / multiple)));
             let cells =
                 columns.iter().map(|column| column.cells[scheme].get(point).cloned().unwrap_or_default());
-            text += &row(x.chain([escape(name)]).chain(cells).collect());
+            text += &row(x.chain([format!("{ragged}{}", escape(name))]).chain(cells).collect());
         }
     }
     text + "\\hline\n\\end{tabular}\\endgroup\\par\\medskip\n"
@@ -96,7 +103,7 @@ fn stacked(heading: &str) -> String {
     let mut lines: Vec<String> = Vec::new();
     for word in heading.split(' ') {
         match lines.last_mut() {
-            Some(line) if line.len() + word.len() < 18 => *line += &format!(" {word}"),
+            Some(line) if line.len() + word.len() < HEADING_LINE => *line += &format!(" {word}"),
             _ => lines.push(word.into()),
         }
     }
@@ -108,16 +115,18 @@ fn stacked(heading: &str) -> String {
     }
 }
 
-/// The mean to four digits, and how far its interval reaches to two.
+/// How far the interval reaches to two digits, and the mean to four, or as far as the first digit of that reach.
 fn estimate(mean: f64, interval: Option<(f64, f64)>) -> String {
-    let reach = match interval.filter(|_| mean.is_finite()) {
-        None => String::new(),
-        Some((low, high)) => match [high - mean, mean - low].map(|reach| number(reach, 2)) {
-            [up, down] if up == down => format!(" \\pm {up}"),
-            [up, down] => format!("\\,{{}}^{{+{up}}}_{{-{down}}}"),
-        },
+    let Some((low, high)) = interval.filter(|_| mean.is_finite()) else {
+        return format!("${}$", number(mean, 4));
     };
-    format!("${}{reach}$", number(mean, 4))
+    // What is below this comes from rounding.
+    let [up, down] =
+        [high - mean, mean - low].map(|reach| if reach > 1e-9 * mean.abs() { reach } else { 0.0 });
+    let decade = |value: f64| libm::log10(value.abs()).floor();
+    let digits = if up.max(down) > 0.0 { (decade(mean) - decade(up.max(down)) + 1.0).max(4.0) } else { 4.0 };
+    let (mean, up, down) = (number(mean, digits as i32), number(up, 2), number(down, 2));
+    if up == down { format!("${mean} \\pm {up}$") } else { format!("${mean}\\,{{}}^{{+{up}}}_{{-{down}}}$") }
 }
 
 /// With so many significant `digits`.
@@ -179,6 +188,7 @@ mod tests {
     #[test]
     fn numbers_keep_their_digits_at_any_size() {
         assert_eq!(estimate(43.8712, Some((43.7478, 43.9946))), "$43.87 \\pm 0.12$");
+        assert_eq!(estimate(0.99996, Some((0.99994, 0.99998))), "$0.99996 \\pm 2.0\\cdot10^{-5}$");
         assert_eq!(estimate(-9.99996, None), "$-10.00$");
         assert_eq!(estimate(0.0, Some((0.0, 0.00762))), "$0\\,{}^{+0.0076}_{-0}$");
         assert_eq!(estimate(1.25e-7, None), "$1.250\\cdot10^{-7}$");

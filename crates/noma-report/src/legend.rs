@@ -48,7 +48,9 @@ pub(crate) struct Grid {
 impl Grid {
     /// As few rows as fit into `room`.
     pub(crate) fn flat(entries: &[Entry], room: f64) -> Self {
-        let mut grids = (1..entries.len()).map(|rows| Self::new(entries, rows, room));
+        let most_columns = entries.len().min((room / INDENT) as usize);
+        let mut grids =
+            (2..=most_columns).rev().map(|columns| Self::new(entries, entries.len().div_ceil(columns), room));
         grids.find(|grid| grid.width <= room).unwrap_or_else(|| Self::new(entries, entries.len(), room))
     }
 

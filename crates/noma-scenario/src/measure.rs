@@ -189,9 +189,8 @@ impl Measure {
 
     /// Whether it can be negative in a run of `spec`.
     pub fn is_signed(self, spec: &Spec) -> bool {
-        let is_priced =
-            spec.scheme.iter().any(|own| own.get("objective") == Some(&Objective::PricedRate.name().into()));
-        self.unit == "dB" || (self.metric == Some(Metric::Value) && is_priced)
+        let is_priced = |scheme: usize| spec.has_choice(scheme, "objective", Objective::PricedRate.name());
+        self.unit == "dB" || (self.metric == Some(Metric::Value) && (0..spec.scheme.len()).any(is_priced))
     }
 
     /// Whether sending nothing gives a value that a reader would not expect of a failed trial, such as the

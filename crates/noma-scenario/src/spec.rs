@@ -138,6 +138,11 @@ impl Spec {
         self.per_user.as_deref() == Some("rank")
     }
 
+    /// Whether a `scheme` has `choice` for one of its keys, such as `exact` for `power`.
+    pub fn has_choice(&self, scheme: usize, key: &str, choice: &str) -> bool {
+        self.scheme[scheme].get(key).is_some_and(|own| own == choice)
+    }
+
     /// Whether it asks for percentiles, or draws a distribution.
     pub fn has_distributions(&self) -> bool {
         !self.percentiles.is_empty() || self.plot.iter().any(|plot| plot.cdf)

@@ -14,13 +14,13 @@ const MOST_NAMES: usize = 3;
 
 /// Whether a `scheme` searches all pairings with exact powers.
 pub(crate) fn seeks_optimum(spec: &Spec, scheme: usize) -> bool {
-    let is = |key: &str, value: &str| spec.scheme[scheme].get(key).is_some_and(|own| own == value);
+    let is = |key: &str, value: &str| spec.has_choice(scheme, key, value);
     is("power", "exact") && (is("pairing", "optimal") || is("pairing", "exhaustive"))
 }
 
 /// 1 if a `scheme` with exact powers wants more of `measure`, and −1 if less.
 fn direction(spec: &Spec, scheme: usize, measure: Measure) -> Option<f64> {
-    let is = |key: &str, value: &str| spec.scheme[scheme].get(key).is_some_and(|own| own == value);
+    let is = |key: &str, value: &str| spec.has_choice(scheme, key, value);
     let is_plain_mean = measure.user().is_none() && measure.percent().is_none();
     if !is("power", "exact") || !is_plain_mean || measure.metric() == Some(Metric::EeQos) {
         return None;

@@ -29,6 +29,23 @@ pub(crate) fn of_users(plot: &Plot, measure: Measure, columns: &Columns) -> Vec<
     if is_wanted && all.len() <= MOST_USER_CURVES { all } else { Vec::new() }
 }
 
+fn is_reference(spec: &Spec, scheme: usize) -> bool {
+    spec.scheme[scheme].get("reference") == Some(&true.into())
+}
+
+/// The schemes that the others are measured by: those of the first rule that finds any.
+fn optima(spec: &Spec) -> Vec<usize> {
+    let rules: [fn(&Spec, usize) -> bool; 3] = [
+        |spec, scheme| seeks_optimum(spec, scheme) && is_reference(spec, scheme),
+        // An orthogonal scheme is a baseline, however well it is solved.
+        |spec, scheme| seeks_optimum(spec, scheme) && !spec.has_choice(scheme, "access", "ofdma"),
+        |spec, scheme| spec.has_choice(scheme, "power", "exact") && is_reference(spec, scheme),
+    ];
+    let mut found =
+        rules.into_iter().map(|rule| (0..spec.scheme.len()).filter(|&scheme| rule(spec, scheme)).collect());
+    found.find(|schemes: &Vec<usize>| !schemes.is_empty()).unwrap_or_default()
+}
+
 /// What the curves come from.
 pub(crate) struct Sources<'a> {
     pub(crate) spec: &'a Spec,
@@ -88,21 +105,9 @@ impl Sources<'_> {
     }
 
     fn blank_curve(&self, scheme: usize) -> Curve {
-        let is = |scheme: usize, key: &str, value: serde_json::Value| {
-            self.spec.scheme[scheme].get(key) == Some(&value)
-        };
-        let is_reference = |scheme: usize| is(scheme, "reference", true.into());
-        // A reference that seeks the optimum is the one that is meant. Otherwise an orthogonal scheme is a baseline.
-        let is_marked = |other: usize| seeks_optimum(self.spec, other) && is_reference(other);
-        let is_meant = match (0..self.spec.scheme.len()).any(is_marked) {
-            true => is_reference(scheme),
-            false => !is(scheme, "access", "ofdma".into()),
-        };
-        Curve {
-            is_reference: is_reference(scheme),
-            is_optimum: seeks_optimum(self.spec, scheme) && is_meant,
-            ..self.study.blank_curve(scheme)
-        }
+        let (is_reference, is_optimum) =
+            (is_reference(self.spec, scheme), optima(self.spec).contains(&scheme));
+        Curve { is_reference, is_optimum, ..self.study.blank_curve(scheme) }
     }
 
     /// `curve` with the numbers of a scheme's measure; under `cdf`, one such for each point.
