@@ -34,7 +34,7 @@ pub(super) fn scheme() -> Vec<Key> {
         key("set", Swept, "Its own values for keys of cell or channel")
             .detail("as in { \"cell.users\" = 20 }")
             .added(),
-        key("reference", Switch, "Draw it as a thin line behind the others"),
+        key("reference", Switch, "Draw it behind the others: thin, or wide for the optimum"),
         key("allocations", Text, "An outside method's results: one file, or one for each sweep point").list(),
     ]
 }
