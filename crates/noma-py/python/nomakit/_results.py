@@ -160,10 +160,7 @@ class Evaluation(_Allocated):
 
 
 class Summary(list[dict[str, Any]]):
-    """The rows of summary.csv, which `pandas.DataFrame(summary)` takes as they are.
-
-    A `mean` is None where `average` leaves no trial.
-    """
+    """The rows of summary.csv, which `pandas.DataFrame(summary)` takes as they are."""
 
     claims: list[dict[str, Any]]
     """The rows of claims.csv."""

@@ -57,7 +57,8 @@ def run(
         report: Whether to draw the figures and the report in `out`.
 
     Returns:
-        The rows of summary.csv for `pandas.DataFrame`, with the verdicts as `claims`. Means are in SI units.
+        The rows of summary.csv for `pandas.DataFrame`, with the verdicts as `claims`. Means are in SI units,
+        and None where `average` leaves no trial.
     """
     several = isinstance(scenario, Sequence) and not isinstance(scenario, str)
     scenarios: Any = scenario if several else [scenario]
