@@ -1,79 +1,14 @@
-//! Rates, the objective, and the one feasibility check that judges every solver.
+//! The rates and the objective of an allocation. This is what judges every solver.
 
 use crate::{
-    Allocation, Error, Problem,
+    Allocation, Error, Problem, Violation,
     link::{Link, PerSeat},
     objective::{Earnings, Form},
 };
-use serde::Serialize;
-use std::fmt;
 
 /// A constraint counts as kept within this relative distance, unless the problem has a
 /// [tolerance](Problem::with_tolerance) of its own.
 pub const FEASIBILITY_TOLERANCE: f64 = 1e-9;
-
-/// A broken constraint.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[serde(tag = "constraint", rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Violation {
-    /// More power is spent than the budget allows.
-    #[non_exhaustive]
-    PowerBudget {
-        /// Σp in W.
-        total_power_w: f64,
-        /// Ptot in W.
-        power_budget_w: f64,
-    },
-    /// A user's rate is under its minimum.
-    #[non_exhaustive]
-    MinRate {
-        /// The user.
-        user: usize,
-        /// Its rate in bit/s.
-        rate_bps: f64,
-        /// Its minimum in bit/s.
-        min_rate_bps: f64,
-    },
-    /// A pair's strong user has more than half its power.
-    #[non_exhaustive]
-    PowerOrder {
-        /// The pair's subchannel.
-        subchannel: usize,
-    },
-    /// A subchannel has more power than its own budget allows.
-    #[non_exhaustive]
-    SubchannelBudget {
-        /// The subchannel.
-        subchannel: usize,
-        /// Its power in W.
-        power_w: f64,
-        /// Its budget in W.
-        subchannel_budget_w: f64,
-    },
-}
-
-impl fmt::Display for Violation {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::PowerBudget { total_power_w, power_budget_w } => {
-                write!(f, "the total power of {total_power_w} W is over the budget of {power_budget_w} W")
-            }
-            Self::MinRate { user, rate_bps, min_rate_bps } => {
-                write!(f, "user {user} has {rate_bps} bit/s, under its minimum rate of {min_rate_bps} bit/s")
-            }
-            Self::PowerOrder { subchannel } => {
-                write!(f, "the strong user of subchannel {subchannel} has more than half its power")
-            }
-            Self::SubchannelBudget { subchannel, power_w, subchannel_budget_w } => {
-                write!(
-                    f,
-                    "subchannel {subchannel} has {power_w} W, over its budget of {subchannel_budget_w} W"
-                )
-            }
-        }
-    }
-}
 
 /// What an allocation achieves.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -111,7 +46,7 @@ impl Problem {
     /// The rates in bit/s of `users` (strongest first) on `subchannel`, with `powers` in W in the same order.
     ///
     /// - NOMA: R_i = Bs·log2(1 + p_i·H_i/(1 + H_i·(Σ_(j<i) p_j + ε·Σ_(j>i) p_j)))
-    /// - OFDMA: R_i = (Bs/k)·log2(1 + k·p_i·H_i)
+    /// - OFDMA: R_i = s_i·Bs·log2(1 + p_i·H_i/s_i), where s_i is 1/k or the `band_split`
     ///
     /// In an order other than that of the gains, NOMA has min(H_1, …, H_i) for H_i.
     pub fn cluster_rates<'a>(
@@ -132,10 +67,16 @@ impl Problem {
         for (place, gain) in rates.iter_mut().zip(self.limiting_gains(subchannel, users)) {
             *place = gain;
         }
-        self.link().sinrs(rates, powers);
+        let band = self.band(subchannel, users, powers);
+        self.link().sinrs(rates, band.as_ref().map_or(powers, |band| &band.densities));
         let rate_per_nat = self.rate_per_nat(users.len());
-        for place in rates {
+        for place in rates.iter_mut() {
             *place = rate_per_nat * libm::log1p(*place);
+        }
+        if let Some(band) = band {
+            for (rate, share) in rates.iter_mut().zip(band.shares) {
+                *rate *= share;
+            }
         }
     }
 
@@ -196,58 +137,6 @@ impl Problem {
         };
         self.list_violations(allocation, &into.rates, into.total_power, &mut into.violations);
         Ok(())
-    }
-
-    /// Subchannel by subchannel; then the users who have no seat or several; then the budget.
-    fn list_violations(
-        &self,
-        allocation: &Allocation,
-        rates: &[f64],
-        total_power: f64,
-        violations: &mut Vec<Violation>,
-    ) {
-        let counts = allocation.clusters().seat_counts();
-        violations.clear();
-        for (subchannel, (users, powers)) in allocation.iter().enumerate() {
-            for &user in users {
-                if counts[user] == 1 {
-                    self.check_rate(user, rates[user], violations);
-                }
-            }
-            let power_w = powers.iter().sum::<f64>();
-            if self.is_power_ordered() && users.len() == 2 && self.is_over(powers[0], 0.5 * power_w) {
-                violations.push(Violation::PowerOrder { subchannel });
-            }
-            if let Some(budget) = self.settings().subchannel_budget
-                && self.is_over(power_w, budget.0)
-            {
-                violations.push(Violation::SubchannelBudget {
-                    subchannel,
-                    power_w,
-                    subchannel_budget_w: budget.0,
-                });
-            }
-        }
-        for (user, &rate) in rates.iter().enumerate() {
-            if counts[user] != 1 {
-                self.check_rate(user, rate, violations);
-            }
-        }
-        if self.is_over(total_power, self.budget()) {
-            violations
-                .push(Violation::PowerBudget { total_power_w: total_power, power_budget_w: self.budget() });
-        }
-    }
-
-    #[inline]
-    fn check_rate(&self, user: usize, rate_bps: f64, violations: &mut Vec<Violation>) {
-        if self.is_short(user, rate_bps) && !self.form().counts_users() {
-            violations.push(Violation::MinRate { user, rate_bps, min_rate_bps: self.min_rate(user) });
-        }
-    }
-
-    fn is_over(&self, power: f64, limit: f64) -> bool {
-        power > limit * (1.0 + self.tolerance())
     }
 }
 

@@ -23,7 +23,9 @@ pub(crate) fn sum_over_users(
             allocation.seat_powers().iter().map(|&power| f64::from(power > 0.0)).collect();
         seats_in_use = clusters.totals(&has_power);
     }
-    for (gains, (users, powers)) in problem.gains().rows().zip(allocation.iter()) {
+    for (subchannel, (users, powers)) in allocation.iter().enumerate() {
+        let (gains, band) = (problem.gains().row(subchannel), problem.band(subchannel, users, powers));
+        let powers = band.as_ref().map_or(powers, |band| &band.densities);
         let mut signals = PerSeat::new();
         for (&user, &power) in users.iter().zip(powers) {
             let share = match seats_in_use.get(user) {

@@ -1,8 +1,9 @@
 //! Which settings make a problem, and which clash.
 
 use crate::{
-    Error, Gains, Settings,
+    BandSplit, Error, FEASIBILITY_TOLERANCE, Gains, Settings,
     error::require,
+    limits::Limits,
     link::{self, Link},
 };
 
@@ -27,7 +28,11 @@ impl Settings {
             format_args!("has {rates} values; give one, or one for each of the {users} users"),
         )?;
         require((0.0..=1.0).contains(&self.sic_residual), "sic_residual", "must lie between 0 and 1")?;
-        if self.power_order && link::of(self, limits).properties().has_cancellation {
+        let has_cancellation = link::of(self, limits).properties().has_cancellation;
+        self.check_seat_limits(users, has_cancellation)?;
+        self.check_spend_all(subchannels, users)?;
+        self.check_band_split(limits, has_cancellation)?;
+        if self.power_order && has_cancellation {
             let larger = format_args!(
                 "is defined for pairs, but {users} users on {subchannels} subchannels form larger clusters"
             );
@@ -50,6 +55,76 @@ impl Settings {
                 || self.min_rate.iter().all(|rate| rate.0 >= 1e-3),
             "circuit_power",
             "must be above 0 W when a minimum rate is 0: efficiency would rise for ever as the power falls",
+        )
+    }
+
+    fn check_seat_limits(&self, users: usize, has_cancellation: bool) -> Result<(), Error> {
+        let caps = self.user_power.len();
+        require(
+            caps <= 1 || caps == users,
+            "user_power",
+            format_args!("has {caps} values; give one, or one for each of the {users} users"),
+        )?;
+        let Some(gap) = self.sic_gap else { return Ok(()) };
+        require((0.0..=1e30).contains(&gap), "sic_gap", "must lie between 0 and 1e30, as a ratio")?;
+        require(
+            !(has_cancellation && self.objective.form().counts_users()),
+            "sic_gap",
+            "has no meaning for max-served: a user who is not served would still need power",
+        )
+    }
+
+    fn check_spend_all(&self, subchannels: usize, users: usize) -> Result<(), Error> {
+        if !self.spend_all {
+            return Ok(());
+        }
+        let form = self.objective.form();
+        require(
+            !form.is_least_power() && !form.counts_users(),
+            "spend_all",
+            format_args!("has no meaning for {}, which saves power", self.objective.name()),
+        )?;
+        let of_subchannels = self.subchannel_budget.map(|own| own.0 * subchannels as f64);
+        let caps = self.user_power.iter().cycle().take(users).map(|cap| cap.0);
+        let of_users = (!self.user_power.is_empty()).then(|| caps.sum());
+        for (key, most) in [("subchannel_budget", of_subchannels), ("user_power", of_users)] {
+            let (most, budget) = (most.unwrap_or(f64::INFINITY), self.power_budget.0);
+            let reason =
+                format_args!("cannot be met: {key} allows {most} W in all, but the budget is {budget} W");
+            require(most >= budget * (1.0 - FEASIBILITY_TOLERANCE), "spend_all", reason)?;
+        }
+        Ok(())
+    }
+
+    fn check_band_split(&self, limits: Limits, has_cancellation: bool) -> Result<(), Error> {
+        let Some(split) = &self.band_split else { return Ok(()) };
+        let key = "band_split";
+        require(!has_cancellation, key, "needs the access ofdma: under NOMA each user has the whole band")?;
+        require(limits.seats_per_user == 1, key, "takes only one subchannel for each user")?;
+        let BandSplit::Given(shares) = split else {
+            let is_plain = self.has_equal_weights() && self.user_power.is_empty();
+            return require(
+                is_plain,
+                key,
+                "cannot be optimal beside unequal weights or user_power; give the shares",
+            );
+        };
+        let Limits { smallest, largest, .. } = limits;
+        let sizes = format_args!(
+            "fits clusters of one size, but here a subchannel may have from {smallest} to {largest} users"
+        );
+        require(smallest.max(1) == largest, key, sizes)?;
+        let count = shares.len();
+        let fit =
+            format_args!("{count} shares do not fit a cluster of {largest}; give one for each of its users");
+        require(count == largest || (count == 1 && largest == 2), key, fit)?;
+        let shares = link::shares_of_band(shares, largest);
+        require(shares.iter().all(|&share| share >= 1e-9), key, "each user's share must be above 0")?;
+        let sum: f64 = shares.iter().sum();
+        require(
+            sum <= 1.0 + FEASIBILITY_TOLERANCE,
+            key,
+            format_args!("the shares add up to {sum}, which is more than 1"),
         )
     }
 

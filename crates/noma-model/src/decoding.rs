@@ -1,7 +1,10 @@
 //! The textbook's outage: every message is sent at its minimum rate, and a user fails if it cannot decode its own or one
 //! that it must cancel.
 
-use crate::{Allocation, Problem, link::Link};
+use crate::{
+    Allocation, Problem,
+    link::{Link, sinr_on_share},
+};
 
 /// `user` fails if the gain at the place `at` of the matrix is below `gain`.
 #[derive(Clone, Copy, Debug)]
@@ -45,7 +48,15 @@ impl Problem {
             for (place, (sinr, &user)) in thresholds.iter_mut().zip(users).enumerate() {
                 *sinr = self.forgiving_sinr(user, own_shares.get(place).copied(), users.len());
             }
-            self.decoding_thresholds(thresholds, powers);
+            match self.band(subchannel, users, powers) {
+                None => self.decoding_thresholds(thresholds, powers),
+                Some(band) => {
+                    for (sinr, &share) in thresholds.iter_mut().zip(&band.shares) {
+                        *sinr = sinr_on_share(*sinr, share);
+                    }
+                    self.decoding_thresholds(thresholds, &band.densities);
+                }
+            }
             for (place, (&user, &gain)) in users.iter().zip(&*thresholds).enumerate() {
                 // Who needs no rate on a seat has nothing to miss there.
                 if self.min_rate(user) > 0.0 && own_shares.get(place) != Some(&0.0) {

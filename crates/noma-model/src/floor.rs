@@ -3,15 +3,12 @@
 
 use crate::{
     Clusters, Problem,
-    link::{Link, PerSeat, Seat},
+    link::{Link, PerSeat, ROUNDING, Seat},
 };
-
-/// The relative error that rounding may leave in a sum of floors.
-const ROUNDING: f64 = 1e-12;
 
 #[doc(hidden)]
 impl Problem {
-    /// The seats of `users` (strongest first) on `subchannel`, each carrying its user's whole minimum rate.
+    /// The seats of `users` (strongest first) on `subchannel`, each carrying its user's whole minimum rate, with its whole cap.
     #[inline]
     pub fn seats<'a>(
         &'a self,
@@ -23,10 +20,11 @@ impl Problem {
             weight: self.weight(user),
             rate: self.min_rate(user),
             sinr: self.least_sinr(user, users.len()),
+            cap: self.user_power(user),
         })
     }
 
-    /// All seats of `clusters`. Each carries its one of `shares` of its user's minimum rate; without any, a user's
+    /// All seats of `clusters`. Each carries its one of `shares` of its user's minimum rate and cap; without any, a user's
     /// seats carry equal parts.
     pub fn all_seats(&self, clusters: &Clusters, shares: &[f64]) -> Vec<Seat> {
         let mut all = Vec::with_capacity(clusters.seats().len());
@@ -40,14 +38,15 @@ impl Problem {
         all
     }
 
-    /// `seat` with only a `share` of its rate, in a cluster of `size`.
+    /// `seat` with only a `share` of its rate and its cap, in a cluster of `size`.
     #[inline]
     pub fn with_share(&self, seat: Seat, share: f64, size: usize) -> Seat {
         if share == 1.0 {
             return seat;
         }
         let rate = seat.rate * share;
-        Seat { rate, sinr: self.sinr_for(rate, size), ..seat }
+        let cap = if seat.cap.is_finite() { seat.cap * share } else { seat.cap };
+        Seat { rate, sinr: self.sinr_for(rate, size), cap, ..seat }
     }
 
     /// Whether a minimum rate can be split among several seats of `clusters`, so that they have no floors of their own.
@@ -107,7 +106,7 @@ impl Problem {
     }
 
     /// p_min in W for `users` (strongest first) on `subchannel`; infinite if no power is enough, or none within
-    /// the subchannel's own budget.
+    /// the subchannel's own budget and the users' caps.
     #[inline]
     pub fn floor(&self, subchannel: usize, users: &[usize]) -> f64 {
         self.floor_of(&self.seats(subchannel, users).collect::<PerSeat<Seat>>())

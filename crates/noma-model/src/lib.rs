@@ -1,7 +1,9 @@
 #![doc = include_str!("../README.md")]
 
 mod assess;
+mod band;
 mod ber;
+mod bracket;
 pub mod channel;
 mod check;
 mod closed_form;
@@ -22,8 +24,9 @@ mod reception;
 mod settings;
 mod tolerance;
 mod units;
+mod violation;
 
-pub use assess::{Assessment, FEASIBILITY_TOLERANCE, Violation};
+pub use assess::{Assessment, FEASIBILITY_TOLERANCE};
 pub use clusters::{Allocation, Clusters};
 pub use error::Error;
 pub use gains::{Gains, MAX_USERS};
@@ -32,19 +35,21 @@ pub use metrics::{Metric, Metrics};
 pub use objective::Objective;
 pub use problem::Problem;
 pub use random::{Purpose, Stream};
-pub use settings::{Access, DecodingOrder, Modulation, Settings};
+pub use settings::{Access, BandSplit, DecodingOrder, Modulation, Settings};
 pub use units::{BitsPerJoule, BitsPerSecond, Decibels, Hertz, Meters, Watts, WattsPerHertz};
+pub use violation::Violation;
 
 /// What the other crates of this project need. It is no part of the stable interface.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::bracket::Bracket;
     pub use crate::channel::model::{ChannelModel, Recorded, Slot};
     pub use crate::closed_form::*;
     pub use crate::interrupt::Interrupt;
     pub use crate::limits::Limits;
     pub use crate::link::{
-        AnyLink, FloorTerm, Interior, KernelTerms, Link, LogPiece, PerSeat, Properties, RateCurve, Seat,
-        Signal, Tail, of as link_of,
+        AnyLink, Chain, FloorTerm, Interior, KernelTerms, Link, LogPiece, PerSeat, Properties, RateCurve,
+        Seat, Signal, Tail, of as link_of,
     };
     pub use crate::metrics::Scorer;
     pub use crate::objective::{Earnings, Form};

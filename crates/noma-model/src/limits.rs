@@ -15,6 +15,14 @@ pub enum Feature {
     SubchannelBudget,
     /// The decoding order is not that of the gains.
     DecodingOrder,
+    /// OFDMA's shares of a subchannel are not equal.
+    BandSplit,
+    /// Each signal must exceed the earlier ones by a gap.
+    SicGap,
+    /// Each user's power has a cap.
+    UserPower,
+    /// The whole budget must be spent.
+    SpendAll,
 }
 
 impl Feature {
@@ -25,6 +33,10 @@ impl Feature {
             Self::FreeSeats => "free_seats",
             Self::SubchannelBudget => "subchannel_budget",
             Self::DecodingOrder => "decoding_order",
+            Self::BandSplit => "band_split",
+            Self::SicGap => "sic_gap",
+            Self::UserPower => "user_power",
+            Self::SpendAll => "spend_all",
         }
     }
 
@@ -36,6 +48,10 @@ impl Feature {
             Self::FreeSeats => "free cluster sizes or several subchannels for a user",
             Self::SubchannelBudget => "a budget for each subchannel",
             Self::DecodingOrder => "a decoding order other than by gain",
+            Self::BandSplit => "a band_split",
+            Self::SicGap => "a sic_gap",
+            Self::UserPower => "a cap on each user's power",
+            Self::SpendAll => "spend_all",
         }
     }
 }
@@ -84,6 +100,10 @@ impl Settings {
             (Feature::FreeSeats, self.users_per_subchannel().is_some()),
             (Feature::SubchannelBudget, self.subchannel_budget.is_some()),
             (Feature::DecodingOrder, self.decoding_order != DecodingOrder::Gain),
+            (Feature::BandSplit, self.band_split.is_some()),
+            (Feature::SicGap, self.sic_gap.is_some()),
+            (Feature::UserPower, !self.user_power.is_empty()),
+            (Feature::SpendAll, self.spend_all),
         ];
         all.into_iter().filter_map(|(feature, is_used)| is_used.then_some(feature))
     }

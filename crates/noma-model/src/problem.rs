@@ -135,6 +135,7 @@ impl Problem {
         problem.settings.objective = Objective::MinPower;
         problem.settings.power_budget = Watts(budget.0.max(1e-30));
         problem.settings.weights = Vec::new();
+        problem.settings.spend_all = false;
         problem.link = link::of(&problem.settings, self.limits);
         problem
     }
@@ -151,6 +152,15 @@ impl Problem {
         problem.settings.sic_residual = 0.0;
         problem.link = link::of(&problem.settings, self.limits);
         problem
+    }
+
+    /// The same problem with perfect cancellation, and without `sic_gap` and `user_power`. Only there is the power convex
+    /// in the shares of a split rate.
+    #[doc(hidden)]
+    pub fn for_split_rates(&self) -> Self {
+        let mut problem = self.clone();
+        problem.settings = problem.settings.without_seat_limits();
+        problem.without_residual()
     }
 
     /// The same problem with every minimum rate raised to at least `rate` bit/s.
@@ -209,6 +219,13 @@ impl Problem {
         self.settings.weights.get(user).copied().unwrap_or(1.0)
     }
 
+    /// U of `user` in W; infinite if it has no cap.
+    #[inline]
+    pub fn user_power(&self, user: usize) -> f64 {
+        let caps = &self.settings.user_power;
+        caps.get(user).or(caps.first()).map_or(f64::INFINITY, |cap| cap.0)
+    }
+
     #[doc(hidden)]
     #[inline]
     pub fn limits(&self) -> Limits {
@@ -264,7 +281,8 @@ impl Problem {
         self.link.is_power_ordered()
     }
 
-    /// Into how many slices a cluster of `size` users cuts its subchannel: 1 under NOMA, `size` under OFDMA.
+    /// Into how many slices a cluster of `size` users cuts its subchannel: 1 under NOMA, `size` under OFDMA. Under a
+    /// `band_split` it is 1, and each user has its [share](Self::band_shares) of that.
     #[inline]
     pub fn slices(&self, size: usize) -> f64 {
         self.link.slices(size)

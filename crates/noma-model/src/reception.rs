@@ -27,11 +27,13 @@ impl Reception {
             by_user.resize(users, 0.0);
         }
         let mut seats_in_use: PerSeat<f64> = smallvec::smallvec![0.0; users];
-        for (gains, (users, powers)) in problem.gains().rows().zip(allocation.iter()) {
+        for (subchannel, (users, powers)) in allocation.iter().enumerate() {
+            let (gains, band) = (problem.gains().row(subchannel), problem.band(subchannel, users, powers));
             let mut sinrs: PerSeat<f64> = users.iter().map(|&user| gains[user]).collect();
-            problem.link().sinrs(&mut sinrs, powers);
+            problem.link().sinrs(&mut sinrs, band.as_ref().map_or(powers, |band| &band.densities));
             for (place, &user) in users.iter().enumerate() {
-                self.rates[user] += problem.rate_per_nat(users.len()) * libm::log1p(sinrs[place]);
+                let share = band.as_ref().map_or(1.0, |band| band.shares[place]);
+                self.rates[user] += share * problem.rate_per_nat(users.len()) * libm::log1p(sinrs[place]);
                 self.sinrs[user] += sinrs[place];
                 seats_in_use[user] += f64::from(powers[place] > 0.0);
             }

@@ -53,6 +53,17 @@ impl DecodingOrder {
     }
 }
 
+/// How the users of an OFDMA cluster share its band, or its time. With the share s, a user has s·Bs·log2(1 + p·H/s).
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum BandSplit {
+    /// The share of each place of a cluster, the strongest or nearest user first. One number is a pair's first share, and
+    /// the other user has the rest.
+    Given(Vec<f64>),
+    /// The shares that make the most of the powers.
+    Optimal,
+}
+
 /// The symbols for which bit errors are counted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -124,6 +135,15 @@ pub struct Settings {
     /// Whether a user who gets no power has no message that others would have to cancel. Cognitive power then gives
     /// nothing to a user whose minimum rate is out of reach.
     pub give_up: bool,
+    /// OFDMA's shares of a subchannel. If it is not set, they are equal.
+    pub band_split: Option<BandSplit>,
+    /// Δ, as a ratio: each signal must exceed all earlier ones together by Δ times the noise of the user before it,
+    /// (p_j − Σ_(i<j) p_i)·H_(j−1) ≥ Δ. No effect under OFDMA.
+    pub sic_gap: Option<f64>,
+    /// U: the most power of a user, over all its seats. One value for all users, or one for each; no cap if it is empty.
+    pub user_power: Vec<Watts>,
+    /// Whether the whole budget must be spent.
+    pub spend_all: bool,
 }
 
 impl Default for Settings {
@@ -145,13 +165,30 @@ impl Default for Settings {
             decoding_order: DecodingOrder::Gain,
             modulation: Modulation::Qpsk,
             give_up: false,
+            band_split: None,
+            sic_gap: None,
+            user_power: Vec::new(),
+            spend_all: false,
         }
     }
 }
 
 impl Settings {
-    pub(crate) fn has_equal_weights(&self) -> bool {
+    #[doc(hidden)]
+    pub fn has_equal_weights(&self) -> bool {
         self.weights.windows(2).all(|pair| pair[0] == pair[1])
+    }
+
+    /// Whether the users differ only in their gains.
+    pub(crate) fn has_like_users(&self) -> bool {
+        let has_equal_caps = self.user_power.windows(2).all(|pair| pair[0] == pair[1]);
+        has_equal_caps && self.has_equal_weights() && self.has_equal_min_rates()
+    }
+
+    /// The same without `sic_gap` and `user_power`.
+    #[doc(hidden)]
+    pub fn without_seat_limits(self) -> Self {
+        Self { sic_gap: None, user_power: Vec::new(), ..self }
     }
 
     pub(crate) fn has_equal_min_rates(&self) -> bool {

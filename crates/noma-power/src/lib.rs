@@ -1,7 +1,6 @@
 #![doc = include_str!("../README.md")]
 
 mod allocator;
-mod bracket;
 mod cognitive;
 mod compat;
 mod dual;

@@ -16,6 +16,8 @@ use smallvec::{SmallVec, smallvec};
 pub struct RateCurve {
     /// p_min in W.
     pub floor: f64,
+    /// The most t that the seats' caps allow.
+    pub end: f64,
     /// At least one, by their starts. The first starts at 0.
     pub pieces: SmallVec<[LogPiece; 2]>,
     /// They take over from the pieces at the first one's start, and S is then the highest of them. With one at most, and no
@@ -70,7 +72,7 @@ impl RateCurve {
 
     #[inline]
     pub(super) fn of_pieces(floor: f64, pieces: SmallVec<[LogPiece; 2]>) -> Self {
-        Self { floor, pieces, tails: SmallVec::new(), interior: None }
+        Self { floor, end: f64::INFINITY, pieces, tails: SmallVec::new(), interior: None }
     }
 
     /// Water-filling over the `channels` of `seats`, which come in rising order of their levels.
@@ -95,6 +97,40 @@ impl RateCurve {
             pieces.push(piece);
         }
         Self::of_pieces(floor, pieces)
+    }
+
+    /// Water-filling over `channels` that each take at most its seat's one of `rooms` watts. A channel gains from its own level
+    /// until it is full, so a piece starts at each such level. Also gives those levels.
+    pub(super) fn fill_to_caps(
+        seats: &[Seat],
+        channels: &[Channel],
+        rooms: &[f64],
+        rate_per_nat: f64,
+        floor: f64,
+    ) -> (Self, PerSeat<f64>) {
+        let full_at = |channel: &Channel| channel.level() + rooms[channel.place] / channel.weight;
+        let mut steps: Vec<f64> =
+            channels.iter().flat_map(|channel| [channel.level(), full_at(channel)]).collect();
+        steps.sort_by(f64::total_cmp);
+        let mut curve = Self { end: 0.0, ..Self::flat(seats, floor) };
+        let mut rate = rate_at_floor(seats);
+        let (mut pieces, mut levels) = (SmallVec::new(), PerSeat::new());
+        for step in steps.windows(2) {
+            let (low, high) = (step[0], step[1]);
+            let rising = channels.iter().filter(|channel| channel.level() <= low && full_at(channel) > low);
+            let width: f64 = rising.map(|channel| channel.weight).sum();
+            if width > 0.0 && high > low {
+                let weight = rate_per_nat * width;
+                pieces.push(LogPiece { start: curve.end, rate, weight, slope: 1.0 / (width * low) });
+                levels.push(low);
+                curve.end += width * (high - low);
+                rate += weight * log1p((high - low) / low);
+            }
+        }
+        if !pieces.is_empty() {
+            curve.pieces = pieces;
+        }
+        (curve, levels)
     }
 
     /// The number of the piece at `extra`, which is also that of the highest channel under water.

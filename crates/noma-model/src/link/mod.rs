@@ -7,22 +7,30 @@
 //! A link sees a cluster as k *seats* in decoding order, and never a whole problem. Every slice in its methods has one
 //! entry for each seat. Powers are in W, and gains H in 1/W.
 
+mod chain;
 mod curve;
 mod downlink;
 mod ofdma;
+mod optimal_band;
 mod tail;
 
+pub use chain::Chain;
 pub use curve::{LogPiece, RateCurve};
+pub(crate) use ofdma::{shares_of_band, sinr_on_share};
 pub use tail::{Interior, Tail};
 
-use crate::{Access, Settings, Stream, limits::Limits};
+use crate::{Access, BandSplit, Settings, Stream, limits::Limits};
 use downlink::Downlink;
 use enum_dispatch::enum_dispatch;
 use ofdma::Ofdma;
+use optimal_band::OptimalBand;
 use smallvec::SmallVec;
 
 /// Powers beyond this many watts count as infinite, which keeps sums and products of floors finite.
 const BEYOND_REACH: f64 = 1e100;
+
+/// The relative error that rounding may leave in a floor, or in a sum of floors.
+pub(crate) const ROUNDING: f64 = 1e-12;
 
 /// One value for each seat of a cluster. A small cluster needs no allocation.
 pub type PerSeat<T> = SmallVec<[T; 4]>;
@@ -38,6 +46,8 @@ pub struct Seat {
     pub rate: f64,
     /// γ − 1: the SINR that gives this rate.
     pub sinr: f64,
+    /// U: its most power in W, which may be infinite.
+    pub cap: f64,
 }
 
 /// A seat's least power is `fixed` + `slope`·P, where its cluster spends P.
@@ -80,6 +90,16 @@ pub trait Link {
         false
     }
 
+    /// Δ, where it has an effect.
+    fn sic_gap(&self) -> Option<f64> {
+        None
+    }
+
+    /// Under a `band_split`, each seat's share of the subchannel when the seats have these `powers`. There is then one slice.
+    fn shares(&self, seats: &[Seat], _powers: &[f64]) -> PerSeat<f64> {
+        smallvec::smallvec![1.0; seats.len()]
+    }
+
     /// Into how many equal slices a cluster of `size` users cuts its subchannel. A seat has the rate
     /// (Bs/slices)·log2(1 + SINR). That SINR must never exceed slices·p·H with its user's own gain, because the bounds from
     /// undisturbed users rest on it.
@@ -91,8 +111,13 @@ pub trait Link {
     /// Replaces each of the limiting `gains` by its seat's SINR at these `powers`.
     fn sinrs(&self, gains: &mut [f64], powers: &[f64]);
 
-    /// The *floor* p_min: the least power that gives every seat its rate. It is infinite if no power does.
+    /// The *floor* p_min: the least power that gives every seat its rate. It is infinite if no power within the caps does.
     fn floor(&self, seats: &[Seat]) -> f64;
+
+    /// All powers that keep the seats' rates and limits, if those are linear in the powers.
+    fn chain(&self, _seats: &[Seat]) -> Option<Chain> {
+        None
+    }
 
     /// The power with which each seat has exactly its rate, if the others have exactly theirs.
     fn floor_terms(&self, seats: &[Seat]) -> PerSeat<FloorTerm>;
@@ -133,6 +158,8 @@ pub trait Link {
 pub struct Properties {
     /// Users cancel each other's signals, so that `power_order` and `sic_residual` have a meaning.
     pub has_cancellation: bool,
+    /// `sic_gap` or `user_power` has an effect.
+    pub has_seat_limits: bool,
     /// [`Link::curve`] is the best rate, so that prices on power bound the optimum.
     pub has_exact_curve: bool,
     /// It is also concave, so that one price proves an optimum, and the power is convex in the seats' rates.
@@ -165,19 +192,22 @@ pub struct KernelTerms {
 
 /// Every kind of link. It is a [`Link`] itself, by a `match` that the macro writes.
 #[enum_dispatch(Link)]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub enum AnyLink {
     /// NOMA.
     Downlink,
     /// A slice for each user.
     Ofdma,
+    /// The same, where the slices are the best for the powers.
+    OptimalBand,
 }
 
 /// The link of these settings.
 pub fn of(settings: &Settings, limits: Limits) -> AnyLink {
     match settings.access {
         Access::Noma => Downlink::new(settings, limits).into(),
-        Access::Ofdma => Ofdma::new(settings).into(),
+        Access::Ofdma if settings.band_split == Some(BandSplit::Optimal) => OptimalBand::new(settings).into(),
+        Access::Ofdma => Ofdma::new(settings, limits).into(),
     }
 }
 

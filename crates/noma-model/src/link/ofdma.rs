@@ -1,65 +1,143 @@
-//! OFDMA: each of a cluster's k users has an equal slice of the subchannel to itself, with a k-th of its noise.
+//! OFDMA: each of a cluster's users has the share s_i of the subchannel to itself, with that share of its noise.
 //!
 //! ```text
-//! R_i = (Bs/k)·log2(1 + k·p_i·H_i)
+//! R_i = s_i·Bs·log2(1 + p_i·H_i/s_i)
 //! ```
 //!
-//! So each user is one of the parallel channels, and the decoding order means nothing.
+//! So each user is one of the parallel channels. The k users have equal slices, s_i = 1/k, unless a `band_split` gives the
+//! shares. The decoding order only says who has which.
 
 use super::{
-    FloorTerm, KernelTerms, Link, PerSeat, Properties, Seat, Signal,
+    Chain, FloorTerm, KernelTerms, Link, PerSeat, Properties, ROUNDING, Seat, Signal,
+    chain::{Need, Step},
     curve::{Channel, RateCurve},
     downlink, fixed_point, least_gain,
 };
-use crate::{DecodingOrder, Settings, Stream, closed_form::q};
+use crate::{BandSplit, DecodingOrder, Settings, Stream, closed_form::q, limits::Limits};
+use libm::{expm1, log1p};
 use smallvec::smallvec;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Ofdma {
-    has_gain_order: bool,
+    /// Those of a `band_split`; empty for equal slices.
+    shares: Vec<f64>,
+    has_caps: bool,
+    has_dominance: bool,
+}
+
+/// The `given` shares for a cluster of `size`. One number is a pair's first share.
+pub(crate) fn shares_of_band(given: &[f64], size: usize) -> Vec<f64> {
+    match *given {
+        [first] if size == 2 => vec![first, 1.0 - first],
+        _ => given.to_vec(),
+    }
+}
+
+/// The SINR that gives, on a `share` of a band, the rate that `sinr` gives on all of it.
+#[inline]
+pub(crate) fn sinr_on_share(sinr: f64, share: f64) -> f64 {
+    if share == 1.0 || sinr == 0.0 { sinr } else { expm1(log1p(sinr) / share) }
 }
 
 impl Ofdma {
-    pub(super) fn new(settings: &Settings) -> Self {
-        Self { has_gain_order: settings.decoding_order == DecodingOrder::Gain }
+    pub(super) fn new(settings: &Settings, limits: Limits) -> Self {
+        let shares = match &settings.band_split {
+            Some(BandSplit::Given(given)) => shares_of_band(given, limits.largest),
+            Some(BandSplit::Optimal) | None => Vec::new(),
+        };
+        let has_caps = !settings.user_power.is_empty();
+        // Dominance compares no caps, and a stronger user may take another's share.
+        let needs_like_users = has_caps || !shares.is_empty();
+        // The search finds who dominates whom by going down the decoding order.
+        let has_dominance = settings.decoding_order == DecodingOrder::Gain
+            && (!needs_like_users || settings.has_like_users());
+        Self { shares, has_caps, has_dominance }
     }
-}
 
-/// p_i = (γ_i − 1)/(k·H_i). No rate costs nothing, even at a gain of 0.
-#[inline]
-fn least_power(seat: &Seat, size: usize) -> f64 {
-    if seat.sinr == 0.0 { 0.0 } else { seat.sinr * (1.0 / (size as f64 * seat.gain)) }
-}
-
-/// Each slice, with the cost γ_i/(k·H_i), in rising order of the levels.
-fn channels(seats: &[Seat]) -> PerSeat<Channel> {
-    let mut channels = PerSeat::new();
-    for (place, seat) in seats.iter().enumerate() {
-        let cost = (1.0 + seat.sinr) / (seats.len() as f64 * seat.gain);
-        channels.push(Channel { cost, weight: seat.weight, place });
+    /// The link of one slice, which is the whole band.
+    pub(super) fn whole() -> Self {
+        Self { shares: vec![1.0], has_caps: false, has_dominance: false }
     }
-    channels.retain(|channel| channel.level().is_finite());
-    channels.sort_by(|a, b| a.level().total_cmp(&b.level()));
-    channels
+
+    /// The share of its slice that the seat at `place` has.
+    #[inline]
+    fn share(&self, place: usize) -> f64 {
+        self.shares.get(place).copied().unwrap_or(1.0)
+    }
+
+    /// s_i/H_i: the power in W that gives the seat at `place` an SINR of 1.
+    #[inline]
+    fn noise(&self, seats: &[Seat], place: usize) -> f64 {
+        self.share(place) / (self.slices(seats.len()) * seats[place].gain)
+    }
+
+    /// p_i = (γ_i − 1)·s_i/H_i. No rate costs nothing, even at a gain of 0.
+    #[inline]
+    fn least_powers(&self, seats: &[Seat]) -> impl Iterator<Item = f64> {
+        (0..seats.len()).map(move |place| match sinr_on_share(seats[place].sinr, self.share(place)) {
+            0.0 => 0.0,
+            sinr => sinr * self.noise(seats, place),
+        })
+    }
+
+    /// Each seat, with the cost γ_i·s_i/H_i, in rising order of the levels.
+    fn channels(&self, seats: &[Seat]) -> PerSeat<Channel> {
+        let mut channels = PerSeat::new();
+        for (place, seat) in seats.iter().enumerate() {
+            let share = self.share(place);
+            let cost =
+                (1.0 + sinr_on_share(seat.sinr, share)) * share / (self.slices(seats.len()) * seat.gain);
+            channels.push(Channel { cost, weight: seat.weight * share, place });
+        }
+        channels.retain(|channel| channel.level().is_finite());
+        channels.sort_by(|a, b| a.level().total_cmp(&b.level()));
+        channels
+    }
+
+    /// What each seat may have beyond its least power.
+    fn rooms(&self, seats: &[Seat]) -> PerSeat<f64> {
+        seats.iter().zip(self.least_powers(seats)).map(|(seat, least)| (seat.cap - least).max(0.0)).collect()
+    }
+
+    /// Adds to `powers` what water-filling with `extra` watts gives each seat, within its cap.
+    fn fill_to_caps(&self, seats: &[Seat], extra: f64, powers: &mut [f64]) {
+        let (channels, rooms) = (self.channels(seats), self.rooms(seats));
+        // At 1 bit/s for each nat, a piece's weight is the watts that raise the water by 1.
+        let (curve, levels) = RateCurve::fill_to_caps(seats, &channels, &rooms, 1.0, 0.0);
+        let at = curve.piece_at(extra);
+        let Some(level) = levels.get(at) else { return };
+        let rise = (extra - curve.pieces[at].start) / curve.pieces[at].weight;
+        for channel in channels {
+            let depth = ((level - channel.level()) + rise).max(0.0);
+            powers[channel.place] += (channel.weight * depth).min(rooms[channel.place]);
+        }
+    }
 }
 
 impl Link for Ofdma {
     #[inline]
     fn properties(&self) -> Properties {
         Properties {
+            has_seat_limits: self.has_caps,
             has_exact_curve: true,
             has_concave_curve: true,
-            has_sequential_floors: true,
-            // The search finds who dominates whom by going down the decoding order.
-            has_dominance: self.has_gain_order,
-            kernel_terms: Some(KernelTerms { hears_earlier: false, residual: 0.0 }),
+            has_sequential_floors: !self.has_caps && self.shares.is_empty(),
+            has_dominance: self.has_dominance,
+            kernel_terms: self
+                .shares
+                .is_empty()
+                .then_some(KernelTerms { hears_earlier: false, residual: 0.0 }),
             ..Properties::default()
         }
     }
 
+    fn shares(&self, seats: &[Seat], _powers: &[f64]) -> PerSeat<f64> {
+        (0..seats.len()).map(|place| self.share(place)).collect()
+    }
+
     #[inline]
     fn slices(&self, size: usize) -> f64 {
-        size.max(1) as f64
+        if self.shares.is_empty() { size.max(1) as f64 } else { 1.0 }
     }
 
     #[inline]
@@ -77,21 +155,40 @@ impl Link for Ofdma {
 
     #[inline]
     fn floor(&self, seats: &[Seat]) -> f64 {
-        fixed_point(seats.iter().map(|seat| least_power(seat, seats.len())).sum(), 1.0)
+        let is_over = |(least, seat): (f64, &Seat)| least > seat.cap * (1.0 + ROUNDING);
+        if self.has_caps && self.least_powers(seats).zip(seats).any(is_over) {
+            return f64::INFINITY;
+        }
+        fixed_point(self.least_powers(seats).sum(), 1.0)
+    }
+
+    fn chain(&self, seats: &[Seat]) -> Option<Chain> {
+        let step = |(fixed, seat): (f64, &Seat)| Step {
+            needs: [Need { fixed, ..Need::default() }; 2],
+            cap: seat.cap,
+        };
+        Some(Chain::new(self.least_powers(seats).zip(seats).map(step).collect()))
     }
 
     fn floor_terms(&self, seats: &[Seat]) -> PerSeat<FloorTerm> {
-        seats.iter().map(|seat| FloorTerm { fixed: least_power(seat, seats.len()), slope: 0.0 }).collect()
+        self.least_powers(seats).map(|fixed| FloorTerm { fixed, slope: 0.0 }).collect()
     }
 
     fn curve(&self, seats: &[Seat], rate_per_nat: f64, floor: f64) -> RateCurve {
-        RateCurve::fill_water(seats, &channels(seats), rate_per_nat, floor)
+        let channels = self.channels(seats);
+        if self.has_caps {
+            return RateCurve::fill_to_caps(seats, &channels, &self.rooms(seats), rate_per_nat, floor).0;
+        }
+        RateCurve::fill_water(seats, &channels, rate_per_nat, floor)
     }
 
     fn powers(&self, seats: &[Seat], curve: &RateCurve, extra: f64, powers: &mut Vec<f64>) {
         let first = powers.len();
-        powers.extend(seats.iter().map(|seat| least_power(seat, seats.len())));
-        let channels = channels(seats);
+        powers.extend(self.least_powers(seats));
+        if self.has_caps {
+            return self.fill_to_caps(seats, extra, &mut powers[first..]);
+        }
+        let channels = self.channels(seats);
         let highest = curve.piece_at(extra);
         let Some(under_water) = channels.get(..=highest) else { return };
         // Each slice gets w_i·(water level − its own level). The water stands `rise` above the highest of them.
@@ -104,10 +201,10 @@ impl Link for Ofdma {
     }
 
     fn extra_nats(&self, seats: &[Seat], curve: &RateCurve, extra: f64) -> PerSeat<f64> {
-        let channels = channels(seats);
+        let channels = self.channels(seats);
         let mut by_seat: PerSeat<f64> = smallvec![0.0; seats.len()];
         for (channel, nats) in channels.iter().zip(curve.nats_on(&channels, extra)) {
-            by_seat[channel.place] = nats;
+            by_seat[channel.place] = nats * self.share(channel.place);
         }
         by_seat
     }
@@ -120,7 +217,7 @@ impl Link for Ofdma {
     #[inline]
     fn decoding_thresholds(&self, sinrs: &mut [f64], powers: &[f64], _skips_silent: bool) {
         for (sinr, power) in sinrs.iter_mut().zip(powers) {
-            *sinr = least_gain(*sinr, power * powers.len() as f64);
+            *sinr = least_gain(*sinr, power * self.slices(powers.len()));
         }
     }
 

@@ -1,10 +1,11 @@
-//! The parts of a rate curve that are no single logarithm: under `power_order`, and under a cancellation residual ε.
-//! "A cancellation residual" in docs/optimum.md derives them.
+//! The parts of a rate curve that are no single logarithm: under `power_order`, a cancellation residual ε, a gap or
+//! caps, and with optimal shares of the band. docs/optimum.md derives them.
 
+use super::{downlink::LimitedPiece, optimal_band::BandPiece};
 use libm::log1p;
 
 /// A concave weighted rate that the cluster reaches with `start` to `end` watts above its floor.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Tail {
     /// In W.
     pub start: f64,
@@ -13,10 +14,12 @@ pub struct Tail {
     pub(super) shape: Shape,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(super) enum Shape {
     EqualSplit(EqualSplitPiece),
     Residual(ResidualPiece),
+    Limited(Box<LimitedPiece>),
+    Band(Box<BandPiece>),
 }
 
 /// A pair splits its power p in halves: S = weight·(ln(1 + H_1·p/(2 + ε·H_1·p)) + ln(1 + H_2·p/(2 + H_2·p))).
@@ -42,6 +45,11 @@ pub(super) struct ResidualPiece {
 }
 
 impl Tail {
+    /// One that starts at the floor.
+    pub(super) fn whole(shape: Shape) -> Self {
+        Self { start: 0.0, end: f64::INFINITY, shape }
+    }
+
     /// S(t).
     pub fn rate(&self, extra: f64) -> f64 {
         match self.shape {
@@ -52,6 +60,8 @@ impl Tail {
             Shape::Residual(ResidualPiece { rate, weight, heard, noise, .. }) => {
                 rate + weight * log1p((heard - noise) * extra / (1.0 + noise * extra))
             }
+            Shape::Limited(ref piece) => piece.rate(extra),
+            Shape::Band(ref piece) => piece.rate(extra),
         }
     }
 
@@ -68,6 +78,8 @@ impl Tail {
             Shape::Residual(ResidualPiece { weight, heard, noise, .. }) => {
                 weight * (heard - noise) / ((1.0 + heard * extra) * (1.0 + noise * extra))
             }
+            Shape::Limited(ref piece) => piece.slope(extra),
+            Shape::Band(ref piece) => piece.slope(extra),
         }
     }
 }

@@ -8,10 +8,9 @@ use super::{
     efficiency,
     peak::{self, Profile, Sample},
 };
-use crate::bracket::Bracket;
 use noma_model::{
     Clusters, Problem,
-    internal::{Earnings, Interior, Link, LogPiece, RateCurve, Seat, Tail},
+    internal::{Bracket, Earnings, Interior, Link, LogPiece, RateCurve, Seat, Tail},
 };
 
 /// Stands for a circuit power of 0, so that a silent subchannel does not divide 0 by 0.
@@ -70,6 +69,11 @@ impl EarningsCurve {
         self.rates.floor
     }
 
+    /// The most t that the subchannel's budget and the users' caps allow.
+    pub(crate) fn room(&self, problem: &Problem) -> f64 {
+        (problem.subchannel_budget() - self.floor()).max(0.0).min(self.rates.end)
+    }
+
     /// f(t).
     pub(crate) fn earnings(&self, extra: f64) -> f64 {
         self.before_cost(extra) - self.power_cost * (self.floor() + extra + self.circuit_power)
@@ -94,7 +98,7 @@ impl EarningsCurve {
             if curve.earnings != Earnings::Efficiency || pieces.len() > 1 || !tails.is_empty() {
                 return curves.iter().map(|curve| curve.best_extra(problem, price)).collect();
             }
-            let width = (problem.subchannel_budget() - floor).max(0.0);
+            let width = curve.room(problem);
             stretches.push(efficiency::Stretch {
                 piece: pieces[0],
                 spent: floor + curve.circuit_power,
@@ -112,7 +116,7 @@ impl EarningsCurve {
     /// The same with floor + t in a `range` that does not end below the floor.
     pub(crate) fn best_extra_within(&self, problem: &Problem, price: f64, range: PowerRange) -> f64 {
         let price = price + self.power_cost;
-        let most = (problem.subchannel_budget().min(range.most) - self.floor()).max(0.0);
+        let most = (problem.subchannel_budget().min(range.most) - self.floor()).max(0.0).min(self.rates.end);
         let least = (range.least - self.floor()).max(0.0).min(most);
         let pieces_end = self.rates.tail_start().min(most);
         // The first piece that does not rise to its end holds the peak.

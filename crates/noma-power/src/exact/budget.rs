@@ -9,12 +9,11 @@
 use super::Optimum;
 use crate::{
     Error,
-    bracket::Bracket,
     dual::{MARGIN, bound, response::EarningsCurve},
 };
 use noma_model::{
     Clusters, Problem,
-    internal::{Earnings, Form, Link, Seat},
+    internal::{Bracket, Earnings, Form, Link, Seat},
 };
 
 /// A search stops once it can gain less than this share, which is a few dozen roundings.

@@ -10,11 +10,14 @@
 
 mod floor;
 mod hull;
+mod limited;
 mod qpsk;
 mod residual;
 
+pub(super) use limited::LimitedPiece;
+
 use super::{
-    FloorTerm, KernelTerms, Link, PerSeat, Properties, Seat, Signal,
+    Chain, FloorTerm, KernelTerms, Link, PerSeat, Properties, Seat, Signal,
     curve::{LogPiece, RateCurve, rate_at_floor},
     least_gain,
     tail::{EqualSplitPiece, Shape, Tail},
@@ -27,6 +30,7 @@ use smallvec::smallvec;
 pub struct Downlink {
     residual: f64,
     is_power_ordered: bool,
+    sic_gap: Option<f64>,
     has_gain_order: bool,
     properties: Properties,
 }
@@ -39,8 +43,11 @@ impl Downlink {
         let has_gain_order = settings.decoding_order == DecodingOrder::Gain;
         // With either, a stronger user who comes earlier in the order can hurt one whose minimum rate differs.
         let place_matters = is_power_ordered || residual > 0.0;
-        let properties = Properties {
+        let sic_gap = if has_partners { settings.sic_gap } else { None };
+        let has_caps = !settings.user_power.is_empty();
+        let mut properties = Properties {
             has_cancellation: true,
+            has_seat_limits: false,
             has_exact_curve: residual == 0.0 || limits.largest <= 2,
             has_concave_curve: residual == 0.0,
             has_sequential_floors: !place_matters,
@@ -51,7 +58,23 @@ impl Downlink {
             has_hull_curve: has_gain_order && !place_matters,
             kernel_terms: Some(KernelTerms { hears_earlier: true, residual }),
         };
-        Self { residual, is_power_ordered, has_gain_order, properties }
+        if sic_gap.is_some() || has_caps {
+            let is_greatest_best = settings.has_equal_weights() || !has_partners;
+            let is_concave = residual == 0.0 && (is_greatest_best || (!has_caps && limits.largest == 2));
+            properties = Properties {
+                has_seat_limits: true,
+                has_exact_curve: is_concave,
+                has_concave_curve: is_concave,
+                has_sequential_floors: false,
+                // Each place keeps its power, and has no lower a gain.
+                has_dominance: has_gain_order && settings.has_like_users(),
+                starves_outweighed: false,
+                has_hull: false,
+                has_hull_curve: false,
+                ..properties
+            };
+        }
+        Self { residual, is_power_ordered, sic_gap, has_gain_order, properties }
     }
 
     fn leaves_residual(&self, seats: &[Seat]) -> bool {
@@ -104,7 +127,8 @@ pub(super) fn capacity_settings(settings: Settings) -> Settings {
         power_order: false,
         sic_residual: 0.0,
         decoding_order: DecodingOrder::Gain,
-        ..settings
+        band_split: None,
+        ..settings.without_seat_limits()
     }
 }
 
@@ -122,6 +146,11 @@ impl Link for Downlink {
     #[inline]
     fn is_power_ordered(&self) -> bool {
         self.is_power_ordered
+    }
+
+    #[inline]
+    fn sic_gap(&self) -> Option<f64> {
+        self.sic_gap
     }
 
     #[inline]
@@ -150,11 +179,26 @@ impl Link for Downlink {
 
     #[inline]
     fn floor(&self, seats: &[Seat]) -> f64 {
+        if self.properties.has_seat_limits {
+            return self.chain_of(seats).floor();
+        }
         floor::total(seats, self.residual, self.is_power_ordered)
+    }
+
+    fn chain(&self, seats: &[Seat]) -> Option<Chain> {
+        Some(self.chain_of(seats))
     }
 
     #[inline]
     fn floor_terms(&self, seats: &[Seat]) -> PerSeat<FloorTerm> {
+        if self.properties.has_seat_limits {
+            return self
+                .chain_of(seats)
+                .least_powers()
+                .iter()
+                .map(|&fixed| FloorTerm { fixed, slope: 0.0 })
+                .collect();
+        }
         floor::terms(seats, self.residual)
     }
 
@@ -166,7 +210,9 @@ impl Link for Downlink {
 
     #[inline]
     fn curve(&self, seats: &[Seat], rate_per_nat: f64, floor: f64) -> RateCurve {
-        if self.leaves_residual(seats) {
+        if self.properties.has_seat_limits {
+            self.limited_curve(seats, rate_per_nat, floor)
+        } else if self.leaves_residual(seats) {
             self.curve_with_residual(seats, rate_per_nat, floor)
         } else if has_equal_weights(seats) {
             self.equal_weights_curve(seats, rate_per_nat, floor)
@@ -176,7 +222,9 @@ impl Link for Downlink {
     }
 
     fn powers(&self, seats: &[Seat], curve: &RateCurve, extra: f64, powers: &mut Vec<f64>) {
-        if let Some(Tail { shape: Shape::EqualSplit(_), .. }) = curve.tail_at(extra) {
+        if self.properties.has_seat_limits {
+            self.limited_powers(seats, curve, extra, powers);
+        } else if let Some(Tail { shape: Shape::EqualSplit(_), .. }) = curve.tail_at(extra) {
             powers.extend([0.5 * (curve.floor + extra); 2]);
         } else if self.leaves_residual(seats) {
             powers.extend(self.powers_with_residual(seats, curve, extra));

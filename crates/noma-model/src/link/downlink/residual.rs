@@ -20,7 +20,7 @@ impl Downlink {
         let powers = self.floor_powers(seats, floor);
         let halves = self.equal_split(seats, rate_per_nat, floor);
         // A floor of two halves gives the weak user more than its minimum rate.
-        let rate = match halves {
+        let rate = match &halves {
             Some(halves) if halves.start == 0.0 => halves.rate(0.0),
             _ => rate_at_floor(seats),
         };
@@ -36,7 +36,7 @@ impl Downlink {
                 heard: (noise_slope + slopes[place]) / (noise + powers[place]),
                 noise: noise_slope / noise,
             };
-            let end = match halves {
+            let end = match &halves {
                 Some(halves) if place == 0 => halves.start,
                 _ => f64::INFINITY,
             };

@@ -6,8 +6,8 @@ use super::{
     least_power::{LeastPower, least_power},
     try_shares,
 };
-use crate::{Error, bracket::Bracket, dual::MARGIN, exact::Optimum};
-use noma_model::{Clusters, Problem};
+use crate::{Error, dual::MARGIN, exact::Optimum};
+use noma_model::{Clusters, Problem, internal::Bracket};
 
 /// Goes on from `best`, which is feasible.
 pub(super) fn optimum(problem: &Problem, clusters: &Clusters, mut best: Optimum) -> Result<Optimum, Error> {

@@ -14,11 +14,12 @@ enum End {
     High,
 }
 
-pub(crate) struct Bracket {
+/// Two points between which the root lies.
+pub struct Bracket {
     /// The function is positive here.
-    pub(crate) low: f64,
+    pub low: f64,
     /// It is not positive here.
-    pub(crate) high: f64,
+    pub high: f64,
     /// The function at the two ends, as the Illinois rule has scaled it.
     at_low: f64,
     at_high: f64,
@@ -28,12 +29,12 @@ pub(crate) struct Bracket {
 
 impl Bracket {
     /// From two points, each with the function's value.
-    pub(crate) fn new(low: (f64, f64), high: (f64, f64)) -> Self {
+    pub fn new(low: (f64, f64), high: (f64, f64)) -> Self {
         Self { low: low.0, high: high.0, at_low: low.1, at_high: high.1, last_moved: None, steps: 0 }
     }
 
     /// Where to look next, until the ends meet.
-    pub(crate) fn next(&self) -> Option<f64> {
+    pub fn next(&self) -> Option<f64> {
         let (low, high) = (self.low, self.high);
         if high - low <= WIDTH * high || self.steps > MAX_STEPS {
             return None;
@@ -49,7 +50,7 @@ impl Bracket {
     }
 
     /// Takes in the function's `height` at `x`.
-    pub(crate) fn narrow(&mut self, x: f64, height: f64) {
+    pub fn narrow(&mut self, x: f64, height: f64) {
         // The Illinois rule: when one end moves twice in a row, the other's value is halved, so that it moves too.
         if height > 0.0 {
             self.low = x;
@@ -66,4 +67,17 @@ impl Bracket {
         }
         self.steps += 1;
     }
+}
+
+/// The least x from `low` to `high` at which the falling `function` is not positive, within rounding; or else `high`.
+pub(crate) fn root(low: f64, high: f64, function: impl Fn(f64) -> f64) -> f64 {
+    let at_low = function(low);
+    if at_low <= 0.0 {
+        return low;
+    }
+    let mut bracket = Bracket::new((low, at_low), (high, function(high).min(0.0)));
+    while let Some(x) = bracket.next() {
+        bracket.narrow(x, function(x));
+    }
+    bracket.high
 }
