@@ -16,6 +16,7 @@ pub(crate) fn check(problem: &Problem, record: &Record) -> Result<Allocation, Re
         same(&format!("the rate of user {user}"), Some(stated_rates[seat]), Some(actual.seat_rates[seat]))?;
     }
     check_users(record, &actual.rates)?;
+    check_band_shares(problem, record, &allocation)?;
     let transmits = record.value.is_some() || record.status.is_feasible() || actual.total_power > 0.0;
     same("value", record.value, transmits.then_some(actual.value))?;
     same("total_power_w", record.total_power_w, transmits.then_some(actual.total_power))?;
@@ -60,6 +61,22 @@ fn check_users(record: &Record, actual: &[f64]) -> Result<(), Rejection> {
     require(are_known, Malformed, "costliest_users names a user who does not exist")?;
     for user in 0..users {
         same(&format!("user_rate_bps of user {user}"), Some(stated[user]), Some(actual[user]))?;
+    }
+    Ok(())
+}
+
+/// Checks the shares of the band, where they are stated.
+fn check_band_shares(problem: &Problem, record: &Record, allocation: &Allocation) -> Result<(), Rejection> {
+    for (index, (stated, (users, powers))) in record.subchannels.iter().zip(allocation.iter()).enumerate() {
+        let Some(shares) = &stated.band_share else { continue };
+        let actual = problem.band_shares(index, users, powers).filter(|actual| actual.len() == shares.len());
+        let actual = actual.ok_or_else(|| {
+            reject(Malformed, format_args!("the band_share of subchannel {index} does not fit the settings"))
+        })?;
+        for (user, &share) in stated.users.iter().zip(shares) {
+            let place = users.iter().position(|seated| seated == user);
+            same(&format!("the band_share of user {user}"), Some(share), place.map(|place| actual[place]))?;
+        }
     }
     Ok(())
 }

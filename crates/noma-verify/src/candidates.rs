@@ -13,7 +13,7 @@
 
 use crate::cell::Cell;
 use crate::hull;
-use crate::link::{PricingRules, Seat};
+use crate::link::{PricingRules, Seat, Users};
 
 struct Candidate {
     user: usize,
@@ -147,9 +147,12 @@ fn rules(cell: Cell) -> PricingRules {
     if !cell.earnings().needs_only_floors() {
         decoding.residual = 0.0;
     }
-    let has_equal_min_rates = cell.users().all(|user| cell.min_rate(user) == cell.min_rate(0));
+    let have_equal_min_rates = cell.users().all(|user| cell.min_rate(user) == cell.min_rate(0));
+    let has_equal_caps = cell.users().all(|user| cell.cap(user) == cell.cap(0));
+    let are_alike = have_equal_min_rates && has_equal_caps && cell.has_equal_weights();
+    let users = Users { have_equal_min_rates, are_alike, have_caps: cell.cap(0).is_finite() };
     let has_floors = cell.rate_prices.is_none() && cell.has_min_rates();
-    let mut rules = cell.link.pricing_rules(decoding, has_equal_min_rates);
+    let mut rules = cell.link.pricing_rules(decoding, users);
     // These two change the size of a cluster.
     rules.outweighed_is_idle &= cell.has_free_sizes();
     rules.hull &= cell.has_free_sizes() && !has_floors;

@@ -8,7 +8,7 @@ use crate::link::{self, Cluster, Decoding, Link, Seat};
 use crate::objective::{Earnings, Objective};
 use crate::verdict::RejectionKind::Unsupported;
 use crate::verdict::{Rejection, reject};
-use noma_model::{DecodingOrder, Feature, Gains, Problem, Settings};
+use noma_model::{BandSplit, DecodingOrder, Feature, Gains, Problem, Settings, Watts};
 use std::f64::consts::LN_2;
 
 /// The largest budget in W that a problem can have.
@@ -18,7 +18,14 @@ const ANY_BUDGET: f64 = 1e30;
 fn supports(feature: Feature) -> bool {
     matches!(
         feature,
-        Feature::Weights | Feature::FreeSeats | Feature::SubchannelBudget | Feature::DecodingOrder
+        Feature::Weights
+            | Feature::FreeSeats
+            | Feature::SubchannelBudget
+            | Feature::DecodingOrder
+            | Feature::BandSplit
+            | Feature::SicGap
+            | Feature::UserPower
+            | Feature::SpendAll
     )
 }
 
@@ -44,6 +51,8 @@ pub(crate) struct Cell<'a> {
     power_ranges: &'a [PowerRange],
     /// Every minimum rate is raised to this, in bit/s.
     common_rate: f64,
+    /// U: none, one for all users, or one for each.
+    caps: &'a [Watts],
     /// These users need no rate.
     unserved: &'a [usize],
 }
@@ -69,6 +78,7 @@ impl<'a> Cell<'a> {
                 is_by_gain: settings.decoding_order == DecodingOrder::Gain,
                 power_order: settings.power_order,
                 residual: settings.sic_residual,
+                gap: settings.sic_gap,
             },
             budget: Budget {
                 total: settings.power_budget.get(),
@@ -80,6 +90,7 @@ impl<'a> Cell<'a> {
             is_sharp: false,
             power_ranges: &[],
             common_rate: 0.0,
+            caps: &settings.user_power,
             unserved: &[],
         })
     }
@@ -95,13 +106,43 @@ impl<'a> Cell<'a> {
         Self { common_rate: rate, ..self }
     }
 
-    /// The same cell, with `prices` on rates in place of floors. It is also relaxed to perfect cancellation and any split
-    /// of a pair's power.
+    /// The same cell, with `prices` on rates in place of floors. It is also relaxed to perfect cancellation, any split
+    /// of a pair's power, and no gap or caps.
     pub(crate) fn with_rate_prices(self, prices: &'a [f64]) -> Self {
         let decoding = Decoding { power_order: false, residual: 0.0, ..self.decoding };
-        let paid = Self { rate_prices: Some(prices), decoding, is_sharp: false, ..self };
+        let paid =
+            Self { rate_prices: Some(prices), decoding, is_sharp: false, ..self }.without_seat_limits();
         // Only a sharp worth keeps the pay apart from the weight.
         Self { is_sharp: paid.pays_rates() && !self.earnings().adds_pay_to_weight(), ..paid }
+    }
+
+    fn without_seat_limits(self) -> Self {
+        Self { caps: &[], decoding: Decoding { gap: None, ..self.decoding }, ..self }
+    }
+
+    /// The same cell without its gap and caps, if prices cannot count them: where they tie a user's seats together, or where the
+    /// best rate under them is not known. Worths would be sound with them too, but fewer pricing rules would hold.
+    pub(crate) fn priceable(self) -> Self {
+        let has_caps = !self.caps.is_empty();
+        let ties_seats =
+            self.most_seats > 1 && (has_caps || self.has_min_rates() || self.objective.is_common_rate());
+        let is_shared = self.link.cancels() && self.largest_cluster() > 1;
+        let is_unknown = is_shared && (self.has_residual() || (has_caps && !self.has_equal_weights()));
+        let needs_rates = !self.earnings().needs_only_floors() && !self.objective.is_common_rate();
+        if ties_seats || (needs_rates && is_unknown) { self.without_seat_limits() } else { self }
+    }
+
+    /// Under `spend_all`, `global-ee` and `priced-rate` rise and fall with the sum rate. This gives the cell with that objective,
+    /// and the sum rate that goes with a `merit`. Any other cell and merit stay as they are. A bound ignores `spend_all` itself.
+    pub(crate) fn at_whole_budget(self, merit: f64) -> (Self, f64) {
+        let consumed = self.consumed(self.budget.total);
+        if !self.settings.spend_all {
+            (self, merit)
+        } else if self.objective.is_ratio() {
+            (Self { objective: Objective::SumRate, ..self }, merit * consumed)
+        } else {
+            (Self { power_cost: 0.0, ..self }, merit + self.power_cost * consumed)
+        }
     }
 
     /// The same cell with sharp worths, if they may be lower than its own.
@@ -166,6 +207,20 @@ impl<'a> Cell<'a> {
         rates.get(user).unwrap_or(&rates[0]).get().max(self.common_rate)
     }
 
+    /// U in W; infinite without a cap.
+    pub(crate) fn cap(self, user: usize) -> f64 {
+        self.caps.get(user).or(self.caps.first()).map_or(f64::INFINITY, |cap| cap.get())
+    }
+
+    pub(crate) fn has_equal_weights(self) -> bool {
+        self.settings.weights.iter().all(|&weight| weight == self.settings.weights[0])
+    }
+
+    /// Whether a gap or caps may have an effect.
+    pub(crate) fn has_seat_limits(self) -> bool {
+        self.decoding.gap.is_some() || !self.caps.is_empty()
+    }
+
     /// Whether cancellation leaves a residual, and seats have floors that it can raise.
     pub(crate) fn has_residual(self) -> bool {
         self.link.cancels() && self.decoding.residual > 0.0
@@ -218,7 +273,15 @@ impl<'a> Cell<'a> {
         let given_weight = self.settings.weights.get(user).copied().unwrap_or(1.0);
         let weight = self.objective.seat_weight(given_weight, self.min_rate(user));
         let nats = self.least_nats(user, size);
-        let plain = Seat { gain, weight, nats: 0.0, rate_price: 0.0, paid_nats: 0.0 };
+        let plain = Seat {
+            gain,
+            weight,
+            nats: 0.0,
+            rate_price: 0.0,
+            paid_nats: 0.0,
+            cap: self.cap(user),
+            share: 1.0,
+        };
         let Some(prices) = self.rate_prices else { return Seat { nats, ..plain } };
         let price = prices.get(user).copied().unwrap_or(0.0);
         if !self.is_sharp {
@@ -235,6 +298,12 @@ impl<'a> Cell<'a> {
         let mut seats: Vec<Seat> =
             users.iter().map(|&user| self.seat(subchannel, user, users.len())).collect();
         self.link.limit_gains(&mut seats);
+        if let Some(BandSplit::Given(shares)) = &self.settings.band_split {
+            for (place, seat) in seats.iter_mut().enumerate() {
+                // One number is a pair's first share.
+                seat.share = shares.get(place).copied().unwrap_or(1.0 - shares[0]);
+            }
+        }
         Cluster { seats, rate_per_nat: self.rate_per_nat(users.len().max(1)), decoding: self.decoding }
     }
 }

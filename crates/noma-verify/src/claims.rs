@@ -140,7 +140,7 @@ impl Claims<'_> {
                 return allocation::near("required_power_w", record.required_power_w, actual, tolerance);
             }
             most = floors * (1.0 + tolerance);
-        } else if record.status.is_feasible() && !cell.has_residual() {
+        } else if record.status.is_feasible() && !cell.has_residual() && !cell.has_seat_limits() {
             most = record.total_power_w.unwrap_or(0.0) * (1.0 + RESIDUAL_ROUNDING);
         }
         let least = undisturbed::on_best_subchannels(cell) * (1.0 - ROUNDING);
@@ -171,7 +171,9 @@ impl Claims<'_> {
         match self.evidence {
             Evidence::OwnClusters if certificate.least_power_w.is_none() => Ok(()),
             Evidence::OwnClusters => require_bound(-required, -self.claimed_least_power()?),
-            Evidence::UserPrices => self.check_tree(cell.for_least_power(), -self.claimed_least_power()?),
+            Evidence::UserPrices => {
+                self.check_tree(cell.for_least_power().priceable(), -self.claimed_least_power()?)
+            }
             Evidence::Nothing => {
                 require_bound(-undisturbed::least_power(cell)?, -self.claimed_least_power()?)
             }
@@ -216,12 +218,14 @@ impl Claims<'_> {
         let limit = cell.objective.merit(upper_bound) + ROUNDING * upper_bound.abs().max(cost);
         let is_within = value.is_none_or(|value| cell.objective.merit(value) <= limit);
         require(is_within, WrongNumber, "the solution's own value is beyond its upper_bound")?;
+        let (relaxed, limit) = cell.priceable().at_whole_budget(limit);
+        let claims = Claims { cell: relaxed, ..*self };
         if cell.objective.is_common_rate() {
-            self.check_common_rate(limit)?;
+            claims.check_common_rate(limit)?;
         } else if cell.objective.counts_users() {
-            self.check_served(limit)?;
+            claims.check_served(limit)?;
         } else {
-            self.check_merit(limit)?;
+            claims.check_merit(limit)?;
         }
 
         let gap = actual_gap.unwrap_or(1.0);

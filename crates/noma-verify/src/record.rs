@@ -1,7 +1,7 @@
 //! A result as `noma solve --json` prints it.
 
 use crate::certificate::Certificate;
-use noma_model::{Allocation, Objective};
+use noma_model::{Allocation, Objective, Problem};
 use serde::{Deserialize, Serialize};
 
 /// What is known of a solution. Its [`Scope`] says what a proof covers.
@@ -156,6 +156,9 @@ pub struct Subchannel {
     pub power_w: Vec<f64>,
     /// Their rates.
     pub rate_bps: Vec<f64>,
+    /// Their shares of the band, under a `band_split`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub band_share: Option<Vec<f64>>,
 }
 
 impl Subchannel {
@@ -165,8 +168,19 @@ impl Subchannel {
             users: users.to_vec(),
             power_w: powers.to_vec(),
             rate_bps: rates.to_vec(),
+            band_share: None,
         };
         allocation.iter().zip(allocation.clusters().cut(rates)).map(cluster).collect()
+    }
+
+    /// The same, with the shares of the band that they have in `problem`.
+    #[doc(hidden)]
+    pub fn of_problem(problem: &Problem, allocation: &Allocation, rates: &[f64]) -> Vec<Self> {
+        let mut all = Self::of_seats(allocation, rates);
+        for (subchannel, own) in all.iter_mut().enumerate() {
+            own.band_share = problem.band_shares(subchannel, &own.users, &own.power_w);
+        }
+        all
     }
 
     /// The same, given each user's rate, where no user has several seats.

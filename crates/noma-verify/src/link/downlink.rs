@@ -9,7 +9,9 @@
 //! points (C_i, w_i) ever gain, and each edge of that hull is a channel.
 
 use super::path::{Channel, Path, Point, WaterFilling};
-use super::{Cluster, Decoding, Link, PricingRules, Response, Seat, Terms, power_for, residual_pair};
+use super::{
+    Cluster, Decoding, Link, PricingRules, Response, Seat, Terms, Users, limited, power_for, residual_pair,
+};
 use crate::bisect::last_where;
 use crate::budget::BEYOND_REACH;
 use crate::hull;
@@ -27,7 +29,9 @@ impl Link for Downlink {
     }
 
     fn floor(&self, cluster: &Cluster) -> f64 {
-        if cluster.decoding.residual > 0.0 {
+        if limited::applies(cluster) {
+            limited::floor(cluster)
+        } else if cluster.decoding.residual > 0.0 {
             floor_with_residual(cluster)
         } else if is_ordered_pair(cluster) {
             OrderedPair::new(cluster).floor()
@@ -37,7 +41,9 @@ impl Link for Downlink {
     }
 
     fn respond(&self, cluster: &Cluster, terms: Terms) -> Option<Response> {
-        if cluster.decoding.residual > 0.0 && cluster.seats.len() == 2 {
+        if limited::applies(cluster) && limited::is_best_known(cluster) {
+            limited::Greatest::new(cluster)?.respond(terms)
+        } else if cluster.decoding.residual > 0.0 && cluster.seats.len() == 2 {
             residual_pair::respond(cluster, terms)
         } else if is_ordered_pair(cluster) {
             OrderedPair::new(cluster).respond(terms)
@@ -56,6 +62,7 @@ impl Link for Downlink {
             edges.push(Channel {
                 cost: next.cost - here.cost,
                 weight: next.weight - here.weight,
+                most: f64::INFINITY,
                 seat,
                 taken_from,
             });
@@ -83,11 +90,17 @@ impl Link for Downlink {
 
     /// In any order but that of the gains, a user's place and not only its gain decides what it can do. In that order, a
     /// stronger user may take an earlier place. Under `power_order` or a residual, that can hurt a user whose minimum
-    /// rate differs.
-    fn pricing_rules(&self, decoding: Decoding, has_equal_min_rates: bool) -> PricingRules {
+    /// rate differs. Under a gap or caps, like users can still keep each place's power.
+    fn pricing_rules(&self, decoding: Decoding, users: Users) -> PricingRules {
+        if decoding.gap.is_some() || users.have_caps {
+            return PricingRules {
+                dominance: decoding.is_by_gain && users.are_alike,
+                ..PricingRules::default()
+            };
+        }
         let place_matters = decoding.power_order || decoding.residual > 0.0;
         PricingRules {
-            dominance: decoding.is_by_gain && (has_equal_min_rates || !place_matters),
+            dominance: decoding.is_by_gain && (users.have_equal_min_rates || !place_matters),
             outweighed_is_idle: true,
             hull: decoding.is_by_gain && !decoding.power_order,
         }

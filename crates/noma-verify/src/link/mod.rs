@@ -5,7 +5,9 @@
 //! reject a true result, but never lets a false bound pass.
 
 mod downlink;
+mod limited;
 mod ofdma;
+mod optimal_band;
 pub(crate) mod paid;
 mod path;
 mod peaks;
@@ -15,15 +17,17 @@ use crate::budget::Budget;
 use crate::objective::Earnings;
 use crate::verdict::RejectionKind::Unsupported;
 use crate::verdict::{Rejection, reject};
-use noma_model::{Access, Settings};
+use noma_model::{Access, BandSplit, Settings};
 use path::WaterFilling;
 
 /// The link of a problem. One that has no twin here is rejected.
 pub(crate) fn of(settings: &Settings) -> Result<&'static dyn Link, Rejection> {
-    match settings.access {
-        Access::Noma => Ok(&downlink::Downlink),
-        Access::Ofdma => Ok(&ofdma::Ofdma),
-        other => Err(reject(Unsupported, format_args!("the verifier cannot check {}", other.name()))),
+    match (settings.access, &settings.band_split) {
+        (Access::Noma, None) => Ok(&downlink::Downlink),
+        (Access::Ofdma, None) => Ok(&ofdma::Ofdma::EqualSlices),
+        (Access::Ofdma, Some(BandSplit::Given(_))) => Ok(&ofdma::Ofdma::GivenShares),
+        (Access::Ofdma, Some(BandSplit::Optimal)) => Ok(&optimal_band::OptimalBand),
+        (other, _) => Err(reject(Unsupported, format_args!("the verifier cannot check {}", other.name()))),
     }
 }
 
@@ -36,14 +40,15 @@ pub(crate) trait Link {
     /// Whether users cancel each other's signals, so that a residual raises their floors.
     fn cancels(&self) -> bool;
 
-    /// p_min in W: the least power that gives each seat its nats, residual included.
+    /// p_min in W: the least power that gives each seat its nats, residual included. Infinite if a cap is too low.
     fn floor(&self, cluster: &Cluster) -> f64;
 
     /// The p from p_min up that maximises f(p) − λ·p within the budget, or `None` if there is no such p. Its worth must
     /// be no less than the global maximum. Cancellation may be taken as perfect, which can only raise f.
     fn respond(&self, cluster: &Cluster, terms: Terms) -> Option<Response>;
 
-    /// The cluster as parallel channels above its floor, under perfect cancellation and without `power_order`.
+    /// The cluster as parallel channels above its floor, under perfect cancellation, and without `power_order` or a gap.
+    /// Only prices on rates need this and the next.
     fn water_filling(&self, cluster: &Cluster) -> WaterFilling;
 
     /// For each seat of such a cluster, ∂p/∂x in W: what one more nat costs, when all seats carry just their nats.
@@ -59,7 +64,7 @@ pub(crate) trait Link {
     }
 
     /// Which clusters the pricing may skip. By default none.
-    fn pricing_rules(&self, _decoding: Decoding, _has_equal_min_rates: bool) -> PricingRules {
+    fn pricing_rules(&self, _decoding: Decoding, _users: Users) -> PricingRules {
         PricingRules::default()
     }
 
@@ -79,6 +84,15 @@ pub(crate) struct PricingRules {
     pub(crate) outweighed_is_idle: bool,
     /// Without floors, only the corners of the upper hull of (1/H, w) get power, and one more user does no harm.
     pub(crate) hull: bool,
+}
+
+/// What the pricing rules must know of all users.
+#[derive(Clone, Copy)]
+pub(crate) struct Users {
+    pub(crate) have_equal_min_rates: bool,
+    /// Whether they differ only in their gains.
+    pub(crate) are_alike: bool,
+    pub(crate) have_caps: bool,
 }
 
 /// The users of one subchannel, as a link sees them.
@@ -104,6 +118,10 @@ pub(crate) struct Seat {
     pub(crate) rate_price: f64,
     /// Rmin in nats, if that limits the pay.
     pub(crate) paid_nats: f64,
+    /// U in W, which may be infinite.
+    pub(crate) cap: f64,
+    /// The share of its slice that a `band_split` gives it; else 1.
+    pub(crate) share: f64,
 }
 
 impl Seat {
@@ -131,6 +149,8 @@ pub(crate) struct Decoding {
     pub(crate) power_order: bool,
     /// ε: the share of a cancelled signal that remains.
     pub(crate) residual: f64,
+    /// Δ: by how many times the noise of the user before it a signal must exceed all earlier ones.
+    pub(crate) gap: Option<f64>,
 }
 
 /// What a cluster responds to. It may waste power: it pays for p, and has any rates that p or less can reach.

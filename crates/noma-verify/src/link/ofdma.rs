@@ -1,20 +1,35 @@
-//! OFDMA: each of a cluster's k users has an equal slice of the subchannel. The nats x_i take the power
+//! OFDMA: each of a cluster's k users has an equal slice of the subchannel, or a given share s_i of one slice that is all of
+//! it. The nats x_i take the power
 //!
 //! ```text
-//! p = Σ_i (e^(x_i) − 1)/(k·H_i)
+//! p = Σ_i s_i·(e^(x_i/s_i) − 1)/(slices·H_i)
 //! ```
 //!
 //! so each user is a channel of its own.
 
 use super::downlink::Downlink;
 use super::path::{Channel, Path, WaterFilling};
-use super::{Cluster, Decoding, Link, PricingRules, Response, Terms, power_for};
+use super::{Cluster, Decoding, Link, PricingRules, Response, Seat, Terms, Users, power_for};
+use crate::budget::POWER_ROUNDING;
 
-pub(super) struct Ofdma;
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Ofdma {
+    EqualSlices,
+    GivenShares,
+}
+
+impl Ofdma {
+    fn least_power(self, cluster: &Cluster, seat: Seat) -> f64 {
+        seat.share * power_for(seat.nats / seat.share, self.slices(cluster.seats.len()) * seat.gain)
+    }
+}
 
 impl Link for Ofdma {
     fn slices(&self, size: usize) -> f64 {
-        size as f64
+        match self {
+            Self::EqualSlices => size as f64,
+            Self::GivenShares => 1.0,
+        }
     }
 
     fn cancels(&self) -> bool {
@@ -22,8 +37,11 @@ impl Link for Ofdma {
     }
 
     fn floor(&self, cluster: &Cluster) -> f64 {
-        let slices = self.slices(cluster.seats.len());
-        cluster.seats.iter().map(|seat| power_for(seat.nats, slices * seat.gain)).sum()
+        let within_cap = |&seat: &Seat| match self.least_power(cluster, seat) {
+            power if power > seat.cap * (1.0 + POWER_ROUNDING) => f64::INFINITY,
+            power => power,
+        };
+        cluster.seats.iter().map(within_cap).sum()
     }
 
     fn respond(&self, cluster: &Cluster, terms: Terms) -> Option<Response> {
@@ -32,20 +50,29 @@ impl Link for Ofdma {
 
     fn water_filling(&self, cluster: &Cluster) -> WaterFilling {
         let mut channels = Vec::new();
-        for (seat, cost) in self.marginal_costs(cluster).into_iter().enumerate() {
-            channels.push(Channel { cost, weight: cluster.seats[seat].weight, seat, taken_from: None });
+        for (place, marginal_cost) in self.marginal_costs(cluster).into_iter().enumerate() {
+            // One more nat on its share is s nats of a slice.
+            let seat = cluster.seats[place];
+            let (cost, weight) = (seat.share * marginal_cost, seat.share * seat.weight);
+            let most = libm::log1p((seat.cap - self.least_power(cluster, seat)).max(0.0) / cost);
+            channels.push(Channel { cost, weight, most, seat: place, taken_from: None });
         }
         WaterFilling::new(cluster, self.floor(cluster), channels)
     }
 
     fn marginal_costs(&self, cluster: &Cluster) -> Vec<f64> {
         let slices = self.slices(cluster.seats.len());
-        cluster.seats.iter().map(|seat| libm::exp(seat.nats) / (slices * seat.gain)).collect()
+        cluster.seats.iter().map(|seat| libm::exp(seat.nats / seat.share) / (slices * seat.gain)).collect()
     }
 
-    /// Every user narrows the others' slices, and any may get power, so only dominance holds.
-    fn pricing_rules(&self, decoding: Decoding, _has_equal_min_rates: bool) -> PricingRules {
-        PricingRules { dominance: decoding.is_by_gain, ..PricingRules::default() }
+    /// Every user narrows the others' slices, and any may get power, so only dominance holds. It compares no caps, and a
+    /// stronger user may take another's share.
+    fn pricing_rules(&self, decoding: Decoding, users: Users) -> PricingRules {
+        let is_plain = *self == Self::EqualSlices && !users.have_caps;
+        PricingRules {
+            dominance: decoding.is_by_gain && (is_plain || users.are_alike),
+            ..PricingRules::default()
+        }
     }
 
     /// Superposition reaches all rates that slices do.

@@ -9,7 +9,7 @@ use crate::bisect::last_where;
 use libm::{exp, expm1, log, log1p};
 
 /// No gain and budget give a user more nats than this: ln(1e40 · 1e30 · 4096) is 170.
-const MOST_NATS: f64 = 200.0;
+pub(super) const MOST_NATS: f64 = 200.0;
 
 /// The allocations that give a cluster the highest weighted rate for their power, from its floor up.
 pub(super) trait Path {
@@ -74,6 +74,8 @@ pub(super) struct Point {
 pub(super) struct Channel {
     pub(super) cost: f64,
     pub(super) weight: f64,
+    /// The most x that a cap allows.
+    pub(super) most: f64,
     /// The place of the seat that gets those nats.
     pub(super) seat: usize,
     /// The place of a seat that has as many fewer for it.
@@ -173,8 +175,9 @@ impl Path for WaterFilling {
         let mut extra = 0.0;
         for &(channel, lag) in &self.channels {
             if nats > lag {
-                weighted_nats += channel.weight * (nats - lag);
-                extra += channel.cost * expm1(nats - lag);
+                let own = (nats - lag).min(channel.most);
+                weighted_nats += channel.weight * own;
+                extra += channel.cost * expm1(own);
             }
         }
         let watts_per_bit = self.lowest_level * exp(nats) / self.rate_per_nat;

@@ -35,6 +35,8 @@ impl Random {
                 nats: 0.0,
                 rate_price: 0.0,
                 paid_nats: 0.0,
+                cap: f64::INFINITY,
+                share: 1.0,
             });
         }
         seats.sort_by(|a, b| b.gain.total_cmp(&a.gain));
@@ -155,9 +157,9 @@ fn paid_worths_are_true_and_tight() {
         });
         let pay: f64 = seats.iter().map(|seat| seat.rate_price * seat.paid_nats).sum();
         let size = found.abs() + terms.price * terms.budget.least + pay;
-        let decoding = Decoding { is_by_gain: true, power_order: false, residual: 0.0 };
+        let decoding = Decoding { is_by_gain: true, power_order: false, residual: 0.0, gap: None };
         let cluster = Cluster { seats, rate_per_nat: 1.0, decoding };
-        let link: &dyn Link = if is_sliced { &Ofdma } else { &Downlink };
+        let link: &dyn Link = if is_sliced { &Ofdma::EqualSlices } else { &Downlink };
         let response = paid::respond(link, &cluster, terms).unwrap();
         assert_tight(case, response.worth(terms.price), found, size + terms.price * response.extra);
 
@@ -196,7 +198,7 @@ fn worths_of_pairs_with_floors_are_true_and_tight() {
             let [first, second] = nats(power, most_odds(power));
             first >= strong.nats && second >= weak.nats
         };
-        let decoding = Decoding { is_by_gain: true, power_order, residual };
+        let decoding = Decoding { is_by_gain: true, power_order, residual, gap: None };
         let cluster = Cluster { seats, rate_per_nat: 1.0, decoding };
         let Some(response) = Downlink.respond(&cluster, terms) else {
             assert!(!is_feasible(terms.budget.per_subchannel), "case {case}");
