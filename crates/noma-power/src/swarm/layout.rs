@@ -109,8 +109,7 @@ impl Layout {
                 && !problem.is_power_ordered(),
         };
         let in_use = clusters.iter().filter(|users| !users.is_empty()).count();
-        let most_power = (problem.budget() * (swarm.power_range / in_use as f64).min(1.0))
-            .min(problem.subchannel_budget());
+        let most_power = swarm.most_power(problem, clusters);
         for (users, seats) in clusters.iter().zip(clusters.cut(&seats)).filter(|(users, _)| !users.is_empty())
         {
             let is_ordered = problem.is_power_ordered() && users.len() == 2;

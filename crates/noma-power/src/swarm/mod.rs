@@ -9,11 +9,8 @@ mod tests;
 use crate::{Allocator, Error, allocator::listed};
 use kernel::Kernel;
 use layout::Layout;
-use noma_model::{
-    Clusters, Feature, Problem, Settings, Stream,
-    internal::{Link, link_of},
-};
-use noma_optim::{BatchProblem, Outcome, Progress, Walls, minimize_batched};
+use noma_model::{Clusters, Feature, Problem, Settings, Stream, internal::Link};
+use noma_optim::{BatchProblem, Walls, minimize_batched};
 use reference::Reference;
 use std::ops::ControlFlow;
 
@@ -72,32 +69,66 @@ impl Swarm {
         Self::direct(noma_optim::Settings::random_search())
     }
 
-    fn layout(&self, problem: &Problem, clusters: &Clusters) -> Result<Layout, Error> {
-        problem.check(clusters)?;
-        self.check(problem.settings(), clusters.subchannels(), clusters.users())?;
-        Ok(Layout::new(problem, clusters, self))
+    /// Under the direct coding, the end of each subchannel's range, in W.
+    fn most_power(&self, problem: &Problem, clusters: &Clusters) -> f64 {
+        let in_use = clusters.iter().filter(|users| !users.is_empty()).count();
+        (problem.budget() * (self.power_range / in_use as f64).min(1.0)).min(problem.subchannel_budget())
     }
 
+    /// The best powers after each of `iterations` that the search reaches, and lastly the final ones.
     fn run(
         &self,
         problem: &Problem,
         clusters: &Clusters,
-        layout: &Layout,
         stream: &mut Stream,
-        mut observe: impl FnMut(Progress<'_>),
-    ) -> Result<Outcome, Error> {
-        let bounds = noma_optim::Bounds::new(&layout.ranges)?;
+        iterations: &[usize],
+    ) -> Result<Vec<Vec<f64>>, Error> {
+        problem.check(clusters)?;
+        self.check(problem.settings(), clusters.subchannels(), clusters.users())?;
+        let properties = problem.link().properties();
+        let seat_powers: Vec<Vec<f64>> = if properties.kernel_terms.is_some()
+            && !properties.has_seat_limits
+            && !problem.settings().spend_all
+        {
+            let layout = Layout::new(problem, clusters, self);
+            let positions =
+                self.search(problem, &mut Kernel::new(&layout), &layout.ranges, stream, iterations)?;
+            positions.iter().map(|position| kernel::powers(&layout, position)).collect()
+        } else {
+            let mut reference = Reference::new(problem, clusters, self)?;
+            let ranges = reference.ranges.clone();
+            let positions = self.search(problem, &mut reference, &ranges, stream, iterations)?;
+            positions.iter().map(|position| reference.powers(position)).collect()
+        };
+        Ok(seat_powers.iter().map(|powers| listed(problem, clusters, powers)).collect())
+    }
+
+    /// The same for the best positions within `ranges`.
+    fn search(
+        &self,
+        problem: &Problem,
+        fitness: &mut dyn BatchProblem,
+        ranges: &[(f64, f64)],
+        stream: &mut Stream,
+        iterations: &[usize],
+    ) -> Result<Vec<Vec<f64>>, Error> {
+        let bounds = noma_optim::Bounds::new(ranges)?;
         let mut search = self.search.clone();
         search.walls.get_or_insert(Walls::Clamp);
-        let fitness: &mut dyn BatchProblem = match problem.link().properties().kernel_terms {
-            Some(_) => &mut Kernel::new(layout),
-            None => &mut Reference { problem, clusters },
-        };
-        Ok(minimize_batched(fitness, &bounds, &search, stream.bits(), &mut |progress| {
-            observe(progress);
+        let mut positions = Vec::new();
+        let outcome = minimize_batched(fitness, &bounds, &search, stream.bits(), &mut |progress| {
+            while iterations.get(positions.len()).is_some_and(|&wanted| wanted <= progress.iteration) {
+                positions.push(progress.position.to_vec());
+            }
             if problem.is_interrupted() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-        })?)
+        })?;
+        positions.push(outcome.position);
+        Ok(positions)
     }
+}
+
+fn no_formula() -> Error {
+    Error::Declined("a swarm cannot take this link; use the power method `exact`".into())
 }
 
 impl Allocator for Swarm {
@@ -107,9 +138,7 @@ impl Allocator for Swarm {
         clusters: &Clusters,
         stream: &mut Stream,
     ) -> Result<Vec<f64>, Error> {
-        let layout = self.layout(problem, clusters)?;
-        let outcome = self.run(problem, clusters, &layout, stream, |_| ())?;
-        Ok(listed(problem, clusters, &kernel::powers(&layout, &outcome.position)))
+        Ok(self.run(problem, clusters, stream, &[])?.pop().unwrap_or_default())
     }
 
     fn trace(
@@ -119,15 +148,9 @@ impl Allocator for Swarm {
         stream: &mut Stream,
         iterations: &[usize],
     ) -> Result<Vec<Vec<f64>>, Error> {
-        let layout = self.layout(problem, clusters)?;
-        let mut trace = Vec::new();
-        let outcome = self.run(problem, clusters, &layout, stream, |progress| {
-            while iterations.get(trace.len()).is_some_and(|&wanted| wanted <= progress.iteration) {
-                trace.push(listed(problem, clusters, &kernel::powers(&layout, progress.position)));
-            }
-        })?;
-        trace
-            .resize(iterations.len(), listed(problem, clusters, &kernel::powers(&layout, &outcome.position)));
+        let mut trace = self.run(problem, clusters, stream, iterations)?;
+        let last = trace.pop().unwrap_or_default();
+        trace.resize(iterations.len(), last);
         Ok(trace)
     }
 
@@ -136,12 +159,6 @@ impl Allocator for Swarm {
             return Err(Error::Declined("power_range: must be a finite number above 0".into()));
         }
         let limits = settings.limits(subchannels, users);
-        // The feasible coding rests on the kernel's form of the SINR.
-        if self.coding == Coding::Feasible && link_of(settings, limits).properties().kernel_terms.is_none() {
-            return Err(Error::Declined(
-                "the feasible coding has no formula for this link; use the direct one".into(),
-            ));
-        }
         let seats =
             users.saturating_mul(limits.seats_per_user).min(subchannels.saturating_mul(limits.largest));
         Ok(self.search.check(seats.saturating_add(1))?)
@@ -150,7 +167,14 @@ impl Allocator for Swarm {
     fn supports(&self, feature: Feature) -> bool {
         matches!(
             feature,
-            Feature::Weights | Feature::FreeSeats | Feature::SubchannelBudget | Feature::DecodingOrder
+            Feature::Weights
+                | Feature::FreeSeats
+                | Feature::SubchannelBudget
+                | Feature::DecodingOrder
+                | Feature::BandSplit
+                | Feature::SicGap
+                | Feature::UserPower
+                | Feature::SpendAll
         )
     }
 }

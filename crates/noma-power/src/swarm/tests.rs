@@ -1,10 +1,6 @@
 //! Holds the kernel to its scalar twin.
 
-use super::{
-    Coding, Swarm, kernel,
-    layout::Layout,
-    reference::{self, Reference},
-};
+use super::{Coding, Swarm, kernel, layout::Layout, reference};
 use noma_model::{
     Access, Allocation, Clusters, Gains, Objective, Problem, Purpose, Settings, Stream, internal::Link,
 };
@@ -40,6 +36,23 @@ fn problems(stream: &mut Stream) -> Vec<Problem> {
     problems
 }
 
+/// Each seat's power under the direct coding. A cluster's first coordinate is its power. From the last user
+/// up, each passes the share that its coordinate gives on to the earlier ones, and keeps the rest.
+fn direct_powers(clusters: &Clusters, position: &[f64]) -> Vec<f64> {
+    let mut powers = Vec::with_capacity(clusters.seats().len());
+    for coordinates in clusters.cut(position).filter(|coordinates| !coordinates.is_empty()) {
+        let first = powers.len();
+        powers.resize(first + coordinates.len(), 0.0);
+        let mut left = coordinates[0];
+        for place in (1..coordinates.len()).rev() {
+            powers[first + place] = left * (1.0 - coordinates[place]);
+            left *= coordinates[place];
+        }
+        powers[first] = left;
+    }
+    powers
+}
+
 #[test]
 fn the_kernel_computes_the_formula() {
     let (mut stream, mut violating) = (Stream::new(3, 0, Purpose::Power), 0);
@@ -62,12 +75,13 @@ fn the_kernel_computes_the_formula() {
                 .iter()
                 .map(|&(_, high)| std::array::from_fn(|_| high * stream.uniform()))
                 .collect();
-            let direct = Reference { problem: &problem, clusters: &clusters }.evaluate(&particles);
             for (lane, score) in kernel::Kernel::new(&layout).evaluate(&particles).iter().enumerate() {
                 let position: Vec<f64> = particles.iter().map(|coordinate| coordinate[lane]).collect();
                 let powers = kernel::powers(&layout, &position);
                 let (cost, violation) = match layout.spare {
-                    None => direct[lane].parts(),
+                    None => reference::fitness(&problem, &clusters, direct_powers(&clusters, &position))
+                        .unwrap()
+                        .parts(),
                     Some(_) => reference::fitness(&problem, &clusters, powers.clone()).unwrap().parts(),
                 };
                 let allocation = Allocation::from_seats(clusters.clone(), powers).unwrap();
