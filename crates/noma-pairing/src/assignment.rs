@@ -24,6 +24,15 @@ impl PairingRule for Assignment {
     }
 
     fn supports(&self, feature: Feature) -> bool {
-        matches!(feature, Feature::Weights | Feature::SubchannelBudget | Feature::DecodingOrder)
+        matches!(
+            feature,
+            Feature::Weights
+                | Feature::SubchannelBudget
+                | Feature::DecodingOrder
+                | Feature::BandSplit
+                | Feature::SicGap
+                | Feature::UserPower
+                | Feature::SpendAll
+        )
     }
 }

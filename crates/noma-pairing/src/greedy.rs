@@ -27,7 +27,14 @@ impl PairingRule for Greedy {
     fn supports(&self, feature: Feature) -> bool {
         matches!(
             feature,
-            Feature::Weights | Feature::FreeSeats | Feature::SubchannelBudget | Feature::DecodingOrder
+            Feature::Weights
+                | Feature::FreeSeats
+                | Feature::SubchannelBudget
+                | Feature::DecodingOrder
+                | Feature::BandSplit
+                | Feature::SicGap
+                | Feature::UserPower
+                | Feature::SpendAll
         )
     }
 }

@@ -34,6 +34,15 @@ impl<W: ClusterWorth> PairingRule for NearFar<W> {
     }
 
     fn supports(&self, feature: Feature) -> bool {
-        matches!(feature, Feature::Weights | Feature::SubchannelBudget | Feature::DecodingOrder)
+        matches!(
+            feature,
+            Feature::Weights
+                | Feature::SubchannelBudget
+                | Feature::DecodingOrder
+                | Feature::BandSplit
+                | Feature::SicGap
+                | Feature::UserPower
+                | Feature::SpendAll
+        )
     }
 }

@@ -25,7 +25,14 @@ impl PairingRule for Random {
     fn supports(&self, feature: Feature) -> bool {
         matches!(
             feature,
-            Feature::Weights | Feature::FreeSeats | Feature::SubchannelBudget | Feature::DecodingOrder
+            Feature::Weights
+                | Feature::FreeSeats
+                | Feature::SubchannelBudget
+                | Feature::DecodingOrder
+                | Feature::BandSplit
+                | Feature::SicGap
+                | Feature::UserPower
+                | Feature::SpendAll
         )
     }
 }

@@ -50,7 +50,16 @@ impl<W: ClusterWorth> PairingRule for Somsa<W> {
     }
 
     fn supports(&self, feature: Feature) -> bool {
-        matches!(feature, Feature::Weights | Feature::SubchannelBudget | Feature::DecodingOrder)
+        matches!(
+            feature,
+            Feature::Weights
+                | Feature::SubchannelBudget
+                | Feature::DecodingOrder
+                | Feature::BandSplit
+                | Feature::SicGap
+                | Feature::UserPower
+                | Feature::SpendAll
+        )
     }
 }
 

@@ -28,6 +28,15 @@ impl PairingRule for Ssa {
     }
 
     fn supports(&self, feature: Feature) -> bool {
-        matches!(feature, Feature::Weights | Feature::SubchannelBudget | Feature::DecodingOrder)
+        matches!(
+            feature,
+            Feature::Weights
+                | Feature::SubchannelBudget
+                | Feature::DecodingOrder
+                | Feature::BandSplit
+                | Feature::SicGap
+                | Feature::UserPower
+                | Feature::SpendAll
+        )
     }
 }

@@ -62,7 +62,13 @@ impl Allocator for Cognitive {
     fn supports(&self, feature: Feature) -> bool {
         matches!(
             feature,
-            Feature::Weights | Feature::FreeSeats | Feature::SubchannelBudget | Feature::DecodingOrder
+            Feature::Weights
+                | Feature::FreeSeats
+                | Feature::SubchannelBudget
+                | Feature::DecodingOrder
+                | Feature::SicGap
+                | Feature::UserPower
+                | Feature::SpendAll
         )
     }
 }

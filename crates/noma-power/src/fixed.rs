@@ -1,5 +1,5 @@
-//! Rules that spend the whole budget, whatever the objective and the minimum rates. A subchannel's own budget
-//! cuts its part, and what is cut stays unspent.
+//! Rules that spend the whole budget, whatever the objective, the minimum rates, the gap and the caps. A subchannel's own
+//! budget cuts its part, and what is cut stays unspent.
 
 use crate::{Allocator, Error, allocator::listed};
 use noma_model::{Clusters, Feature, Problem, Settings, Stream};
@@ -22,7 +22,14 @@ impl Allocator for Equal {
     fn supports(&self, feature: Feature) -> bool {
         matches!(
             feature,
-            Feature::Weights | Feature::FreeSeats | Feature::SubchannelBudget | Feature::DecodingOrder
+            Feature::Weights
+                | Feature::FreeSeats
+                | Feature::SubchannelBudget
+                | Feature::DecodingOrder
+                | Feature::BandSplit
+                | Feature::SicGap
+                | Feature::UserPower
+                | Feature::SpendAll
         )
     }
 
@@ -91,7 +98,14 @@ impl Allocator for Ftpa {
     fn supports(&self, feature: Feature) -> bool {
         matches!(
             feature,
-            Feature::Weights | Feature::FreeSeats | Feature::SubchannelBudget | Feature::DecodingOrder
+            Feature::Weights
+                | Feature::FreeSeats
+                | Feature::SubchannelBudget
+                | Feature::DecodingOrder
+                | Feature::BandSplit
+                | Feature::SicGap
+                | Feature::UserPower
+                | Feature::SpendAll
         )
     }
 }
@@ -153,7 +167,14 @@ impl Allocator for Shares {
     fn supports(&self, feature: Feature) -> bool {
         matches!(
             feature,
-            Feature::Weights | Feature::FreeSeats | Feature::SubchannelBudget | Feature::DecodingOrder
+            Feature::Weights
+                | Feature::FreeSeats
+                | Feature::SubchannelBudget
+                | Feature::DecodingOrder
+                | Feature::BandSplit
+                | Feature::SicGap
+                | Feature::UserPower
+                | Feature::SpendAll
         )
     }
 

@@ -19,6 +19,7 @@ pub use swarm::{Coding, Swarm};
 /// A cluster's *worth* is the most of f(p) − λ·p for p_min ≤ p ≤ Ptot. Its *earnings* f are S/(p + pc) for
 /// `sum-ee`, −p for `min-power`, S − c·(p + pc) for `priced-rate`, and the weighted rate S otherwise. Bounds are *merits*, where more is better, so
 /// they are negative for `min-power`. A residual must be one that [`exact`] takes, and `max-min-rate` has no such bound.
+/// Nor have a gap or caps beside a residual or several seats, or caps beside unequal weights.
 pub mod priced {
     pub use crate::dual::bound::{bound, clusters_bound};
     pub use crate::dual::worth::{Response, respond, worth};
@@ -36,10 +37,10 @@ pub mod internal {
     pub use crate::dual::response::PowerRange;
     pub use crate::dual::table::Table;
     pub use crate::dual::worth::worth_at_shares;
-    pub use crate::exact::exactness::Exactness;
+    pub use crate::exact::exactness::{Exactness, bound_from_relaxation, relaxation};
     pub use crate::exact::mix::{from_mix, shares_of};
     pub use crate::exact::rate_split::least_power::{LeastPower, least_power};
-    pub use crate::exact::{best_known, budget::optimum as at_shares};
+    pub use crate::exact::{best_found, best_known, budget::optimum as at_shares};
 }
 
 /// Why no powers were found.

@@ -3,12 +3,19 @@
 use crate::{Certificate, Error, Pairing, power_branches, proof::Proof, work::WorkCounter};
 use noma_model::{Clusters, Feature, Problem, Settings};
 use noma_pairing::internal::{check_seatings, for_each_seating, seat_in_order};
-use noma_power::internal::{Exactness, best_known};
+use noma_power::internal::{Exactness, best_found, relaxation};
 
 pub(crate) fn supports(feature: Feature) -> bool {
     matches!(
         feature,
-        Feature::Weights | Feature::FreeSeats | Feature::SubchannelBudget | Feature::DecodingOrder
+        Feature::Weights
+            | Feature::FreeSeats
+            | Feature::SubchannelBudget
+            | Feature::DecodingOrder
+            | Feature::BandSplit
+            | Feature::SicGap
+            | Feature::UserPower
+            | Feature::SpendAll
     )
 }
 
@@ -35,8 +42,19 @@ pub(crate) struct Enumerated {
 
 /// The best pairing or, if none is feasible, the one that needs the least power.
 pub(crate) fn optimal(problem: &Problem, work: &mut WorkCounter) -> Result<Enumerated, Error> {
-    match Exactness::of_problem(problem) {
-        Exactness::Exact | Exactness::NotConcave => enumerate(problem, work),
+    let exactness = Exactness::of_problem(problem);
+    if let Some(relaxed) = relaxation(problem)
+        && !matches!(exactness, Exactness::Declined(_))
+    {
+        let own = enumerate(problem, work)?;
+        if let Proof::Infeasible(_) = own.proof {
+            return Ok(own);
+        }
+        // A verifier tries the relaxation on every pairing, also on those that are feasible only there.
+        return Ok(Enumerated { proof: optimal(&relaxed, work)?.proof.carried_over_to(problem), ..own });
+    }
+    match exactness {
+        Exactness::Exact | Exactness::NotConcave | Exactness::Bounded => enumerate(problem, work),
         Exactness::Relaxed => {
             // A residual only lowers rates, so a bound under perfect cancellation holds with it too.
             let mut enumerated = enumerate(&problem.without_residual(), work)?;
@@ -60,8 +78,11 @@ fn enumerate(problem: &Problem, work: &mut WorkCounter) -> Result<Enumerated, Er
         if !work.spend(2000 * clusters.subchannels()) {
             return Ok(IMPOSSIBLE);
         }
-        let Some(optimum) = best_known(problem, clusters)? else { return Ok(IMPOSSIBLE) };
+        let Some(optimum) = best_found(problem, clusters)? else { return Ok(IMPOSSIBLE) };
         bound = bound.max(problem.settings().objective.merit(optimum.bound));
+        if optimum.bound.is_infinite() {
+            return Ok(IMPOSSIBLE);
+        }
         if problem.form().counts_users() {
             return Ok(Score { merit: optimum.value, tie_break: -optimum.power() });
         }

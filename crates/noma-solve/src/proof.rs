@@ -2,7 +2,10 @@
 
 use crate::scored::ScoredClusters;
 use noma_model::{Clusters, Objective, Problem};
-use noma_power::{Optimum, internal::least_power};
+use noma_power::{
+    Optimum,
+    internal::{bound_from_relaxation, least_power},
+};
 use noma_verify::{Certificate, Scope, Status, gap_beside};
 
 /// What is known of all allocations in some scope.
@@ -50,6 +53,16 @@ impl Proof {
     pub(crate) fn over_budget(least_power: f64, mut certificate: Certificate) -> Self {
         certificate.least_power_w = Some(least_power);
         Self::Infeasible(Some(certificate))
+    }
+
+    /// What it shows of `problem`, if it is for that problem's relaxation.
+    pub(crate) fn carried_over_to(self, problem: &Problem) -> Self {
+        match self {
+            Self::Bound(merit, certificate) => {
+                Self::Bound(bound_from_relaxation(problem, merit), certificate)
+            }
+            other => other,
+        }
     }
 
     /// The one of the two with the lower bound, and of equal ones the first.

@@ -2,12 +2,12 @@
 
 use crate::{
     Error,
-    work::{WorkCounter, residual_cost},
+    work::{WorkCounter, worth_cost},
 };
 use noma_model::{Allocation, Clusters, Problem};
 use noma_power::{
     Optimum,
-    internal::{Prices, at_shares, best_known, least_power},
+    internal::{Prices, at_shares, best_found, best_known, least_power},
 };
 
 /// What an impossible cluster is worth: below all others, yet finite, so that fewer of them is better.
@@ -17,10 +17,12 @@ pub(crate) const LEAST_GAIN: f64 = 1e-13;
 /// The exact method's work for each subchannel, where seats have floors and where rates are split among them.
 const WORK_WITH_FLOORS: usize = 2000;
 const WORK_WITH_SPLIT_RATES: usize = 150_000;
+/// The same where a local search finds the powers.
+const WORK_OF_SEARCH: usize = 100_000;
 
-/// Under a residual the root search on λ takes more steps, and each is dearer.
+/// Where worths are dear, the root search on λ also takes more steps.
 fn work_with_floors(problem: &Problem) -> usize {
-    WORK_WITH_FLOORS * residual_cost(problem) * residual_cost(problem)
+    WORK_WITH_FLOORS * worth_cost(problem) * worth_cost(problem).min(12)
 }
 
 #[derive(Clone)]
@@ -57,7 +59,38 @@ impl ScoredClusters {
         Ok(Self::by_required_power(problem, clusters))
     }
 
-    /// The same if each seat carries its one of `shares` of its user's minimum rate, or without any an equal part. That is quick.
+    /// For a problem with a relaxation, whose powers take a search of their own.
+    pub(crate) fn by_search(
+        problem: &Problem,
+        clusters: Clusters,
+        work: &mut WorkCounter,
+    ) -> Result<Self, Error> {
+        let has_shares = clusters.seat_counts().iter().any(|&count| count > 1);
+        work.spend(clusters.subchannels() * WORK_OF_SEARCH * if has_shares { 30 } else { 1 });
+        Ok(match best_found(problem, &clusters)? {
+            Some(optimum) if optimum.is_feasible => Self::by_optimum(problem, optimum),
+            _ => Self { is_feasible: false, ..Self::by_required_power(problem, clusters) },
+        })
+    }
+
+    /// An `allocation` that was made for another problem.
+    pub(crate) fn of_allocation(problem: &Problem, allocation: Allocation) -> Result<Self, Error> {
+        let assessment = problem.assess(&allocation)?;
+        let clusters = allocation.clusters().clone();
+        if !assessment.is_feasible() {
+            return Ok(Self::without_allocation(clusters, false, f64::NEG_INFINITY, Prices::default()));
+        }
+        let merit = problem.settings().objective.merit(assessment.value);
+        let (power, cost) = (assessment.total_power, problem.cost(assessment.total_power));
+        Ok(Self {
+            allocation: Some(allocation),
+            power,
+            cost,
+            ..Self::without_allocation(clusters, true, merit, Prices::default())
+        })
+    }
+
+    /// As [`new`](Self::new), if each seat carries its one of `shares` of its user's minimum rate, or without any an equal part. That is quick.
     pub(crate) fn at_shares(
         problem: &Problem,
         clusters: Clusters,

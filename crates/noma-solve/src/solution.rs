@@ -45,7 +45,7 @@ impl Solution {
     pub fn record(&self, problem: &Problem) -> Result<Record, Error> {
         let assessment = problem.assess(&self.allocation)?;
         let clusters = self.allocation.clusters();
-        let subchannels = Subchannel::of_seats(&self.allocation, &assessment.seat_rates);
+        let subchannels = Subchannel::of_problem(problem, &self.allocation, &assessment.seat_rates);
         let mut record = Record::new(self.status, self.scope, problem.settings().objective, subchannels);
         record.value = self.value;
         record.upper_bound = self.upper_bound;

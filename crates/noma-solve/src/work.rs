@@ -3,7 +3,7 @@
 //! Work is counted, roughly in multiplications, and never timed. So a search stops at the same point on every machine, and
 //! each count is part of its result.
 
-use noma_model::Problem;
+use noma_model::{BandSplit, Problem, internal::Link};
 use noma_power::internal::{Prices, Table};
 use std::ops::ControlFlow;
 
@@ -15,9 +15,14 @@ pub(crate) const REPORT_WORK: u64 = 2000 * STEP;
 pub(crate) const SCALAR_WORTH_WORK: usize = 250;
 const VECTOR_WORTH_WORK: usize = 30;
 
-/// How many times dearer a worth is under a residual: it has several edges, and with unequal weights a search over the power.
-pub(crate) fn residual_cost(problem: &Problem) -> usize {
-    if problem.residual() == 0.0 || !problem.form().rewards_rate() {
+/// How many times dearer a worth is than water-filling. Under a residual it has several edges, and with unequal weights a search
+/// over the power. A gap or caps take a root search, and optimal shares of the band one within another.
+pub(crate) fn worth_cost(problem: &Problem) -> usize {
+    if problem.settings().band_split == Some(BandSplit::Optimal) {
+        if problem.form().rewards_rate() { 100 } else { 10 }
+    } else if problem.link().properties().has_seat_limits && problem.form().rewards_rate() {
+        12
+    } else if problem.residual() == 0.0 || !problem.form().rewards_rate() {
         1
     } else if problem.settings().weights.is_empty() {
         3
@@ -28,13 +33,13 @@ pub(crate) fn residual_cost(problem: &Problem) -> usize {
 
 /// The work of each place of the clusters that `table` prices.
 pub(crate) fn worth_work(problem: &Problem, table: &Table) -> usize {
-    if table.is_fast() { VECTOR_WORTH_WORK } else { SCALAR_WORTH_WORK * residual_cost(problem) }
+    if table.is_fast() { VECTOR_WORTH_WORK } else { SCALAR_WORTH_WORK * worth_cost(problem) }
 }
 
 /// The work of one column: more where its rates are paid, and more again where its power then takes a search.
 pub(crate) fn response_work(problem: &Problem, prices: &Prices) -> usize {
     let replies = match (prices.pays_rates(), problem.form().sums_efficiencies()) {
-        (false, _) => 4 * residual_cost(problem),
+        (false, _) => 4 * worth_cost(problem),
         (true, false) => 12,
         (true, true) => 120,
     };

@@ -2,7 +2,7 @@
 
 use crate::{Error, dual::admission::MAX_SUBSET_USERS};
 use noma_model::{
-    Feature, Problem, Settings,
+    Feature, Objective, Problem, Settings,
     internal::{Link, link_of},
 };
 
@@ -13,6 +13,8 @@ pub enum Exactness {
     Exact,
     /// A bound at any prices. A cluster's worth can have several peaks, so closing the gap may take branches on power.
     NotConcave,
+    /// The optimum of its [`relaxation`], which bounds it. The powers are the best that a local search finds.
+    Bounded,
     /// Only the optimum without the residual, which bounds it.
     Relaxed,
     /// Nothing, for this reason.
@@ -22,7 +24,14 @@ pub enum Exactness {
 fn supports(feature: Feature) -> bool {
     matches!(
         feature,
-        Feature::Weights | Feature::FreeSeats | Feature::SubchannelBudget | Feature::DecodingOrder
+        Feature::Weights
+            | Feature::FreeSeats
+            | Feature::SubchannelBudget
+            | Feature::DecodingOrder
+            | Feature::BandSplit
+            | Feature::SicGap
+            | Feature::UserPower
+            | Feature::SpendAll
     )
 }
 
@@ -34,12 +43,26 @@ impl Exactness {
         }
         let limits = settings.limits(subchannels, users);
         let link = link_of(settings, limits);
+        let has_weights = settings.objective.form().rewards_rate() && !settings.has_equal_weights();
+        if link.sic_gap().is_some() && has_weights && limits.largest > 2 {
+            return Self::Declined(
+                "`exact` takes a sic_gap beside unequal weights only for pairs; for larger clusters, use the power method \
+                 `mpso-tuned` with a pairing rule such as `greedy`"
+                    .into(),
+            );
+        }
+        if let Some(relaxed) = relaxed_settings(settings, subchannels, users) {
+            return match Self::of(&relaxed, subchannels, users) {
+                Self::Exact | Self::NotConcave => Self::Bounded,
+                other => other,
+            };
+        }
         let form = settings.objective.form();
         let properties = link.properties();
-        let has_rates = form.is_max_min() || settings.min_rate.iter().any(|rate| rate.get() > 0.0);
         // If those who need a seat take all that there are, nobody has a second.
         let needy = settings.min_rate.iter().cycle().take(users).filter(|rate| rate.get() > 0.0).count();
-        let splits_rates = has_rates && limits.seats_per_user > 1 && needy < limits.largest * subchannels;
+        let splits_rates =
+            has_rates(settings) && limits.seats_per_user > 1 && needy < limits.largest * subchannels;
         let obstacle = if form.counts_users() {
             let has_too_many_subsets = !properties.has_sequential_floors && limits.largest > MAX_SUBSET_USERS;
             has_too_many_subsets.then_some("it would have to try too many subsets of a cluster")
@@ -65,10 +88,55 @@ impl Exactness {
     }
 }
 
+fn has_rates(settings: &Settings) -> bool {
+    settings.objective.form().is_max_min() || settings.min_rate.iter().any(|rate| rate.get() > 0.0)
+}
+
+/// `problem` without the constraints that prices cannot handle, if it has any: `spend_all`, and a gap or caps where the best
+/// rate under them is not known, or where they tie a user's seats together.
+pub fn relaxation(problem: &Problem) -> Option<Problem> {
+    let relaxed =
+        relaxed_settings(problem.settings(), problem.gains().subchannels(), problem.gains().users());
+    relaxed.map(|settings| problem.with_settings(settings))
+}
+
+fn relaxed_settings(settings: &Settings, subchannels: usize, users: usize) -> Option<Settings> {
+    let limits = settings.limits(subchannels, users);
+    let properties = link_of(settings, limits).properties();
+    let ties_seats = limits.seats_per_user > 1 && (has_rates(settings) || !settings.user_power.is_empty());
+    let is_unknown = settings.objective.form().rewards_rate() && !properties.has_exact_curve;
+    if properties.has_seat_limits && (ties_seats || is_unknown) {
+        Some(without_spend_all(settings).without_seat_limits())
+    } else {
+        settings.spend_all.then(|| without_spend_all(settings))
+    }
+}
+
+/// Where the power is given, `global-ee` and `priced-rate` rise and fall with the sum rate, so that stands in for them.
+pub(super) fn without_spend_all(settings: &Settings) -> Settings {
+    let mut relaxed = settings.clone();
+    relaxed.spend_all = false;
+    if settings.spend_all && matches!(settings.objective, Objective::GlobalEe | Objective::PricedRate) {
+        relaxed.objective = Objective::SumRate;
+    }
+    relaxed
+}
+
+/// The bound on `problem` that follows from this `bound` on its [`relaxation`].
+pub fn bound_from_relaxation(problem: &Problem, bound: f64) -> f64 {
+    if !problem.settings().spend_all {
+        bound
+    } else if problem.form().is_ratio() {
+        bound / (problem.budget() + problem.gains().subchannels() as f64 * problem.circuit_power())
+    } else {
+        bound - problem.cost(problem.budget())
+    }
+}
+
 /// Checks that [`exact`](crate::exact) applies to a problem of these settings and this size.
 pub fn check_exact(settings: &Settings, subchannels: usize, users: usize) -> Result<(), Error> {
     let reason = match Exactness::of(settings, subchannels, users) {
-        Exactness::Exact | Exactness::NotConcave => return Ok(()),
+        Exactness::Exact | Exactness::NotConcave | Exactness::Bounded => return Ok(()),
         Exactness::Relaxed if settings.objective.form().counts_users() => format!(
             "under max-served with a residual, `exact` tries every subset of a cluster, and takes at most \
              {MAX_SUBSET_USERS} users on a subchannel"

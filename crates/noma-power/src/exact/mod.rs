@@ -5,16 +5,22 @@
 //! | every seat has a floor | `budget`: one price shares what the floors leave |
 //! | a minimum rate can be split among seats | `rate_split` finds the shares, and then there are floors |
 //! | `max-served` | `served`: a knapsack over the clusters |
+//! | prices cannot handle a constraint | `bounded`: the optimum without it, and from there a local search (`exchange`) |
 
+mod bounded;
 pub(crate) mod budget;
 pub(crate) mod exactness;
+mod exchange;
 pub(crate) mod mix;
 pub(crate) mod rate_split;
 mod served;
 
 use crate::Error;
-use exactness::check_exact;
-use noma_model::{Allocation, Clusters, Problem, internal::Form};
+use exactness::{check_exact, relaxation};
+use noma_model::{
+    Allocation, Clusters, Problem,
+    internal::{Form, Link},
+};
 
 /// The best allocation for fixed clusters, with its proof.
 #[derive(Clone, Debug, PartialEq)]
@@ -51,6 +57,18 @@ impl Optimum {
         })
     }
 
+    /// No power and no bound: nothing feasible was found, and nothing is proven.
+    fn undecided(problem: &Problem, clusters: &Clusters) -> Result<Self, Error> {
+        Ok(Self {
+            allocation: Allocation::from_seats(clusters.clone(), vec![0.0; clusters.seats().len()])?,
+            value: 0.0,
+            is_feasible: false,
+            bound: problem.settings().objective.merit(f64::INFINITY),
+            price: None,
+            rate_prices: Vec::new(),
+        })
+    }
+
     /// Σ p in W.
     #[doc(hidden)]
     pub fn power(&self) -> f64 {
@@ -69,13 +87,24 @@ impl Optimum {
 
 /// The optimum for `clusters`, or `None` if they are proven infeasible. Under a residual, and under `sum-ee` where a user
 /// with a minimum rate has several seats, a gap to `bound` may be left. A `Scheme` of noma-solve closes it by branching.
+///
+/// Under `spend_all`, and under a gap or caps beside a residual, several seats or (for caps) unequal weights, `bound` and
+/// `price` are those without that constraint. Where it binds, the allocation is then only a good one.
 pub fn exact(problem: &Problem, clusters: &Clusters) -> Result<Option<Optimum>, Error> {
     check_exact(problem.settings(), problem.gains().subchannels(), problem.gains().users())?;
-    best_known(problem, clusters)
+    best_found(problem, clusters)
 }
 
 /// As [`exact`]. It also takes the residuals that that declines, except under `max-served`. The allocation is then only a
 /// good one, and `bound` means nothing.
+pub fn best_found(problem: &Problem, clusters: &Clusters) -> Result<Option<Optimum>, Error> {
+    match relaxation(problem) {
+        Some(relaxed) => bounded::optimum(problem, &relaxed, clusters),
+        None => best_known(problem, clusters),
+    }
+}
+
+/// The same by prices alone. That is quick, but knows nothing of `spend_all`.
 pub fn best_known(problem: &Problem, clusters: &Clusters) -> Result<Option<Optimum>, Error> {
     problem.check(clusters)?;
     let splits_rates = match problem.form() {
@@ -89,9 +118,9 @@ pub fn best_known(problem: &Problem, clusters: &Clusters) -> Result<Option<Optim
     };
     if problem.limits().has_free_sizes && problem.left_out(clusters) > 0 {
         Ok(None)
-    } else if splits_rates && problem.residual() > 0.0 {
-        // The shares are those that are best under perfect cancellation.
-        let perfect = problem.without_residual();
+    } else if splits_rates && (problem.residual() > 0.0 || problem.link().properties().has_seat_limits) {
+        // The shares are those that are best under perfect cancellation, without a gap or caps.
+        let perfect = problem.for_split_rates();
         let Some(best) = rate_split::optimum(&perfect, clusters)? else { return Ok(None) };
         budget::optimum(
             problem,

@@ -10,7 +10,7 @@ use crate::{
     scored::ScoredClusters,
     work::{Progress, STEP, WorkCounter},
 };
-use noma_model::{Clusters, Problem};
+use noma_model::{Clusters, Problem, internal::Link};
 use noma_power::internal::undisturbed_power;
 
 /// A rate in bit/s that only a user without any gain cannot have.
@@ -31,6 +31,23 @@ pub(super) fn improve(
             return Ok(Outcome { incumbent, proof: Proof::Bound(0.0, Certificate::default()) });
         }
         incumbent.offer(polished(problem, reaching_all.clusters, work)?);
+    }
+    if incumbent.merit == 0.0 && problem.link().properties().has_seat_limits {
+        // A gap or a cap can rule out any rate for all, which undisturbed users do not show.
+        let goal = Goal::Feasibility { budget: problem.budget() };
+        let cheapest = least_power::search(
+            &problem.with_rates_at_least(ANY_RATE),
+            &incumbent.clusters,
+            goal,
+            work_limit / 2,
+            work,
+        )?;
+        if let Proof::Bound(merit, certificate) = cheapest.proof
+            && !problem.affords(-merit)
+        {
+            return Ok(Outcome { incumbent, proof: Proof::Bound(0.0, certificate) });
+        }
+        incumbent.offer(polished(problem, cheapest.incumbent.clusters, work)?);
     }
     let mut bound = undisturbed_bound(problem);
     let mut certificate = Certificate::default();

@@ -4,6 +4,7 @@
 //! [`branch_price`](crate::branch_price) the problem or one derived from it. Where that leaves a gap, `tighter` has the last word.
 
 mod additive;
+mod bounded;
 mod first_incumbent;
 pub(crate) mod least_power;
 mod max_min;
@@ -25,7 +26,14 @@ pub(crate) const UNPROVEN_SHARE: u64 = 16;
 pub(crate) fn supports(feature: Feature) -> bool {
     matches!(
         feature,
-        Feature::Weights | Feature::FreeSeats | Feature::SubchannelBudget | Feature::DecodingOrder
+        Feature::Weights
+            | Feature::FreeSeats
+            | Feature::SubchannelBudget
+            | Feature::DecodingOrder
+            | Feature::BandSplit
+            | Feature::SicGap
+            | Feature::UserPower
+            | Feature::SpendAll
     )
 }
 
@@ -38,6 +46,7 @@ pub(crate) fn optimal(problem: &Problem, work_limit: u64, work: &mut WorkCounter
 fn follow_plan(problem: &Problem, work_limit: u64, work: &mut WorkCounter) -> Result<Outcome, Error> {
     match Plan::of(problem)? {
         Plan::PerfectSic => relaxed::with_residual(problem, work_limit, work),
+        Plan::Bounded(relaxed) => bounded::optimum(problem, &relaxed, work_limit, work),
         Plan::OnePairing => one_pairing::optimum(problem, work),
         Plan::OneSeatEach => follow_plan(&problem.with_one_seat_each(), work_limit, work),
         Plan::LeastPower => least_power::optimum(problem, work_limit, work),

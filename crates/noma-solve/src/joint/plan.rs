@@ -2,9 +2,8 @@
 
 use crate::Error;
 use noma_model::{Problem, internal::Form};
-use noma_power::internal::Exactness;
+use noma_power::internal::{Exactness, relaxation};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Plan {
     /// The paper's cell on one subchannel: there is nothing to choose.
     OnePairing,
@@ -20,16 +19,19 @@ pub(super) enum Plan {
     BranchAndPrice,
     /// A residual that the exact method declines. The bound is that without it, and the clusters are only good ones.
     PerfectSic,
+    /// A constraint that prices cannot handle. The bound is that without it, and the clusters are only good ones.
+    Bounded(Box<Problem>),
 }
 
 impl Plan {
     pub(super) fn of(problem: &Problem) -> Result<Self, Error> {
         Ok(match Exactness::of_problem(problem) {
             Exactness::Declined(reason) => return Err(noma_pairing::Error::Declined(reason).into()),
+            _ if let Some(relaxed) = relaxation(problem) => Self::Bounded(relaxed.into()),
             _ if has_no_spare_seat(problem) => Self::OneSeatEach,
             Exactness::Relaxed => Self::PerfectSic,
             _ if problem.has_one_pairing() => Self::OnePairing,
-            Exactness::Exact | Exactness::NotConcave => match problem.form() {
+            Exactness::Exact | Exactness::NotConcave | Exactness::Bounded => match problem.form() {
                 form if form.is_least_power() => Self::LeastPower,
                 Form::Sum(_) | Form::Ratio => Self::BranchAndPrice,
                 Form::Lowest => Self::MaxMin,

@@ -4,6 +4,7 @@
 use super::{follow_plan, plan::has_no_spare_seat};
 use crate::{Error, local, proof::Outcome, scored::ScoredClusters, work::WorkCounter};
 use noma_model::Problem;
+use noma_power::internal::relaxation;
 
 /// Clusters of so many can be priced in the usual cells.
 const FEW_USERS: usize = 5;
@@ -58,7 +59,8 @@ pub(super) fn improve(
 fn tighter_limits(problem: &Problem) -> Vec<SeatLimits> {
     let own = SeatLimits { users: problem.limits().largest, subchannels: problem.limits().seats_per_user };
     let mut all = Vec::new();
-    if !problem.limits().has_free_sizes || has_no_spare_seat(problem) {
+    // A relaxation has had its own turn here.
+    if !problem.limits().has_free_sizes || has_no_spare_seat(problem) || relaxation(problem).is_some() {
         return all;
     }
     let needy = (0..problem.gains().users()).filter(|&user| problem.needs_seat(user)).count();

@@ -9,8 +9,10 @@
 //! | `reassign` | one place of every cluster, or whole clusters | a linear assignment to subchannels |
 //! | `swap` | two users | by trying all pairs |
 //!
-//! Those are for users with one seat each. `shares` has the moves for rates that are split.
+//! Those are for users with one seat each. `shares` has the moves for rates that are split, and `best_first` those
+//! for problems that have no such worths.
 
+mod best_first;
 mod by_need;
 mod moves;
 mod reseat;
@@ -18,6 +20,7 @@ mod shares;
 mod start;
 mod surrogate;
 
+pub(crate) use best_first::best_first;
 pub(crate) use reseat::list_with_each_user;
 pub(crate) use shares::{Seats, shift_rates};
 pub(crate) use start::{greedy, start};

@@ -7,7 +7,7 @@ use super::surrogate::Surrogate;
 use crate::{
     Error,
     scored::{IMPOSSIBLE, LEAST_GAIN, ScoredClusters},
-    work::{SCALAR_WORTH_WORK, WorkCounter, residual_cost},
+    work::{SCALAR_WORTH_WORK, WorkCounter, worth_cost},
 };
 use noma_model::{Problem, internal::PerSeat};
 use noma_power::internal::{Group, best_known, shares_of, worth_at_shares};
@@ -205,7 +205,7 @@ impl Pass<'_, '_> {
         let before: f64 =
             changes.iter().map(|(subchannel, _)| worth(*subchannel, &self.loads[*subchannel])).sum();
         let after: f64 = changes.iter().map(|(subchannel, load)| worth(*subchannel, load)).sum();
-        self.work.spend(4 * COUNT * SCALAR_WORTH_WORK * residual_cost(problem));
+        self.work.spend(4 * COUNT * SCALAR_WORTH_WORK * worth_cost(problem));
         let gains = after > before + LEAST_GAIN * before.abs();
         if gains {
             for (subchannel, load) in changes {

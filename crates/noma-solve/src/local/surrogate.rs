@@ -5,7 +5,7 @@
 
 use crate::{
     scored::{IMPOSSIBLE, ScoredClusters},
-    work::{SCALAR_WORTH_WORK, WorkCounter, residual_cost},
+    work::{SCALAR_WORTH_WORK, WorkCounter, worth_cost},
 };
 use noma_model::{
     BitsPerSecond, Clusters, Problem,
@@ -39,7 +39,7 @@ impl Surrogate {
 
     /// The worth of `users`, in any order, on `subchannel`.
     pub(super) fn worth(&self, subchannel: usize, users: &[usize], work: &mut WorkCounter) -> f64 {
-        work.spend(SCALAR_WORTH_WORK * residual_cost(&self.problem) * users.len().max(1));
+        work.spend(SCALAR_WORTH_WORK * worth_cost(&self.problem) * users.len().max(1));
         let mut users = Group::from_slice(users);
         self.problem.sort_for_decoding(subchannel, &mut users);
         priced::worth(&self.problem, subchannel, &users, self.prices.power).max(IMPOSSIBLE)

@@ -2,7 +2,7 @@
 
 use super::Scheme;
 use crate::{Error, exhaustive, joint, methods::PairingKind};
-use noma_model::{Feature, Settings};
+use noma_model::{BandSplit, Feature, Settings};
 
 impl Scheme {
     /// Refuses, before any work, problems of these settings and this size that the scheme cannot take.
@@ -17,6 +17,13 @@ impl Scheme {
         let Some(allocator) = self.power.allocator() else {
             return Ok(noma_power::check_exact(settings, subchannels, users)?);
         };
+        if settings.band_split == Some(BandSplit::Optimal) {
+            let reason = format!(
+                "`{}` cannot take the band_split optimal; use `exact`, or give the shares",
+                self.power.name()
+            );
+            return Err(noma_power::Error::Declined(reason).into());
+        }
         if let Some(feature) = settings.features().find(|&feature| !allocator.supports(feature)) {
             let reason = refusal(self.power.name(), feature, "the power method `exact` or `mpso-tuned`");
             return Err(noma_power::Error::Declined(reason).into());

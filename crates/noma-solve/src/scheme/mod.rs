@@ -73,7 +73,9 @@ impl Scheme {
     pub fn steady_allocation(&self, problem: &Problem) -> Option<Allocation> {
         let allocator = self.power.allocator()?;
         // What a seat needs to decode must not depend on the other users' gains.
-        let has_fixed_thresholds = problem.link().properties().kernel_terms.is_some();
+        // Nor may the gap and the caps be kept on some draws, and not on others.
+        let properties = problem.link().properties();
+        let has_fixed_thresholds = properties.kernel_terms.is_some() && !properties.has_seat_limits;
         if !(problem.has_one_pairing() && allocator.ignores_gains() && has_fixed_thresholds) {
             return None;
         }

@@ -9,7 +9,10 @@ use crate::{
     work::WorkCounter,
 };
 use noma_model::{Allocation, Clusters, Problem, Purpose, Stream};
-use noma_power::{Allocator, internal::best_known};
+use noma_power::{
+    Allocator,
+    internal::{best_found, relaxation},
+};
 
 /// What the second step gives.
 pub(super) struct Powered {
@@ -60,12 +63,12 @@ pub(super) fn better_of(
 ) -> Result<Powered, Error> {
     if found.is_none() && !problem.form().counts_users() {
         let clusters = own.allocation.clusters().clone();
-        found = if problem.may_split_any_rate() {
+        found = if problem.may_split_any_rate() && relaxation(problem).is_none() {
             let perfect = problem.without_residual();
             let start = ScoredClusters::new(&perfect, clusters, work)?;
             local::shift_rates(problem, &perfect, &start, local::Seats::Given, work)?.allocation
         } else {
-            best_known(problem, &clusters)?.map(|optimum| optimum.allocation)
+            best_found(problem, &clusters)?.map(|optimum| optimum.allocation)
         };
     }
     let Some(allocation) = found else { return Ok(own) };

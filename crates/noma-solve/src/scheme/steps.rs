@@ -169,7 +169,7 @@ fn without_tolerance(problem: &Problem) -> Problem {
     problem.clone().with_stated_tolerance(None)
 }
 
-/// Where a rate can be split among seats, prices know only perfect cancellation.
+/// Where a rate can be split among seats, prices know only perfect cancellation, and no gap or caps.
 fn for_power_search(problem: &Problem) -> Problem {
-    if problem.limits().seats_per_user > 1 { problem.without_residual() } else { problem.clone() }
+    if problem.limits().seats_per_user > 1 { problem.for_split_rates() } else { problem.clone() }
 }

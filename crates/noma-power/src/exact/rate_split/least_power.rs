@@ -17,14 +17,15 @@ pub struct LeastPower {
     pub rate_prices: Vec<f64>,
 }
 
-/// The least power for `clusters`, whatever the budget. The shares of a rate are chosen for perfect cancellation.
+/// The least power for `clusters`, whatever the budget. The shares of a rate are chosen for perfect cancellation, and
+/// without a gap or caps.
 pub fn least_power(problem: &Problem, clusters: &Clusters) -> LeastPower {
     let power = problem.required_power(clusters);
     let mut least = LeastPower { power, shares: Vec::new(), bound: power, rate_prices: Vec::new() };
     if !problem.splits_rates(clusters) || problem.left_out(clusters) > 0 {
         return least;
     }
-    let relaxed = problem.without_residual().for_least_power();
+    let relaxed = problem.for_split_rates().for_least_power();
     let rates = first_rate_prices(problem, clusters);
     let size = rates.iter().enumerate().map(|(user, price)| price * problem.min_rate(user)).sum();
     let prices = Prices { rates, ..Prices::default() };

@@ -15,7 +15,7 @@ use super::{Optimum, budget};
 use crate::Error;
 use least_power::least_power;
 use noma_model::{
-    Allocation, Clusters, Problem,
+    Clusters, Problem,
     internal::{Earnings, Form},
 };
 
@@ -35,7 +35,8 @@ pub(super) fn optimum(problem: &Problem, clusters: &Clusters) -> Result<Option<O
         return Ok(None);
     }
     let Some(start) = budget::optimum(problem, clusters, &least.shares)? else {
-        return undecided(problem, clusters).map(Some);
+        // The budget is within rounding of the least power.
+        return Optimum::undecided(problem, clusters).map(Some);
     };
     Ok(Some(match problem.form() {
         Form::Sum(Earnings::Efficiency | Earnings::Rate) | Form::Ratio => {
@@ -63,18 +64,6 @@ fn without_min_rates(problem: &Problem, clusters: &Clusters) -> Result<Option<Op
     optimum.rate_prices = vec![0.0; clusters.users()];
     optimum.is_feasible = problem.assess(&optimum.allocation)?.is_feasible();
     Ok(Some(optimum))
-}
-
-/// No power and no bound: the budget is within rounding of the least power, and so neither side is proven.
-fn undecided(problem: &Problem, clusters: &Clusters) -> Result<Optimum, Error> {
-    Ok(Optimum {
-        allocation: Allocation::from_seats(clusters.clone(), vec![0.0; clusters.seats().len()])?,
-        value: 0.0,
-        is_feasible: false,
-        bound: problem.settings().objective.merit(f64::INFINITY),
-        price: None,
-        rate_prices: Vec::new(),
-    })
 }
 
 /// Replaces `best` by the optimum at these `shares`, if that is feasible and has a higher value. Says whether it did.
