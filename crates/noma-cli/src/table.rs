@@ -53,13 +53,19 @@ fn columns<const N: usize>(rows: &[[String; N]]) -> String {
 }
 
 fn allocation(subchannels: &[Subchannel], file: &GainFile) -> String {
-    let mut rows = vec![["subchannel", "user", "power", "rate"].map(String::from)];
-    for (index, subchannel) in subchannels.iter().enumerate() {
-        for ((&user, &power), &rate) in
-            subchannel.users.iter().zip(&subchannel.power_w).zip(&subchannel.rate_bps)
+    let has_shares = subchannels.iter().any(|subchannel| subchannel.band_share.is_some());
+    let mut rows = vec![
+        ["subchannel", "user", "power", "rate", if has_shares { "share of the band" } else { "" }]
+            .map(String::from),
+    ];
+    for (index, own) in subchannels.iter().enumerate() {
+        for (place, ((&user, &power), &rate)) in
+            own.users.iter().zip(&own.power_w).zip(&own.rate_bps).enumerate()
         {
             let (subchannel, user) = (label(&file.subchannel_labels, index), label(&file.user_labels, user));
-            rows.push([subchannel, user, quantity(power, "W"), quantity(rate, "bit/s")]);
+            let share =
+                own.band_share.iter().flatten().nth(place).map_or(String::new(), |&share| percent(share));
+            rows.push([subchannel, user, quantity(power, "W"), quantity(rate, "bit/s"), share]);
         }
     }
     columns(&rows)

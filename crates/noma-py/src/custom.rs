@@ -1,7 +1,7 @@
 //! A user's Python functions as pairing rules and allocators.
 
 use crate::arrays::{to_numpy, warn};
-use noma_model::{Clusters, Feature, Problem, Stream};
+use noma_model::{BandSplit, Clusters, Feature, Problem, Stream};
 use noma_solve::{
     Methods, Pairing, Power,
     pairing::{self, PairingRule},
@@ -65,6 +65,11 @@ impl Function {
             "max_users_per_subchannel": problem.limits().has_free_sizes.then_some(problem.limits().largest),
             "max_subchannels_per_user": problem.limits().seats_per_user,
             "subchannel_budget_w": settings.subchannel_budget.map(|budget| budget.get()),
+            "power_cost_bit_per_j": problem.power_cost(),
+            "sic_gap": settings.sic_gap,
+            "user_power_w": (!settings.user_power.is_empty()).then(|| (0..gains.users()).map(|user| problem.user_power(user)).collect::<Vec<_>>()),
+            "spend_all": settings.spend_all,
+            "band_split": if let Some(BandSplit::Given(shares)) = &settings.band_split { Some(shares) } else { None },
         });
         Python::attach(|py| {
             let gains = to_numpy(py, gains.as_slice().to_vec(), &[gains.subchannels(), gains.users()])?;

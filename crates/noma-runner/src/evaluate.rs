@@ -125,7 +125,7 @@ fn score(
         objective,
         value,
         total_power_w: assessment.total_power,
-        subchannels: Subchannel::of_seats(allocation, &assessment.seat_rates),
+        subchannels: Subchannel::of_problem(problem, allocation, &assessment.seat_rates),
         user_rate_bps: assessment.rates,
         violations: assessment.violations,
         metrics: Metric::known()

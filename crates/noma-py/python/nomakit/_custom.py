@@ -45,6 +45,15 @@ class Problem:
     max_subchannels_per_user: int = 1
     subchannel_budget_w: float | None = None
     decoding_order: str = "gain"
+    power_cost_bit_per_j: float = 0.0
+    """Above 0 only under the objective priced-rate."""
+    sic_gap: float | None = None
+    """As a ratio."""
+    user_power_w: Floats | None = None
+    """Each user's cap, shape (users,)."""
+    spend_all: bool = False
+    band_split: Floats | None = None
+    """OFDMA's shares as they were given; `None` if they are equal or optimal."""
 
     @cached_property
     def rng(self) -> np.random.Generator:
@@ -56,7 +65,16 @@ PairingRule: TypeAlias = Callable[[Problem], Iterable[Iterable[int]]]
 Allocator: TypeAlias = Callable[[Problem, list[list[int]]], ArrayLike]
 Own: TypeAlias = tuple[bool, str, str, list[str], Callable[[Floats, str, Any], Any]]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_FEATURES = ("weights", "free_seats", "subchannel_budget", "decoding_order")
+_FEATURES = (
+    "weights",
+    "free_seats",
+    "subchannel_budget",
+    "decoding_order",
+    "band_split",
+    "sic_gap",
+    "user_power",
+    "spend_all",
+)
 
 
 def supports(*features: str) -> Callable[[_Function], _Function]:
@@ -66,8 +84,8 @@ def supports(*features: str) -> Callable[[_Function], _Function]:
 
     Args:
         *features: Any of "weights"; "free_seats", which `max_users_per_subchannel` or
-            `max_subchannels_per_user` bring; "subchannel_budget"; and "decoding_order", under which
-            the clusters come in that order.
+            `max_subchannels_per_user` bring; "subchannel_budget"; "decoding_order", under which the
+            clusters come in that order; "band_split"; "sic_gap"; "user_power"; and "spend_all".
     """
     for feature in features:
         if feature not in _FEATURES:
@@ -111,9 +129,8 @@ def adopt(is_pairing: bool, name: str, function: Callable[..., Any], revision: s
 
     def call(gains: Floats, facts: str, clusters: Any) -> Any:
         fields = json.loads(facts)
-        problem = Problem(
-            gains, **fields | {key: np.array(fields[key]) for key in ("min_rate_bps", "weights")}
-        )
+        arrays = {key: np.array(value) for key, value in fields.items() if isinstance(value, list)}
+        problem = Problem(gains, **fields | arrays)
         if is_pairing:
             return _clusters(name, function(problem))
         return _powers(name, function(problem, clusters), problem)

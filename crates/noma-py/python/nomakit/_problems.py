@@ -55,7 +55,8 @@ def solve(
             `bandwidth=5e6` (Hz), `min_rate=1e5` (bit/s, or one for each user), `objective`, `access`,
             `pairing`, `clusters`, `power`, `seed`, `gains="power"` or `layout`. A power needs its unit.
             `weights`, `max_users_per_subchannel`, `max_subchannels_per_user` (a number or "any") and
-            `subchannel_budget` open the cell.
+            `subchannel_budget` open the cell. `sic_gap`, `user_power` and `spend_all` add constraints, and
+            `power_cost` (bit/J) goes with the objective "priced-rate".
             `pairing` and `power` may also be functions: see `Problem`.
 
     Returns:

@@ -29,7 +29,7 @@ class _Allocated:
     status: str
     objective: str
     subchannels: list[Fields]
-    """For each subchannel, `users` (strongest first), `power_w` and `rate_bps`."""
+    """For each subchannel, `users` (strongest first), `power_w`, `rate_bps`, and any `band_share`."""
     user_rate_bps: list[float]
     """Each user's rate over all its subchannels."""
 

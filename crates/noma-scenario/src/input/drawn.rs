@@ -4,6 +4,7 @@ use super::{
     Field, Section,
     channel::{positive, read_noise, read_size},
     keys::channel::{FADINGS, FadingKind, PATH_LOSSES, PathLossKind},
+    value::RatioOrLevel,
 };
 use crate::{Error, words::normal};
 use noma_model::{
@@ -94,8 +95,8 @@ fn check_counts(
 
 fn read_channel(section: &mut Section) -> Result<Channel, Error> {
     let mut channel = Channel::default();
-    match section.optional::<Vec<MeanGain>>("mean_gains")? {
-        Some(means) => channel.mean_gains = means.into_iter().map(MeanGain::ratio).collect(),
+    match section.optional::<Vec<RatioOrLevel>>("mean_gains")? {
+        Some(means) => channel.mean_gains = means.into_iter().map(RatioOrLevel::ratio).collect(),
         None => read_losses(section, &mut channel)?,
     }
     section.update("shadowing", &mut channel.shadowing)?;
@@ -145,36 +146,6 @@ fn read_urban(section: &mut Section) -> Result<Urban, Error> {
     section.update("user_height", &mut urban.user_height)?;
     section.update("line_of_sight", &mut urban.line_of_sight)?;
     Ok(urban)
-}
-
-/// A bare number is a ratio.
-#[derive(Clone, Copy)]
-enum MeanGain {
-    Ratio(f64),
-    Level(Decibels),
-}
-
-impl MeanGain {
-    fn ratio(self) -> f64 {
-        match self {
-            Self::Ratio(ratio) => ratio,
-            Self::Level(level) => level.ratio(),
-        }
-    }
-}
-
-impl Field for MeanGain {
-    fn read(value: &Value) -> Result<Self, String> {
-        let read = f64::read(value).map(Self::Ratio).or_else(|_| Decibels::read(value).map(Self::Level));
-        read.map_err(|_| format!("must be a ratio such as 4, or a level such as \"6 dB\", not {value}"))
-    }
-
-    fn write(&self) -> Value {
-        match self {
-            Self::Ratio(ratio) => ratio.write(),
-            Self::Level(level) => level.write(),
-        }
-    }
 }
 
 /// A distance, or 0.

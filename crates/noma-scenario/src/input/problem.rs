@@ -2,7 +2,7 @@
 
 use super::{
     Section, Table,
-    value::{CountOrAny, Rate, Weights},
+    value::{CountOrAny, Rate, RatioOrLevel, Weights},
 };
 use crate::{Error, words::normal};
 use noma_model::{Access, DecodingOrder, Hertz, Modulation, Objective, Settings};
@@ -74,6 +74,12 @@ pub(crate) fn read_conventions(section: &mut Section, settings: &mut Settings) -
     settings.max_users_per_subchannel =
         section.optional("max_users_per_subchannel")?.or(settings.max_users_per_subchannel);
     settings.subchannel_budget = section.optional("subchannel_budget")?.or(settings.subchannel_budget);
+    if let Some(caps) = section.optional("user_power")? {
+        settings.user_power = caps;
+    }
+    settings.sic_gap = section.optional("sic_gap")?.map(RatioOrLevel::ratio).or(settings.sic_gap);
+    settings.spend_all = section.optional("spend_all")?.unwrap_or(settings.spend_all);
+    settings.band_split = section.optional("band_split")?;
     let seats = CountOrAny(settings.max_subchannels_per_user);
     let orders: Vec<_> = DecodingOrder::ALL.iter().map(|order| order.name()).collect();
     settings.decoding_order =

@@ -30,7 +30,9 @@ fn property(key: &Key) -> Value {
         Kind::Swept if key.name == "by" => object(Table::By),
         Kind::Swept if key.name == "set" => json!({"type": "object"}),
         _ if key.name == "ranks" => json!({"anyOf": [{"type": "integer", "minimum": 0}, {"const": "all"}]}),
-        _ if matches!(key.name, "weights" | "mean_gains") => json!({"type": ["number", "string"]}),
+        _ if matches!(key.name, "weights" | "mean_gains" | "sic_gap" | "band_split") => {
+            json!({"type": ["number", "string"]})
+        }
         _ if key.name == "clusters" => json!({"type": ["string", "array"]}),
         Kind::Count => json!({"type": "integer", "minimum": 0}),
         Kind::Number => json!({"type": "number"}),

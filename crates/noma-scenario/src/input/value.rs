@@ -1,7 +1,7 @@
 //! Values as people type them, and the one form in which each is stored.
 
 use crate::words::normal;
-use noma_model::{BitsPerJoule, BitsPerSecond, Decibels, Hertz, Meters, Watts, WattsPerHertz};
+use noma_model::{BandSplit, BitsPerJoule, BitsPerSecond, Decibels, Hertz, Meters, Watts, WattsPerHertz};
 use serde_json::Value;
 
 /// What a key's value looks like.
@@ -185,6 +185,51 @@ impl Field for Rate {
             Self::Absolute(rate) => rate.write(),
             Self::PerHertz(rate) => rate.write(),
         }
+    }
+}
+
+/// A ratio of powers, which is in dB only if it says so.
+#[derive(Clone, Copy)]
+pub(crate) enum RatioOrLevel {
+    Ratio(f64),
+    Level(Decibels),
+}
+
+impl RatioOrLevel {
+    pub(crate) fn ratio(self) -> f64 {
+        match self {
+            Self::Ratio(ratio) => ratio,
+            Self::Level(level) => level.ratio(),
+        }
+    }
+}
+
+impl Field for RatioOrLevel {
+    fn read(value: &Value) -> Result<Self, String> {
+        let read = f64::read(value).map(Self::Ratio).or_else(|_| Decibels::read(value).map(Self::Level));
+        read.map_err(|_| format!("must be a ratio such as 4, or a level such as \"6 dB\", not {value}"))
+    }
+
+    fn write(&self) -> Value {
+        match self {
+            Self::Ratio(ratio) => ratio.write(),
+            Self::Level(level) => level.write(),
+        }
+    }
+}
+
+impl Field for BandSplit {
+    fn read(value: &Value) -> Result<Self, String> {
+        if normal(&text(value)) == "optimal" {
+            return Ok(Self::Optimal);
+        }
+        Vec::read(value)
+            .map(Self::Given)
+            .map_err(|_| format!("must be optimal, or shares as in 0.6,0.4, not {value}"))
+    }
+
+    fn write(&self) -> Value {
+        if let Self::Given(shares) = self { shares.write() } else { "optimal".into() }
     }
 }
 

@@ -11,7 +11,7 @@ use crate::{
     input::{CellSettings, Section, Weights, check_scheme, read_conventions, read_scheme, read_tolerance},
 };
 use noma_io::Seating;
-use noma_model::{Feature, Settings};
+use noma_model::{BandSplit, Feature, Settings};
 use noma_solve::{Methods, Scheme};
 use std::sync::Arc;
 
@@ -148,6 +148,11 @@ impl Base {
         let mut settings = self.settings.clone();
         read_conventions(section, &mut settings)?;
         settings.check(size.0, size.1).map_err(|error| Section::blame(&[section, &self.cell], &error))?;
+        if settings.band_split == Some(BandSplit::Optimal) && self.environment.estimation_error > 0.0 {
+            let reason =
+                "cannot be optimal beside an estimation_error, as the shares would follow the true gains";
+            return Err(section.error("band_split", reason));
+        }
 
         let mut tolerance = None;
         let method = if section.has("allocations") {

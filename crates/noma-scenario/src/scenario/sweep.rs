@@ -127,7 +127,8 @@ impl Sweep {
         let unit = section.or("unit", String::new())?;
         let written = format!("{unit} {}", section.or("values", Value::Null)?);
         let is_per_hertz = kind == Kind::Rate && PerHertz::is_unit_of(&written);
-        let is_level = path == "channel.mean_gains" && written.to_lowercase().contains("db");
+        let is_level = (path == "channel.mean_gains" || path.ends_with(".sic_gap"))
+            && written.to_lowercase().contains("db");
         let kind = if is_per_hertz {
             Kind::SpectralEfficiency
         } else if is_level {

@@ -64,6 +64,14 @@ pub(super) fn conventions() -> Vec<Key> {
             .default(usual.max_subchannels_per_user)
             .added(),
         key("subchannel_budget", Power, "Budget of one subchannel").detail("with its unit").added(),
+        key("user_power", Power, "Power cap of a user")
+            .detail("over all its subchannels; one for all users or one for each, with its unit")
+            .list()
+            .added(),
+        key("sic_gap", Number, "Power gap for SIC")
+            .detail("over the noise of the user who cancels, as a ratio or in dB")
+            .added(),
+        key("spend_all", Switch, "The whole budget must be spent").added(),
         key("modulation", Text, "Modulation")
             .detail("for the bit error rate")
             .default(usual.modulation.name().to_owned())

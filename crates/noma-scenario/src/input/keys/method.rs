@@ -38,6 +38,11 @@ pub(super) fn choice() -> Vec<Key> {
             .list()
             .needs("the power method fixed")
             .added(),
+        key("band_split", Number, "Share of the band")
+            .detail("under ofdma: each user's, as in split, or optimal")
+            .default_in_words("equal")
+            .list()
+            .added(),
         key("give_up", Switch, "A user whose minimum rate is out of reach gets no power")
             .needs("the power method cognitive")
             .added(),
