@@ -153,7 +153,7 @@ pub(crate) enum Command {
         #[arg(default_value = "study.toml")]
         file: PathBuf,
         /// What to start from [default: paper]
-        #[arg(long, value_name = "NAME", value_parser = crate::files::TEMPLATES.map(|template| template.0))]
+        #[arg(long, value_name = "NAME", value_parser = crate::starters::TEMPLATES.map(|template| template.0))]
         template: Option<String>,
     },
     /// Print the JSON Schema of scenario files, for editors

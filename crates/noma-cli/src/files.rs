@@ -1,6 +1,6 @@
 //! `channels`, `export` and `init`: commands that write one file of the user's choice.
 
-use crate::{args::Changes, counted, say, sweep::scenario_text, usage};
+use crate::{args::Changes, counted, say, starters::TEMPLATES, sweep::scenario_text, usage};
 use anyhow::{Context, Result};
 use noma_io::{ArrayFormat, WholeFile};
 use noma_runner::Loader;
@@ -98,16 +98,6 @@ pub(crate) fn export(folder: &Path, out: Option<&Path>) -> Result<()> {
     }
     Ok(())
 }
-
-/// Each template's name and text. The first is the default.
-pub(crate) const TEMPLATES: [(&str, &str); 6] = [
-    ("paper", include_str!("starters/paper.toml")),
-    ("two-users", include_str!("starters/two-users.toml")),
-    ("ranked-disc", include_str!("starters/ranked-disc.toml")),
-    ("bpsk", include_str!("starters/bpsk.toml")),
-    ("weighted", include_str!("starters/weighted.toml")),
-    ("own-data", include_str!("starters/own-data.toml")),
-];
 
 pub(crate) fn init(file: &Path, template: Option<&str>) -> Result<()> {
     let name = template.or(file.to_str());

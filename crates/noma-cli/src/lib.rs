@@ -8,6 +8,7 @@ mod readings;
 mod signals;
 mod slurm;
 mod solve;
+mod starters;
 mod sweep;
 mod table;
 

@@ -1,11 +1,11 @@
-//! timing.csv: the CPU time that each scheme takes to allocate one trial.
+//! The CPU time that each scheme takes to allocate one trial.
 //!
 //! It is measured in a pass of its own, so the stored trials never hold a time, and all rows of a scenario come from one
 //! machine, however its trials were computed.
 
 use crate::{
     Error, Scenario, parallel,
-    store::disk,
+    store::timing_file::{replace_rows, rows_of},
     tables::cell,
     trial::{allocate, pose},
 };
@@ -15,8 +15,6 @@ use noma_model::internal::{Interrupt, Slot};
 use noma_scenario::internal::{Case, Method};
 use std::{path::Path, time::Duration};
 
-const FILE: &str = "timing.csv";
-const HEADER: &str = "scenario,scheme,parameter,x,unit,trials,cpu_seconds";
 /// So many of the first trials are timed.
 const TRIALS: u64 = 100;
 /// They are repeated until this has passed. On Windows, a thread's clock ticks only 64 times a second.
@@ -55,17 +53,6 @@ pub(crate) fn update(
         },
     )?;
     replace_rows(folder, scenario.name(), rows)
-}
-
-/// Gives `out` the rows of the scenario `name` from the first of `shards` that has any.
-pub(crate) fn take_over(shards: &[&Path], out: &Path, name: &str) -> Result<(), Error> {
-    for shard in shards {
-        let rows = rows_of(shard, name)?;
-        if !rows.is_empty() {
-            return replace_rows(out, name, rows);
-        }
-    }
-    Ok(())
 }
 
 /// Each scheme that is computed here at each point, with its row up to the time.
@@ -125,33 +112,4 @@ fn seconds_for_a_trial(
         count += trials;
     }
     Ok(spent.as_secs_f64() / count as f64)
-}
-
-/// The rows of all scenarios.
-fn read(folder: &Path) -> Result<Vec<String>, Error> {
-    let path = folder.join(FILE);
-    let Some(bytes) = disk::read(&path)? else { return Ok(Vec::new()) };
-    let text = String::from_utf8_lossy(&bytes);
-    if text.lines().next() != Some(HEADER) {
-        return Err(Error::Folder(format!(
-            "{} is not as we wrote it; move it away, and run again",
-            path.display()
-        )));
-    }
-    Ok(text.lines().skip(1).map(String::from).collect())
-}
-
-fn is_row_of(row: &str, name: &str) -> bool {
-    row.starts_with(&format!("{},", csv_field(name)))
-}
-
-fn rows_of(folder: &Path, name: &str) -> Result<Vec<String>, Error> {
-    Ok(read(folder)?.into_iter().filter(|row| is_row_of(row, name)).collect())
-}
-
-fn replace_rows(folder: &Path, name: &str, fresh: Vec<String>) -> Result<(), Error> {
-    let mut lines = vec![HEADER.to_owned()];
-    lines.extend(read(folder)?.into_iter().filter(|row| !is_row_of(row, name)));
-    lines.extend(fresh);
-    disk::write(&folder.join(FILE), (lines.join("\n") + "\n").as_bytes())
 }

@@ -3,7 +3,7 @@
 use super::{
     Channel, Fading,
     model::{ChannelModel, Slot},
-    ranks::Ranks,
+    ranks::{self, Ranks},
 };
 use crate::{Error, Gains, Hertz, Meters, Purpose, Stream};
 use rand_distr::StandardNormal;
@@ -35,6 +35,30 @@ impl Cell {
             cell.fixed_means = cell.means(0, 0).collect();
         }
         cell
+    }
+
+    /// The cell whose users have these `ranks` among the users of this one, by the gains that the base station knows.
+    #[doc(hidden)]
+    pub fn ranked(mut self, ranks: Vec<usize>, estimation_error: f64) -> Result<Self, Error> {
+        self.check_estimate(estimation_error, None)?;
+        self.ranks = Some(Ranks::new(ranks, self.candidates, estimation_error)?);
+        Ok(self)
+    }
+
+    /// Each user's rank, if they are chosen so.
+    #[doc(hidden)]
+    pub fn ranks(&self) -> Option<&[usize]> {
+        self.ranks.as_ref().map(|ranks| &ranks.of_users[..])
+    }
+
+    /// Whether the gains that the base station knows have the same order in all trials and on all subchannels.
+    #[doc(hidden)]
+    pub fn keeps_order(&self) -> bool {
+        match self.statistics() {
+            (Fading::None, Some(_)) => true,
+            (Fading::None, None) => self.ranks.is_some(),
+            _ => self.ranks.is_some() && self.faded_subchannels() == 1,
+        }
     }
 
     pub(super) fn users(&self) -> usize {
@@ -113,8 +137,13 @@ impl Cell {
         }
         self.channel.fading.apply(&mut slot.gains, &mut Stream::new(seed, trial, Purpose::Fading));
         self.repeat_flat(&mut slot.gains);
-        if let Some(ranks) = &self.ranks {
-            self.rank(ranks, seed, trial, slot);
+        match &self.ranks {
+            Some(Ranks { estimation_error, .. }) if *estimation_error > 0.0 => {
+                let known = self.estimate_candidates(seed, trial, slot, *estimation_error, None);
+                ranks::sort(&known, self.candidates, &mut slot.ranking);
+            }
+            Some(_) => ranks::sort(&slot.gains, self.candidates, &mut slot.ranking),
+            None => {}
         }
     }
 

@@ -1,10 +1,9 @@
 //! Joining shards.
 
-use super::{Entry, Folder, Manifest, Trials, disk};
+use super::{Entry, Folder, Manifest, Trials, disk, timing_file};
 use crate::{
     Error, Shard,
     shard::{lacking, total},
-    timing,
 };
 use std::{fs, ops::Range, path::Path};
 
@@ -53,7 +52,7 @@ pub fn merge(shards: &[impl AsRef<Path>], out: &Path) -> Result<(), Error> {
         superseded.retain(|old| old.end <= entry.spec.trials && chunks.iter().all(|(new, _)| new != old));
         joined.tidy(&superseded)?;
         if entry.spec.timing {
-            timing::take_over(&shards, out, &entry.spec.name)?;
+            timing_file::take_over(&shards, out, &entry.spec.name)?;
         }
     }
     Ok(())

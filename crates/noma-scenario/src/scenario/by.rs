@@ -2,7 +2,8 @@
 
 use super::{
     document::Document,
-    sweep::{Parameter, Snr, Sweep},
+    snr::Snr,
+    sweep::{Parameter, Sweep},
 };
 use crate::{
     Error,

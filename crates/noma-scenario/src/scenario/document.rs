@@ -1,8 +1,8 @@
 //! A scenario file's tables, with the line of every key.
 
-use super::own_keys::OwnKeys;
+use super::{own_keys::OwnKeys, target::Target};
 use crate::{
-    Error, Key,
+    Error,
     input::{Place, Section, Table},
     words::{normal, pick},
 };
@@ -21,23 +21,6 @@ pub(super) struct Document {
     pub(super) own_keys: Vec<OwnKeys>,
     pub(super) plots: Vec<Section>,
     pub(super) claims: Vec<Section>,
-}
-
-/// A key named from outside its table, as in `cell.users` or `scheme.SSA-MPSO.particles`.
-#[derive(Clone)]
-pub(super) struct Target {
-    pub(super) table: Table,
-    pub(super) key: &'static Key,
-    /// The one scheme that is meant, with its name; otherwise all are.
-    pub(super) scheme: Option<(usize, String)>,
-}
-
-impl Target {
-    pub(super) fn path(&self) -> String {
-        let scheme = self.scheme.as_ref().map_or("", |scheme| &scheme.1);
-        let parts = [self.table.name(), scheme, self.key.name];
-        parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(".")
-    }
 }
 
 impl Document {

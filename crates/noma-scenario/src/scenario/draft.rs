@@ -2,11 +2,12 @@
 
 use super::{
     by::{By, Copies},
-    document::{Document, Target},
+    document::Document,
     files::Files,
     own_keys::OwnKeys,
     point::Point,
     sweep::{Parameter, Sweep},
+    target::Target,
 };
 use crate::{
     Error,
@@ -70,7 +71,8 @@ impl Draft {
         }
         for index in 0..document.schemes.len() {
             let mut scheme = document.schemes[index].clone();
-            document.own_keys.push(OwnKeys::read(&mut scheme, &document)?);
+            let own = OwnKeys::read(&mut scheme, |path, place| document.target(path, place))?;
+            document.own_keys.push(own);
             document.schemes[index] = scheme;
         }
 

@@ -11,8 +11,10 @@ mod own_keys;
 mod plots;
 mod point;
 mod recorded;
+mod snr;
 mod source;
 mod sweep;
+mod target;
 mod theory;
 mod views;
 

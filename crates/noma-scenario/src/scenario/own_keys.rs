@@ -1,8 +1,8 @@
 //! A scheme's `set`: its own values for keys of `cell` and `channel`.
 
 use super::{
-    document::{Document, Target},
-    sweep::{Snr, SnrKind},
+    snr::{Snr, SnrKind},
+    target::Target,
 };
 use crate::{
     Error,
@@ -35,7 +35,11 @@ struct OwnKey {
 
 impl OwnKeys {
     /// Reads the `set` of `scheme`. A key that a scheme may hold itself, such as `sic_residual`, moves there.
-    pub(super) fn read(scheme: &mut Section, document: &Document) -> Result<Self, Error> {
+    /// `find` gives the key that a path names.
+    pub(super) fn read(
+        scheme: &mut Section,
+        find: impl Fn(&str, &Place) -> Result<Target, Error>,
+    ) -> Result<Self, Error> {
         let mut own = Self::default();
         let place = scheme.place_of("set").clone();
         for (path, value) in scheme.convert("set", entries)?.unwrap_or_default() {
@@ -49,7 +53,7 @@ impl OwnKeys {
                 own.snr = Some(Snr { kind, level, origin: (Table::Scheme, "set", place.clone()) });
                 continue;
             }
-            let target = document.target(&path, &place)?;
+            let target = find(&path, &place)?;
             if !matches!(target.table, Table::Cell | Table::Channel) {
                 return Err(refuse("is no key of [cell] or [channel]"));
             }

@@ -3,8 +3,8 @@
 use super::{
     document::Document,
     files::Files,
+    snr::Snr,
     source::{ChannelReader, ChannelSettings, Source},
-    sweep::Snr,
 };
 use crate::{
     Error,

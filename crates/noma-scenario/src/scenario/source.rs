@@ -2,7 +2,7 @@
 
 use super::{
     files::Files,
-    sweep::{Snr, SnrKind},
+    snr::{Snr, SnrKind},
 };
 use crate::{
     Error,

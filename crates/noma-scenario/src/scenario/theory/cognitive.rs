@@ -8,7 +8,7 @@
 //! | up to (γ_2 + γ_1·(1 + γ_2))/P | decodes | γ_1·(1 + γ_2)·y/(P·y − γ_2), for its own message |
 //! | above | decodes | y, for the message that it cancels |
 
-use super::layout::Cluster;
+use super::cluster::Cluster;
 use noma_model::internal::at_least;
 
 const FORMULA: &str = "Cognitive power: the primary user fails if its gain y is below γ₂/P. The other fails if its own is below \

@@ -1,6 +1,6 @@
 //! The closed forms of a cluster with given powers. Each gives a mean for each place, and its formula in words.
 
-use super::layout::Cluster;
+use super::cluster::Cluster;
 use noma_model::{Metric, Problem};
 
 const OUTAGE: &str = "Decoding outage: P = F(φ), where F is the distribution function of the user's gain, and φ the least gain \

@@ -1,6 +1,9 @@
 //! Who has which place of which cluster, and how the gain in that place is distributed.
 
-use super::{cognitive, formulas};
+use super::{
+    cluster::{Cluster, have_equal_rates},
+    cognitive, formulas,
+};
 use crate::scenario::point::{Case, Method};
 use noma_model::{
     Allocation, DecodingOrder, Gains, Metric, Problem,
@@ -24,18 +27,6 @@ pub(super) struct Layout {
     keeps_order: bool,
     /// One for each user, if formulas apply to the channel.
     distributions: Option<Vec<GainDistribution>>,
-}
-
-/// One cluster, in its decoding order.
-pub(super) struct Cluster<'a> {
-    pub(super) problem: &'a Problem,
-    pub(super) terms: KernelTerms,
-    pub(super) users: &'a [usize],
-    pub(super) powers: &'a [f64],
-    /// That of the gain in each place.
-    pub(super) gains: Vec<GainDistribution>,
-    /// Whether the users take the places by their gains, each place with the same chance.
-    pub(super) is_shuffled: bool,
 }
 
 impl Layout {
@@ -148,17 +139,6 @@ impl Layout {
         }
         Some(Cluster { problem: &self.problem, terms: self.terms, users, powers, gains, is_shuffled })
     }
-}
-
-impl Cluster<'_> {
-    /// Whether the message in each place has the same rate in every trial.
-    pub(super) fn has_fixed_rates(&self) -> bool {
-        !self.is_shuffled || have_equal_rates(self.problem, self.users)
-    }
-}
-
-fn have_equal_rates(problem: &Problem, users: &[usize]) -> bool {
-    users.iter().all(|&user| problem.min_rate(user) == problem.min_rate(users[0]))
 }
 
 /// The problem on gains that fall with the rank, or else on the mean gains, or else on ones.

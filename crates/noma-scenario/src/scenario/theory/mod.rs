@@ -1,5 +1,6 @@
 //! Theory lines, and what a report must say of a scenario. docs/textbook.md has the formulas, and where each holds.
 
+mod cluster;
 mod cognitive;
 mod formulas;
 mod layout;

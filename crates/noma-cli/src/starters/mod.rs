@@ -1,0 +1,11 @@
+//! The scenarios that `noma init` writes.
+
+/// Each template's name and text. The first is the default.
+pub(crate) const TEMPLATES: [(&str, &str); 6] = [
+    ("paper", include_str!("paper.toml")),
+    ("two-users", include_str!("two-users.toml")),
+    ("ranked-disc", include_str!("ranked-disc.toml")),
+    ("bpsk", include_str!("bpsk.toml")),
+    ("weighted", include_str!("weighted.toml")),
+    ("own-data", include_str!("own-data.toml")),
+];
