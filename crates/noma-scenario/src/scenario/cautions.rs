@@ -31,7 +31,8 @@ pub(super) fn cautions(spec: &Spec, points: &[Point]) -> Vec<String> {
                 "{name} has other gains than [cell] and [channel] give. Its allocations must have been made for those."
             ));
         }
-        if let Some(remedy) = cases().find_map(rates_and_split_part) {
+        let splits_band = spec.scheme[scheme].get("band_split").is_some_and(|shares| shares != "optimal");
+        if let Some(remedy) = cases().find_map(|case| rates_and_split_part(case, splits_band)) {
             notes.push(format!(
                 "Under {name}, min_rate goes by a user's index, but the split by the order of the gains, so a user with a \
                  high rate may get the share that was meant for a low one. {remedy}, or set decoding_order = \"index\" \
@@ -73,13 +74,14 @@ fn has_allocations_for_own_gains(point: &Point, scheme: usize) -> bool {
     matches!(case.method, Method::Outside(_)) && !case.environment.source.is_same(&point.common.source)
 }
 
-/// The remedy, if users have minimum rates of their own, and change places in a split from draw to draw.
-fn rates_and_split_part(case: &Case) -> Option<&'static str> {
+/// The remedy, if users have minimum rates of their own, and change places in a split of power or band from draw to draw.
+fn rates_and_split_part(case: &Case, splits_band: bool) -> Option<&'static str> {
     let Method::Ours(scheme) = &case.method else { return None };
     let (subchannels, users) = case.environment.size;
     let has_own_rates = case.settings.min_rate.windows(2).any(|pair| pair[0] != pair[1]);
     let has_partners = case.settings.limits(subchannels, users).largest > 1;
-    if !(scheme.power.name() == "fixed" && has_own_rates && has_partners) {
+    let has_split = splits_band || scheme.power.name() == "fixed";
+    if !(has_split && has_own_rates && has_partners) {
         return None;
     }
     match (case.settings.decoding_order, case.environment.source.cell()) {
