@@ -125,7 +125,7 @@ impl Measure {
         let label = match Metric::of_objective(objective).label_and_unit().0 {
             _ if objective == Objective::MaxServed => "Served",
             _ if objective == Objective::PricedRate => "Rate less the cost of power",
-            label if spec.cell.contains_key("weights") => kept(format!("Weighted {}", label.to_lowercase())),
+            label if spec.has_weights() => kept(format!("Weighted {}", label.to_lowercase())),
             label => label,
         };
         let worded = Self { label, unit: objective.unit(), ..self.in_trials() };

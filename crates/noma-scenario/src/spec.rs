@@ -170,6 +170,11 @@ impl Spec {
         self.own_setting(scheme, path).or(common)
     }
 
+    /// Whether any scheme's users have weights.
+    pub(crate) fn has_weights(&self) -> bool {
+        (0..self.scheme.len()).any(|scheme| self.setting(scheme, "cell.weights").is_some())
+    }
+
     fn has_own_default(&self, scheme: usize, path: &str) -> bool {
         let listed = self.scheme.get(scheme).and_then(|scheme| scheme.get(OWN_DEFAULTS)?.as_array());
         listed.is_some_and(|paths| paths.iter().any(|own| own == path))

@@ -16,7 +16,7 @@ impl Plot {
     pub(super) fn usual(spec: &Spec, schemes: &[String]) -> Self {
         let is_chosen = |objective: &&Objective| spec.cell.get("objective") == Some(&objective.name().into());
         let main = Metric::of_objective(Objective::ALL.iter().find(is_chosen).copied().unwrap_or_default());
-        let main = if spec.cell.contains_key("weights") { Metric::Value } else { main };
+        let main = if spec.has_weights() { Metric::Value } else { main };
         let metric = spec.metrics.clone().unwrap_or(vec![main.name().into(), "feasible".into()]);
         Self { metric, schemes: schemes.to_vec(), ..Self::default() }
     }
