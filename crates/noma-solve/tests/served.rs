@@ -72,7 +72,7 @@ fn in_a_fixed_order_optimal_equals_exhaustive_and_never_beats_the_order_of_the_g
         let Ok(truth) = Scheme::new(Pairing::exhaustive(), Power::exact()).solve(&problem, 0, 0) else {
             continue;
         };
-        let agree = found.value.zip(truth.value).is_none_or(|(a, b)| (a - b).abs() <= 1e-6 * b);
+        let agree = found.value.zip(truth.value).is_none_or(|(a, b)| (a - b).abs() <= 1e-6 * b.abs());
         let is_same = agree && found.status == truth.status;
         assert!(is_same || is_rounding(&truth, &problem), "case {case}: {found:?}\n{truth:?}\n{problem:?}");
         if let Some(value) =
@@ -80,8 +80,8 @@ fn in_a_fixed_order_optimal_equals_exhaustive_and_never_beats_the_order_of_the_g
         {
             let best = solve(&by_gain, Pairing::optimal(), Power::exact()).value.unwrap();
             let excess = problem.settings().objective.merit(value - best);
-            assert!(excess <= 2e-6 * best, "case {case}: {problem:?}");
-            lower += usize::from(excess < -1e-4 * best);
+            assert!(excess <= 2e-6 * best.abs(), "case {case}: {problem:?}");
+            lower += usize::from(excess < -1e-4 * best.abs());
         }
     }
     assert!(lower > 30, "{lower}");

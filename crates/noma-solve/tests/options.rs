@@ -1,0 +1,347 @@
+//! A gap, caps, `spend_all`, shares of the band and priced power: against known cases, enumeration, and a search that knows only
+//! the model's judgement.
+
+mod common;
+
+use common::*;
+use noma_model::*;
+use noma_solve::*;
+
+fn watts(powers: &[f64]) -> Vec<Watts> {
+    powers.iter().map(|&power| Watts::new(power).unwrap()).collect()
+}
+
+/// One subchannel of 1 Hz under `sum-rate`.
+fn cluster(gains: &[f64], budget: f64, min_rate: f64, change: impl FnOnce(&mut Settings)) -> Problem {
+    let mut settings = Settings::default();
+    settings.bandwidth = Hertz::new(1.0).unwrap();
+    settings.power_budget = Watts::new(budget).unwrap();
+    settings.min_rate = vec![BitsPerSecond::new(min_rate).unwrap()];
+    settings.objective = Objective::SumRate;
+    change(&mut settings);
+    Problem::new(Gains::new(1, gains.len(), gains.to_vec()).unwrap(), settings).unwrap()
+}
+
+fn best(problem: &Problem) -> Solution {
+    solve(problem, Pairing::optimal(), Power::exact())
+}
+
+#[track_caller]
+fn assert_near(actual: &[f64], expected: &[f64], tolerance: f64) {
+    let are_near = actual.iter().zip(expected).all(|(a, b)| (a - b).abs() <= tolerance);
+    assert!(are_near && actual.len() == expected.len(), "{actual:?} is not {expected:?}");
+}
+
+#[test]
+fn a_gap_leaves_the_strong_user_half_of_what_remains_above_it() {
+    // p_2 − p_1 = Δ/H_1 = 0.2 W.
+    let problem = cluster(&[50.0, 10.0], 1.0, 0.0, |s| s.sic_gap = Some(10.0));
+    let found = best(&problem);
+    assert_eq!(found.status, Status::Optimal);
+    assert_near(found.allocation.powers(), &[0.4, 0.6], 1e-12);
+    assert_near(&[found.required_power.unwrap()], &[0.2], 1e-12);
+    assert_eq!(best(&with(&problem, |s| s.sic_gap = Some(51.0))).status, Status::Infeasible);
+
+    let even = Allocation::new(found.allocation.clusters().clone(), vec![0.5, 0.5]).unwrap();
+    let broken = problem.assess(&even).unwrap().violations;
+    assert!(matches!(broken[..], [Violation::SicGap { user: 1, least_power_w: 0.7, .. }]), "{broken:?}");
+}
+
+#[test]
+fn under_caps_each_order_has_its_own_optimum() {
+    let values = [[1.0, 0.1], [0.1, 1.0]].map(|caps| {
+        let gains = if caps[0] == 1.0 { [100.0, 10.0] } else { [10.0, 100.0] };
+        let found = best(&cluster(&gains, 1.1, 0.9, |s| {
+            (s.user_power, s.decoding_order) = (watts(&caps), DecodingOrder::Index)
+        }));
+        assert_eq!(found.status, Status::Optimal);
+        found.value.unwrap()
+    });
+    assert_near(&values, &[2.248, 3.585], 5e-4);
+}
+
+#[test]
+fn caps_beside_weights_are_kept_but_not_called_optimal() {
+    for (budget, value) in [(0.2, 2.353), (0.3, 2.618)] {
+        let free = cluster(&[12.0, 11.0], budget, 0.0, |s| s.weights = vec![1.0, 2.0]);
+        let found = best(&with(&free, |s| s.user_power = watts(&[0.4, 0.1])));
+        assert_eq!((found.status, found.upper_bound), (Status::Feasible, best(&free).upper_bound));
+        assert_near(&[found.value.unwrap()], &[value], 5e-4);
+    }
+}
+
+#[test]
+fn a_gap_beside_weights_is_refused_for_three_users() {
+    let problem =
+        cluster(&[50.0, 10.0, 5.0], 1.0, 0.0, |s| (s.sic_gap, s.weights) = (Some(1.0), vec![1.0, 2.0, 3.0]));
+    for pairing in [Pairing::optimal(), Pairing::exhaustive(), Pairing::fixed(vec![vec![0, 1, 2]])] {
+        let refusal = Scheme::new(pairing, Power::exact()).solve(&problem, 0, 0).unwrap_err();
+        assert!(refusal.to_string().contains("only for pairs"), "{refusal}");
+    }
+}
+
+#[test]
+fn given_shares_of_the_band_have_their_rates() {
+    let problem = cluster(&[2.0, 6.0], 1.0, 0.0, |s| {
+        (s.access, s.band_split) = (Access::Ofdma, Some(BandSplit::Given(vec![0.75])))
+    });
+    let allocation = Allocation::new(problem.clusters(&[[0, 1]]).unwrap(), vec![0.125, 0.875]).unwrap();
+    // The stronger user has ¾·log2(1 + 0.875·6/¾), and the other ¼·log2(1 + 0.125·2/¼).
+    assert_near(&problem.assess(&allocation).unwrap().rates, &[0.25, 2.25], 1e-12);
+    let metrics = problem.metrics(&allocation, &mut Stream::new(0, 0, Purpose::Symbols)).unwrap();
+    assert_near(&[metrics.get(Metric::Sinr), metrics.get(Metric::OwnRate)], &[4.0, 1.25], 1e-12);
+    for (rate, outage) in [(0.25, 0.0), (0.26, 0.5), (2.26, 1.0)] {
+        let needy = problem.with_rates_at_least(rate);
+        let metrics = needy.metrics(&allocation, &mut Stream::new(0, 0, Purpose::Symbols)).unwrap();
+        assert_eq!(metrics.get(Metric::DecodingOutage), outage);
+    }
+}
+
+#[test]
+fn optimal_shares_are_the_best_of_all_given_ones() {
+    for mut stream in cases(24) {
+        let gains = [0, 1].map(|_| 10f64.powf(2.0 * stream.uniform()));
+        let objective = pick(
+            &mut stream,
+            &[Objective::SumRate, Objective::MinPower, Objective::MaxMinRate, Objective::SumEe],
+        );
+        let merit_at = |split: BandSplit| {
+            let found = best(&cluster(&gains, 5.0, 0.7, |s| {
+                (s.access, s.objective, s.band_split) = (Access::Ofdma, objective, Some(split))
+            }));
+            assert!(found.status.is_proven());
+            found.value.map_or(f64::MIN, |value| objective.merit(value))
+        };
+        // A grid, which closes in on its best point.
+        let (mut middle, mut highest) = (0.5, f64::MIN);
+        for width in [0.1, 0.02, 4e-3, 8e-4, 2e-4, 4e-5, 8e-6, 2e-6, 4e-7] {
+            for share in [-4.0, -3.0, -2.0, -1.0, 0.0, 1.0, 2.0, 3.0, 4.0].map(|steps| middle + steps * width)
+            {
+                let merit = merit_at(BandSplit::Given(vec![share]));
+                if merit > highest {
+                    (middle, highest) = (share, merit);
+                }
+            }
+        }
+        let optimal = merit_at(BandSplit::Optimal);
+        assert!(
+            (-1e-12..1e-6).contains(&((optimal - highest) / optimal.abs())),
+            "{optimal}, {highest}: {gains:?}"
+        );
+    }
+}
+
+#[test]
+fn priced_rate_is_0_at_the_price_of_the_best_efficiency() {
+    for mut stream in cases(40) {
+        let gains = (0..18).map(|_| 10f64.powf(1.0 + 2.0 * stream.uniform())).collect();
+        let mut settings = Settings::default();
+        settings.objective = Objective::GlobalEe;
+        let efficient = Problem::new(Gains::new(3, 6, gains).unwrap(), settings).unwrap();
+        let efficiency = best(&efficient).value.unwrap();
+        let priced = best(&with(&efficient, |s| {
+            (s.objective, s.power_cost) = (Objective::PricedRate, BitsPerJoule::new(efficiency).ok())
+        }));
+        assert!(
+            priced.status == Status::Optimal && priced.value.unwrap().abs() < 1e-5 * efficiency,
+            "{priced:?}"
+        );
+    }
+}
+
+#[test]
+fn settings_that_clash_are_refused_by_name() {
+    type Change = fn(&mut Settings);
+    let clashes: [(&str, Change); 9] = [
+        ("spend_all", |s| (s.spend_all, s.objective) = (true, Objective::MinPower)),
+        ("spend_all", |s| (s.spend_all, s.user_power) = (true, watts(&[2.0]))),
+        ("sic_gap", |s| s.sic_gap = Some(-1.0)),
+        ("sic_gap", |s| (s.sic_gap, s.objective) = (Some(1.0), Objective::MaxServed)),
+        ("user_power", |s| s.user_power = watts(&[1.0, 2.0])),
+        ("band_split", |s| s.band_split = Some(BandSplit::Optimal)),
+        ("band_split", |s| {
+            (s.access, s.band_split) = (Access::Ofdma, Some(BandSplit::Given(vec![0.7, 0.7])))
+        }),
+        ("band_split", |s| (s.access, s.band_split) = (Access::Ofdma, Some(BandSplit::Given(vec![1.0])))),
+        ("band_split", |s| {
+            (s.access, s.band_split, s.weights) =
+                (Access::Ofdma, Some(BandSplit::Optimal), vec![1.0, 2.0, 1.0, 1.0])
+        }),
+    ];
+    for (name, change) in clashes {
+        let mut settings = Settings::default();
+        change(&mut settings);
+        assert!(
+            matches!(settings.check(2, 4), Err(noma_model::Error::Setting { key, .. }) if key == name),
+            "{settings:?}"
+        );
+    }
+}
+
+/// An awkward cell with one or more of the options, where they fit it and the exact method takes them.
+fn with_options(stream: &mut Stream) -> Option<Problem> {
+    let (subchannels, users) =
+        pick(stream, &[(1, 2), (1, 3), (1, 4), (2, 3), (2, 4), (2, 4), (2, 5), (3, 4)]);
+    let plain = match stream.below(3) {
+        0 if subchannels * users <= 8 => {
+            awkward_and_open(stream, subchannels, users, &Pairing::optimal_within(1000))
+        }
+        _ => awkward(stream, subchannels, users, &Pairing::optimal()),
+    };
+    let mut settings = plain.settings().clone();
+    let is_noma = settings.access == Access::Noma;
+    if is_noma && stream.below(2) == 0 {
+        let usual_snr = plain.gains().get(0, 0) * plain.budget() / users as f64;
+        settings.sic_gap = Some(pick(stream, &[0.0, 1.0, 0.01 * usual_snr, 0.3 * usual_snr]).min(1e30));
+    }
+    if !is_noma && stream.below(3) > 0 {
+        let sizes: Vec<f64> = (0..users / subchannels).map(|_| 0.1 + stream.uniform()).collect();
+        let shares = sizes.iter().map(|size| size / sizes.iter().sum::<f64>()).collect();
+        settings.band_split =
+            Some(if stream.below(2) == 0 { BandSplit::Optimal } else { BandSplit::Given(shares) });
+    }
+    if stream.below(2) == 0 && settings.band_split != Some(BandSplit::Optimal) {
+        let even = plain.budget() / users as f64;
+        let caps: Vec<f64> =
+            (0..pick(stream, &[1, users])).map(|_| even * pick(stream, &[0.2, 0.9, 1.5, 3.0])).collect();
+        settings.user_power = watts(&caps);
+    }
+    settings.spend_all = stream.below(4) == 0;
+    settings.sic_residual = pick(stream, &[0.0, 0.0, 0.0, 0.0, 0.02]);
+    settings.decoding_order = pick(stream, &[DecodingOrder::Gain, DecodingOrder::Gain, DecodingOrder::Index]);
+    if settings.objective.form().rewards_rate() && !settings.power_order && stream.below(4) == 0 {
+        settings.weights = (0..users).map(|_| 0.2 + stream.uniform()).collect();
+    }
+    let has_option =
+        settings.features().any(|feature| feature.name() == "band_split" || is_new_constraint(feature));
+    power::check_exact(&settings, subchannels, users).ok().filter(|()| has_option)?;
+    Problem::new(plain.gains().clone(), settings).ok()
+}
+
+fn is_new_constraint(feature: Feature) -> bool {
+    matches!(feature, Feature::SicGap | Feature::UserPower | Feature::SpendAll)
+}
+
+/// Whether docs/optimum.md promises a proof.
+fn is_exact(problem: &Problem) -> bool {
+    let s = problem.settings();
+    let has_weighted_caps = !s.user_power.is_empty() && !s.weights.is_empty() && s.access == Access::Noma;
+    let may_leave_power =
+        s.objective == Objective::SumEe || !s.user_power.is_empty() || s.subchannel_budget.is_some();
+    s.sic_residual == 0.0
+        && s.max_subchannels_per_user == 1
+        && !has_weighted_caps
+        && !(s.spend_all && may_leave_power)
+}
+
+fn size(problem: &Problem, solution: &Solution) -> f64 {
+    problem.size_of(solution.value.unwrap(), solution.allocation.powers().iter().sum())
+}
+
+#[test]
+fn optimal_agrees_with_enumeration() {
+    let (mut proven, mut bounded) = (0, 0);
+    for (case, mut stream) in cases(1500).enumerate() {
+        let Some(problem) = with_options(&mut stream) else { continue };
+        let found = best(&problem);
+        if Scheme::new(Pairing::exhaustive(), Power::exact())
+            .check(problem.settings(), problem.gains().subchannels(), problem.gains().users())
+            .is_err()
+        {
+            continue;
+        }
+        let truth = solve(&problem, Pairing::exhaustive(), Power::exact());
+        if is_rounding(&truth, &problem) {
+            continue;
+        }
+        let context = || format!("case {case}: {found:?}\n{truth:?}\n{problem:?}");
+        assert_eq!(found.status.is_feasible(), truth.status.is_feasible(), "{}", context());
+        assert!(
+            !is_exact(&problem) || (found.status.is_proven() && truth.status.is_proven()),
+            "{}",
+            context()
+        );
+        if found.status.is_feasible() {
+            // With several seats, the work limit ends an unproven search before it has tried every seating.
+            let is_cut_short = found.status == Status::Feasible && problem.limits().seats_per_user > 1;
+            let tolerance = if is_cut_short { 0.1 } else { 2e-6 } * size(&problem, &truth);
+            assert!((found.value.unwrap() - truth.value.unwrap()).abs() <= tolerance, "{}", context());
+        }
+        proven += usize::from(found.status == Status::Optimal);
+        bounded += usize::from(found.status == Status::Feasible);
+    }
+    assert!(proven > 250 && bounded > 40, "{proven}, {bounded}");
+}
+
+/// The best merit that random steps from `start` reach. They keep every constraint with no tolerance but rounding.
+fn climb(problem: &Problem, start: &Allocation, stream: &mut Stream) -> f64 {
+    let strict = problem.clone().with_tolerance(1e-13).unwrap();
+    let mut powers = start.seat_powers().to_vec();
+    let mut highest = f64::NEG_INFINITY;
+    for _ in 0..1500 {
+        let size = 10f64.powf(-4.0 * stream.uniform());
+        let mut moved = powers.clone();
+        for power in &mut moved {
+            let jump = pick(stream, &[0.0, 0.0, 0.0, 0.1]) * problem.budget() * stream.uniform();
+            *power =
+                *power * (size * pick(stream, &[0.0, 4.0]) * (stream.uniform() - 0.5)).exp() + size * jump;
+        }
+        let sum: f64 = moved.iter().sum();
+        if sum > problem.budget() || (problem.settings().spend_all && sum > 0.0) {
+            moved.iter_mut().for_each(|power| *power *= problem.budget() / sum);
+        }
+        let rival =
+            strict.assess(&Allocation::from_seats(start.clusters().clone(), moved.clone()).unwrap()).unwrap();
+        let merit = problem.settings().objective.merit(rival.value);
+        if rival.is_feasible() && merit > highest {
+            (highest, powers) = (merit, moved);
+        }
+    }
+    highest
+}
+
+#[test]
+fn no_powers_beat_a_bound_and_the_swarms_keep_the_constraints() {
+    let (mut climbed, mut beaten, mut bounded) = (0, 0, 0);
+    for (case, mut stream) in cases(900).enumerate() {
+        let Some(problem) = with_options(&mut stream) else { continue };
+        let pairing = Pairing::rule("greedy", pairing::Greedy);
+        let exact = solve(&problem, pairing.clone(), Power::exact());
+        let mut starts = vec![exact.allocation.clone()];
+        for mut swarm in [power::Swarm::mpso_tuned(), power::Swarm::mpso(), power::Swarm::de()] {
+            if problem.settings().band_split == Some(BandSplit::Optimal) {
+                break;
+            }
+            (swarm.search.particles, swarm.search.iterations) = (16, 20);
+            let is_tuned = swarm.coding == power::Coding::Feasible;
+            let found = solve(&problem, pairing.clone(), Power::swarm("swarm", swarm));
+            let context = || format!("case {case}: {found:?}\n{exact:?}\n{problem:?}");
+            if exact.status.is_feasible() && problem.settings().max_subchannels_per_user == 1 {
+                let broken = problem.assess(&found.allocation).unwrap().violations;
+                let may_break = |broken: &Violation| {
+                    !is_tuned && matches!(broken, Violation::MinRate { .. } | Violation::PowerBudget { .. })
+                };
+                assert!(broken.iter().all(may_break), "{broken:?} in {}", context());
+            }
+            assert!(!found.status.is_feasible() || exact.status != Status::Infeasible, "{}", context());
+            starts.push(found.allocation);
+        }
+        let highest =
+            starts.iter().take(2).map(|start| climb(&problem, start, &mut stream)).fold(f64::MIN, f64::max);
+        // With no budget to spare, its last digits can buy a strong user a lot.
+        let is_tight =
+            exact.required_power.is_some_and(|power| (power / problem.budget() - 1.0).abs() < 1e-9);
+        if highest == f64::MIN || is_tight {
+            continue;
+        }
+        let context = || format!("case {case}: {highest} beats {exact:?}\n{problem:?}");
+        assert!(exact.status.is_feasible(), "{}", context());
+        let merit = |value: Option<f64>| problem.settings().objective.merit(value.unwrap());
+        assert!(highest <= merit(exact.upper_bound) + 1e-7 * size(&problem, &exact), "{}", context());
+        climbed += 1;
+        bounded += usize::from(exact.status == Status::Feasible);
+        beaten += usize::from(highest > merit(exact.value) + 1e-3 * size(&problem, &exact));
+    }
+    // Where nothing is proven, the local search is seldom beaten.
+    assert!(climbed > 150 && bounded > 30 && beaten * 20 <= bounded, "{climbed}, {bounded}, {beaten}");
+}
