@@ -146,3 +146,34 @@ fn an_allocation_that_is_kept_between_trials_gives_ranked_users_the_numbers_of_a
         }
     }
 }
+
+#[test]
+fn a_given_split_keeps_a_power_gap_only_in_some_draws() {
+    // The difference of 3 W must arrive at the first user with 10 times its noise.
+    let text = format!(
+        "{}[[scheme]]\nname = 'a'\npower = 'fixed'\nsplit = 0.25\nsic_gap = '10 dB'",
+        PAIR.replace("0.8", "0")
+    );
+    let (scenario, folder) = (parse(&text).unwrap(), tempfile::tempdir().unwrap());
+    let known = mean_over_draws(&text, |rows| f64::from(3.0 * rows[0][0] >= 10.0));
+    assert_mean(&summarise(&scenario), "a", "feasible", known, 1e-12);
+
+    let mut trials = Vec::new();
+    common::run(&scenario, folder.path(), 1, "0/1").unwrap();
+    noma_runner::export_trials(folder.path(), &mut trials).unwrap();
+    let statuses =
+        String::from_utf8(trials).unwrap().lines().skip(1).filter(|row| row.contains(",feasible,")).count();
+    assert!(known > 0.3 && statuses as f64 == (400.0 * known).round(), "{statuses}");
+}
+
+#[test]
+fn given_shares_of_the_band_follow_the_order() {
+    let text = format!("{PAIR}[[scheme]]\nname = 'a'\naccess = 'ofdma'\npower = 'equal'\nband_split = 0.7");
+    let rate = |share: f64, gain: f64| share * (1.0 + 3.0 * gain / share).log2();
+    let known = mean_over_draws(&text, |rows| rate(0.7, rows[0][0]) + rate(0.3, rows[0][1]));
+    assert_mean(&summarise(&parse(&text).unwrap()), "a", "sum_rate", known, 1e-9);
+    assert!(has_note(
+        &text.replace("0.8", "[1, 0.2]").replace("order = 'index'", "order = 'gain'"),
+        "channel.ranks"
+    ));
+}
