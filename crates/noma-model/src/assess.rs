@@ -1,7 +1,7 @@
 //! The rates and the objective of an allocation. This is what judges every solver.
 
 use crate::{
-    Allocation, Error, Problem, Violation,
+    Allocation, Error, Objective, Problem, Violation,
     link::{Link, PerSeat},
     objective::{Earnings, Form},
 };
@@ -137,6 +137,30 @@ impl Problem {
         };
         self.list_violations(allocation, &into.rates, into.total_power, &mut into.violations);
         Ok(())
+    }
+}
+
+#[doc(hidden)]
+impl Problem {
+    /// c in bit/J. It is 0 under every objective but `priced-rate`.
+    #[inline]
+    pub fn power_cost(&self) -> f64 {
+        match (self.settings().objective, self.settings().power_cost) {
+            (Objective::PricedRate, Some(cost)) => cost.get(),
+            _ => 0.0,
+        }
+    }
+
+    /// c·(Σ p + N·pc) in bit/s, if `power` watts are transmitted.
+    #[inline]
+    pub fn cost(&self, power: f64) -> f64 {
+        self.power_cost() * (power + self.gains().subchannels() as f64 * self.circuit_power())
+    }
+
+    /// What a tolerance on the `value` of an allocation with this `power` is a share of. Rate and cost can cancel, and
+    /// their difference is no more exact than they are.
+    pub fn size_of(&self, value: f64, power: f64) -> f64 {
+        value.abs().max(self.cost(power))
     }
 }
 

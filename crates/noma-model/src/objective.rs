@@ -4,7 +4,7 @@
 //! |---|---|---|
 //! | `sum-ee` | a sum of [`Earnings::Efficiency`] | Σ R_n/(p_n + pc) |
 //! | `sum-rate` | a sum of [`Earnings::Rate`] | Σ R_n |
-//! | `priced-rate` | the same, less the [cost](Problem::cost) | Σ R_n − c·(Σ p_n + N·pc) |
+//! | `priced-rate` | the same, less the [cost](crate::Problem::cost) | Σ R_n − c·(Σ p_n + N·pc) |
 //! | `min-power` | a sum of [`Earnings::Saving`] | Σ p_n |
 //! | `global-ee` | a ratio | Σ R_n/(Σ p_n + N·pc) |
 //! | `max-min-rate` | the lowest rate | min R_m over the users |
@@ -15,7 +15,6 @@
 //! [`Objective`] may grow, so another crate could match on it only with a `_` arm, which would treat a new one as an
 //! old one. `Form` and `Earnings` are closed: a new variant stops the build wherever mathematics depends on it.
 
-use crate::Problem;
 use serde::{Deserialize, Serialize};
 
 /// What an allocation is judged by. R_n and p_n are a subchannel's total rate and power.
@@ -91,30 +90,6 @@ impl Objective {
             Self::MaxMinRate => Form::Lowest,
             Self::MaxServed => Form::Served,
         }
-    }
-}
-
-#[doc(hidden)]
-impl Problem {
-    /// c in bit/J. It is 0 under every objective but `priced-rate`.
-    #[inline]
-    pub fn power_cost(&self) -> f64 {
-        match (self.settings().objective, self.settings().power_cost) {
-            (Objective::PricedRate, Some(cost)) => cost.get(),
-            _ => 0.0,
-        }
-    }
-
-    /// c·(Σ p + N·pc) in bit/s, if `power` watts are transmitted.
-    #[inline]
-    pub fn cost(&self, power: f64) -> f64 {
-        self.power_cost() * (power + self.gains().subchannels() as f64 * self.circuit_power())
-    }
-
-    /// What a tolerance on the `value` of an allocation with this `power` is a share of. Rate and cost can cancel, and
-    /// their difference is no more exact than they are.
-    pub fn size_of(&self, value: f64, power: f64) -> f64 {
-        value.abs().max(self.cost(power))
     }
 }
 

@@ -264,7 +264,15 @@ fn optimal_agrees_with_enumeration() {
         if found.status.is_feasible() {
             // With several seats, the work limit ends an unproven search before it has tried every seating.
             let is_cut_short = found.status == Status::Feasible && problem.limits().seats_per_user > 1;
-            let tolerance = if is_cut_short { 0.1 } else { 2e-6 } * size(&problem, &truth);
+            // Under a residual, `exhaustive` compares pairings before it branches on their powers.
+            let is_rough = truth.status == Status::Feasible && problem.residual() > 0.0;
+            let tolerance = if is_cut_short {
+                0.1
+            } else if is_rough {
+                1e-3
+            } else {
+                2e-6
+            } * size(&problem, &truth);
             assert!((found.value.unwrap() - truth.value.unwrap()).abs() <= tolerance, "{}", context());
         }
         proven += usize::from(found.status == Status::Optimal);

@@ -11,7 +11,7 @@ use super::{
     curve::{RateCurve, rate_at_floor},
     downlink, fixed_point,
     ofdma::Ofdma,
-    tail::{Shape, Tail},
+    tail::{Shape, Splits, Tail},
 };
 use crate::{DecodingOrder, Settings, Stream, bracket::root};
 use libm::{exp, expm1, log, log1p};
@@ -64,7 +64,7 @@ fn nats_at(value: f64) -> f64 {
 
 /// The best allocations of one cluster, by the lead's y.
 #[derive(Clone, Debug)]
-pub(super) struct BandPiece {
+struct BandPiece {
     seats: PerSeat<Seat>,
     lead: usize,
     /// The lead's y at the floor.
@@ -130,17 +130,23 @@ impl BandPiece {
         let total = self.powers(self.least).iter().sum::<f64>() + extra;
         root(self.least, MOST_NATS, |y| log(total / self.powers(y).iter().sum::<f64>()))
     }
+}
 
-    pub(super) fn rate(&self, extra: f64) -> f64 {
+impl Splits for BandPiece {
+    fn rate(&self, extra: f64) -> f64 {
         let (y, lead) = (self.lead_nats(extra), self.seats[self.lead]);
         let gained = if extra > 0.0 { self.slices(y)[self.lead].share * y - log1p(lead.sinr) } else { 0.0 };
         rate_at_floor(&self.seats) + self.rate_per_nat * lead.weight * gained.max(0.0)
     }
 
     /// S′ = W·w·H/e^y, of the lead.
-    pub(super) fn slope(&self, extra: f64) -> f64 {
+    fn slope(&self, extra: f64) -> f64 {
         let lead = self.seats[self.lead];
         self.rate_per_nat * lead.weight * lead.gain / exp(self.lead_nats(extra))
+    }
+
+    fn append_powers(&self, extra: f64, powers: &mut Vec<f64>) {
+        powers.extend(self.powers(self.lead_nats(extra)));
     }
 }
 
@@ -234,16 +240,14 @@ impl Link for OptimalBand {
     fn curve(&self, seats: &[Seat], rate_per_nat: f64, floor: f64) -> RateCurve {
         let mut curve = RateCurve::flat(seats, floor);
         if floor.is_finite() && seats.iter().any(|seat| seat.gain > 0.0) {
-            curve.tails.push(Tail::whole(Shape::Band(Box::new(BandPiece::new(seats, rate_per_nat)))));
+            curve.tails.push(Tail::of(BandPiece::new(seats, rate_per_nat)));
         }
         curve
     }
 
     fn powers(&self, seats: &[Seat], curve: &RateCurve, extra: f64, powers: &mut Vec<f64>) {
         match curve.tails.first() {
-            Some(Tail { shape: Shape::Band(piece), .. }) => {
-                powers.extend(piece.powers(piece.lead_nats(extra)))
-            }
+            Some(Tail { shape: Shape::Own(splits), .. }) => splits.append_powers(extra, powers),
             _ => powers.extend(least_powers(seats)),
         }
     }

@@ -1,8 +1,8 @@
 //! The parts of a rate curve that are no single logarithm: under `power_order`, a cancellation residual ε, a gap or
 //! caps, and with optimal shares of the band. docs/optimum.md derives them.
 
-use super::{downlink::LimitedPiece, optimal_band::BandPiece};
 use libm::log1p;
+use std::{fmt::Debug, sync::Arc};
 
 /// A concave weighted rate that the cluster reaches with `start` to `end` watts above its floor.
 #[derive(Clone, Debug)]
@@ -18,8 +18,19 @@ pub struct Tail {
 pub(super) enum Shape {
     EqualSplit(EqualSplitPiece),
     Residual(ResidualPiece),
-    Limited(Box<LimitedPiece>),
-    Band(Box<BandPiece>),
+    Own(Arc<dyn Splits>),
+}
+
+/// A split for each t from the floor on, which a link finds in its own way.
+pub(super) trait Splits: Debug + Send + Sync {
+    /// S(t).
+    fn rate(&self, extra: f64) -> f64;
+
+    /// S′(t), on the right of a kink.
+    fn slope(&self, extra: f64) -> f64;
+
+    /// Appends each seat's power to `powers`.
+    fn append_powers(&self, extra: f64, powers: &mut Vec<f64>);
 }
 
 /// A pair splits its power p in halves: S = weight·(ln(1 + H_1·p/(2 + ε·H_1·p)) + ln(1 + H_2·p/(2 + H_2·p))).
@@ -45,9 +56,8 @@ pub(super) struct ResidualPiece {
 }
 
 impl Tail {
-    /// One that starts at the floor.
-    pub(super) fn whole(shape: Shape) -> Self {
-        Self { start: 0.0, end: f64::INFINITY, shape }
+    pub(super) fn of(splits: impl Splits + 'static) -> Self {
+        Self { start: 0.0, end: f64::INFINITY, shape: Shape::Own(Arc::new(splits)) }
     }
 
     /// S(t).
@@ -60,8 +70,7 @@ impl Tail {
             Shape::Residual(ResidualPiece { rate, weight, heard, noise, .. }) => {
                 rate + weight * log1p((heard - noise) * extra / (1.0 + noise * extra))
             }
-            Shape::Limited(ref piece) => piece.rate(extra),
-            Shape::Band(ref piece) => piece.rate(extra),
+            Shape::Own(ref splits) => splits.rate(extra),
         }
     }
 
@@ -78,8 +87,7 @@ impl Tail {
             Shape::Residual(ResidualPiece { weight, heard, noise, .. }) => {
                 weight * (heard - noise) / ((1.0 + heard * extra) * (1.0 + noise * extra))
             }
-            Shape::Limited(ref piece) => piece.slope(extra),
-            Shape::Band(ref piece) => piece.slope(extra),
+            Shape::Own(ref splits) => splits.slope(extra),
         }
     }
 }

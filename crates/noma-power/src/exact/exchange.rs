@@ -8,8 +8,9 @@ use noma_model::Problem;
 
 /// So many of the best starts are improved.
 const STARTS: usize = 4;
-/// The steps go from the spare budget down to 4^−20 of it.
-const STEP_SIZES: i32 = 20;
+/// The steps go from the spare budget down to this share of it. They shrink slowly while they may still reach another peak.
+const LEAST_STEP: f64 = 1e-12;
+const LARGE_STEP: f64 = 3e-3;
 /// Dinkelbach's iteration on a ratio gains little after so many rounds.
 const RATIO_ROUNDS: usize = 4;
 
@@ -68,8 +69,10 @@ impl<'a> Exchange<'a> {
     fn best_near(&self, given: &[f64]) -> Vec<f64> {
         let mut best = (f64::NEG_INFINITY, given.to_vec());
         for mut extras in self.starts(given) {
-            for size in 0..=STEP_SIZES {
-                self.exchange(&mut extras, libm::ldexp(self.spare, -2 * size));
+            let mut share = 1.0;
+            while share > LEAST_STEP {
+                self.exchange(&mut extras, share * self.spare);
+                share /= if share > LARGE_STEP { 1.5 } else { 4.0 };
             }
             let total = self.total(&extras);
             if total > best.0 {

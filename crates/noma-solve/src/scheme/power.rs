@@ -11,7 +11,7 @@ use crate::{
 use noma_model::{Allocation, Clusters, Problem, Purpose, Stream};
 use noma_power::{
     Allocator,
-    internal::{best_found, relaxation},
+    internal::{Exactness, best_found, relaxation},
 };
 
 /// What the second step gives.
@@ -100,6 +100,16 @@ pub(super) fn exact_power(
     clusters: Clusters,
     work: &mut WorkCounter,
 ) -> Result<Powered, Error> {
+    if let Some(relaxed) = relaxation(problem)
+        && Exactness::of_problem(&relaxed) == Exactness::NotConcave
+    {
+        // Only branches find the relaxation's optimum, which may be the answer.
+        let loose = exact_power(&relaxed, clusters.clone(), work)?;
+        let powered = Powered::judged(problem, loose.allocation, loose.proof.carried_over_to(problem))?;
+        if loose.is_feasible && powered.is_feasible {
+            return Ok(powered);
+        }
+    }
     let Some(optimum) = noma_power::exact(problem, &clusters)? else {
         let proof = Proof::of_infeasible_clusters(problem, &clusters);
         return silence(clusters, proof);

@@ -14,13 +14,13 @@ use crate::link::{
     Chain, PerSeat, Seat,
     chain::{Need, Rising, Step},
     curve::RateCurve,
-    tail::{Shape, Tail},
+    tail::{Shape, Splits, Tail},
 };
 use smallvec::smallvec;
 
 /// The splits in which each q_j is as near to its ceiling as the chain allows.
 #[derive(Clone, Debug)]
-pub(in crate::link) struct LimitedPiece {
+struct LimitedPiece {
     chain: Chain,
     seats: PerSeat<Seat>,
     /// In W above each q_j at the floor.
@@ -64,10 +64,15 @@ impl Downlink {
         }
         let chain = self.chain_of(seats);
         curve.end = chain.room();
-        let mut choices = vec![ceilings(seats, chain.least_powers())];
-        if self.leaves_residual(seats) {
-            // A residual can make it best to favour the last user.
-            choices.push(smallvec![0.0; seats.len()]);
+        let mut choices = vec![ceilings(seats, chain.least_powers(), seats.len())];
+        if !self.properties.has_exact_curve && (seats.len() > 2 || self.leaves_residual(seats)) {
+            // A user at its cap no longer competes, and a residual can make it best to favour the first user or the last.
+            let next_only = ceilings(seats, chain.least_powers(), 1);
+            for other in [next_only, smallvec![0.0; seats.len()], smallvec![f64::INFINITY; seats.len()]] {
+                if !choices.contains(&other) {
+                    choices.push(other);
+                }
+            }
         }
         for ceilings in choices {
             let piece = LimitedPiece {
@@ -77,7 +82,7 @@ impl Downlink {
                 rate_per_nat,
                 residual: self.residual,
             };
-            curve.tails.push(Tail::whole(Shape::Limited(Box::new(piece))));
+            curve.tails.push(Tail::of(piece));
         }
         curve
     }
@@ -90,17 +95,15 @@ impl Downlink {
         powers: &mut Vec<f64>,
     ) {
         match curve.tail_at(extra) {
-            Some(Tail { shape: Shape::Limited(piece), .. }) => {
-                powers.extend(piece.powers(extra).iter().map(|power| power.watts))
-            }
+            Some(Tail { shape: Shape::Own(splits), .. }) => splits.append_powers(extra, powers),
             _ => powers.extend(self.chain_of(seats).least_powers()),
         }
     }
 }
 
 /// The watt at the height z earns w/(z + 1/H) for the user who gets it. The ceiling of q_j is the z from which a later user
-/// makes more of it than all up to j.
-fn ceilings(seats: &[Seat], least_powers: &[f64]) -> PerSeat<f64> {
+/// makes more of it than all up to j. Only users who are at most `reach` places apart are compared.
+fn ceilings(seats: &[Seat], least_powers: &[f64], reach: usize) -> PerSeat<f64> {
     // For each user, the z from which it beats all so far.
     let mut beats_from: PerSeat<f64> = smallvec![0.0; seats.len()];
     let mut ceilings: PerSeat<f64> = smallvec![f64::INFINITY; seats.len()];
@@ -110,7 +113,7 @@ fn ceilings(seats: &[Seat], least_powers: &[f64]) -> PerSeat<f64> {
     let mut at_floor = 0.0;
     for (place, seat) in seats.iter().enumerate() {
         at_floor += least_powers[place];
-        for (later, height) in seats.iter().zip(&mut beats_from).skip(place + 1) {
+        for (later, height) in seats.iter().zip(&mut beats_from).skip(place + 1).take(reach) {
             let crossing = if later.weight > seat.weight && later.gain > 0.0 {
                 (seat.weight / later.gain - later.weight / seat.gain) / (later.weight - seat.weight)
             } else {
@@ -126,18 +129,6 @@ fn ceilings(seats: &[Seat], least_powers: &[f64]) -> PerSeat<f64> {
 impl LimitedPiece {
     fn powers(&self, extra: f64) -> PerSeat<Rising> {
         self.chain.split(extra, |place, low, high| Rising::constant(self.ceilings[place]).max(low).min(high))
-    }
-
-    /// S(t) = W·Σ w_j·ln(1 + p_j/n_j).
-    pub(in crate::link) fn rate(&self, extra: f64) -> f64 {
-        self.weighted_sum(extra, |power, noise| libm::log1p(power.watts / noise.watts))
-    }
-
-    /// S′(t), on the right of a kink.
-    pub(in crate::link) fn slope(&self, extra: f64) -> f64 {
-        self.weighted_sum(extra, |power, noise| {
-            (power.slope - noise.slope * (power.watts / noise.watts)) / (power.watts + noise.watts)
-        })
     }
 
     /// W·Σ w_j·`term`(p_j, n_j), where n_j = 1/H_j + Σ_(i<j) p_i + ε·Σ_(i>j) p_i.
@@ -156,5 +147,22 @@ impl LimitedPiece {
             sum += seat.weight * term(powers[place], noise);
         }
         self.rate_per_nat * sum
+    }
+}
+
+impl Splits for LimitedPiece {
+    /// S(t) = W·Σ w_j·ln(1 + p_j/n_j).
+    fn rate(&self, extra: f64) -> f64 {
+        self.weighted_sum(extra, |power, noise| libm::log1p(power.watts / noise.watts))
+    }
+
+    fn slope(&self, extra: f64) -> f64 {
+        self.weighted_sum(extra, |power, noise| {
+            (power.slope - noise.slope * (power.watts / noise.watts)) / (power.watts + noise.watts)
+        })
+    }
+
+    fn append_powers(&self, extra: f64, powers: &mut Vec<f64>) {
+        powers.extend(self.powers(extra).iter().map(|power| power.watts));
     }
 }

@@ -14,8 +14,6 @@ mod limited;
 mod qpsk;
 mod residual;
 
-pub(super) use limited::LimitedPiece;
-
 use super::{
     Chain, FloorTerm, KernelTerms, Link, PerSeat, Properties, Seat, Signal,
     curve::{LogPiece, RateCurve, rate_at_floor},
