@@ -1,6 +1,8 @@
 //! Pieces of SVG and HTML. Every text from a user passes through [`escape`].
 
-use crate::text::{FONT_SIZE, FONTS};
+/// The font of the PDFs, and what a browser may use in its place. It is the widest of them.
+pub(crate) const FONTS: &str = "DejaVu Sans, Helvetica, Arial, sans-serif";
+pub(crate) const FONT_SIZE: f64 = 9.0;
 
 /// `text` as it may stand in an element or a quoted attribute.
 pub(crate) fn escape(text: &str) -> String {

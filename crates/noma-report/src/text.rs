@@ -1,12 +1,10 @@
 //! Text in a drawing: how wide it is, and where it breaks. Sizes are in points.
 
 use crate::markup::escape;
+pub(crate) use crate::markup::FONT_SIZE;
 use std::sync::OnceLock;
 use ttf_parser::Face;
 
-/// The font of the PDFs, and what a browser may use in its place. It is the widest of them.
-pub(crate) const FONTS: &str = "DejaVu Sans, Helvetica, Arial, sans-serif";
-pub(crate) const FONT_SIZE: f64 = 9.0;
 /// That of notes and exponents.
 pub(crate) const SMALL_SIZE: f64 = 7.0;
 /// From one line to the next, as a multiple of the size.

@@ -3,6 +3,7 @@
 mod average;
 mod axis;
 mod error;
+mod in_context;
 mod input;
 mod measure;
 mod options;

@@ -1,7 +1,7 @@
 //! What is recorded of each trial, and summarised.
 
-use crate::{spec::Spec, words::pick};
-use noma_model::{MAX_USERS, Metric, Objective};
+use crate::words::pick;
+use noma_model::{MAX_USERS, Metric};
 use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError};
 
@@ -109,26 +109,9 @@ impl Measure {
         self.user.and_then(|user| whole.of_user(user)).unwrap_or(whole)
     }
 
-    /// `value` in the words of the objective, if the `schemes` of `spec` have the same one.
-    pub fn in_terms_of<'a>(self, spec: &Spec, schemes: impl Iterator<Item = &'a String>) -> Self {
-        if self.metric != Some(Metric::Value) {
-            return self;
-        }
-        let names = spec.scheme_names();
-        let objective =
-            |name: &String| spec.scheme[names.iter().position(|own| own == name)?].get("objective")?.as_str();
-        let objectives: Vec<_> = schemes.map(objective).collect();
-        let is_shared = |one: &&Objective| objectives.iter().all(|&own| own == Some(one.name()));
-        let Some(&objective) = Objective::ALL.iter().find(is_shared) else {
-            return self;
-        };
-        let label = match Metric::of_objective(objective).label_and_unit().0 {
-            _ if objective == Objective::MaxServed => "Served",
-            _ if objective == Objective::PricedRate => "Rate less the cost of power",
-            label if spec.has_weights() => kept(format!("Weighted {}", label.to_lowercase())),
-            label => label,
-        };
-        let worded = Self { label, unit: objective.unit(), ..self.in_trials() };
+    /// The same under another `label`, and in another `unit`.
+    pub(crate) fn worded(self, label: String, unit: &'static str) -> Self {
+        let worded = Self { label: kept(label), unit, ..self.in_trials() };
         self.percent().map_or(worded, |percent| worded.percentile(percent))
     }
 
@@ -185,12 +168,6 @@ impl Measure {
     /// Whether it has percentiles.
     pub fn has_distribution(self) -> bool {
         !self.counts_events()
-    }
-
-    /// Whether it can be negative in a run of `spec`.
-    pub fn is_signed(self, spec: &Spec) -> bool {
-        let is_priced = |scheme: usize| spec.has_choice(scheme, "objective", Objective::PricedRate.name());
-        self.unit == "dB" || (self.metric == Some(Metric::Value) && (0..spec.scheme.len()).any(is_priced))
     }
 
     /// Whether sending nothing gives a value that a reader would not expect of a failed trial, such as the

@@ -1,6 +1,6 @@
 //! A figure as a scenario asks for it, in the form that a run folder keeps.
 
-use crate::{Measure, spec::Spec, unit::Unit};
+use crate::{Measure, unit::Unit};
 use serde::{Deserialize, Serialize};
 
 /// The units of a width, each with its size in points.
@@ -40,24 +40,6 @@ pub struct Plot {
 }
 
 impl Plot {
-    /// What each panel shows.
-    pub fn measures(&self, spec: &Spec) -> Vec<Measure> {
-        let named = self.metric.iter().filter_map(|name| Measure::or_percentile(name).ok());
-        named.map(|measure| measure.in_terms_of(spec, self.schemes.iter())).collect()
-    }
-
-    /// Where each of its schemes stands among those of `spec`.
-    pub fn scheme_indices(&self, spec: &Spec) -> Vec<usize> {
-        let names = spec.scheme_names();
-        self.schemes.iter().filter_map(|name| names.iter().position(|own| own == name)).collect()
-    }
-
-    /// The same of the scheme that it draws shares of.
-    pub fn base(&self, spec: &Spec) -> Option<usize> {
-        let base = self.relative_to.as_ref()?;
-        spec.scheme_names().iter().position(|name| name == base)
-    }
-
     /// The user's own labels for the x and the y axis of a `panel`.
     pub fn labels(&self, panel: usize) -> [Option<&str>; 2] {
         [&self.x_label, &self.y_label].map(|all| all.get(panel).or(all.first()).map(String::as_str))

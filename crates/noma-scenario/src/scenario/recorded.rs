@@ -5,7 +5,7 @@ use crate::{
     Measure,
     spec::{Relation, Spec},
 };
-use noma_model::{Feature, Metric};
+use noma_model::{Feature, Metric, Objective};
 
 /// A user's columns are many numbers in each record.
 const MAX_USERS: usize = 256;
@@ -24,8 +24,10 @@ pub(super) fn recorded(spec: &Spec, points: &[Point]) -> Result<Vec<Measure>, (&
     let cases = || points.iter().flat_map(|point| &point.schemes);
     let features = || cases().flat_map(|case| case.settings.features());
     let is_usual = |metric: Metric| match metric {
-        Metric::Value | Metric::Gap => features()
-            .any(|own| matches!(own, Feature::Weights | Feature::FreeSeats | Feature::SubchannelBudget)),
+        Metric::Value | Metric::Gap => {
+            features().any(|own| own != Feature::DecodingOrder)
+                || cases().any(|case| case.settings.objective == Objective::PricedRate)
+        }
         Metric::DecodingOutage => {
             let has_key = |key| spec.scheme.iter().any(|scheme| scheme.contains_key(key));
             spec.per_user.is_some()
