@@ -70,14 +70,20 @@ fn only_a_links_own_files_know_its_kind() {
     let without_formulas = [
         // Lines of scenario files.
         "noma-cli/src/readings/list.rs",
+        // The advice in an error.
+        "noma-model/src/check.rs",
         // A released accessor that nothing here calls.
         "noma-model/src/compat.rs",
         // The list of names.
         "noma-model/src/settings.rs",
         // Which schemes of an earlier release's folder are outdated, by their stored names.
         "noma-runner/src/store/manifest.rs",
+        // A key's help.
+        "noma-scenario/src/input/keys/method.rs",
         // A stored scheme in words.
         "noma-summary/src/glossary.rs",
+        // Which stored scheme is drawn as the optimum.
+        "noma-summary/src/panels.rs",
     ];
     assert_eq!(knowing, without_formulas);
 }

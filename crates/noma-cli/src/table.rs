@@ -131,10 +131,8 @@ pub(crate) fn solution(record: &Record, file: &GainFile, budget: f64) -> String 
     add("budget", Some(power(budget)));
     // Those who are not admitted may have no seat, so that these clusters' needs say nothing.
     let must_serve_all = record.objective != Objective::MaxServed;
-    add(
-        "least budget",
-        must_serve_all.then(|| record.required_power_w.map_or("none is enough".into(), power)),
-    );
+    let none = if record.status.is_proven() { "none is enough" } else { "none found" };
+    add("least budget", must_serve_all.then(|| record.required_power_w.map_or(none.into(), power)));
     let cost = |cost: &noma_solve::UserCost| {
         let needs = cost.power_w.map_or("no power is enough".into(), |watts| quantity(watts, "W"));
         format!("{} ({needs})", label(&file.user_labels, cost.user))
@@ -176,7 +174,8 @@ pub(crate) fn evaluation(evaluation: &Evaluation, file: &GainFile) -> String {
     let objective = evaluation.objective;
     let reference = |reference: &Reference| {
         let proof = if reference.status.is_proven() { "proven" } else { "best found, not proven" };
-        let best = reference.value.map_or("nothing is feasible".into(), |best| value(objective, best));
+        let none = if reference.status.is_proven() { "nothing is feasible" } else { "nothing feasible" };
+        let best = reference.value.map_or(none.into(), |best| value(objective, best));
         let bound = reference.upper_bound.filter(|_| !reference.status.is_proven());
         let bound =
             bound.map_or(String::new(), |bound| format!("; the bound is {}", value(objective, bound)));

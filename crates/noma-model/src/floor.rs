@@ -24,18 +24,45 @@ impl Problem {
         })
     }
 
-    /// All seats of `clusters`. Each carries its one of `shares` of its user's minimum rate and cap; without any, a user's
-    /// seats carry equal parts.
+    /// All seats of `clusters`. Each carries its one of `shares` of its user's minimum rate, and of what the floors leave of its
+    /// cap. Without any `shares`, a user's seats carry equal parts.
     pub fn all_seats(&self, clusters: &Clusters, shares: &[f64]) -> Vec<Seat> {
+        let share_of = |at: usize, user: usize| {
+            shares.get(at).copied().unwrap_or(1.0 / f64::from(clusters.seat_counts()[user]))
+        };
         let mut all = Vec::with_capacity(clusters.seats().len());
         for (subchannel, users) in clusters.iter().enumerate() {
             for (seat, &user) in self.seats(subchannel, users).zip(users) {
-                let share =
-                    shares.get(all.len()).copied().unwrap_or(1.0 / f64::from(clusters.seat_counts()[user]));
-                all.push(self.with_share(seat, share, users.len()));
+                all.push(self.with_share(seat, share_of(all.len(), user), users.len()));
             }
         }
+        if !self.settings().user_power.is_empty() && clusters.seat_counts().iter().any(|&count| count > 1) {
+            self.share_caps(clusters, &mut all, share_of);
+        }
         all
+    }
+
+    /// U_seat = p_seat + share·(U − Σ p), where the p are the least powers of the user's seats. If those exceed its cap U, the
+    /// `seats` keep their plain shares of it, and one of them has no floor.
+    fn share_caps(&self, clusters: &Clusters, seats: &mut [Seat], share_of: impl Fn(usize, usize) -> f64) {
+        let mut least = Vec::with_capacity(seats.len());
+        for seats in clusters.cut(seats) {
+            let uncapped: PerSeat<Seat> =
+                seats.iter().map(|&seat| Seat { cap: f64::INFINITY, ..seat }).collect();
+            let floor = self.link().floor(&uncapped);
+            least.extend(
+                self.link().floor_terms(&uncapped).iter().map(|term| term.fixed + term.slope * floor),
+            );
+        }
+        let mut left: Vec<f64> = (0..clusters.users()).map(|user| self.user_power(user)).collect();
+        for (&user, power) in clusters.seats().iter().zip(&least) {
+            left[user] -= power;
+        }
+        for (at, &user) in clusters.seats().iter().enumerate() {
+            if left[user] >= 0.0 && clusters.seat_counts()[user] > 1 {
+                seats[at].cap = least[at] + share_of(at, user) * left[user];
+            }
+        }
     }
 
     /// `seat` with only a `share` of its rate and its cap, in a cluster of `size`.

@@ -243,3 +243,28 @@ def test_a_function_gets_the_open_cell_only_if_it_asks():
         nomakit.solve(WIDE, **OPEN, pairing="greedy", power=by_weight)
     opted = nomakit.supports("weights", "free_seats")(by_weight)
     assert nomakit.solve(WIDE, **OPEN, pairing="greedy", power=opted).power_w.tolist() == [1.5, 4.5]
+
+
+def test_the_textbook_options_are_keywords():
+    cell = {"bandwidth": 1, "power_budget": "1 W", "min_rate": 0, "objective": "sum-rate"}
+    pair = [[50, 10]]
+    for options, powers in [
+        ({"sic_gap": "10 dB"}, [0.4, 0.6]),
+        ({"user_power": ["0.3 W", "0.5 W"]}, [0.3, 0.5]),
+        ({"access": "ofdma", "band_split": 0.5}, [0.52, 0.48]),
+        ({"objective": "priced-rate", "power_cost": 2}, [0.5 / np.log(2) - 0.02, 0]),
+        ({"objective": "global-ee", "spend_all": True}, [1, 0]),
+    ]:
+        best = nomakit.solve(pair, **cell | options)
+        assert best.power_w == pytest.approx(powers, abs=1e-6)
+        assert "optimal" in nomakit.verify(pair, best, **cell | options)
+    polite = nomakit.solve(pair, **cell | {"min_rate": 1}, clusters=[[0, 1]], power="cognitive", give_up=True)
+    assert polite.power_w == pytest.approx([0.45, 0.55])
+
+    def even(problem, clusters):
+        return [0.5, 0.5]
+
+    with pytest.raises(ValueError, match="cannot take sic_gap"):
+        nomakit.solve(pair, **cell, sic_gap=10, pairing="greedy", power=even)
+    opted = nomakit.supports("sic_gap")(even)
+    assert nomakit.solve(pair, **cell, sic_gap=10, pairing="greedy", power=opted).status == "not-found"

@@ -19,6 +19,8 @@ const WORK_WITH_FLOORS: usize = 2000;
 const WORK_WITH_SPLIT_RATES: usize = 150_000;
 /// The same where a local search finds the powers.
 const WORK_OF_SEARCH: usize = 100_000;
+/// The same for one round of that search. A root search on the common rate takes ten times as much.
+const WORK_OF_ROUND: usize = 30_000;
 
 /// Where worths are dear, the root search on λ also takes more steps.
 fn work_with_floors(problem: &Problem) -> usize {
@@ -100,10 +102,28 @@ impl ScoredClusters {
         if let Some(scored) = Self::of_feasible(problem, at_shares(problem, &clusters, shares)?, work) {
             return Ok(scored);
         }
+        Ok(Self::by_floors(problem, clusters, shares))
+    }
+
+    /// In place of [`by_search`](Self::by_search), and far quicker: a user's seats have equal shares of its cap and rate.
+    pub(crate) fn at_equal_shares(
+        problem: &Problem,
+        clusters: Clusters,
+        work: &mut WorkCounter,
+    ) -> Result<Self, Error> {
+        work.spend(clusters.subchannels() * WORK_OF_ROUND * if problem.form().is_max_min() { 10 } else { 1 });
+        Ok(match at_shares(problem, &clusters, &[])? {
+            Some(optimum) if optimum.is_feasible => Self::by_optimum(problem, optimum),
+            _ => Self::by_floors(problem, clusters, &[]),
+        })
+    }
+
+    /// Infeasible clusters, of which those with lower floors at these `shares` are better.
+    fn by_floors(problem: &Problem, clusters: Clusters, shares: &[f64]) -> Self {
         let seats = problem.all_seats(&clusters, shares);
         let floors: f64 = clusters.cut(&seats).map(|seats| problem.floor_of(seats).min(-IMPOSSIBLE)).sum();
         let merit = IMPOSSIBLE * problem.left_out(&clusters) as f64 - floors;
-        Ok(Self::without_allocation(clusters, false, merit, Prices::default()))
+        Self::without_allocation(clusters, false, merit, Prices::default())
     }
 
     /// Those of an `optimum` that has just been found, if it keeps every constraint.

@@ -229,6 +229,39 @@ fn no_forgery_is_verified_in_the_open_cell() {
     assert!(tried > 2000, "{tried}");
 }
 
+#[test]
+fn no_forgery_is_verified_under_a_gap_caps_or_shares_of_the_band() {
+    let (mut tried, search) = (0, Pairing::optimal_within(2000));
+    for mut stream in cases(700) {
+        let Some(problem) = with_options(&mut stream) else { continue };
+        let best = solve(&problem, search.clone(), Power::exact());
+        let Some(value) = best.value.filter(|_| best.status.is_feasible()) else { continue };
+        let tighter = with(&problem, |s| {
+            s.sic_gap = s.sic_gap.map(|gap| (2.0 * gap + 1.0).min(1e30));
+            s.user_power = watts(&s.user_power.iter().map(|cap| 0.6 * cap.get()).collect::<Vec<_>>());
+            (s.band_split, s.spend_all) = (None, false);
+        });
+        let random = Pairing::rule("random", pairing::Random);
+        for solution in
+            [solve(&tighter, search.clone(), Power::exact()), solve(&problem, random, Power::exact())]
+        {
+            let Some(mut forged) = promoted(&problem, &solution) else { continue };
+            let size = problem.size_of(value, forged.total_power_w.unwrap());
+            if problem.settings().objective.merit(value - forged.value.unwrap()) <= 2e-6 * size {
+                continue;
+            }
+            for certificate in [&solution, &best].iter().filter_map(|one| one.certificate.as_ref()) {
+                for certificate in variations(&problem, certificate, &mut stream) {
+                    forged.certificate = Some(certificate);
+                    assert_rejected(&problem, &forged, UnprovenBound);
+                    tried += 1;
+                }
+            }
+        }
+    }
+    assert!(tried > 500, "{tried}");
+}
+
 /// The proven optimum of four users as JSON, after `change`, and what the verifier says of it if it can be read.
 fn after(change: impl FnOnce(&mut serde_json::Value)) -> serde_json::Result<Result<Verdict, Rejection>> {
     let gains = Gains::from_rows(&[[900.0, 40.0, 12.0, 7.0], [30.0, 800.0, 55.0, 9.0]]).unwrap();

@@ -7,10 +7,6 @@ use common::*;
 use noma_model::*;
 use noma_solve::*;
 
-fn watts(powers: &[f64]) -> Vec<Watts> {
-    powers.iter().map(|&power| Watts::new(power).unwrap()).collect()
-}
-
 /// One subchannel of 1 Hz under `sum-rate`.
 fn cluster(gains: &[f64], budget: f64, min_rate: f64, change: impl FnOnce(&mut Settings)) -> Problem {
     let mut settings = Settings::default();
@@ -78,6 +74,8 @@ fn a_gap_beside_weights_is_refused_for_three_users() {
         let refusal = Scheme::new(pairing, Power::exact()).solve(&problem, 0, 0).unwrap_err();
         assert!(refusal.to_string().contains("only for pairs"), "{refusal}");
     }
+    let swarm = Scheme::new(Pairing::optimal(), Power::swarm("swarm", power::Swarm::mpso_tuned()));
+    assert!(swarm.check(problem.settings(), 1, 3).is_err());
 }
 
 #[test]
@@ -178,48 +176,58 @@ fn settings_that_clash_are_refused_by_name() {
     }
 }
 
-/// An awkward cell with one or more of the options, where they fit it and the exact method takes them.
-fn with_options(stream: &mut Stream) -> Option<Problem> {
-    let (subchannels, users) =
-        pick(stream, &[(1, 2), (1, 3), (1, 4), (2, 3), (2, 4), (2, 4), (2, 5), (3, 4)]);
-    let plain = match stream.below(3) {
-        0 if subchannels * users <= 8 => {
-            awkward_and_open(stream, subchannels, users, &Pairing::optimal_within(1000))
-        }
-        _ => awkward(stream, subchannels, users, &Pairing::optimal()),
-    };
-    let mut settings = plain.settings().clone();
-    let is_noma = settings.access == Access::Noma;
-    if is_noma && stream.below(2) == 0 {
-        let usual_snr = plain.gains().get(0, 0) * plain.budget() / users as f64;
-        settings.sic_gap = Some(pick(stream, &[0.0, 1.0, 0.01 * usual_snr, 0.3 * usual_snr]).min(1e30));
-    }
-    if !is_noma && stream.below(3) > 0 {
-        let sizes: Vec<f64> = (0..users / subchannels).map(|_| 0.1 + stream.uniform()).collect();
-        let shares = sizes.iter().map(|size| size / sizes.iter().sum::<f64>()).collect();
-        settings.band_split =
-            Some(if stream.below(2) == 0 { BandSplit::Optimal } else { BandSplit::Given(shares) });
-    }
-    if stream.below(2) == 0 && settings.band_split != Some(BandSplit::Optimal) {
-        let even = plain.budget() / users as f64;
-        let caps: Vec<f64> =
-            (0..pick(stream, &[1, users])).map(|_| even * pick(stream, &[0.2, 0.9, 1.5, 3.0])).collect();
-        settings.user_power = watts(&caps);
-    }
-    settings.spend_all = stream.below(4) == 0;
-    settings.sic_residual = pick(stream, &[0.0, 0.0, 0.0, 0.0, 0.02]);
-    settings.decoding_order = pick(stream, &[DecodingOrder::Gain, DecodingOrder::Gain, DecodingOrder::Index]);
-    if settings.objective.form().rewards_rate() && !settings.power_order && stream.below(4) == 0 {
-        settings.weights = (0..users).map(|_| 0.2 + stream.uniform()).collect();
-    }
-    let has_option =
-        settings.features().any(|feature| feature.name() == "band_split" || is_new_constraint(feature));
-    power::check_exact(&settings, subchannels, users).ok().filter(|()| has_option)?;
-    Problem::new(plain.gains().clone(), settings).ok()
+/// Two subchannels of 1 Hz, on both of which a user may sit.
+fn with_two_seats(gains: [[f64; 2]; 2], budget: f64, change: impl FnOnce(&mut Settings)) -> Problem {
+    let mut settings = cluster(&[1.0], budget, 0.0, change).settings().clone();
+    (settings.bandwidth, settings.max_subchannels_per_user) = (Hertz::new(2.0).unwrap(), 2);
+    Problem::new(Gains::from_rows(&gains).unwrap(), settings).unwrap()
 }
 
-fn is_new_constraint(feature: Feature) -> bool {
-    matches!(feature, Feature::SicGap | Feature::UserPower | Feature::SpendAll)
+#[test]
+fn a_seat_that_must_keep_the_gap_gets_enough_of_its_users_cap() {
+    let problem = with_two_seats([[4.94, 181.0], [55.6, 47.6]], 1.27, |s| {
+        (s.sic_gap, s.user_power, s.objective) = (Some(0.12), watts(&[0.241]), Objective::MaxMinRate)
+    });
+    let seated =
+        |problem: &Problem| solve(problem, Pairing::fixed(vec![vec![1, 0], vec![0]]), Power::exact());
+    // By SLSQP.
+    assert_near(&[seated(&problem).value.unwrap()], &[3.731], 1e-3);
+    let needy = seated(&with(&problem.with_rates_at_least(3.0), |s| s.objective = Objective::SumRate));
+    assert!(needy.status == Status::Feasible && needy.required_power.unwrap() < 0.2968, "{needy:?}");
+}
+
+#[test]
+fn the_least_budget_under_a_gap_is_that_of_min_power() {
+    let problem = with_two_seats([[84.6, 6.17], [106.0, 1.67]], 0.269, |s| s.sic_gap = Some(7.43));
+    let problem =
+        with(&problem, |s| s.min_rate = [0.238, 0.168].map(|rate| BitsPerSecond::new(rate).unwrap()).into());
+    // Each user alone on its best subchannel.
+    let least = (2f64.powf(0.238) - 1.0) / 106.0 + (2f64.powf(0.168) - 1.0) / 6.17;
+    assert_near(&[best(&problem).required_power.unwrap()], &[least], 1e-9);
+}
+
+#[test]
+fn more_seats_give_no_less_under_caps() {
+    for mut stream in cases(3) {
+        let means: Vec<f64> = (0..16).map(|_| 10f64.powf(3.0 * stream.uniform())).collect();
+        let gains = (0..8 * 16).map(|at| -means[at % 16] * stream.uniform().ln()).collect();
+        let mut settings = cluster(&[1.0], 10.0, 0.0, |s| s.user_power = watts(&[0.3])).settings().clone();
+        settings.max_users_per_subchannel = Some(2);
+        let problem = Problem::new(Gains::new(8, 16, gains).unwrap(), settings).unwrap();
+        let values = [1, 2, 3, 8]
+            .map(|most| best(&with(&problem, |s| s.max_subchannels_per_user = most)).value.unwrap());
+        assert!(values.windows(2).all(|pair| pair[1] >= 0.995 * pair[0]), "{values:?}");
+    }
+}
+
+#[test]
+fn a_band_that_is_too_narrow_for_all_serves_those_who_need_least() {
+    let problem = cluster(&[100.0, 10.0], 1.0, 3.0, |s| {
+        (s.access, s.band_split, s.objective) =
+            (Access::Ofdma, Some(BandSplit::Optimal), Objective::MaxServed)
+    });
+    let even = Allocation::new(problem.clusters(&[[0, 1]]).unwrap(), vec![0.5, 0.5]).unwrap();
+    assert_eq!(problem.assess(&even).unwrap().value, 1.0);
 }
 
 /// Whether docs/optimum.md promises a proof.

@@ -216,11 +216,6 @@ impl<'a> Cell<'a> {
         self.settings.weights.iter().all(|&weight| weight == self.settings.weights[0])
     }
 
-    /// Whether a gap or caps may have an effect.
-    pub(crate) fn has_seat_limits(self) -> bool {
-        self.decoding.gap.is_some() || !self.caps.is_empty()
-    }
-
     /// Whether cancellation leaves a residual, and seats have floors that it can raise.
     pub(crate) fn has_residual(self) -> bool {
         self.link.cancels() && self.decoding.residual > 0.0

@@ -140,7 +140,7 @@ impl Claims<'_> {
                 return allocation::near("required_power_w", record.required_power_w, actual, tolerance);
             }
             most = floors * (1.0 + tolerance);
-        } else if record.status.is_feasible() && !cell.has_residual() && !cell.has_seat_limits() {
+        } else if record.status.is_feasible() && !cell.has_residual() {
             most = record.total_power_w.unwrap_or(0.0) * (1.0 + RESIDUAL_ROUNDING);
         }
         let least = undisturbed::on_best_subchannels(cell) * (1.0 - ROUNDING);

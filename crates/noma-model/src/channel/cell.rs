@@ -61,6 +61,15 @@ impl Cell {
         }
     }
 
+    /// The same for the mean gains.
+    #[doc(hidden)]
+    pub fn keeps_mean_order(&self) -> bool {
+        let are_equal =
+            !self.fixed_means.is_empty() && self.fixed_means.windows(2).all(|pair| pair[0] == pair[1]);
+        let (fading, means) = self.statistics();
+        means.is_some() || are_equal || (fading == Fading::None && self.ranks.is_some())
+    }
+
     pub(super) fn users(&self) -> usize {
         self.ranks.as_ref().map_or(self.candidates, |ranks| ranks.of_users.len())
     }

@@ -18,6 +18,8 @@ use libm::{exp, expm1, log, log1p};
 
 /// No power within reach gives a user so many nats.
 const MOST_NATS: f64 = 330.0;
+/// A user with this part of its minimum rate counts as served.
+const NEARLY_ALL: f64 = 1.0 - 1e-9;
 
 #[derive(Clone, Debug)]
 pub struct OptimalBand {
@@ -25,6 +27,8 @@ pub struct OptimalBand {
     whole: Ofdma,
     /// Whether the shares are to raise the lowest rate, and not the sum.
     is_max_min: bool,
+    /// Whether they are to serve the most users.
+    counts_users: bool,
     has_dominance: bool,
 }
 
@@ -33,6 +37,7 @@ impl OptimalBand {
         Self {
             whole: Ofdma::whole(),
             is_max_min: settings.objective.form().is_max_min(),
+            counts_users: settings.objective.form().counts_users(),
             has_dominance: settings.decoding_order == DecodingOrder::Gain,
         }
     }
@@ -174,6 +179,18 @@ fn share_for(nats: f64, snr: f64) -> f64 {
     nats / root(wanted.max(nats), 2.0 * wanted.max(nats), |y| wanted - log(expm1(y) / y))
 }
 
+/// Grants the `wanted` shares, the least first, as far as the band lasts.
+fn least_first(mut wanted: PerSeat<f64>) -> PerSeat<f64> {
+    let mut places: PerSeat<usize> = (0..wanted.len()).collect();
+    places.sort_by(|&a, &b| wanted[a].total_cmp(&wanted[b]));
+    let mut left = 1.0;
+    for place in places {
+        wanted[place] = wanted[place].min(left);
+        left -= wanted[place];
+    }
+    wanted
+}
+
 impl Link for OptimalBand {
     fn properties(&self) -> Properties {
         Properties {
@@ -186,8 +203,8 @@ impl Link for OptimalBand {
         }
     }
 
-    /// First each user with power gets the share for its minimum rate; if that takes too much, for the same part of it. What is
-    /// left raises the lowest rates under `max-min-rate`. Otherwise it lowers the highest SINRs, which gives the most rate.
+    /// First each user with power gets the share for its minimum rate; if that takes too much, for the same part of it, but under
+    /// `max-served` those who need least come first. What is left raises the lowest rates under `max-min-rate`. Otherwise it lowers the highest SINRs, which gives the most rate.
     fn shares(&self, seats: &[Seat], powers: &[f64]) -> PerSeat<f64> {
         let snrs: PerSeat<f64> = seats.iter().zip(powers).map(|(seat, power)| power * seat.gain).collect();
         let for_nats = |nats_of: &dyn Fn(f64) -> f64| -> PerSeat<f64> {
@@ -200,7 +217,8 @@ impl Link for OptimalBand {
         }
         let mut shares = if unused(least.clone()) < 0.0 {
             let for_part = |part: f64| for_nats(&|nats| part * nats);
-            for_part(root(0.0, 1.0, |part| unused(for_part(part))))
+            let part = root(0.0, 1.0, |part| unused(for_part(part)));
+            if self.counts_users && part < NEARLY_ALL { least_first(least) } else { for_part(part) }
         } else if self.is_max_min {
             let for_common = |common: f64| for_nats(&|nats| nats.max(common));
             for_common(root(0.0, log1p(all_snrs), |common| unused(for_common(common))))

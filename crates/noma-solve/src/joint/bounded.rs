@@ -1,7 +1,7 @@
 //! A constraint that prices cannot handle: `spend_all`, or a gap or caps where the best rate under them is not known. The optimum
 //! without it is a bound, and often the answer. Otherwise its clusters are a start, from which heuristics go on.
 
-use super::{UNPROVEN_SHARE, least_power, optimal};
+use super::{UNPROVEN_SHARE, least_power, optimal, plan::has_no_spare_seat};
 use crate::{
     Error,
     branch_price::Goal,
@@ -41,21 +41,31 @@ pub(super) fn optimum(
     if !proof.leaves_gap(problem, &best) || problem.has_one_pairing() {
         return Ok(Outcome { incumbent: best, proof });
     }
+    // The quick searches know nothing of `spend_all`.
+    let mut settings = problem.settings().clone();
+    settings.spend_all = false;
+    let free = problem.with_settings(settings);
+    let steps = work_limit / UNPROVEN_SHARE;
     if has_own_floors {
-        // Assignments move many users at once, but their worths know nothing of `spend_all`.
-        let mut settings = problem.settings().clone();
-        settings.spend_all = false;
-        let free = problem.with_settings(settings);
+        // Assignments move many users at once.
         let start = ScoredClusters::new(&free, best.clusters.clone(), work)?;
         let descended = work.aside(|work| local::descend(&free, start, work))?;
         best.offer(ScoredClusters::by_search(problem, descended.clusters, work)?);
     }
     if problem.limits().seats_per_user > 1 {
         // Under caps, a second seat often gains little.
-        let one_seat_each =
-            work.aside(|work| optimal(&problem.with_one_seat_each(), work_limit / UNPROVEN_SHARE, work))?;
+        let one_seat_each = work.aside(|work| optimal(&problem.with_one_seat_each(), work_limit, work))?;
         best.offer(ScoredClusters::by_search(problem, one_seat_each.incumbent.clusters, work)?);
+        if has_no_spare_seat(problem) {
+            return Ok(Outcome { incumbent: best, proof });
+        }
+        // Equal shares of each cap and rate are scored far quicker than the best ones.
+        let start = ScoredClusters::at_equal_shares(&free, best.clusters.clone(), work)?;
+        let quick = ScoredClusters::at_equal_shares;
+        let climbed =
+            work.aside(|work| local::best_first(&free, start, &Proof::Nothing, work_limit, quick, work))?;
+        best.offer(ScoredClusters::by_search(problem, climbed.clusters, work)?);
     }
-    let incumbent = local::best_first(problem, best, &proof, work_limit / UNPROVEN_SHARE, work)?;
+    let incumbent = local::best_first(problem, best, &proof, steps, ScoredClusters::by_search, work)?;
     Ok(Outcome { incumbent, proof })
 }

@@ -1,38 +1,45 @@
-//! A search over seatings that needs no prices: it scores each neighbour in full, and goes on from the best that has untried
+//! A search over seatings that needs no prices: it scores each neighbour, and goes on from the best that has untried
 //! ones. So it climbs while it can, and in a small cell it tries every seating.
 
 use crate::{Error, proof::Proof, scored::ScoredClusters, work::WorkCounter};
 use noma_model::{Clusters, Problem};
 use std::collections::HashSet;
 
-/// The best seating that it finds from `best` on within so many `steps`, or the first that meets the bound of `proof`.
+/// So many of the best seatings are kept to go on from.
+const MOST_OPEN: usize = 500;
+
+/// The best seating by `score` that it finds from `best` on within so many `steps`, or the first that meets the bound of `proof`.
 pub(crate) fn best_first(
     problem: &Problem,
     mut best: ScoredClusters,
     proof: &Proof,
     steps: u64,
+    score: fn(&Problem, Clusters, &mut WorkCounter) -> Result<ScoredClusters, Error>,
     work: &mut WorkCounter,
 ) -> Result<ScoredClusters, Error> {
     let deadline = work.deadline_after(steps);
     let mut seen = HashSet::from([best.clusters.to_lists()]);
-    // Each has the number of its next move. The best stands last.
-    let mut open = vec![(best.clone(), 0)];
+    // Each has the numbers of its untried moves, which go on where its parent's stood. The best stands last.
+    let mut open = vec![(best.clone(), 0..moves(problem))];
     while work.is_before(deadline) && proof.leaves_gap(problem, &best) {
-        let Some((from, next_move)) = open.last_mut() else { break };
-        if *next_move == moves(problem) {
+        let Some((from, untried)) = open.last_mut() else { break };
+        let Some(number) = untried.next().map(|number| number % moves(problem)) else {
             open.pop();
             continue;
-        }
-        let neighbour = neighbour(problem, &from.clusters, *next_move);
-        *next_move += 1;
+        };
+        let neighbour = neighbour(problem, &from.clusters, number);
         work.spend(100 * problem.gains().users());
         if let Some(clusters) = neighbour
             && seen.insert(clusters.to_lists())
         {
-            let scored = ScoredClusters::by_search(problem, clusters, work)?;
+            let scored = score(problem, clusters, work)?;
             best.offer(scored.clone());
             work.progress.value = best.value(problem);
-            open.insert(open.partition_point(|(other, _)| scored.beats(other)), (scored, 0));
+            let place = open.partition_point(|(other, _)| scored.beats(other));
+            open.insert(place, (scored, number + 1..number + 1 + moves(problem)));
+            if open.len() > 2 * MOST_OPEN {
+                open.drain(..MOST_OPEN);
+            }
         }
     }
     Ok(best)

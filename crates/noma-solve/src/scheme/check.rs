@@ -3,6 +3,7 @@
 use super::Scheme;
 use crate::{Error, exhaustive, joint, methods::PairingKind};
 use noma_model::{BandSplit, Feature, Settings};
+use noma_power::internal::Exactness;
 
 impl Scheme {
     /// Refuses, before any work, problems of these settings and this size that the scheme cannot take.
@@ -17,6 +18,12 @@ impl Scheme {
         let Some(allocator) = self.power.allocator() else {
             return Ok(noma_power::check_exact(settings, subchannels, users)?);
         };
+        // That search needs the exact method, whichever method then shares the power.
+        if let PairingKind::Optimal { .. } = self.pairing.kind
+            && let Exactness::Declined(reason) = Exactness::of(settings, subchannels, users)
+        {
+            return Err(noma_pairing::Error::Declined(reason).into());
+        }
         if settings.band_split == Some(BandSplit::Optimal) {
             let reason = format!(
                 "`{}` cannot take the band_split optimal; use `exact`, or give the shares",

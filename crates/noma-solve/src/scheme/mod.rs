@@ -43,7 +43,7 @@ impl Scheme {
         let work = &mut WorkCounter::new(watch);
         let mut solution = self.run(problem, seed, trial, work)?;
         solution.methods = Some([self.pairing.name().into(), self.power.name().into()]);
-        solution.required_power = self.required_power(problem, solution.allocation.clusters(), work)?;
+        solution.required_power = self.required_power(problem, &solution, work)?;
         Ok(solution)
     }
 
@@ -51,7 +51,7 @@ impl Scheme {
     /// budget over all pairings, so `required_power` is that of the solution's own clusters.
     pub fn allocate(&self, problem: &Problem, seed: u64, trial: u64) -> Result<Solution, Error> {
         let mut solution = self.allocate_watched(problem, seed, trial, &mut |_| ControlFlow::Continue(()))?;
-        solution.required_power = steps::required_power(problem, solution.allocation.clusters());
+        solution.required_power = steps::own_required_power(problem, &solution);
         Ok(solution)
     }
 

@@ -13,7 +13,7 @@ use crate::{
     proof::{Conclusion, Outcome, Proof},
     work::WorkCounter,
 };
-use noma_model::{Allocation, Clusters, Problem, Purpose, Stream};
+use noma_model::{Allocation, Clusters, Problem, Purpose, Stream, internal::Link};
 use noma_verify::{Scope, Status};
 
 /// What the first step gives.
@@ -130,21 +130,27 @@ impl Scheme {
         Ok((solution.status == Status::Infeasible).then_some(solution))
     }
 
-    /// The least budget in W that would do, if any would: for `clusters`, or after a search over pairings, the least that a
+    /// The least budget in W that would do, if any would: for the clusters of `solution`, or after a search over pairings, the least that a
     /// second search finds.
     pub(super) fn required_power(
         &self,
         problem: &Problem,
-        clusters: &Clusters,
+        solution: &Solution,
         work: &mut WorkCounter,
     ) -> Result<Option<f64>, Error> {
-        let Some(own) = required_power(problem, clusters) else { return Ok(None) };
+        let Some(own) = own_required_power(problem, solution) else { return Ok(None) };
         // A search that ends infeasible, or minimises power, already stands at the least power.
         if !problem.affords(own) || problem.form().is_least_power() || work.is_stopped() {
             return Ok(Some(own));
         }
         let cheapest = match self.pairing.kind {
+            PairingKind::Optimal { work_limit } if has_limits_across_seats(problem) => {
+                let floors = without_tolerance(problem).least_power_within(problem.settings().power_budget);
+                let work_limit = work_limit / joint::UNPROVEN_SHARE;
+                work.aside(|work| joint::optimal(&floors, work_limit, work))?.incumbent.clusters
+            }
             PairingKind::Optimal { work_limit } => {
+                let clusters = solution.allocation.clusters();
                 let goal = Goal::LeastPower { budget: problem.budget() };
                 let work_limit = work_limit / joint::UNPROVEN_SHARE;
                 least_power::search(&for_power_search(problem), clusters, goal, work_limit, work)?
@@ -158,8 +164,25 @@ impl Scheme {
     }
 }
 
+/// The least budget in W for the clusters of `solution`, if any is known to do.
+pub(super) fn own_required_power(problem: &Problem, solution: &Solution) -> Option<f64> {
+    let clusters = solution.allocation.clusters();
+    let least = required_power(problem, clusters);
+    // There the shares of a rate are only good ones, and the solution's own may be better.
+    if has_limits_across_seats(problem) && problem.splits_rates(clusters) && solution.status.is_feasible() {
+        let spent: f64 = solution.allocation.powers().iter().sum();
+        return Some(least.map_or(spent, |least| least.min(spent)));
+    }
+    least
+}
+
+/// Whether there is a gap or caps, and a user may have several seats.
+fn has_limits_across_seats(problem: &Problem) -> bool {
+    problem.link().properties().has_seat_limits && problem.limits().seats_per_user > 1
+}
+
 /// The least budget in W for `clusters`, if any would do.
-pub(super) fn required_power(problem: &Problem, clusters: &Clusters) -> Option<f64> {
+fn required_power(problem: &Problem, clusters: &Clusters) -> Option<f64> {
     let power = noma_power::internal::least_power(problem, clusters).power;
     power.is_finite().then_some(power)
 }

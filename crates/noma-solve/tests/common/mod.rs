@@ -141,3 +141,51 @@ pub(crate) fn assert_optimal_equals_exhaustive(problem: &Problem) {
         "{found:?}\n{truth:?}\n{problem:?}"
     );
 }
+
+pub(crate) fn watts(powers: &[f64]) -> Vec<Watts> {
+    powers.iter().map(|&power| Watts::new(power).unwrap()).collect()
+}
+
+/// An awkward cell with one or more of the options, where they fit it and the exact method takes them.
+pub(crate) fn with_options(stream: &mut Stream) -> Option<Problem> {
+    let (subchannels, users) =
+        pick(stream, &[(1, 2), (1, 3), (1, 4), (2, 3), (2, 4), (2, 4), (2, 5), (3, 4)]);
+    let plain = match stream.below(3) {
+        0 if subchannels * users <= 8 => {
+            awkward_and_open(stream, subchannels, users, &Pairing::optimal_within(1000))
+        }
+        _ => awkward(stream, subchannels, users, &Pairing::optimal()),
+    };
+    let mut settings = plain.settings().clone();
+    let is_noma = settings.access == Access::Noma;
+    if is_noma && stream.below(2) == 0 {
+        let usual_snr = plain.gains().get(0, 0) * plain.budget() / users as f64;
+        settings.sic_gap = Some(pick(stream, &[0.0, 1.0, 0.01 * usual_snr, 0.3 * usual_snr]).min(1e30));
+    }
+    if !is_noma && stream.below(3) > 0 {
+        let sizes: Vec<f64> = (0..users / subchannels).map(|_| 0.1 + stream.uniform()).collect();
+        let shares = sizes.iter().map(|size| size / sizes.iter().sum::<f64>()).collect();
+        settings.band_split =
+            Some(if stream.below(2) == 0 { BandSplit::Optimal } else { BandSplit::Given(shares) });
+    }
+    if stream.below(2) == 0 && settings.band_split != Some(BandSplit::Optimal) {
+        let even = plain.budget() / users as f64;
+        let caps: Vec<f64> =
+            (0..pick(stream, &[1, users])).map(|_| even * pick(stream, &[0.2, 0.9, 1.5, 3.0])).collect();
+        settings.user_power = watts(&caps);
+    }
+    settings.spend_all = stream.below(4) == 0;
+    settings.sic_residual = pick(stream, &[0.0, 0.0, 0.0, 0.0, 0.02]);
+    settings.decoding_order = pick(stream, &[DecodingOrder::Gain, DecodingOrder::Gain, DecodingOrder::Index]);
+    if settings.objective.form().rewards_rate() && !settings.power_order && stream.below(4) == 0 {
+        settings.weights = (0..users).map(|_| 0.2 + stream.uniform()).collect();
+    }
+    let has_option =
+        settings.features().any(|feature| feature.name() == "band_split" || is_new_constraint(feature));
+    power::check_exact(&settings, subchannels, users).ok().filter(|()| has_option)?;
+    Problem::new(plain.gains().clone(), settings).ok()
+}
+
+fn is_new_constraint(feature: Feature) -> bool {
+    matches!(feature, Feature::SicGap | Feature::UserPower | Feature::SpendAll)
+}
