@@ -18,7 +18,8 @@ pub(crate) struct Sample {
 pub(crate) struct Chart<'a> {
     pub(crate) panel: &'a Panel,
     pub(crate) plot: &'a Plot,
-    pub(crate) axis: Option<&'a Axis>,
+    /// In the unit of the user's label, if that names one.
+    pub(crate) axis: Option<Axis>,
     /// The user's own labels for x and y.
     pub(crate) labels: [Option<&'a str>; 2],
     /// Those of each curve, in the order of their x.
@@ -29,17 +30,20 @@ impl<'a> Chart<'a> {
     /// One for each of a figure's `panels`.
     pub(crate) fn all(panels: &'a [Panel], plot: &'a Plot, axis: Option<&'a Axis>) -> Vec<Self> {
         let chart = |(index, panel): (usize, &'a Panel)| {
+            let labels = plot.labels(index);
+            let axis =
+                axis.map(|axis| labels[0].and_then(|own| axis.in_unit_of(own)).unwrap_or(axis.clone()));
             let of_curve = |(place, curve): (usize, &Curve)| {
                 if plot.cdf {
                     return distribution(panel, curve);
                 }
                 // Without a sweep, each curve gets a place of its own.
-                let mut samples = sweep(panel, curve, axis.map_or(&[place as f64], |axis| &axis.x));
+                let mut samples = sweep(panel, curve, axis.as_ref().map_or(&[place as f64], |axis| &axis.x));
                 samples.sort_by(|a, b| a.x.total_cmp(&b.x));
                 samples
             };
             let samples = panel.curves.iter().enumerate().map(of_curve).collect();
-            Self { panel, plot, axis, labels: plot.labels(index), samples }
+            Self { panel, plot, axis, labels, samples }
         };
         panels.iter().enumerate().map(chart).collect()
     }

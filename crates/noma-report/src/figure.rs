@@ -156,6 +156,12 @@ pub(crate) fn svg(study: &Study, figure: &Figure, complaints: &mut Vec<&'static 
             complaints.push("some means lie beyond y_range, which is in SI unless the plot has a unit");
         }
     }
+    let draws_no_means = figure.plot.cdf || figure.plot.relative_to.is_some();
+    if panels.drawn.iter().any(|drawn| drawn.hides_a_curve)
+        && (draws_no_means || figure.plot.y_range.is_some())
+    {
+        complaints.push("a curve is missing, because the axes can show none of its values");
+    }
     for warning in partial(study).iter().chain(&figure.warning) {
         page.add_note(warning);
     }

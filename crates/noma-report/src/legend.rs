@@ -22,7 +22,7 @@ pub(crate) struct Entry<'a> {
 pub(crate) fn entries<'a>(figure: &'a Figure, pens: &Pens) -> Vec<Entry<'a>> {
     let curves = || figure.panels.iter().flat_map(|panel| &panel.curves);
     // A line takes two points.
-    let is_joined = |curve: &&Curve| curve.theory.is_empty() && curve.estimates.len() != 1;
+    let is_joined = |curve: &&Curve| !style::has_whole_theory(curve) && curve.estimates.len() != 1;
     let joined: BTreeSet<&str> = curves().filter(is_joined).map(|curve| &*curve.scheme).collect();
     let stroke = format!("M0 0h{SAMPLE_WIDTH}");
     let entry = |curve: &'a Curve| {

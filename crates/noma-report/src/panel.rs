@@ -17,6 +17,8 @@ pub(crate) struct Drawn {
     pub(crate) markup: String,
     /// Whether a mean lies off the axis.
     pub(crate) hides_means: bool,
+    /// Whether a curve has no value that the axes show.
+    pub(crate) hides_a_curve: bool,
     /// Each curve's line, its theory and its intervals.
     lines: Vec<Vec<Option<Point>>>,
 }
@@ -34,7 +36,8 @@ impl Drawn {
 }
 
 pub(crate) fn draw(chart: &Chart, frame: &Frame, pens: &Pens) -> Drawn {
-    let mut drawn = Drawn { markup: frame.draw(), hides_means: false, lines: Vec::new() };
+    let mut drawn =
+        Drawn { markup: frame.draw(), hides_means: false, hides_a_curve: false, lines: Vec::new() };
     let mut curves: Vec<_> = chart.panel.curves.iter().zip(&chart.samples).enumerate().collect();
     // Later curves cover earlier ones: the wide optimum and the references go to the back, and the first scheme to the front.
     curves.sort_by_key(|(place, (curve, _))| {
@@ -62,10 +65,11 @@ pub(crate) fn draw(chart: &Chart, frame: &Frame, pens: &Pens) -> Drawn {
         }
         let theory = located(frame, samples, |sample| sample.theory);
         theories += &style::theory(&theory_steps(frame, &theory));
-        if curve.theory.is_empty() {
+        if !style::has_whole_theory(curve) {
             means += &pen.line(&frame.area.line(&line));
         }
         means += &pen.markers(&marked);
+        drawn.hides_a_curve |= shown.is_empty();
         drawn.hides_means |= !chart.plot.cdf && samples.iter().any(|own| own.y.is_some() && !is_shown(own));
         drawn
             .lines

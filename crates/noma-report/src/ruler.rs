@@ -52,10 +52,10 @@ pub(crate) fn metric_label(panel: &Panel, own: Option<&str>, size: f64) -> (f64,
     }
 }
 
-/// The same for a sweep. A user's `own` label may name a multiple, as in "Bandwidth (MHz)".
+/// The same for a sweep. Under a user's `own` label, the `axis` is in its unit already.
 pub(crate) fn sweep_label(axis: &Axis, own: Option<&str>, size: f64) -> (f64, String) {
     if let Some(own) = own {
-        return (Unit::in_label(own, &axis.unit).and_then(|unit| unit.multiple()).unwrap_or(1.0), own.into());
+        return (1.0, own.into());
     }
     let (multiple, prefix) = prefix(size, &axis.unit);
     (multiple, with_unit(&axis.label, prefix, &axis.unit))
@@ -69,7 +69,7 @@ pub(crate) fn horizontal(chart: &Chart, steps: f64) -> Ruler {
         let (low, high) = span(body.map(|sample| sample.x)).unwrap_or((0.0, 1.0));
         return of_metric(chart.panel, own, (low, high), true, steps);
     }
-    let Some(axis) = chart.axis else {
+    let Some(axis) = &chart.axis else {
         let mut scale = Scale::linear(-0.5, chart.samples.len() as f64 - 0.5, false, 1.0, steps);
         scale.ticks.clear();
         return Ruler { scale, multiple: 1.0, label: own.unwrap_or("Scheme").into() };

@@ -133,3 +133,8 @@ impl<'a> Pens<'a> {
 pub(crate) fn theory(steps: &str) -> String {
     path(steps, "fill=\"none\" stroke=\"#000\" stroke-width=\"0.7\"")
 }
+
+/// Whether theory runs through all points of `curve`, and so takes the place of a joining line.
+pub(crate) fn has_whole_theory(curve: &Curve) -> bool {
+    !curve.theory.is_empty() && curve.theory.iter().all(Option::is_some)
+}

@@ -1,7 +1,7 @@
 //! Text in a drawing: how wide it is, and where it breaks. Sizes are in points.
 
-use crate::markup::escape;
 pub(crate) use crate::markup::FONT_SIZE;
+use crate::markup::escape;
 use std::sync::OnceLock;
 use ttf_parser::Face;
 

@@ -110,6 +110,19 @@ fn a_unit_converts_means_and_intervals_with_each_schemes_own_band() {
     );
 }
 
+#[test]
+fn a_sweep_of_powers_is_drawn_in_the_unit_of_its_label() {
+    let study = "trials = 3\ncell.users = 4\nsweep = { parameter = 'power_budget', values = ['200 W', '400 W', '600 W'] }\n\
+        scheme = [{ name = 'a' }]\nplot = [{ x_label = 'P (W)' }, { x_label = 'P (dBW)' }, { x_label = 'P (dBm)' }]";
+    let report = Report::of(study, "0/1");
+    for (figure, tick) in [("s", "400"), ("s-2", "26"), ("s-3", "56")] {
+        let svg = report.read(&format!("figures/{figure}.svg"));
+        let document = Document::parse(&svg).unwrap();
+        let mut below = document.descendants().filter(|node| node.attribute("text-anchor") == Some("middle"));
+        assert!(below.any(|label| label.text() == Some(tick)), "{:?}", texts(&svg));
+    }
+}
+
 const PAIR: &str = r#"
 trials = 400
 per_user = "index"
@@ -165,6 +178,25 @@ fn a_false_lead_is_said_under_its_figure_which_comes_before_all_else_but_the_fin
     let places = ["Of 1 claim", "<figure>", "feasible share", "</figure>", "About it", "The schemes"]
         .map(|own| page.find(own).unwrap());
     assert!(places.is_sorted() && page.matches("feasible share").count() == 1, "{places:?}");
+}
+
+#[test]
+fn a_set_that_changes_nothing_does_not_hide_a_false_lead() {
+    let same = PAIR.replace("split = [0.2, 0.8]", "split = [0.2, 0.8], set = { 'cell.bandwidth' = '2 kHz' }");
+    let report = Report::of(
+        &format!("plot = [{{ metric = 'sum_rate', schemes = ['fixed', 'best'] }}]\n{same}"),
+        "0/1",
+    );
+    assert!(texts(&report.read("figures/s.svg")).concat().contains("fixed beats"));
+}
+
+#[test]
+fn a_curve_that_cannot_be_shown_is_said_to_be_missing() {
+    let report = Report::of(
+        &format!("plot = [{{ metric = 'sum_rate', unit = 'kbit/s', y_range = [500, 600] }}]\n{PAIR}"),
+        "0/1",
+    );
+    assert!(report.summary.notes.iter().any(|note| note.contains("a curve is missing")));
 }
 
 #[test]

@@ -241,6 +241,12 @@ fn what_cannot_be_given_is_refused_by_name() {
         ("plot = [{ metric = 'sum_rate', unit = 'mbit/s' }]", "does not fit"),
         ("plot = [{ metric = 'sum_rate', unit = 'Mbit/s', relative_to = 'best' }]", "a share of sum_rate"),
         ("plot = [{ metric = 'sum_rate', unit = 'Mbit/s', y_label = 'Rate [bps/Hz]' }]", "label says bps/Hz"),
+        (
+            "plot = [{ metric = 'sum_rate', y_label = 'Rate (nats/s/Hz)' }]",
+            "says nats/s/Hz, but sum_rate takes",
+        ),
+        ("plot = [{ metric = 'sum_rate', y_label = 'Rate (Mbit/s)', relative_to = 'best' }]", "a share of"),
+        ("plot = [{ x_label = 'Power (W)' }]", "says W, but the sweep is in dB"),
         ("plot = [{ metric = 'total_power', unit = 'dBm', log = true }]", "logarithmic already"),
         ("plot = [{ metric = ['ee', 'ber'], y_label = 'one' }]", "one label for each metric"),
         ("plot = [{ metric = ['ee', 'ber'], y_range = [0, 1] }]", "different units"),

@@ -52,6 +52,9 @@ fn ranks_keep_each_rate_with_its_share_and_a_note_says_so() {
     let two_subchannels =
         text("ranks = 'all'").replace("users = 2", "users = 4").replace("[2, 0.5]", "[1, 1, 0.2, 0.2]");
     assert!(has_note(&two_subchannels, "channel.flat = true"));
+    let by_distance = text("") + "\ndecoding_order = 'distance'";
+    assert!(has_note(&by_distance.replace("mean_gains = 1", ""), "fixed distances"));
+    assert!(!has_note(&by_distance.replace("mean_gains = 1", "distances = [50, 90]"), "min_rate goes by"));
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! The x axis of a sweep, and numbers as people read them.
 
+use crate::unit::Unit;
 use serde::{Deserialize, Serialize};
 
 /// The x axis of a sweep.
@@ -24,6 +25,23 @@ impl Axis {
         let mut points: Vec<_> = (0..self.x.len()).filter(|&point| is_between(self.x[point])).collect();
         points.sort_by(|&a, &b| self.x[a].total_cmp(&self.x[b]));
         points
+    }
+
+    /// The same axis in the unit that a user's `label` names, if it can be put in that.
+    #[doc(hidden)]
+    pub fn in_unit_of(&self, label: &str) -> Option<Self> {
+        let is_power = self.unit == "dBm";
+        let unit = Unit::in_label(label, if is_power { "W" } else { &self.unit })?;
+        // The band that a rate is spread over may differ from scheme to scheme.
+        if unit.is_per_hertz() {
+            return None;
+        }
+        if unit.name == self.unit {
+            return Some(self.clone());
+        }
+        let in_si = |x: f64| if is_power { libm::pow(10.0, x / 10.0 - 3.0) } else { x };
+        let x = self.x.iter().map(|&x| rounded(unit.convert(in_si(x), 1.0))).collect();
+        Some(Self { unit: unit.name, x, ..self.clone() })
     }
 
     pub(crate) fn position(&self, x: f64) -> Option<usize> {

@@ -12,6 +12,17 @@ const PREFIXES: [(&str, f64); 9] = [
     ("n", 1e-9),
 ];
 
+const SPELLINGS: [(&str, &str); 8] = [
+    ("bits", "bit"),
+    ("bps", "bit/s"),
+    ("b/", "bit/"),
+    ("BPCU", "bit/s/Hz"),
+    ("bpcu", "bit/s/Hz"),
+    ("/sec", "/s"),
+    ("/Joule", "/J"),
+    ("/joule", "/J"),
+];
+
 #[derive(Clone, Debug, PartialEq)]
 #[doc(hidden)]
 pub struct Unit {
@@ -33,7 +44,8 @@ enum Form {
 impl Unit {
     /// The unit `name` for a quantity that is measured in `si`, or which units would fit.
     pub fn named(name: &str, si: &str) -> Result<Self, &'static str> {
-        let spelled = name.trim().replace("bits", "bit").replace("bps", "bit/s").replace("b/", "bit/");
+        let spelled =
+            SPELLINGS.iter().fold(name.trim().to_owned(), |name, (other, ours)| name.replace(other, ours));
         // Bits have no fractions, so that "mbit/s" is never taken at its word.
         let prefixes = if si.starts_with("bit") { &PREFIXES[..4] } else { &PREFIXES[..] };
         let size = |name: &str| {
@@ -48,6 +60,7 @@ impl Unit {
             ("bit/s", _) => of_bits.ok_or("bit/s, kbit/s, Mbit/s, Gbit/s or bit/s/Hz"),
             ("bit/J", _) => of_bits.ok_or("bit/J, kbit/J, Mbit/J, Gbit/J or bit/J/Hz"),
             ("W", "dBm") => Ok(Form::Level(1e-3)),
+            ("W", "Watt" | "watt" | "Watts" | "watts") => Ok(Form::Multiple(1.0)),
             ("W", "dBW") | ("linear", "dB") => Ok(Form::Level(1.0)),
             ("W", name) => size(name).map(Form::Multiple).ok_or("W, mW, µW, dBm or dBW"),
             ("Hz" | "m", name) => size(name).map(Form::Multiple).ok_or("a multiple of its unit"),
@@ -63,8 +76,19 @@ impl Unit {
 
     /// The unit in the last brackets of `label`, as in "Sum rate (Mbit/s)", if it fits `si`.
     pub fn in_label(label: &str, si: &str) -> Option<Self> {
-        let (_, rest) = label.rsplit_once(['(', '['])?;
-        Self::named(rest.split_once([')', ']'])?.0, si).ok()
+        Self::named(in_brackets(label)?, si).ok()
+    }
+
+    /// What the last brackets of `label` hold, if a reader would take that for a unit. Beside plain numbers, a single letter
+    /// is rather a symbol.
+    pub(crate) fn claimed_by<'a>(label: &'a str, si: &str) -> Option<&'a str> {
+        let name = in_brackets(label)?.trim();
+        let is_known =
+            ["bit/s", "bit/J", "W", "Hz", "m", "linear", ""].iter().any(|si| Self::named(name, si).is_ok());
+        let is_rate = name.contains('/')
+            && ["bit", "bps", "nat", "byte"].iter().any(|word| name.to_lowercase().contains(word));
+        let is_symbol = matches!(si, "" | "users") && (name.len() == 1 && name != "%" || name == "linear");
+        ((is_known || is_rate) && !is_symbol).then_some(name)
     }
 
     /// An SI `value` in this unit, in a band of `bandwidth` Hz. The level of nothing is −∞.
@@ -74,11 +98,6 @@ impl Unit {
             Form::PerHertz(size) => value / size / bandwidth,
             Form::Level(size) => 10.0 * libm::log10(value.max(0.0) / size),
         }
-    }
-
-    /// How many of the SI unit it is, if it is a plain multiple.
-    pub fn multiple(&self) -> Option<f64> {
-        if let Form::Multiple(size) = self.form { Some(size) } else { None }
     }
 
     pub fn is_level(&self) -> bool {
@@ -93,4 +112,9 @@ impl Unit {
     pub(crate) fn is_same(&self, other: &Self) -> bool {
         self.form == other.form
     }
+}
+
+fn in_brackets(label: &str) -> Option<&str> {
+    let (_, rest) = label.rsplit_once(['(', '['])?;
+    Some(rest.split_once([')', ']'])?.0)
 }

@@ -32,6 +32,17 @@ fn direction(spec: &Spec, scheme: usize, measure: Measure) -> Option<f64> {
     }
 }
 
+/// The keys of a `scheme`'s `set` that differ from the scenario's own, with their values as text.
+fn changes(spec: &Spec, scheme: usize) -> BTreeMap<&str, String> {
+    let common = |path: &str| match path.split_once('.')? {
+        ("cell", key) => spec.cell.get(key),
+        (_, key) => spec.channel.get(key),
+    };
+    let set = spec.scheme[scheme].get("set").and_then(|set| set.as_object()).into_iter().flatten();
+    let changed = set.filter(|(path, value)| common(path) != Some(value));
+    changed.map(|(path, value)| (path.as_str(), value.to_string())).collect()
+}
+
 pub(crate) struct Leads<'a> {
     spec: &'a Spec,
     /// For each cell, the trials in which it is feasible.
@@ -81,8 +92,7 @@ impl<'a> Leads<'a> {
         let (own, best) = (study.estimate(cell, measure)?.mean, study.estimate(rival, measure)?.mean);
         let slack = PROVEN_GAP * best.abs();
         Some(
-            self.spec.scheme[optimum].get("set")
-                == self.spec.scheme[cell % self.spec.scheme.len()].get("set")
+            changes(self.spec, optimum) == changes(self.spec, cell % self.spec.scheme.len())
                 && study.estimate(rival, Measure::PROVEN)?.mean > 0.0
                 && self.feasible[cell] < study.trials
                 && sign * (own - best) > slack

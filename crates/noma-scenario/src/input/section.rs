@@ -237,8 +237,13 @@ impl Section {
     }
 
     pub(crate) fn without_effect(&self, key: &str) -> Error {
-        let needs = self.table.find(key).map_or("", |key| key.needs);
-        self.error(key, format_args!("has no effect here, because it needs {needs}"))
+        match self.table.find(key).map_or("", |key| key.needs) {
+            "" if key == "power_budget" => {
+                self.error(key, "has no effect here, because the SNR sets it; remove it")
+            }
+            "" => self.error(key, "has no effect here; remove it"),
+            needs => self.error(key, format_args!("has no effect here, because it needs {needs}")),
+        }
     }
 
     /// Places the model's complaint at its key in the first of `sections` that gives it.

@@ -90,7 +90,11 @@ fn rates_and_split_part(case: &Case, splits_band: bool) -> Option<&'static str> 
             Some("Set channel.flat = true to let the ranks hold on every subchannel")
         }
         (DecodingOrder::Gain, Some(_)) => Some("Set channel.ranks = \"all\" to let both go by rank"),
-        (DecodingOrder::Gain, None) => Some("Sort the users of each draw by rank"),
+        (DecodingOrder::Distance, Some(cell)) if cell.keeps_mean_order() => None,
+        (DecodingOrder::Distance, Some(_)) => {
+            Some("Give the users fixed distances, without shadowing or ranks")
+        }
+        (DecodingOrder::Gain | DecodingOrder::Distance, None) => Some("Sort the users of each draw by rank"),
         _ => None,
     }
 }

@@ -101,7 +101,7 @@ impl Loader {
             return Err(document.schemes[index].error("iterations", reason));
         }
         for section in document.plots.into_iter().flat_map(|plot| copies.plots(plot)) {
-            spec.plot.push(Plot::read(section, &spec, &names)?);
+            spec.plot.push(Plot::read(section, &spec, sweep.as_ref().map(|sweep| &sweep.axis), &names)?);
         }
         if spec.plot.is_empty() {
             spec.plot.push(Plot::usual(&spec, &names));

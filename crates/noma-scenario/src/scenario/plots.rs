@@ -4,7 +4,7 @@ use super::point::Point;
 use super::views::names;
 use crate::input::Section;
 use crate::plot::{Legend, Plot};
-use crate::{Error, Measure, spec::Spec, unit::Unit, words::pick};
+use crate::{Axis, Error, Measure, spec::Spec, unit::Unit, words::pick};
 use noma_model::{Metric, Objective};
 
 const MAX_LABEL_CHARACTERS: usize = 200;
@@ -21,7 +21,12 @@ impl Plot {
         Self { metric, schemes: schemes.to_vec(), ..Self::default() }
     }
 
-    pub(super) fn read(mut section: Section, spec: &Spec, schemes: &[String]) -> Result<Self, Error> {
+    pub(super) fn read(
+        mut section: Section,
+        spec: &Spec,
+        axis: Option<&Axis>,
+        schemes: &[String],
+    ) -> Result<Self, Error> {
         let metric = section.convert("metric", |listed: &Vec<String>| metrics(listed))?;
         let plot = Self {
             name: section.optional("name")?,
@@ -44,6 +49,7 @@ impl Plot {
         (plot.check_measures(spec, &measures))
             .and_then(|()| plot.check_unit(&measures))
             .and_then(|()| plot.check_layout(&measures))
+            .and_then(|()| plot.check_labels(&measures, axis))
             .map_err(|(key, reason)| section.error(key, reason))?;
         Ok(plot)
     }
@@ -105,6 +111,31 @@ impl Plot {
         }
         if misfits.len() == measures.len() {
             return Err(("unit", format!("\"{name}\" does not fit {}", misfits.join(", nor "))));
+        }
+        Ok(())
+    }
+
+    /// A label must not name a unit that its axis cannot be put in.
+    fn check_labels(&self, measures: &[Measure], axis: Option<&Axis>) -> Result<(), (&'static str, String)> {
+        for (panel, &measure) in measures.iter().enumerate() {
+            let [x_label, y_label] = self.labels(panel).map(Option::unwrap_or_default);
+            let (key, label) = if self.cdf { ("x_label", x_label) } else { ("y_label", y_label) };
+            let si = self.si_unit(measure);
+            if let Some(name) = Unit::claimed_by(label, si)
+                && let Err(choices) = Unit::named(name, si)
+            {
+                let share = if self.relative_to.is_some() { "a share of " } else { "" };
+                return Err((key, format!("says {name}, but {share}{} takes {choices}", measure.name())));
+            }
+            if let Some(axis) = axis.filter(|axis| !self.cdf && axis.in_unit_of(x_label).is_none())
+                && let Some(name) = Unit::claimed_by(x_label, &axis.unit)
+            {
+                let own = if axis.unit.is_empty() { "plain numbers" } else { &axis.unit };
+                return Err((
+                    "x_label",
+                    format!("says {name}, but the sweep is in {own}; change the label or sweep.values"),
+                ));
+            }
         }
         Ok(())
     }

@@ -169,6 +169,13 @@ fn points(
             if needs_units {
                 check_units(&values)?;
             }
+            // A rate of 0 is the same in any unit, but a ratio of 0 is not 0 dB.
+            if needs_units && kind == Kind::Ratio && values.iter().any(|value| f64::read(value).is_ok()) {
+                return Err(
+                    "0 has no unit, but others are in dB; write \"0 dB\" for the ratio 1, or all as ratios"
+                        .into(),
+                );
+            }
             values
         }
     };
