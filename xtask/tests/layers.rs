@@ -82,8 +82,8 @@ fn only_a_links_own_files_know_its_kind() {
         "noma-scenario/src/input/keys/method.rs",
         // A stored scheme in words.
         "noma-summary/src/glossary.rs",
-        // Which stored scheme is drawn as the optimum.
-        "noma-summary/src/panels.rs",
+        // Which stored scheme counts as the optimum.
+        "noma-summary/src/leads.rs",
     ];
     assert_eq!(knowing, without_formulas);
 }

@@ -264,7 +264,7 @@ def test_the_textbook_options_are_keywords():
     def even(problem, clusters):
         return [0.5, 0.5]
 
-    with pytest.raises(ValueError, match="cannot take sic_gap"):
+    with pytest.raises(ValueError, match="cannot take a sic_gap"):
         nomakit.solve(pair, **cell, sic_gap=10, pairing="greedy", power=even)
     opted = nomakit.supports("sic_gap")(even)
     assert nomakit.solve(pair, **cell, sic_gap=10, pairing="greedy", power=opted).status == "not-found"

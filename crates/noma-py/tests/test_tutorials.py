@@ -47,7 +47,9 @@ def test_the_packages_readme_runs(noma):
     assert follow("crates/noma-py/README.md", noma)["best"].status == "optimal"
 
 
-@pytest.mark.parametrize("page", "algorithms command figures files model optimum python runs scenarios textbook".split())
+@pytest.mark.parametrize(
+    "page", "algorithms command figures files model optimum python runs scenarios textbook".split()
+)
 def test_a_page_opens_with_an_example_that_runs(noma, page):
     lines = []
     script = follow(f"docs/{page}.md", lambda line: lines.append(noma(line)), until="\n## ")

@@ -113,7 +113,7 @@ fn a_unit_converts_means_and_intervals_with_each_schemes_own_band() {
 #[test]
 fn a_sweep_of_powers_is_drawn_in_the_unit_of_its_label() {
     let study = "trials = 3\ncell.users = 4\nsweep = { parameter = 'power_budget', values = ['200 W', '400 W', '600 W'] }\n\
-        scheme = [{ name = 'a' }]\nplot = [{ x_label = 'P (W)' }, { x_label = 'P (dBW)' }, { x_label = 'P (dBm)' }]";
+        scheme = [{ name = 'a' }]\nplot = [{ x_label = 'P (W)' }, { x_label = 'P / dBW' }, { x_label = 'P (dBm)' }]";
     let report = Report::of(study, "0/1");
     for (figure, tick) in [("s", "400"), ("s-2", "26"), ("s-3", "56")] {
         let svg = report.read(&format!("figures/{figure}.svg"));
@@ -181,7 +181,11 @@ fn a_false_lead_is_said_under_its_figure_which_comes_before_all_else_but_the_fin
 }
 
 #[test]
-fn a_set_that_changes_nothing_does_not_hide_a_false_lead() {
+fn a_false_lead_is_one_over_an_optimum_of_the_same_cell() {
+    let orthogonal = PAIR.replace("{ name = \"best\" }", "{ name = 'best', access = 'ofdma' }");
+    let report = Report::of(&format!("plot = [{{ metric = 'sum_rate' }}]\n{orthogonal}"), "0/1");
+    assert!(!texts(&report.read("figures/s.svg")).concat().contains("beat"));
+
     let same = PAIR.replace("split = [0.2, 0.8]", "split = [0.2, 0.8], set = { 'cell.bandwidth' = '2 kHz' }");
     let report = Report::of(
         &format!("plot = [{{ metric = 'sum_rate', schemes = ['fixed', 'best'] }}]\n{same}"),

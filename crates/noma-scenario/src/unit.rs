@@ -74,15 +74,15 @@ impl Unit {
         Ok(Self { name: name.trim().into(), form })
     }
 
-    /// The unit in the last brackets of `label`, as in "Sum rate (Mbit/s)", if it fits `si`.
+    /// The unit that `label` names, as in "Sum rate (Mbit/s)", if it fits `si`.
     pub fn in_label(label: &str, si: &str) -> Option<Self> {
-        Self::named(in_brackets(label)?, si).ok()
+        Self::named(unit_text(label)?, si).ok()
     }
 
-    /// What the last brackets of `label` hold, if a reader would take that for a unit. Beside plain numbers, a single letter
+    /// What a reader would take for the unit of `label`. Beside plain numbers, a single letter
     /// is rather a symbol.
     pub(crate) fn claimed_by<'a>(label: &'a str, si: &str) -> Option<&'a str> {
-        let name = in_brackets(label)?.trim();
+        let name = unit_text(label)?.trim();
         let is_known =
             ["bit/s", "bit/J", "W", "Hz", "m", "linear", ""].iter().any(|si| Self::named(name, si).is_ok());
         let is_rate = name.contains('/')
@@ -114,7 +114,11 @@ impl Unit {
     }
 }
 
-fn in_brackets(label: &str) -> Option<&str> {
-    let (_, rest) = label.rsplit_once(['(', '['])?;
-    Some(rest.split_once([')', ']'])?.0)
+/// Where a unit would stand in `label`: in its last brackets, or else at its end, as in "Rate in Mbit/s" or "P / mW".
+fn unit_text(label: &str) -> Option<&str> {
+    if let Some((_, rest)) = label.rsplit_once(['(', '[']) {
+        return Some(rest.split_once([')', ']'])?.0);
+    }
+    let (words, last) = label.trim().rsplit_once(' ')?;
+    [" in", " /", ","].iter().any(|joint| words.ends_with(joint)).then_some(last)
 }

@@ -18,6 +18,17 @@ pub(crate) fn seeks_optimum(spec: &Spec, scheme: usize) -> bool {
     is("power", "exact") && (is("pairing", "optimal") || is("pairing", "exhaustive"))
 }
 
+/// An orthogonal scheme is a baseline, however well it is solved.
+pub(crate) fn is_orthogonal(spec: &Spec, scheme: usize) -> bool {
+    spec.has_choice(scheme, "access", "ofdma")
+}
+
+/// Whether an `optimum` says anything of a `scheme`: not of one with another `set`, nor an orthogonal one of NOMA.
+fn covers(spec: &Spec, optimum: usize, scheme: usize) -> bool {
+    changes(spec, optimum) == changes(spec, scheme)
+        && (!is_orthogonal(spec, optimum) || is_orthogonal(spec, scheme))
+}
+
 /// 1 if a `scheme` with exact powers wants more of `measure`, and −1 if less.
 fn direction(spec: &Spec, scheme: usize, measure: Measure) -> Option<f64> {
     let is = |key: &str, value: &str| spec.has_choice(scheme, key, value);
@@ -84,15 +95,14 @@ impl<'a> Leads<'a> {
         }
     }
 
-    /// Whether the mean of `cell` beats that of `optimum`, though in its feasible trials it does not. An optimum says
-    /// nothing of a scheme with another `set`.
+    /// Whether the mean of `cell` beats that of `optimum`, though in its feasible trials it does not.
     fn misleads(&self, study: &Study, cell: usize, optimum: usize, shown: (Measure, Column)) -> Option<bool> {
         let ((measure, column), rival) = (shown, cell - cell % self.spec.scheme.len() + optimum);
         let (sign, sums) = (direction(self.spec, optimum, measure)?, self.sums.get(&(optimum, column))?);
         let (own, best) = (study.estimate(cell, measure)?.mean, study.estimate(rival, measure)?.mean);
         let slack = PROVEN_GAP * best.abs();
         Some(
-            changes(self.spec, optimum) == changes(self.spec, cell % self.spec.scheme.len())
+            covers(self.spec, optimum, cell % self.spec.scheme.len())
                 && study.estimate(rival, Measure::PROVEN)?.mean > 0.0
                 && self.feasible[cell] < study.trials
                 && sign * (own - best) > slack

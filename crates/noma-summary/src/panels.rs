@@ -1,7 +1,7 @@
 //! From a study's numbers to the curves of each plot.
 
 use crate::columns::{Column, Columns};
-use crate::leads::seeks_optimum;
+use crate::leads::{is_orthogonal, seeks_optimum};
 use crate::paired::Paired;
 use crate::percentiles::Distributions;
 use crate::stats::Confidence;
@@ -37,8 +37,7 @@ fn is_reference(spec: &Spec, scheme: usize) -> bool {
 fn optima(spec: &Spec) -> Vec<usize> {
     let rules: [fn(&Spec, usize) -> bool; 3] = [
         |spec, scheme| seeks_optimum(spec, scheme) && is_reference(spec, scheme),
-        // An orthogonal scheme is a baseline, however well it is solved.
-        |spec, scheme| seeks_optimum(spec, scheme) && !spec.has_choice(scheme, "access", "ofdma"),
+        |spec, scheme| seeks_optimum(spec, scheme) && !is_orthogonal(spec, scheme),
         |spec, scheme| spec.has_choice(scheme, "power", "exact") && is_reference(spec, scheme),
     ];
     let mut found =
