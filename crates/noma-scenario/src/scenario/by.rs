@@ -159,7 +159,8 @@ impl Copies {
     }
 
     fn name(&self, scheme: usize) -> String {
-        match self.values[scheme] {
+        // An empty name stays so, and is refused.
+        match self.values[scheme].filter(|_| !self.given_names[scheme].trim().is_empty()) {
             Some(value) => format!("{}, {}", self.given_names[scheme], self.labels[value]),
             None => self.given_names[scheme].clone(),
         }
