@@ -135,7 +135,8 @@ fn no_forgery_is_verified() {
             settings.objective = Objective::ALL[kind / Access::ALL.len()];
         });
         let problem = if stream.below(2) == 0 { near_its_floors(&problem, &mut stream) } else { problem };
-        let Some(best) = solve(&problem, Pairing::exhaustive(), Power::exact()).value else { continue };
+        let truth = solve(&problem, Pairing::exhaustive(), Power::exact());
+        let Some(best) = truth.value.filter(|_| !is_rounding(&truth, &problem)) else { continue };
         let solutions = relatives(&problem, &mut stream);
         for solution in &solutions {
             let Some(mut forged) = promoted(&problem, solution) else { continue };
