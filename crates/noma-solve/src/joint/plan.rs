@@ -25,9 +25,14 @@ pub(super) enum Plan {
 
 impl Plan {
     pub(super) fn of(problem: &Problem) -> Result<Self, Error> {
-        Ok(match Exactness::of_problem(problem) {
+        let exactness = Exactness::of_problem(problem);
+        if !matches!(exactness, Exactness::Declined(_))
+            && let Some(relaxed) = relaxation(problem)
+        {
+            return Ok(Self::Bounded(relaxed.into()));
+        }
+        Ok(match exactness {
             Exactness::Declined(reason) => return Err(noma_pairing::Error::Declined(reason).into()),
-            _ if let Some(relaxed) = relaxation(problem) => Self::Bounded(relaxed.into()),
             _ if has_no_spare_seat(problem) => Self::OneSeatEach,
             Exactness::Relaxed => Self::PerfectSic,
             _ if problem.has_one_pairing() => Self::OnePairing,

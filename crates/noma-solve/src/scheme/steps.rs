@@ -79,25 +79,25 @@ impl Scheme {
         work: &mut WorkCounter,
     ) -> Result<Paired, Error> {
         self.check(problem.settings(), problem.gains().subchannels(), problem.gains().users())?;
-        let (clusters, allocation, proof) = match &self.pairing.kind {
-            PairingKind::Optimal { work_limit } => {
+        let (clusters, allocation, proof) = match (&self.pairing.kind, self.power.allocator()) {
+            (PairingKind::Optimal { work_limit }, _) => {
                 let Outcome { incumbent, proof } =
                     joint::optimal(&without_tolerance(problem), *work_limit, work)?;
                 (incumbent.clusters, incumbent.allocation, Some(proof))
             }
-            PairingKind::ExhaustiveByOwnPower if let Some(allocator) = self.power.allocator() => {
+            (PairingKind::ExhaustiveByOwnPower, Some(allocator)) => {
                 let powered =
                     |clusters: &Clusters| allocated_power(allocator, problem, clusters.clone(), seed, trial);
                 let clusters =
                     exhaustive::best_by(problem, work, |clusters| Ok(powered(clusters)?.score(problem)))?;
                 (clusters, None, Some(Proof::Nothing))
             }
-            PairingKind::Exhaustive | PairingKind::ExhaustiveByOwnPower => {
+            (PairingKind::Exhaustive | PairingKind::ExhaustiveByOwnPower, _) => {
                 let enumerated = exhaustive::optimal(&without_tolerance(problem), work)?;
                 (enumerated.clusters, None, Some(enumerated.proof))
             }
-            PairingKind::Fixed(lists) => (problem.clusters(lists)?, None, None),
-            PairingKind::Rule(rule) => {
+            (PairingKind::Fixed(lists), _) => (problem.clusters(lists)?, None, None),
+            (PairingKind::Rule(rule), _) => {
                 let clusters = rule.pair(problem, &mut Stream::new(seed, trial, Purpose::Pairing))?;
                 if problem.is_interrupted() {
                     return Err(Error::Interrupted);
