@@ -160,13 +160,17 @@ impl Spec {
         self.scheme.get(scheme)?.get("set")?.get(path)
     }
 
-    /// The value that a key such as `cell.users` has for one scheme at all points, if it is stored.
-    pub fn setting(&self, scheme: usize, path: &str) -> Option<&Value> {
-        let common = match path.split_once('.')? {
-            _ if self.has_own_default(scheme, path) => None,
+    /// What `[cell]` or `[channel]` stores for such a key.
+    pub fn common_setting(&self, path: &str) -> Option<&Value> {
+        match path.split_once('.')? {
             ("cell", key) => self.cell.get(key),
             (_, key) => self.channel.get(key),
-        };
+        }
+    }
+
+    /// The value that a key such as `cell.users` has for one scheme at all points, if it is stored.
+    pub fn setting(&self, scheme: usize, path: &str) -> Option<&Value> {
+        let common = self.common_setting(path).filter(|_| !self.has_own_default(scheme, path));
         self.own_setting(scheme, path).or(common)
     }
 

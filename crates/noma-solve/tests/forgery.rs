@@ -177,6 +177,26 @@ fn a_search_that_is_cut_short_never_bounds_below_the_optimum() {
     assert!(open > 0);
 }
 
+/// Claims `solution` as optimal, if it is worse than the feasible `best`, with the certificates of both. Each claim must be
+/// rejected. Gives their number.
+fn reject_if_worse(problem: &Problem, solution: &Solution, best: &Solution, stream: &mut Stream) -> usize {
+    let Some(mut forged) = promoted(problem, solution) else { return 0 };
+    let value = best.value.unwrap();
+    let size = problem.size_of(value, forged.total_power_w.unwrap());
+    if problem.settings().objective.merit(value - forged.value.unwrap()) <= 2e-6 * size {
+        return 0;
+    }
+    let mut tried = 0;
+    for certificate in [solution, best].iter().filter_map(|one| one.certificate.as_ref()) {
+        for certificate in variations(problem, certificate, stream) {
+            forged.certificate = Some(certificate);
+            assert_rejected(problem, &forged, UnprovenBound);
+            tried += 1;
+        }
+    }
+    tried
+}
+
 #[test]
 fn no_forgery_is_verified_in_the_open_cell() {
     let (mut tried, search) = (0, Pairing::optimal_within(2000));
@@ -184,7 +204,9 @@ fn no_forgery_is_verified_in_the_open_cell() {
         let (subchannels, users) = pick(&mut stream, &[(1, 3), (2, 3), (2, 4), (3, 2), (3, 3), (4, 3)]);
         let problem = awkward_and_open(&mut stream, subchannels, users, &search);
         let best = solve(&problem, search.clone(), Power::exact());
-        let Some(value) = best.value.filter(|_| best.status.is_feasible()) else { continue };
+        if !best.status.is_feasible() {
+            continue;
+        }
         // Each relative has fewer choices, or another aim, and its own honest certificate.
         let changes: [&dyn Fn(&mut Settings); 5] = [
             &|s| s.weights.reverse(),
@@ -213,18 +235,7 @@ fn no_forgery_is_verified_in_the_open_cell() {
             if !solution.status.is_feasible() {
                 continue;
             }
-            let Some(mut forged) = promoted(&problem, &solution) else { continue };
-            let size = problem.size_of(value, forged.total_power_w.unwrap());
-            if problem.settings().objective.merit(value - forged.value.unwrap()) <= 2e-6 * size {
-                continue;
-            }
-            for certificate in [&solution, &best].iter().filter_map(|one| one.certificate.as_ref()) {
-                for certificate in variations(&problem, certificate, &mut stream) {
-                    forged.certificate = Some(certificate);
-                    assert_rejected(&problem, &forged, UnprovenBound);
-                    tried += 1;
-                }
-            }
+            tried += reject_if_worse(&problem, &solution, &best, &mut stream);
         }
     }
     assert!(tried > 2000, "{tried}");
@@ -236,7 +247,9 @@ fn no_forgery_is_verified_under_a_gap_caps_or_shares_of_the_band() {
     for mut stream in cases(700) {
         let Some(problem) = with_options(&mut stream) else { continue };
         let best = solve(&problem, search.clone(), Power::exact());
-        let Some(value) = best.value.filter(|_| best.status.is_feasible()) else { continue };
+        if !best.status.is_feasible() {
+            continue;
+        }
         let tighter = with(&problem, |s| {
             s.sic_gap = s.sic_gap.map(|gap| (2.0 * gap + 1.0).min(1e30));
             s.user_power = watts(&s.user_power.iter().map(|cap| 0.6 * cap.get()).collect::<Vec<_>>());
@@ -246,18 +259,7 @@ fn no_forgery_is_verified_under_a_gap_caps_or_shares_of_the_band() {
         for solution in
             [solve(&tighter, search.clone(), Power::exact()), solve(&problem, random, Power::exact())]
         {
-            let Some(mut forged) = promoted(&problem, &solution) else { continue };
-            let size = problem.size_of(value, forged.total_power_w.unwrap());
-            if problem.settings().objective.merit(value - forged.value.unwrap()) <= 2e-6 * size {
-                continue;
-            }
-            for certificate in [&solution, &best].iter().filter_map(|one| one.certificate.as_ref()) {
-                for certificate in variations(&problem, certificate, &mut stream) {
-                    forged.certificate = Some(certificate);
-                    assert_rejected(&problem, &forged, UnprovenBound);
-                    tried += 1;
-                }
-            }
+            tried += reject_if_worse(&problem, &solution, &best, &mut stream);
         }
     }
     assert!(tried > 500, "{tried}");

@@ -45,12 +45,8 @@ fn direction(spec: &Spec, scheme: usize, measure: Measure) -> Option<f64> {
 
 /// The keys of a `scheme`'s `set` that differ from the scenario's own, with their values as text.
 fn changes(spec: &Spec, scheme: usize) -> BTreeMap<&str, String> {
-    let common = |path: &str| match path.split_once('.')? {
-        ("cell", key) => spec.cell.get(key),
-        (_, key) => spec.channel.get(key),
-    };
     let set = spec.scheme[scheme].get("set").and_then(|set| set.as_object()).into_iter().flatten();
-    let changed = set.filter(|(path, value)| common(path) != Some(value));
+    let changed = set.filter(|(path, value)| spec.common_setting(path) != Some(value));
     changed.map(|(path, value)| (path.as_str(), value.to_string())).collect()
 }
 

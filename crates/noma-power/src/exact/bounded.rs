@@ -63,11 +63,11 @@ impl Search<'_> {
     /// The best feasible allocation that it finds, from the `loose` optimum on.
     fn run(mut self, loose: &Optimum) -> Result<Option<Optimum>, Error> {
         let clusters = self.clusters;
-        let mut shares = shares_of(clusters, &vec![1.0; clusters.seats().len()]);
         if clusters.seat_counts().iter().all(|&count| count <= 1) {
             self.try_shares(&[])?;
             return Ok(self.best);
         }
+        let mut shares = shares_of(clusters, &vec![1.0; clusters.seats().len()]);
         self.try_shares(&shares)?;
         let rates = self.problem.assess(&loose.allocation)?.seat_rates;
         for amounts in [&rates, loose.allocation.seat_powers()] {
@@ -169,10 +169,11 @@ impl Search<'_> {
         };
         // The floors at the best rate itself could round to just above a limit.
         let best = best * (1.0 - MARGIN);
-        if to_spare(best) > 0.0 {
+        let at_best = to_spare(best);
+        if at_best > 0.0 {
             return best;
         }
-        let mut bracket = Bracket::new((0.0, to_spare(0.0)), (best, to_spare(best)));
+        let mut bracket = Bracket::new((0.0, to_spare(0.0)), (best, at_best));
         while let Some(rate) = bracket.next() {
             bracket.narrow(rate, to_spare(rate));
         }

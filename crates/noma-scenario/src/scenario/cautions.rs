@@ -39,7 +39,7 @@ pub(super) fn cautions(spec: &Spec, points: &[Point]) -> Vec<String> {
                  to let the split go by index too."
             ));
         }
-        let is_own_judge = spec.scheme[scheme].get("judge").is_some_and(|judge| judge == "own");
+        let is_own_judge = spec.has_choice(scheme, "judge", "own");
         if let Some((pairing, power)) = cases().find_map(pairs_for_exact_power).filter(|_| !is_own_judge) {
             notes.push(format!(
                 "The pairing {pairing} of {name} is the best one for exact power, and need not be the best for {power}. \
