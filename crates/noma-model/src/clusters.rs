@@ -110,6 +110,18 @@ impl Clusters {
         totals
     }
 
+    /// Puts `values`, one for each seat, at their places in a `matrix` of subchannels by users.
+    #[doc(hidden)]
+    pub fn spread(&self, values: &[f64], matrix: &mut [f64]) {
+        for ((users, values), row) in
+            self.iter().zip(self.cut(values)).zip(matrix.chunks_exact_mut(self.users()))
+        {
+            for (&user, &value) in users.iter().zip(values) {
+                row[user] = value;
+            }
+        }
+    }
+
     /// Each subchannel's users, strongest first.
     #[inline]
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &[usize]> + Clone {

@@ -13,6 +13,7 @@ mod decoding;
 mod error;
 mod floor;
 mod gains;
+mod gradient;
 mod interrupt;
 mod limits;
 mod link;

@@ -1,7 +1,7 @@
 //! What a scheme returns.
 
 use crate::Error;
-use noma_model::{Allocation, Clusters, Problem};
+use noma_model::{Allocation, Assessment, Clusters, Problem};
 use noma_verify::{Certificate, Record, Scope, Status, Subchannel, UserCost, gap_beside};
 
 const COSTLIEST_LISTED: usize = 5;
@@ -28,6 +28,8 @@ pub struct Solution {
     pub(crate) methods: Option<[String; 2]>,
     /// Under `priced-rate`, what the allocation's power costs.
     pub(crate) cost: f64,
+    /// Whether the powers are from the exact method.
+    pub(crate) is_exact: bool,
 }
 
 impl Solution {
@@ -39,6 +41,26 @@ impl Solution {
         } else {
             None
         }
+    }
+
+    /// ∂value/∂H for each gain of `problem`, one subchannel after another, while the clusters stay as they are.
+    ///
+    /// There is none unless the powers are exact and feasible. There is also none under `max-served`, at the edge of
+    /// feasibility, with caps, and under NOMA with a residual, a gap, `power_order` or an order other than by gain.
+    pub fn gradient(&self, problem: &Problem) -> Option<Vec<f64>> {
+        let by_seat = self.seat_gradient(problem, &problem.assess(&self.allocation).ok()?)?;
+        let mut gradient = vec![0.0; problem.gains().as_slice().len()];
+        self.allocation.clusters().spread(&by_seat, &mut gradient);
+        Some(gradient)
+    }
+
+    /// The same for each seat, given the allocation's `assessment`.
+    #[doc(hidden)]
+    pub fn seat_gradient(&self, problem: &Problem, assessment: &Assessment) -> Option<Vec<f64>> {
+        // Under `spend_all`, powers without a proof are only good ones.
+        let is_best =
+            self.status == Status::Optimal || (self.status.is_feasible() && !problem.settings().spend_all);
+        if self.is_exact && is_best { problem.seat_gradient(&self.allocation, assessment) } else { None }
     }
 
     /// This solution of `problem`, for printing or for [`verify`](crate::verify).

@@ -59,6 +59,15 @@ pub struct FloorTerm {
     pub slope: f64,
 }
 
+/// How a cluster's total power P changes with one seat, while all other rates stay.
+#[derive(Clone, Copy, Debug)]
+pub struct PowerSlope {
+    /// s = −∂P/∂H in W², at the seat's own rate.
+    pub saving: f64,
+    /// c: the watts that one more nat costs, where a nat is the rate (Bs/slices)/ln 2.
+    pub cost: f64,
+}
+
 /// One seat of a cluster whose bit errors are counted.
 #[derive(Clone, Copy, Debug)]
 pub struct Signal {
@@ -137,6 +146,12 @@ pub trait Link {
 
     /// The nats that each seat then has above its own rate. The curve must have no tail.
     fn extra_nats(&self, seats: &[Seat], curve: &RateCurve, extra: f64) -> PerSeat<f64>;
+
+    /// Each seat's slopes at these `powers`, for the gradient. `None` if they are not known, or if a constraint other than the
+    /// budgets and the minimum rates may bind. Those of a seat without power mean nothing.
+    fn power_slopes(&self, _seats: &[Seat], _powers: &[f64]) -> Option<PerSeat<PowerSlope>> {
+        None
+    }
 
     /// `settings` with the link and the order that reach all rates of this one, with the same powers or less, and whose
     /// curve has a [hull](Properties::has_hull). That bounds the optimum where the search has no bound.

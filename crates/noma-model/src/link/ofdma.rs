@@ -8,7 +8,7 @@
 //! shares. The decoding order only says who has which.
 
 use super::{
-    Chain, FloorTerm, KernelTerms, Link, PerSeat, Properties, ROUNDING, Seat, Signal,
+    Chain, FloorTerm, KernelTerms, Link, PerSeat, PowerSlope, Properties, ROUNDING, Seat, Signal,
     chain::{Need, Step},
     curve::{Channel, RateCurve},
     downlink, fixed_point, least_gain,
@@ -37,6 +37,20 @@ pub(crate) fn shares_of_band(given: &[f64], size: usize) -> Vec<f64> {
 #[inline]
 pub(crate) fn sinr_on_share(sinr: f64, share: f64) -> f64 {
     if share == 1.0 || sinr == 0.0 { sinr } else { expm1(log1p(sinr) / share) }
+}
+
+/// s_i = p_i/H_i, and c_i = p_i/share + 1/(slices·H_i).
+pub(super) fn slopes_on_shares(
+    seats: &[Seat],
+    powers: &[f64],
+    shares: &[f64],
+    slices: f64,
+) -> PerSeat<PowerSlope> {
+    let slope = |((seat, power), share): ((&Seat, &f64), &f64)| PowerSlope {
+        saving: power / seat.gain,
+        cost: power / share + 1.0 / (slices * seat.gain),
+    };
+    seats.iter().zip(powers).zip(shares).map(slope).collect()
 }
 
 impl Ofdma {
@@ -207,6 +221,11 @@ impl Link for Ofdma {
             by_seat[channel.place] = nats * self.share(channel.place);
         }
         by_seat
+    }
+
+    fn power_slopes(&self, seats: &[Seat], powers: &[f64]) -> Option<PerSeat<PowerSlope>> {
+        (!self.has_caps)
+            .then(|| slopes_on_shares(seats, powers, &self.shares(seats, powers), self.slices(seats.len())))
     }
 
     fn capacity_settings(&self, settings: Settings) -> Option<Settings> {

@@ -7,10 +7,10 @@
 //! An allocation holds only powers. Its shares are those that make the most of them.
 
 use super::{
-    FloorTerm, Link, PerSeat, Properties, Seat, Signal,
+    FloorTerm, Link, PerSeat, PowerSlope, Properties, Seat, Signal,
     curve::{RateCurve, rate_at_floor},
     downlink, fixed_point,
-    ofdma::Ofdma,
+    ofdma::{Ofdma, slopes_on_shares},
     tail::{Shape, Splits, Tail},
 };
 use crate::{DecodingOrder, Settings, Stream, bracket::root};
@@ -273,6 +273,11 @@ impl Link for OptimalBand {
     /// Only split rates ask for this, and a `band_split` has none.
     fn extra_nats(&self, seats: &[Seat], _curve: &RateCurve, _extra: f64) -> PerSeat<f64> {
         smallvec::smallvec![0.0; seats.len()]
+    }
+
+    /// The shares are the best ones, so to first order their own change costs nothing.
+    fn power_slopes(&self, seats: &[Seat], powers: &[f64]) -> Option<PerSeat<PowerSlope>> {
+        Some(slopes_on_shares(seats, powers, &self.shares(seats, powers), 1.0))
     }
 
     fn capacity_settings(&self, settings: Settings) -> Option<Settings> {

@@ -68,6 +68,7 @@ impl Scheme {
             certificate,
             methods: None,
             cost,
+            is_exact: self.power.is_exact(),
         })
     }
 

@@ -15,7 +15,7 @@ mod qpsk;
 mod residual;
 
 use super::{
-    Chain, FloorTerm, KernelTerms, Link, PerSeat, Properties, Seat, Signal,
+    Chain, FloorTerm, KernelTerms, Link, PerSeat, PowerSlope, Properties, Seat, Signal,
     curve::{LogPiece, RateCurve, rate_at_floor},
     least_gain,
     tail::{EqualSplitPiece, Shape, Tail},
@@ -257,6 +257,30 @@ impl Link for Downlink {
             by_seat[edges[at].place] = (nats - of_weaker).max(0.0);
         }
         by_seat
+    }
+
+    /// With q_i = p_1 + … + p_i, and t_i the nats of user i and all weaker ones:
+    /// s_i = e^(t_(i+1))·SINR_i/H_i², and c_i = e^(t_(i+1))·(1/H_i + q_i).
+    fn power_slopes(&self, seats: &[Seat], powers: &[f64]) -> Option<PerSeat<PowerSlope>> {
+        if self.residual > 0.0
+            || self.is_power_ordered
+            || !self.has_gain_order
+            || self.properties.has_seat_limits
+        {
+            return None;
+        }
+        let mut sinrs: PerSeat<f64> = seats.iter().map(|seat| seat.gain).collect();
+        self.sinrs(&mut sinrs, powers);
+        let mut slopes = PerSeat::new();
+        let mut growth = 1.0; // e^(t_(i+1))
+        for (place, Seat { gain, .. }) in seats.iter().enumerate().rev() {
+            let saving = growth * sinrs[place] / (gain * gain);
+            let cost = growth * (1.0 / gain + powers[..=place].iter().sum::<f64>());
+            slopes.push(PowerSlope { saving, cost });
+            growth *= 1.0 + sinrs[place];
+        }
+        slopes.reverse();
+        Some(slopes)
     }
 
     fn capacity_settings(&self, settings: Settings) -> Option<Settings> {
