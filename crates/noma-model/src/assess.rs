@@ -2,6 +2,7 @@
 
 use crate::{
     Allocation, Error, Objective, Problem, Violation,
+    band::Band,
     link::{Link, PerSeat},
     objective::{Earnings, Form},
 };
@@ -62,13 +63,9 @@ impl Problem {
 
     /// The same into `rates`, which has a place for each user.
     #[inline]
-    fn write_rates(&self, subchannel: usize, users: &[usize], powers: &[f64], rates: &mut [f64]) {
-        // Each place holds a gain, then its SINR, and then its rate.
-        for (place, gain) in rates.iter_mut().zip(self.limiting_gains(subchannel, users)) {
-            *place = gain;
-        }
-        let band = self.band(subchannel, users, powers);
-        self.link().sinrs(rates, band.as_ref().map_or(powers, |band| &band.densities));
+    pub(crate) fn write_rates(&self, subchannel: usize, users: &[usize], powers: &[f64], rates: &mut [f64]) {
+        // Each place holds its SINR, and then its rate.
+        let band = self.write_sinrs(subchannel, users, powers, rates);
         let rate_per_nat = self.rate_per_nat(users.len());
         for place in rates.iter_mut() {
             *place = rate_per_nat * libm::log1p(*place);
@@ -78,6 +75,35 @@ impl Problem {
                 *rate *= share;
             }
         }
+    }
+
+    /// Each seat's SINR into `sinrs`. Under a `band_split` it holds on the seat's share of the band that is returned.
+    #[inline]
+    pub(crate) fn write_sinrs(
+        &self,
+        subchannel: usize,
+        users: &[usize],
+        powers: &[f64],
+        sinrs: &mut [f64],
+    ) -> Option<Band> {
+        for (place, gain) in sinrs.iter_mut().zip(self.limiting_gains(subchannel, users)) {
+            *place = gain;
+        }
+        let band = self.band(subchannel, users, powers);
+        self.link().sinrs(sinrs, band.as_ref().map_or(powers, |band| &band.densities));
+        band
+    }
+
+    /// The SINR, as a ratio, of each of the [seats](crate::Clusters::seats) of `allocation`.
+    pub fn sinrs(&self, allocation: &Allocation) -> Result<Vec<f64>, Error> {
+        self.check(allocation.clusters())?;
+        let mut sinrs = vec![0.0; allocation.seat_powers().len()];
+        let mut first_seat = 0;
+        for (subchannel, (users, powers)) in allocation.iter().enumerate() {
+            self.write_sinrs(subchannel, users, powers, &mut sinrs[first_seat..][..users.len()]);
+            first_seat += users.len();
+        }
+        Ok(sinrs)
     }
 
     /// Scores `allocation` and lists the constraints that it breaks.

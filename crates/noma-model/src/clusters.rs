@@ -230,15 +230,16 @@ impl Allocation {
     }
 }
 
-fn check_power(user: usize, power: f64) -> Result<(), Error> {
-    if (0.0..=1e40).contains(&power) {
-        return Ok(());
-    }
+#[inline]
+pub(crate) fn check_power(user: usize, power: f64) -> Result<(), Error> {
+    if (0.0..=1e40).contains(&power) { Ok(()) } else { Err(impossible_power(user, power)) }
+}
+
+#[cold]
+fn impossible_power(user: usize, power: f64) -> Error {
     let advice =
         if power < 0.0 { ". If that is only rounding, a larger tolerance counts it as 0" } else { "" };
-    Err(Error::Allocation(format!(
-        "user {user} has the power {power:?}; it must lie from 0 to 1e40 W{advice}"
-    )))
+    Error::Allocation(format!("user {user} has the power {power:?}; it must lie from 0 to 1e40 W{advice}"))
 }
 
 impl Limits {

@@ -8,15 +8,23 @@ use std::sync::{
 /// Its clones all show the same request. A method that sees it ends early, with an answer that is valid but may be poor.
 #[doc(hidden)]
 #[derive(Clone, Debug, Default)]
-pub struct Interrupt(Arc<AtomicBool>);
+pub struct Interrupt {
+    is_requested: Arc<AtomicBool>,
+    poll: Option<fn() -> bool>,
+}
 
 impl Interrupt {
+    /// For work that no other thread watches. Each look at it calls `poll`, which says whether to stop.
+    pub fn polling(poll: fn() -> bool) -> Self {
+        Self { poll: Some(poll), ..Self::default() }
+    }
+
     pub fn request(&self) {
-        self.0.store(true, Relaxed);
+        self.is_requested.store(true, Relaxed);
     }
 
     #[inline]
     pub fn is_requested(&self) -> bool {
-        self.0.load(Relaxed)
+        self.is_requested.load(Relaxed) || self.poll.is_some_and(|poll| poll())
     }
 }

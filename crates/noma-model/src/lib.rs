@@ -2,6 +2,7 @@
 
 mod assess;
 mod band;
+mod batch;
 mod ber;
 mod bracket;
 pub mod channel;
@@ -17,6 +18,7 @@ mod gradient;
 mod interrupt;
 mod limits;
 mod link;
+mod matrix;
 mod metrics;
 mod objective;
 mod problem;
@@ -43,6 +45,7 @@ pub use violation::Violation;
 /// What the other crates of this project need. It is no part of the stable interface.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::batch::Rater;
     pub use crate::bracket::Bracket;
     pub use crate::channel::model::{ChannelModel, Recorded, Slot};
     pub use crate::closed_form::*;

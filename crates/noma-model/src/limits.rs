@@ -76,6 +76,11 @@ impl Settings {
         self.max_users_per_subchannel.or((self.max_subchannels_per_user > 1).then_some(2))
     }
 
+    /// The same without K and D.
+    pub(crate) fn with_any_seats(self) -> Self {
+        Self { max_users_per_subchannel: Some(usize::MAX), max_subchannels_per_user: usize::MAX, ..self }
+    }
+
     #[doc(hidden)]
     pub fn limits(&self, subchannels: usize, users: usize) -> Limits {
         let seats_per_user = self.max_subchannels_per_user.min(subchannels);

@@ -31,13 +31,28 @@ impl Problem {
     /// Checks that `settings` fit `gains`.
     pub fn new(gains: Gains, settings: Settings) -> Result<Self, Error> {
         settings.check(gains.subchannels(), gains.users())?;
-        let users = 0..gains.users();
-        let ranking = match settings.decoding_order {
-            DecodingOrder::Gain => Vec::new(),
-            DecodingOrder::Distance => users.map(|user| gains.rows().map(|row| row[user]).sum()).collect(),
-            DecodingOrder::Index => vec![0.0; users.len()],
-        };
-        Ok(Self::derive(gains, settings, ranking))
+        let has_gain_order = settings.decoding_order == DecodingOrder::Gain;
+        let ranking = vec![0.0; if has_gain_order { 0 } else { gains.users() }];
+        let mut problem = Self::derive(gains, settings, ranking);
+        problem.rank_by_totals();
+        Ok(problem)
+    }
+
+    /// Takes other `gains` of the same shape. Nothing is allocated.
+    #[doc(hidden)]
+    #[inline]
+    pub fn set_gains(&mut self, gains: &[f64]) -> Result<(), Error> {
+        self.gains.replace(gains)?;
+        self.rank_by_totals();
+        Ok(())
+    }
+
+    fn rank_by_totals(&mut self) {
+        if self.settings.decoding_order == DecodingOrder::Distance {
+            for (user, total) in self.ranking.iter_mut().enumerate() {
+                *total = self.gains.rows().map(|row| row[user]).sum();
+            }
+        }
     }
 
     /// The same problem, in which [`DecodingOrder::Distance`] goes by these mean gains, one for each user. By default it
@@ -181,6 +196,12 @@ impl Problem {
             max_subchannels_per_user: 1,
             ..self.settings.clone()
         })
+    }
+
+    /// The same problem with any number of users on a subchannel, and of subchannels for a user.
+    #[doc(hidden)]
+    pub fn with_any_seats(&self) -> Self {
+        self.with_settings(self.settings.clone().with_any_seats())
     }
 
     /// The same problem with no minimum rates.

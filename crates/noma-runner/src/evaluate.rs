@@ -85,6 +85,38 @@ impl Request {
     }
 }
 
+/// `value` over `best`, or the reverse where less is better.
+pub(crate) fn share_of(objective: Objective, value: f64, best: f64) -> Option<f64> {
+    let share = match (best == value, objective.form().is_least_power()) {
+        (true, _) => 1.0,
+        (false, true) => best / value,
+        // A share of a loss would mislead.
+        (false, false) if best < 0.0 => f64::NAN,
+        (false, false) => value / best,
+    };
+    share.is_finite().then_some(share)
+}
+
+/// `None` is the value of no feasible allocation.
+pub(crate) fn is_better(objective: Objective, value: Option<f64>, other: Option<f64>) -> bool {
+    value.map(|value| objective.merit(value)) > other.map(|value| objective.merit(value))
+}
+
+/// The best that `pairing` gives, judged strictly, beside the user's `own` value if that is feasible.
+pub(crate) fn reference(
+    problem: &Problem,
+    pairing: Pairing,
+    own: Option<f64>,
+    (seed, draw): (u64, u64),
+) -> Result<Reference, noma_solve::Error> {
+    let (strict, gains) = (&problem.clone().with_stated_tolerance(None), problem.gains());
+    let scheme = best_method(pairing, problem.settings(), gains.subchannels(), gains.users());
+    let solution = scheme.allocate_watched(strict, seed, draw, &mut |_| unless_interrupted(strict))?;
+    let best = solution.value.filter(|_| solution.status.is_feasible());
+    let share = own.zip(best).and_then(|(own, best)| share_of(problem.settings().objective, own, best));
+    Ok(Reference { status: solution.status, value: best, upper_bound: solution.upper_bound, share })
+}
+
 fn score(
     problem: &Problem,
     allocation: &Allocation,
@@ -93,28 +125,12 @@ fn score(
 ) -> Result<Evaluation, noma_solve::Error> {
     let (assessment, objective) = (problem.assess(allocation)?, problem.settings().objective);
     let (feasible, value) = (assessment.is_feasible(), assessment.value);
-    let strict = &problem.clone().with_stated_tolerance(None);
-    let reference = |pairing| -> Result<Reference, noma_solve::Error> {
-        let gains = problem.gains();
-        let scheme = best_method(pairing, problem.settings(), gains.subchannels(), gains.users());
-        let solution = scheme.allocate_watched(strict, seed, draw, &mut |_| unless_interrupted(strict))?;
-        let best = solution.value.filter(|_| solution.status.is_feasible());
-        let share =
-            best.filter(|_| feasible).map(|best| match (best == value, objective.form().is_least_power()) {
-                (true, _) => 1.0,
-                (false, true) => best / value,
-                // A share of a loss would mislead.
-                (false, false) if best < 0.0 => f64::NAN,
-                (false, false) => value / best,
-            });
-        let share = share.filter(|share| share.is_finite());
-        Ok(Reference { status: solution.status, value: best, upper_bound: solution.upper_bound, share })
-    };
-    let optimum_for_clusters = reference(Pairing::fixed(allocation.clusters().to_lists()))?;
-    let mut optimum = reference(Pairing::optimal())?;
+    let own = feasible.then_some(value);
+    let optimum_for_clusters =
+        reference(problem, Pairing::fixed(allocation.clusters().to_lists()), own, (seed, draw))?;
+    let mut optimum = reference(problem, Pairing::optimal(), own, (seed, draw))?;
     // A search without a proof may have missed the user's own clusters.
-    let merit = |reference: &Reference| reference.value.map(|value| objective.merit(value));
-    if !optimum.status.is_proven() && merit(&optimum_for_clusters) > merit(&optimum) {
+    if !optimum.status.is_proven() && is_better(objective, optimum_for_clusters.value, optimum.value) {
         optimum =
             Reference { status: Status::Feasible, upper_bound: optimum.upper_bound, ..optimum_for_clusters };
     }

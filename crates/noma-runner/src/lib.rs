@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod answers;
+mod batch;
 mod evaluate;
 mod export;
 mod parallel;
@@ -16,6 +17,8 @@ mod timing;
 mod trial;
 
 pub use answers::Answers;
+#[doc(hidden)]
+pub use batch::{Batch, Optima};
 pub use evaluate::{Evaluation, Reference};
 #[doc(hidden)]
 pub use export::export_arrays;

@@ -4,7 +4,7 @@ use crate::parallel;
 use noma_io::{ReadOptions, Spelling};
 use noma_model::{Gains, Problem, internal::Interrupt};
 use noma_scenario::{Error, Key, internal::Options};
-use noma_solve::{Methods, Progress, Record};
+use noma_solve::{Methods, Progress, Record, Scheme, Solution};
 use serde_json::Value;
 use std::ops::ControlFlow;
 use std::sync::{Mutex, PoisonError};
@@ -38,7 +38,7 @@ impl Request {
 
     /// The same, with the `tolerance` for judging an allocation of your own.
     pub fn judge(&self, gains: &Gains) -> Result<Problem, Error> {
-        self.options.judge(gains)
+        Ok(self.problem(gains)?.with_stated_tolerance(self.options.tolerance()))
     }
 
     /// How far below 0 W a user's own power may lie, and still count as 0.
@@ -70,9 +70,22 @@ impl Request {
         take: &mut dyn FnMut(Vec<Record>) -> ControlFlow<()>,
         watch: &mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<(), Error> {
+        self.solve_into(draws, threads, |problem, solution| self.record(problem, solution), take, watch)
+    }
+
+    /// The same, where `finish` says what is kept of each solution.
+    #[doc(hidden)]
+    pub fn solve_into<T: Send>(
+        &self,
+        draws: &[Gains],
+        threads: Option<usize>,
+        finish: impl Fn(&Problem, &Solution) -> Result<T, noma_solve::Error> + Sync,
+        take: &mut dyn FnMut(Vec<T>) -> ControlFlow<()>,
+        watch: &mut dyn FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<(), Error> {
         let Some(first) = draws.first() else { return Ok(()) };
-        let (scheme, latest, interrupt) =
-            (self.options.scheme(first)?, Mutex::new(Progress::default()), Interrupt::default());
+        let scheme = self.options.scheme(&self.problem(first)?)?;
+        let (latest, interrupt) = (Mutex::new(Progress::default()), Interrupt::default());
         let latest = || latest.lock().unwrap_or_else(PoisonError::into_inner);
         let take = &mut |records| {
             let progress = *latest();
@@ -82,18 +95,62 @@ impl Request {
             take(records)
         };
         each_draw(draws, threads, &interrupt, take, |draw, gains| {
-            let problem = if scheme.power.is_own() { self.judge(gains) } else { self.problem(gains) };
-            let problem = problem?.with_interrupt(&interrupt);
+            let problem = self.posed_to(&scheme, self.problem(gains)?, &interrupt);
             let solution = scheme.solve_watched(&problem, self.options.seed, draw, &mut |progress| {
                 *latest() = progress;
                 parallel::unless_interrupted(&problem)
             });
-            let record = solution.and_then(|solution| solution.record(&problem));
-            record.map_err(|cause| match cause {
-                noma_solve::Error::Interrupted => Error::Stopped,
-                cause => Error::method(format_args!("draw {draw}"), cause),
-            })
+            solution.and_then(|solution| finish(&problem, &solution)).map_err(|cause| failure(draw, cause))
         })
+    }
+
+    /// Solves `problem` as the draw with this number, on the calling thread.
+    #[doc(hidden)]
+    pub fn solve_here<T>(
+        &self,
+        problem: Problem,
+        draw: u64,
+        interrupt: &Interrupt,
+        finish: impl Fn(&Problem, &Solution) -> Result<T, noma_solve::Error>,
+    ) -> Result<T, Error> {
+        let scheme = self.options.scheme(&problem)?;
+        let problem = self.posed_to(&scheme, problem, interrupt);
+        let solution = scheme.solve_watched(&problem, self.options.seed, draw, &mut |_| {
+            parallel::unless_interrupted(&problem)
+        });
+        solution.and_then(|solution| finish(&problem, &solution)).map_err(|cause| failure(draw, cause))
+    }
+
+    /// Only a user's own powers get the `tolerance`.
+    pub(crate) fn posed_to(&self, scheme: &Scheme, problem: Problem, interrupt: &Interrupt) -> Problem {
+        let tolerance = if scheme.power.is_own() { self.options.tolerance() } else { None };
+        problem.with_stated_tolerance(tolerance).with_interrupt(interrupt)
+    }
+
+    /// The record of `solution`, with its gradient if that is asked for.
+    #[doc(hidden)]
+    pub fn record(&self, problem: &Problem, solution: &Solution) -> Result<Record, noma_solve::Error> {
+        let mut record = solution.record(problem)?;
+        if self.wants_gradient() {
+            let gains = problem.gains();
+            let gradient =
+                solution.gradient(problem).unwrap_or_else(|| vec![f64::NAN; gains.as_slice().len()]);
+            record.gradient = Some(gradient.chunks(gains.users()).map(<[f64]>::to_vec).collect());
+        }
+        Ok(record)
+    }
+
+    #[doc(hidden)]
+    pub fn wants_gradient(&self) -> bool {
+        self.options.wants_gradient
+    }
+}
+
+/// A method's error on one draw.
+pub(crate) fn failure(draw: u64, cause: noma_solve::Error) -> Error {
+    match cause {
+        noma_solve::Error::Interrupted => Error::Stopped,
+        cause => Error::method(format_args!("draw {draw}"), cause),
     }
 }
 

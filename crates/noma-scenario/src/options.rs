@@ -6,7 +6,7 @@ use crate::input::{
     read_scheme,
 };
 use noma_io::{ReadOptions, Spelling};
-use noma_model::{FEASIBILITY_TOLERANCE, Gains, Problem};
+use noma_model::{FEASIBILITY_TOLERANCE, Gains, Problem, Settings};
 use noma_solve::{Methods, Scheme};
 use serde_json::Value;
 
@@ -19,6 +19,7 @@ pub struct Options {
     scheme: Scheme,
     pub reading: ReadOptions,
     pub seed: u64,
+    pub wants_gradient: bool,
 }
 
 impl Options {
@@ -42,29 +43,38 @@ impl Options {
         reading.subchannels = section.convert("subchannels", positive)?;
         reading.has_free_seats = settings.has_free_seats();
         let seed = section.get("seed")?;
+        let wants_gradient = section.or("gradient", false)?;
         section.finish()?;
-        Ok(Self { section, settings, scheme, reading, seed })
+        Ok(Self { section, settings, scheme, reading, seed, wants_gradient })
+    }
+
+    /// The settings on so many `subchannels`, not yet checked.
+    pub fn settings(&self, subchannels: usize) -> Result<Settings, Error> {
+        self.settings.on(subchannels, &self.section)
+    }
+
+    /// The model's complaint about those settings, at its key.
+    pub fn blame(&self, error: &noma_model::Error) -> Error {
+        Section::blame(&[&self.section], error)
     }
 
     /// The problem that these settings pose on `gains`.
     pub fn problem(&self, gains: &Gains) -> Result<Problem, Error> {
-        Problem::new(gains.clone(), self.settings.on(gains.subchannels(), &self.section)?)
-            .map_err(|error| Section::blame(&[&self.section], &error))
+        Problem::new(gains.clone(), self.settings(gains.subchannels())?).map_err(|error| self.blame(&error))
     }
 
-    /// The same, with the tolerance for an allocation of the user's own.
-    pub fn judge(&self, gains: &Gains) -> Result<Problem, Error> {
-        Ok(self.problem(gains)?.with_stated_tolerance(self.settings.tolerance))
+    /// For an allocation of the user's own, if one is given.
+    pub fn tolerance(&self) -> Option<f64> {
+        self.settings.tolerance
     }
 
     pub fn negative_slack(&self) -> f64 {
         self.settings.tolerance.unwrap_or(FEASIBILITY_TOLERANCE) * self.settings.power_budget()
     }
 
-    /// The scheme for gains of this shape. With no power method named, it is the best that applies.
-    pub fn scheme(&self, gains: &Gains) -> Result<Scheme, Error> {
-        let problem = self.problem(gains)?;
-        let (subchannels, users) = (gains.subchannels(), gains.users());
+    /// The scheme for `problem`. With no power method named, it is the best that applies.
+    pub fn scheme(&self, problem: &Problem) -> Result<Scheme, Error> {
+        let (subchannels, users) = (problem.gains().subchannels(), problem.gains().users());
         let scheme = match self.section.has("power") {
             true => self.scheme.clone(),
             false => best_method(self.scheme.pairing.clone(), problem.settings(), subchannels, users),

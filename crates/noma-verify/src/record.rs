@@ -116,6 +116,10 @@ pub struct Record {
     pub scope: Option<Scope>,
     /// Each user's rate, over all its seats. A result of the first release has none.
     pub user_rate_bps: Option<Vec<f64>>,
+    /// If it was asked for: ∂value/∂H on each subchannel for each user, all NaN if there is none. It is neither read back
+    /// nor verified.
+    #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
+    pub gradient: Option<Vec<Vec<f64>>>,
 }
 
 impl Record {
@@ -136,6 +140,7 @@ impl Record {
             costliest_users: None,
             scope: Some(scope),
             user_rate_bps: None,
+            gradient: None,
         }
     }
 

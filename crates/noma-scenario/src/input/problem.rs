@@ -5,7 +5,7 @@ use super::{
     value::{CountOrAny, Rate, RatioOrLevel, Weights},
 };
 use crate::{Error, words::normal};
-use noma_model::{Access, DecodingOrder, Hertz, Modulation, Objective, Settings};
+use noma_model::{Access, DecodingOrder, Hertz, Modulation, Objective, Settings, Watts};
 
 /// The settings of a cell whose size is not known yet.
 #[derive(Clone, Debug)]
@@ -21,6 +21,16 @@ impl CellSettings {
         let mut settings = Settings::default();
         section.update("bandwidth", &mut settings.bandwidth)?;
         section.update("power_budget", &mut settings.power_budget)?;
+        let in_watts = |&watts: &f64| match Watts::new(watts) {
+            Ok(budget) if watts >= 1e-30 => Ok(budget),
+            _ => Err(format!("is {watts}, but must lie between 1e-30 and 1e30")),
+        };
+        if let Some(budget) = section.convert("power_budget_w", in_watts)? {
+            if section.has("power_budget") {
+                return Err(section.error("power_budget_w", "the budget is given twice; keep one"));
+            }
+            settings.power_budget = budget;
+        }
         section.update("circuit_power", &mut settings.circuit_power)?;
         let min_rate =
             section.or("min_rate", settings.min_rate.iter().copied().map(Rate::Absolute).collect())?;

@@ -7,7 +7,7 @@ pub(super) mod study;
 mod sweep;
 
 use super::key::{Key, key};
-use super::value::Kind::Count;
+use super::value::Kind::{Count, Number, Switch};
 use std::sync::OnceLock;
 
 /// A set of keys that stand together.
@@ -70,13 +70,21 @@ impl Table {
             Self::Plot => study::plot(),
             Self::Claim => study::claim(),
             Self::Request => {
-                let own = vec![key("seed", Count, "Decides a method's random choices").default(0_u64)];
+                let own = vec![
+                    key("seed", Count, "Decides a method's random choices").default(0_u64),
+                    key(
+                        "gradient",
+                        Switch,
+                        "Add the derivative of the value in each gain to --json and --out",
+                    ),
+                ];
+                let watts = vec![key("power_budget_w", Number, "Power budget as a bare number, in W")];
                 let subchannels = key("subchannels", Count, "Subchannels: each gain repeats on so many")
                     .detail("or neighbouring subcarriers are averaged into so many")
                     .default_in_words("as in the gains");
                 let gains = [channel::noise(), channel::reading(), vec![subchannels]].concat();
                 let swarm = [method::search(), method::coding()].concat();
-                [method::choice(), own, cell::conventions(), cell::resources(), gains, swarm].concat()
+                [method::choice(), own, cell::conventions(), cell::resources(), watts, gains, swarm].concat()
             }
             Self::Search => method::search(),
         }
