@@ -317,7 +317,8 @@ impl ReadOptions {
     }
 
     /// σ² in W on one of so many `subchannels`.
-    pub(crate) fn noise(&self, subchannels: usize) -> f64 {
+    #[doc(hidden)]
+    pub fn noise(&self, subchannels: usize) -> f64 {
         let whole_band = self.noise_density.get() * self.noise_figure.ratio() * self.bandwidth.get();
         self.noise_power.map_or(whole_band / subchannels as f64, Watts::get)
     }

@@ -47,7 +47,7 @@ pub use violation::Violation;
 pub mod internal {
     pub use crate::batch::Rater;
     pub use crate::bracket::Bracket;
-    pub use crate::channel::model::{ChannelModel, Recorded, Slot};
+    pub use crate::channel::model::Recorded;
     pub use crate::closed_form::*;
     pub use crate::interrupt::Interrupt;
     pub use crate::limits::Limits;

@@ -23,6 +23,8 @@ pub enum Purpose {
     Weights = 7,
     /// The error of an estimated channel.
     Estimation = 8,
+    /// The users' directions from the base station.
+    Direction = 9,
 }
 
 /// A ChaCha8 stream.

@@ -28,7 +28,7 @@ pub use noma_model as model;
 #[doc(hidden)]
 pub use noma_scenario::internal::prefix;
 pub use noma_scenario::{
-    Axis, Draws, Error, Key, Loader, Measure, Scenario, Spelling, schema, search_settings,
+    Axis, ChannelSetup, Draws, Error, Key, Loader, Measure, Scenario, Spelling, schema, search_settings,
 };
 pub use noma_solve as solve;
 pub use noma_summary::{Curve, Estimate, Figure, Judgement, Panel, Row, Study, Verdict};

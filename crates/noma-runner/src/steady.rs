@@ -2,7 +2,7 @@
 
 use noma_model::{
     Allocation, Gains, Problem, Purpose, Stream, Violation,
-    internal::{Scorer, Slot},
+    channel::Slot, internal::Scorer,
 };
 use noma_scenario::internal::{Case, Method, Point, Weights};
 use noma_solve::Status;

@@ -11,7 +11,7 @@ use crate::{
 };
 use cpu_time::ThreadTime;
 use noma_io::csv_field;
-use noma_model::internal::{Interrupt, Slot};
+use noma_model::{channel::Slot, internal::Interrupt};
 use noma_scenario::internal::{Case, Method};
 use std::{path::Path, time::Duration};
 

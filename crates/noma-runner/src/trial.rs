@@ -3,7 +3,8 @@
 use crate::{parallel::unless_interrupted, steady::Steady};
 use noma_model::{
     Allocation, Gains, Metric, Problem, Purpose, Settings, Stream,
-    internal::{Interrupt, Scorer, Slot},
+    channel::Slot,
+    internal::{Interrupt, Scorer},
 };
 use noma_scenario::internal::{Case, Method, Weights};
 use noma_scenario::{Error, Scenario};

@@ -18,7 +18,7 @@ pub use error::Error;
 pub use input::{Key, schema, search_settings};
 pub use measure::Measure;
 pub use noma_io::Spelling;
-pub use scenario::{Draws, Loader, Scenario};
+pub use scenario::{ChannelSetup, Draws, Loader, Scenario};
 
 /// What noma-summary and noma-runner need. It is no part of the stable interface.
 #[doc(hidden)]

@@ -1,6 +1,6 @@
 //! A scenario with its defaults filled in: the form that a run folder keeps.
 
-use crate::{average::Average, plot::Plot};
+use crate::{average::Average, input::parameters, plot::Plot};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use std::collections::{BTreeMap, BTreeSet};
@@ -34,7 +34,11 @@ pub struct Spec {
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub timing: bool,
     pub cell: Map<String, Value>,
+    /// It holds the parameters too, each under its whole path.
     pub channel: Map<String, Value>,
+    /// Empty, but while it is written as a file.
+    #[serde(skip_deserializing, skip_serializing_if = "Map::is_empty")]
+    pub parameters: Map<String, Value>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sweep: Option<SweepSpec>,
     pub scheme: Vec<Map<String, Value>>,
@@ -164,6 +168,7 @@ impl Spec {
     pub fn common_setting(&self, path: &str) -> Option<&Value> {
         match path.split_once('.')? {
             ("cell", key) => self.cell.get(key),
+            (parameters::TABLE, _) => self.channel.get(path),
             (_, key) => self.channel.get(key),
         }
     }
@@ -216,6 +221,12 @@ impl Spec {
             spec.channel.retain(|key, _| !self.has_own_default(index, &format!("channel.{key}")));
             scheme.shift_remove(OWN_DEFAULTS);
         }
+        let own = spec
+            .channel
+            .iter()
+            .filter_map(|(key, value)| Some((parameters::name_in(key)?.into(), value.clone())));
+        spec.parameters = own.collect();
+        spec.channel.retain(|key, _| parameters::name_in(key).is_none());
         // Only a null, which a scenario never holds, has no form in TOML.
         toml::to_string(&spec).unwrap_or_default()
     }
@@ -230,9 +241,10 @@ impl Spec {
         {
             let set = table.get("set").and_then(Value::as_object).into_iter().flatten();
             for (key, value) in table.iter().chain(set) {
-                let is_path = matches!(key.as_str(), "file" | "channel.file" | "allocations");
-                if !is_path && !matches!(key.as_str(), "name" | "description" | "reference" | "set") {
-                    all.insert(format!("{prefix}{key}"), value.to_string());
+                let is_file = matches!(key.as_str(), "file" | "channel.file" | "allocations");
+                if !is_file && !matches!(key.as_str(), "name" | "description" | "reference" | "set") {
+                    let is_path = prefix == "channel." && parameters::name_in(key).is_some();
+                    all.insert(format!("{}{key}", if is_path { "" } else { &prefix }), value.to_string());
                 }
             }
         }

@@ -7,7 +7,7 @@ use super::{
 };
 use crate::{Error, Gains, Hertz, Meters, Purpose, Stream};
 use rand_distr::StandardNormal;
-use std::f64::consts::LN_10;
+use std::f64::consts::{LN_10, TAU};
 
 /// A checked [`Channel`] with its size.
 #[derive(Clone, Debug, PartialEq)]
@@ -76,13 +76,32 @@ impl Cell {
 
     /// Each user's distance from the base station in one trial. With [`Channel::mean_gains`], no gain depends on it.
     pub fn distances(&self, seed: u64, trial: u64) -> impl Iterator<Item = Meters> {
-        let mut distances: Vec<Meters> = self.places(seed, trial).collect();
+        self.of_users(seed, trial, self.places(seed, trial).collect()).into_iter()
+    }
+
+    /// Each user's x and y in m in one trial, with the base station at the origin. The direction is uniform, and changes no
+    /// gain. There are none with [`Channel::mean_gains`].
+    pub fn positions(&self, seed: u64, trial: u64) -> Option<Vec<[f64; 2]>> {
+        if !self.channel.mean_gains.is_empty() {
+            return None;
+        }
+        let mut directions = Stream::new(seed, trial, Purpose::Direction);
+        let mut positions = Vec::new();
+        for Meters(distance) in self.places(seed, trial) {
+            let (sine, cosine) = libm::sincos(TAU * directions.uniform());
+            positions.push([distance * cosine, distance * sine]);
+        }
+        Some(self.of_users(seed, trial, positions))
+    }
+
+    /// Of the `values` of all candidates in one trial, those of the users.
+    fn of_users<T: Copy>(&self, seed: u64, trial: u64, mut values: Vec<T>) -> Vec<T> {
         if let Some(ranks) = &self.ranks {
             let mut slot = Slot::default();
             self.draw_candidates(seed, trial, &mut slot);
-            ranks.select(&slot.ranking, &mut distances);
+            ranks.select(&slot.ranking, &mut values);
         }
-        distances.into_iter()
+        values
     }
 
     /// Each candidate's distance.

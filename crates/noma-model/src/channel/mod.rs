@@ -14,6 +14,7 @@ pub use cell::Cell;
 #[doc(hidden)]
 pub use distribution::GainDistribution;
 pub use fading::Fading;
+pub use model::{ChannelModel, Slot};
 pub use path_loss::{PathLoss, Urban};
 
 use crate::{

@@ -59,21 +59,34 @@ pub(super) fn read_noise(
 
 /// How to read a file of gains.
 pub(crate) fn read_file_options(section: &mut Section, bandwidth: Hertz) -> Result<ReadOptions, Error> {
+    read_value_options(section, bandwidth, |_| true)
+}
+
+/// The noise, and those keys for reading that `apply`.
+pub(crate) fn read_value_options(
+    section: &mut Section,
+    bandwidth: Hertz,
+    apply: impl Fn(&str) -> bool,
+) -> Result<ReadOptions, Error> {
     let mut options = ReadOptions::default();
     (options.bandwidth, options.spelling) = (bandwidth, section.spelling());
     options.noise_power = read_noise(section, &mut options.noise_density, &mut options.noise_figure)?;
-    options.columns = section.optional("columns")?.map_or(Vec::new(), |Names(columns)| columns);
-    for key in ["axes", "keys"] {
+    if apply("columns") {
+        options.columns = section.optional("columns")?.map_or(Vec::new(), |Names(columns)| columns);
+    }
+    for key in ["axes", "keys"].into_iter().filter(|key| apply(key)) {
         section.convert(key, |Names(items)| {
             options.set(key, &items.join(",")).map_err(|error| error.to_string())
         })?;
     }
-    section.convert("measured_at", |power: &Watts| {
-        options.set("measured_at", &power.to_string()).map_err(|error| error.to_string())
-    })?;
+    if apply("measured_at") {
+        section.convert("measured_at", |power: &Watts| {
+            options.set("measured_at", &power.to_string()).map_err(|error| error.to_string())
+        })?;
+    }
     for key in ReadOptions::KEYS
         .iter()
-        .filter(|key| !matches!(key.name, "axes" | "columns" | "keys" | "measured_at"))
+        .filter(|key| apply(key.name) && !matches!(key.name, "axes" | "columns" | "keys" | "measured_at"))
     {
         if !key.choices.is_empty() && section.has(key.name) {
             let choice = key.choices[section.choice_or(key.name, key.choices, "")?];

@@ -1,6 +1,6 @@
 //! A JSON Schema of scenario files, for editors.
 
-use super::{Key, Kind, Table};
+use super::{Key, Kind, Table, parameters};
 use serde_json::{Map, Value, json};
 
 /// The JSON Schema of a scenario file in its usual, lower-case spelling.
@@ -11,6 +11,11 @@ pub fn schema() -> String {
         top["properties"][table.name()] =
             if table.is_repeated() { json!({"type": "array", "items": one}) } else { one };
     }
+    top["properties"][parameters::TABLE] = json!({
+        "type": "object",
+        "additionalProperties": {"type": ["number", "boolean", "array"]},
+        "description": "The numbers for a channel.function of your own",
+    });
     top["$schema"] = "http://json-schema.org/draft-07/schema#".into();
     top["title"] = "nomakit scenario".into();
     top["required"] = json!(["scheme"]);

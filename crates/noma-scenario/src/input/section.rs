@@ -1,7 +1,7 @@
 //! The keys given in one table. Reading them records the defaults that were filled in, and shows which keys
 //! had no effect.
 
-use super::{Field, Key, Table};
+use super::{Field, Key, Table, parameters};
 use crate::{
     Error,
     words::{normal, pick, suggest},
@@ -21,8 +21,7 @@ pub(crate) enum Place {
 
 impl Place {
     pub(crate) fn error(&self, table: Table, key: &str, reason: impl ToString) -> Error {
-        let path =
-            [table.name(), key].into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(".");
+        let path = table.path(key);
         let place = match self {
             Self::Line(file, line) => format!("{file}, line {line}: {path}"),
             Self::Override(file) => format!("{file}, as overridden: {path}"),
@@ -80,6 +79,7 @@ impl Section {
             let mut names: Vec<_> = table.keys().iter().map(Key::name).collect();
             if table == Table::Top {
                 names.extend(Table::NESTED.map(Table::name));
+                names.push(parameters::TABLE);
             }
             let is_home = |other: &Table| other.find(&normal(name)).is_some();
             let home = [Table::Top].into_iter().chain(Table::NESTED).find(is_home);
@@ -133,6 +133,11 @@ impl Section {
 
     fn entry(&self, key: &str) -> Option<&Entry> {
         self.given.iter().find(|entry| entry.key == key)
+    }
+
+    /// The keys that were given.
+    pub(crate) fn keys(&self) -> Vec<&'static str> {
+        self.given.iter().map(|entry| entry.key).collect()
     }
 
     pub(crate) fn table(&self) -> Table {
@@ -240,6 +245,9 @@ impl Section {
         match self.table.find(key).map_or("", |key| key.needs) {
             "" if key == "power_budget" => {
                 self.error(key, "has no effect here, because the SNR sets it; remove it")
+            }
+            "" if parameters::name_in(key).is_some() => {
+                self.error(key, "has no effect here, because it needs a `channel.function` of your own")
             }
             "" => self.error(key, "has no effect here; remove it"),
             needs => self.error(key, format_args!("has no effect here, because it needs {needs}")),

@@ -20,6 +20,8 @@ pub(crate) enum Kind {
     Density,
     Distance,
     Ratio,
+    /// [`Numbers`] for a user's own channel.
+    Parameter,
     /// Its form depends on the swept key.
     Swept,
 }
@@ -308,6 +310,34 @@ impl Field for Names {
     }
 }
 
+/// A number, a switch, or lists of them. One that is written as an integer stays one, since it may be a count.
+#[derive(Clone)]
+pub(crate) struct Numbers(pub(crate) Value);
+
+impl Field for Numbers {
+    fn read(value: &Value) -> Result<Self, String> {
+        Ok(Self(match value {
+            Value::Number(_) | Value::Bool(_) => value.clone(),
+            Value::Array(items) => {
+                items.iter().map(|item| Ok(Self::read(item)?.0)).collect::<Result<_, String>>()?
+            }
+            _ => match (text(value).trim().parse::<i64>(), f64::read(value)) {
+                (Ok(whole), _) => whole.into(),
+                (_, Ok(number)) => number.into(),
+                _ => {
+                    return Err(format!(
+                        "a parameter is a finite number without a unit, or a list of them, not {value}"
+                    ));
+                }
+            },
+        }))
+    }
+
+    fn write(&self) -> Value {
+        self.0.clone()
+    }
+}
+
 /// One value stands for a list of one.
 impl<T: Field> Field for Vec<T> {
     fn read(value: &Value) -> Result<Self, String> {
@@ -342,7 +372,7 @@ impl Kind {
     /// The unit of a sweep's x values; `None` for a kind that is not numeric.
     pub(crate) fn unit(self) -> Option<&'static str> {
         Some(match self {
-            Self::Count | Self::Number => "",
+            Self::Count | Self::Number | Self::Parameter => "",
             Self::Power => "dBm",
             Self::Frequency => "Hz",
             Self::Rate => "bit/s",
@@ -371,6 +401,9 @@ impl Kind {
             Self::Density => both(value, |density: WattsPerHertz| dbm(density.get())),
             Self::Distance => both(value, Meters::get),
             Self::Ratio => both(value, Decibels::get),
+            Self::Parameter => {
+                Numbers::read(value).and_then(|numbers| Ok((numbers.write(), f64::read(value)?)))
+            }
             _ => both(value, |number: f64| number),
         }?;
         if x.is_finite() { Ok((stored, x)) } else { Err(format!("{value} has no place on an axis in dBm")) }

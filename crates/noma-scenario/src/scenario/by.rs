@@ -7,7 +7,7 @@ use super::{
 };
 use crate::{
     Error,
-    input::{Field, Place, Section, Table},
+    input::{Field, Place, Section, Table, parameters},
     words::pick,
 };
 use noma_model::Decibels;
@@ -36,6 +36,7 @@ impl By {
         check(&parameter, &sweep.parameter).map_err(|reason| section.error("parameter", reason))?;
 
         let name = if let Parameter::Snr(kind) = parameter { kind.name() } else { parameter.key() };
+        let name = parameters::name_in(name).unwrap_or(name);
         let has_numbers = !matches!(&parameter, Parameter::Key(target) if target.key.kind.unit().is_none());
         let listed: Vec<Value> = section.optional("values")?.unwrap_or_default();
         let (values, shown): (_, Vec<String>) = if has_numbers && !listed.iter().any(Value::is_array) {

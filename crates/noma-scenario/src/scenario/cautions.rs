@@ -2,7 +2,7 @@
 
 use super::point::{Case, Method, Point};
 use crate::spec::Spec;
-use noma_model::{DecodingOrder, Problem};
+use noma_model::{BandSplit, DecodingOrder, Problem};
 
 /// So many trials of each point are searched for allocations that fail by rounding.
 const SAMPLED_TRIALS: u64 = 200;
@@ -31,8 +31,7 @@ pub(super) fn cautions(spec: &Spec, points: &[Point]) -> Vec<String> {
                 "{name} has other gains than [cell] and [channel] give. Its allocations must have been made for those."
             ));
         }
-        let splits_band = spec.scheme[scheme].get("band_split").is_some_and(|shares| shares != "optimal");
-        if let Some(remedy) = cases().find_map(|case| rates_and_split_part(case, splits_band)) {
+        if let Some(remedy) = cases().find_map(rates_and_split_part) {
             notes.push(format!(
                 "Under {name}, min_rate goes by a user's index, but the split by the order of the gains, so a user with a \
                  high rate may get the share that was meant for a low one. {remedy}, or set decoding_order = \"index\" \
@@ -75,12 +74,13 @@ fn has_allocations_for_own_gains(point: &Point, scheme: usize) -> bool {
 }
 
 /// The remedy, if users have minimum rates of their own, and change places in a split of power or band from draw to draw.
-fn rates_and_split_part(case: &Case, splits_band: bool) -> Option<&'static str> {
+fn rates_and_split_part(case: &Case) -> Option<&'static str> {
     let Method::Ours(scheme) = &case.method else { return None };
     let (subchannels, users) = case.environment.size;
     let has_own_rates = case.settings.min_rate.windows(2).any(|pair| pair[0] != pair[1]);
     let has_partners = case.settings.limits(subchannels, users).largest > 1;
-    let has_split = splits_band || scheme.power.name() == "fixed";
+    let has_split =
+        matches!(case.settings.band_split, Some(BandSplit::Given(_))) || scheme.power.name() == "fixed";
     if !(has_split && has_own_rates && has_partners) {
         return None;
     }

@@ -3,12 +3,12 @@
 use super::point::{Case, Method, Point};
 use super::source::Source;
 use crate::{
-    Axis, Measure,
+    Axis, Error, Measure,
     spec::{Remarks, Spec},
 };
 use noma_model::Gains;
 use serde_json::Value;
-use std::{collections::BTreeMap, path::PathBuf};
+use std::{collections::BTreeMap, fmt, path::PathBuf, sync::Arc};
 
 /// A checked scenario, from a [`Loader`](crate::Loader).
 #[derive(Clone, Debug)]
@@ -33,6 +33,19 @@ pub struct Scenario {
     pub(super) notes: Vec<String>,
     pub(super) descriptions: Vec<String>,
     pub(super) base: PathBuf,
+    pub(super) reread: Reread,
+}
+
+type ReadPoints = dyn Fn(&[usize]) -> Result<Scenario, Error> + Send + Sync;
+
+/// Reads a scenario again with some of its points.
+#[derive(Clone)]
+pub(super) struct Reread(pub(super) Arc<ReadPoints>);
+
+impl fmt::Debug for Reread {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("…")
+    }
 }
 
 impl Scenario {
@@ -97,15 +110,36 @@ impl Draws {
 
     /// The gains of one trial.
     pub fn get(&self, trial: u64) -> Result<Gains, noma_model::Error> {
+        self.check(trial)?;
+        self.source.gains(self.size, self.seed, trial)
+    }
+
+    /// Each user's x and y in m in one trial, with the base station at the origin.
+    pub fn positions(&self, trial: u64) -> Result<Vec<[f64; 2]>, noma_model::Error> {
+        self.check(trial)?;
+        let reason = "the users have no positions where mean_gains, a file or a function gives their gains";
+        let positions = self.source.cell().and_then(|cell| cell.positions(self.seed, trial));
+        positions.ok_or_else(|| noma_model::Error::Gains(reason.into()))
+    }
+
+    fn check(&self, trial: u64) -> Result<(), noma_model::Error> {
         if trial >= self.trials {
             return Err(noma_model::Error::Gains(format!("there is no trial {trial} among {}", self.trials)));
         }
-        self.source.gains(self.size, self.seed, trial)
+        Ok(())
     }
 }
 
 #[doc(hidden)]
 impl Scenario {
+    /// What it would be if its sweep had just these `values`, if it has them all. Its files are read again.
+    pub fn with_values(&self, values: &[Value]) -> Option<Self> {
+        let own = &self.spec.sweep.as_ref()?.values;
+        let points: Option<Vec<_>> =
+            values.iter().map(|value| own.iter().position(|own| own == value)).collect();
+        (self.reread.0)(&points.filter(|points| !points.is_empty())?).ok()
+    }
+
     /// For each scheme, the version of its method's numbers.
     pub fn method_versions(&self) -> Vec<u32> {
         let version = |case: &Case| {

@@ -2,8 +2,8 @@
 
 use super::{own_keys::OwnKeys, target::Target};
 use crate::{
-    Error,
-    input::{Place, Section, Table},
+    Error, Key,
+    input::{Place, Section, Table, parameters},
     words::{normal, pick},
 };
 use serde_json::Value;
@@ -42,8 +42,23 @@ impl Document {
         let empty = |table| Section::new(table, place(0));
         let mut top = empty(Table::Top);
         let mut nested: Vec<(Table, Section)> = Vec::new();
+        let mut own_parameters = Vec::new();
         for (name, value) in root.get_ref() {
             let here = place(name.span().start);
+            if normal(name.get_ref()) == parameters::TABLE {
+                let DeValue::Table(entries) = value.get_ref() else {
+                    return Err(here.error(
+                        Table::Top,
+                        parameters::TABLE,
+                        "must be a table that starts with [parameters]",
+                    ));
+                };
+                let entries = entries
+                    .iter()
+                    .map(|(key, value)| (key.get_ref(), to_json(value.get_ref()), place(key.span().start)));
+                own_parameters.extend(entries);
+                continue;
+            }
             let Some(table) = Table::NESTED.into_iter().find(|table| table.name() == normal(name.get_ref()))
             else {
                 top.add(name.get_ref(), to_json(value.get_ref()), here)?;
@@ -78,10 +93,22 @@ impl Document {
             |(_, section)| if let Place::Line(_, line) = section.place_of("") { *line } else { 0 },
         );
         let all = |table| nested.iter().filter(move |other| other.0 == table).map(|other| other.1.clone());
+        let mut channel = all(Table::Channel).next().unwrap_or_else(|| empty(Table::Channel));
+        for (name, value, place) in own_parameters {
+            let key = parameter(&channel, name, &place)?;
+            if channel.has(key.name) {
+                return Err(place.error(
+                    Table::Channel,
+                    key.name,
+                    "is given twice, as letter case does not count; rename one",
+                ));
+            }
+            channel.put(key.name, value, place, false);
+        }
         Ok(Self {
             top,
             cell: all(Table::Cell).next().unwrap_or_else(|| empty(Table::Cell)),
-            channel: all(Table::Channel).next().unwrap_or_else(|| empty(Table::Channel)),
+            channel,
             sweep: all(Table::Sweep).next(),
             schemes: all(Table::Scheme).collect(),
             own_keys: Vec::new(),
@@ -94,6 +121,13 @@ impl Document {
     pub(super) fn target(&self, path: &str, place: &Place) -> Result<Target, Error> {
         const TABLES: [Table; 5] = [Table::Top, Table::Cell, Table::Channel, Table::Sweep, Table::Scheme];
         let (prefix, name) = path.trim().rsplit_once('.').unwrap_or(("", path));
+        if normal(prefix) == parameters::TABLE {
+            return Ok(Target {
+                table: Table::Channel,
+                key: parameter(&self.channel, name.trim(), place)?,
+                scheme: None,
+            });
+        }
         let (head, scheme) =
             prefix.split_once('.').map_or((prefix, None), |(head, scheme)| (head, Some(scheme)));
         let table = match normal(head).as_str() {
@@ -131,6 +165,14 @@ impl Document {
             section.put(target.key.name, value.clone(), place.clone(), is_broadcast);
         }
     }
+}
+
+/// The key of the parameter `name`, in the letter case that the `channel` has given it.
+fn parameter(channel: &Section, name: &str, place: &Place) -> Result<&'static Key, Error> {
+    let given =
+        channel.keys().into_iter().filter_map(parameters::name_in).find(|own| normal(own) == normal(name));
+    let path = format!("{}.{name}", parameters::TABLE);
+    parameters::parameter(given.unwrap_or(name)).map_err(|reason| place.error(Table::Channel, &path, reason))
 }
 
 /// A file that is not Unicode is read as Western European. Three letters in a row from outside ASCII show
@@ -174,7 +216,10 @@ fn to_json(value: &DeValue<'_>) -> Value {
         DeValue::Datetime(time) => time.to_string().into(),
         DeValue::Array(items) => items.iter().map(|item| to_json(item.get_ref())).collect(),
         DeValue::Table(entries) => {
-            entries.iter().map(|(key, value)| (normal(key.get_ref()), to_json(value.get_ref()))).collect()
+            // A parameter's name keeps its letter case, which counts in the user's function.
+            let name =
+                |key: &str| if parameters::name_in(key).is_some() { key.to_owned() } else { normal(key) };
+            entries.iter().map(|(key, value)| (name(key.get_ref()), to_json(value.get_ref()))).collect()
         }
     }
 }

@@ -4,6 +4,7 @@ use super::{
     by::{By, Copies},
     document::Document,
     files::Files,
+    own_channel::NamedChannel,
     own_keys::OwnKeys,
     point::Point,
     sweep::{Parameter, Sweep},
@@ -36,14 +37,20 @@ pub(super) struct Draft {
     pub(super) trials: u64,
 }
 
+/// What a text is read with.
+#[derive(Clone, Copy)]
+pub(super) struct Context<'a> {
+    pub(super) overrides: &'a [(String, Value)],
+    /// Without them the schemes are left out.
+    pub(super) methods: Option<&'a Methods>,
+    pub(super) channels: &'a [NamedChannel],
+    /// If set, the sweep has only these of its points, in this order.
+    pub(super) points: Option<&'a [usize]>,
+}
+
 impl Draft {
-    /// Without `methods` it leaves the schemes out.
-    pub(super) fn read(
-        text: &str,
-        path: &Path,
-        overrides: &[(String, Value)],
-        methods: Option<&Methods>,
-    ) -> Result<Self, Error> {
+    pub(super) fn read(text: &str, path: &Path, context: Context<'_>) -> Result<Self, Error> {
+        let Context { overrides, methods, .. } = context;
         let origin: Arc<str> = path.display().to_string().into();
         let mut document = Document::parse(text, &origin)?;
         let outside = Place::Override(origin);
@@ -51,7 +58,17 @@ impl Draft {
         for (key, value) in overrides {
             changed.push((set_from_outside(&mut document, key, value, &outside)?, outside.clone()));
         }
-        let sweep = document.sweep.clone().map(|section| Sweep::read(section, &document)).transpose()?;
+        let mut sweep = document.sweep.clone().map(|section| Sweep::read(section, &document)).transpose()?;
+        let mut places = (vec![0], 1);
+        if let Some(sweep) = &mut sweep {
+            let all = sweep.spec.values.len();
+            let kept = context.points.map_or((0..all).collect(), <[usize]>::to_vec);
+            sweep.keep(&kept);
+            // One search yields all iterations.
+            if !matches!(sweep.parameter, Parameter::Iteration) {
+                places = (kept, all);
+            }
+        }
         let by = sweep.as_ref().map_or(Ok(None), |sweep| By::read(&document, sweep))?;
         check_size(&document, document.schemes.len(), sweep.as_ref(), methods.is_some())?;
         for (target, _) in &changed {
@@ -76,7 +93,7 @@ impl Draft {
             document.schemes[index] = scheme;
         }
 
-        let reader = Reader { sweep: sweep.as_ref(), methods, folder: path.parent().unwrap_or(path) };
+        let reader = Reader { sweep: sweep.as_ref(), places, context, folder: path.parent().unwrap_or(path) };
         let mut copies = Copies::default();
         if let Some(by) = &by {
             by.enter_common(&mut document, 0);
@@ -115,17 +132,16 @@ fn set_from_outside(
 /// Reads the points of a sweep.
 struct Reader<'a> {
     sweep: Option<&'a Sweep>,
-    methods: Option<&'a Methods>,
+    /// For each point, its place among the values that the text lists; and the number of those.
+    places: (Vec<usize>, usize),
+    context: Context<'a>,
     /// Where relative paths start.
     folder: &'a Path,
 }
 
 impl Reader<'_> {
-    fn points(&self) -> usize {
-        match self.sweep {
-            None | Some(Sweep { parameter: Parameter::Iteration, .. }) => 1,
-            Some(sweep) => sweep.spec.values.len(),
-        }
+    fn files(&self) -> Files {
+        Files::new(self.folder, self.places.clone(), self.context.channels)
     }
 
     /// The document as it is read at point `index`, and that point.
@@ -138,14 +154,15 @@ impl Reader<'_> {
         files.point = index;
         let mut here = document.clone();
         let snr = self.sweep.and_then(|sweep| sweep.enter(&mut here, index));
-        let point = Point::read(&mut here, snr.as_ref(), self.methods, files).map_err(|mut error| {
-            if let (Error::Setting { reason, .. }, Some(Sweep { axis, .. }), 1..) =
-                (&mut error, self.sweep, index)
-            {
-                *reason += &format!(" (at {} = {})", axis.parameter, axis.show(axis.x[index]));
-            }
-            error
-        })?;
+        let point =
+            Point::read(&mut here, snr.as_ref(), self.context.methods, files).map_err(|mut error| {
+                if let (Error::Setting { reason, .. }, Some(Sweep { axis, .. }), 1..) =
+                    (&mut error, self.sweep, index)
+                {
+                    *reason += &format!(" (at {} = {})", axis.parameter, axis.show(axis.x[index]));
+                }
+                error
+            })?;
         Ok((here, point))
     }
 
@@ -156,13 +173,13 @@ impl Reader<'_> {
         document: &Document,
         changed: &[(Target, Place)],
     ) -> Result<(Document, Vec<Point>, Files), Error> {
-        let mut files = Files::new(self.folder, self.points());
+        let mut files = self.files();
         let (mut shared, first) = self.read_one(document, 0, &mut files)?;
-        if self.methods.is_some() {
+        if self.context.methods.is_some() {
             check_effect(&mut shared, changed)?;
         }
         let mut points = vec![first];
-        for index in 1..self.points() {
+        for index in 1..self.places.0.len() {
             let (here, point) = self.read_one(document, index, &mut files)?;
             keep_shared(&mut shared, &here);
             points.push(point);
@@ -179,7 +196,7 @@ impl Reader<'_> {
         let mut varies: Vec<bool> = (0..first.schemes.len())
             .map(|scheme| by.is_for(scheme) && by.enter(&mut first, scheme, 0))
             .collect();
-        let (mut first, _) = self.read_one(&first, 0, &mut Files::new(self.folder, self.points()))?;
+        let (mut first, _) = self.read_one(&first, 0, &mut self.files())?;
         check_effect(&mut first, changed)?;
         for (scheme, varies) in varies.iter_mut().enumerate() {
             *varies &= by.was_read(&first, scheme);

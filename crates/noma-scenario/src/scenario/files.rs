@@ -1,6 +1,11 @@
-//! What a scenario's numbers depend on besides its text: files, and the code of users' own methods.
+//! What a scenario's numbers depend on besides its text: files, and the code of users' own methods and channels.
 
-use crate::{Error, input::Section, spec::identity};
+use super::own_channel::NamedChannel;
+use crate::{
+    Error,
+    input::{Field, Section},
+    spec::identity,
+};
 use noma_io::{ReadOptions, Seating, Shape};
 use noma_model::{Gains, Problem, Settings, internal::Recorded};
 use noma_solve::Scheme;
@@ -18,7 +23,9 @@ type AllocationsId = (usize, PathBuf, (usize, usize));
 pub(super) struct Files {
     /// The folder that relative paths start from.
     base: PathBuf,
-    points: usize,
+    /// For each point that is read, its place among the sweep's values; and the number of those.
+    points: (Vec<usize>, usize),
+    pub(super) channels: Vec<NamedChannel>,
     /// The sweep point that is being read.
     pub(super) point: usize,
     /// The scheme whose own channel is being read, if it is not the scenario's.
@@ -36,25 +43,23 @@ pub(super) struct Files {
 }
 
 impl Files {
-    pub(super) fn new(base: &Path, points: usize) -> Self {
-        Self { base: base.into(), points, ..Self::default() }
+    pub(super) fn new(base: &Path, points: (Vec<usize>, usize), channels: &[NamedChannel]) -> Self {
+        Self { base: base.into(), points, channels: channels.to_vec(), ..Self::default() }
     }
 
     /// This point's file, and its [`identity`].
     fn path(&self, section: &mut Section, key: &str) -> Result<(PathBuf, PathBuf), Error> {
-        let paths: Vec<String> = section.or(key, Vec::new())?;
-        let found = |path: &String| Ok((self.base.join(path), identity(path)));
-        match &paths[..] {
-            [only] => found(only),
-            _ if paths.len() == self.points => found(&paths[self.point]),
-            _ => {
-                let (files, points) = (paths.len(), self.points);
-                Err(section.error(
-                    key,
-                    format_args!("lists {files} files; give one, or one for each of {points} points"),
-                ))
-            }
+        let (mut paths, (kept, points)): (Vec<String>, _) = (section.or(key, Vec::new())?, &self.points);
+        if paths.len() == *points {
+            paths = kept.iter().map(|&point| paths[point].clone()).collect();
+            section.filled.insert(key.into(), paths.write());
+        } else if paths.len() != 1 {
+            let files = paths.len();
+            let reason = format_args!("lists {files} files; give one, or one for each of {points} points");
+            return Err(section.error(key, reason));
         }
+        let path = paths.get(self.point).unwrap_or(&paths[0]);
+        Ok((self.base.join(path), identity(path)))
     }
 
     /// Takes note of a file. Its `values` are hashed, not its bytes, so that saving it again changes nothing.
@@ -161,6 +166,13 @@ impl Files {
         );
         self.notes.extend(file.notes.iter().map(|note| format!("{}: {note}", path.display())));
         Ok(self.allocations.entry(id).or_insert(Arc::new(file.draws)).clone())
+    }
+
+    pub(super) fn revise_channel(&mut self, revision: &str) {
+        let owner = self.owner.map_or(String::new(), |scheme| format!("scheme {}: ", scheme + 1));
+        if !revision.is_empty() {
+            self.inputs.insert(format!("{owner}revision of channel.function"), revision.into());
+        }
     }
 
     pub(super) fn revise(&mut self, index: usize, scheme: &Scheme) {

@@ -1,9 +1,10 @@
 //! From a scenario's text to a checked scenario.
 
 use super::{
-    checked::{Draws, Scenario},
+    checked::{Draws, Reread, Scenario},
     document::{check_encoding, typed},
-    draft::{Draft, check_views},
+    draft::{Context, Draft, check_views},
+    own_channel::{ChannelSetup, NamedChannel},
     point::Point,
     recorded::recorded,
     source::Source,
@@ -19,9 +20,10 @@ use crate::{
     words::pick,
 };
 use noma_io::Spelling;
+use noma_model::channel::ChannelModel;
 use noma_solve::Methods;
-use serde_json::Value;
-use std::path::Path;
+use serde_json::{Map, Value};
+use std::{path::Path, sync::Arc};
 
 const MAX_FILE_BYTES: u64 = 4 << 20;
 
@@ -29,6 +31,7 @@ const MAX_FILE_BYTES: u64 = 4 << 20;
 #[derive(Clone, Debug, Default)]
 pub struct Loader {
     methods: Methods,
+    channels: Vec<NamedChannel>,
     overrides: Vec<(String, Value)>,
     spelling: Spelling,
 }
@@ -37,6 +40,34 @@ impl Loader {
     /// A loader whose scenarios can name `methods`. The default knows the built-in ones.
     pub fn new(methods: Methods) -> Self {
         Self { methods, ..Self::default() }
+    }
+
+    /// Lets `channel.function = "name"` stand for a channel model of your own. `make` builds it for each point of a sweep.
+    /// `revision` marks the version of its code: stored trials of another revision are never mixed with new ones.
+    pub fn with_channel<Model: ChannelModel + 'static>(
+        mut self,
+        name: &str,
+        revision: &str,
+        make: impl Fn(&ChannelSetup) -> Result<Model, noma_model::Error> + Send + Sync + 'static,
+    ) -> Self {
+        let make = Arc::new(move |setup: &ChannelSetup| Ok(Box::new(make(setup)?) as Box<dyn ChannelModel>));
+        self.channels.retain(|other| other.name != name);
+        self.channels.push(NamedChannel {
+            name: name.into(),
+            revision: revision.into(),
+            converts_values: false,
+            make,
+        });
+        self
+    }
+
+    /// Says that all models so far heed [`ChannelSetup::reading`], so that the keys `gains` and `measured_at` apply.
+    #[doc(hidden)]
+    pub fn with_converted_values(mut self) -> Self {
+        for channel in &mut self.channels {
+            channel.converts_values = true;
+        }
+        self
     }
 
     /// Overrides a key such as `trials`, `cell.users`, `scheme.particles` or `scheme.NAME.particles`.
@@ -59,8 +90,17 @@ impl Loader {
     /// Reads `text` as if it stood in the file `path`, which gives the default name and the start of
     /// relative paths.
     pub fn parse(&self, text: &str, path: &Path) -> Result<Scenario, Error> {
+        self.parse_points(text, path, None)
+    }
+
+    /// The same, or if `points` are given, with only those of the sweep, and without the plots and claims.
+    fn parse_points(&self, text: &str, path: &Path, points: Option<&[usize]>) -> Result<Scenario, Error> {
+        let context = Context { methods: Some(&self.methods), points, ..self.context() };
         let Draft { mut document, sweep, mut copies, points, mut files, seed, trials } =
-            self.draft(text, path, true)?;
+            Draft::read(text, path, context)?;
+        if context.points.is_some() {
+            (document.plots, document.claims) = (Vec::new(), Vec::new());
+        }
         copies.label(&mut document.schemes);
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
         let mut spec = Spec {
@@ -79,6 +119,7 @@ impl Loader {
             timing: document.top.get("timing")?,
             cell: document.cell.filled,
             channel: document.channel.filled,
+            parameters: Map::new(),
             sweep: sweep.as_ref().map(|sweep| sweep.spec.clone()),
             scheme: document.schemes.iter().map(|scheme| scheme.filled.clone()).collect(),
             plot: Vec::new(),
@@ -128,13 +169,17 @@ impl Loader {
             notes: files.notes,
             descriptions: files.descriptions,
             base: path.parent().unwrap_or(path).into(),
+            reread: {
+                let (loader, text, path) = (self.clone(), text.to_owned(), path.to_owned());
+                Reread(Arc::new(move |points| loader.parse_points(&text, &path, Some(points))))
+            },
         })
     }
 
     /// The channel draws of the scenario in `text`, whose schemes are not read. Where its sweep changes the
     /// gains, `at` must name one point.
     pub fn draws(&self, text: &str, path: &Path, at: Option<&str>) -> Result<Draws, Error> {
-        let Draft { sweep, points, seed, trials, .. } = self.draft(text, path, false)?;
+        let Draft { sweep, points, seed, trials, .. } = Draft::read(text, path, self.context())?;
         let argument = self.spelling.key("at");
         let index = match (&sweep, at) {
             (Some(sweep), Some(at)) => {
@@ -163,8 +208,8 @@ impl Loader {
         Ok(text)
     }
 
-    fn draft(&self, text: &str, path: &Path, with_schemes: bool) -> Result<Draft, Error> {
-        Draft::read(text, path, &self.overrides, with_schemes.then_some(&self.methods))
+    fn context(&self) -> Context<'_> {
+        Context { overrides: &self.overrides, methods: None, channels: &self.channels, points: None }
     }
 }
 

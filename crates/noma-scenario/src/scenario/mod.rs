@@ -7,6 +7,7 @@ mod document;
 mod draft;
 mod files;
 mod loader;
+mod own_channel;
 mod own_keys;
 mod plots;
 mod point;
@@ -20,5 +21,6 @@ mod views;
 
 pub use checked::{Draws, Scenario};
 pub use loader::Loader;
+pub use own_channel::ChannelSetup;
 pub use point::{Case, Method, Point};
 pub use source::Source;

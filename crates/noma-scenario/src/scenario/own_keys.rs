@@ -55,7 +55,7 @@ impl OwnKeys {
             }
             let target = find(&path, &place)?;
             if !matches!(target.table, Table::Cell | Table::Channel) {
-                return Err(refuse("is no key of [cell] or [channel]"));
+                return Err(refuse("is no key of [cell], [channel] or [parameters]"));
             }
             if own.has(target.key.name) || scheme.has(target.key.name) {
                 return Err(twice());
@@ -141,7 +141,7 @@ fn entries(set: &Value) -> Result<Vec<(String, Value)>, String> {
     let mut entries = Vec::new();
     for (path, value) in table {
         match value {
-            Value::Object(inner) if path == "cell" || path == "channel" => {
+            Value::Object(inner) if matches!(path.as_str(), "cell" | "channel" | "parameters") => {
                 entries.extend(inner.iter().map(|(key, value)| (format!("{path}.{key}"), value.clone())));
             }
             _ => entries.push((path.clone(), value.clone())),

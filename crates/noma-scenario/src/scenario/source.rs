@@ -2,16 +2,21 @@
 
 use super::{
     files::Files,
+    own_channel::{ChannelSetup, OwnChannel},
     snr::{Snr, SnrKind},
 };
 use crate::{
     Error,
-    input::{CellSettings, Drawn, Section, Weights, positive, read_drawn, read_file_options, read_size},
+    input::{
+        CellSettings, Drawn, Numbers, Section, Weights, parameters, positive, read_drawn, read_file_options,
+        read_size, read_value_options,
+    },
+    words::pick,
 };
 use noma_model::{
     Gains, Hertz, Watts,
-    channel::{Cell, Channel},
-    internal::{ChannelModel, Recorded, Slot},
+    channel::{Cell, Channel, ChannelModel, Slot},
+    internal::Recorded,
 };
 use std::sync::Arc;
 
@@ -20,6 +25,7 @@ use std::sync::Arc;
 pub enum Source {
     Drawn(Box<Cell>),
     Replayed(Arc<Recorded>),
+    Own(Arc<OwnChannel>),
 }
 
 impl Source {
@@ -27,6 +33,7 @@ impl Source {
         match self {
             Self::Drawn(cell) => cell.as_ref(),
             Self::Replayed(draws) => draws.as_ref(),
+            Self::Own(own) => own.as_ref(),
         }
     }
 
@@ -34,7 +41,7 @@ impl Source {
     pub fn cell(&self) -> Option<&Cell> {
         match self {
             Self::Drawn(cell) => Some(cell),
-            Self::Replayed(_) => None,
+            Self::Replayed(_) | Self::Own(_) => None,
         }
     }
 
@@ -54,6 +61,7 @@ impl Source {
         match (self, other) {
             (Self::Drawn(own), Self::Drawn(other)) => own == other,
             (Self::Replayed(own), Self::Replayed(other)) => Arc::ptr_eq(own, other),
+            (Self::Own(own), Self::Own(other)) => own == other,
             _ => false,
         }
     }
@@ -80,17 +88,51 @@ pub(super) struct ChannelReader<'a> {
 
 impl ChannelReader<'_> {
     pub(super) fn read(self, snr: Option<&Snr>, files: &mut Files) -> Result<ChannelSettings, Error> {
-        if !self.channel.has("file") {
+        let is_file = self.channel.has("file");
+        if !is_file && !self.channel.has("function") {
             return self.read_drawn(snr);
         }
+        let what = if is_file { "a file of gains" } else { "a function of your own" };
         if let Some(snr) = snr {
-            let reason = match snr.kind {
-                SnrKind::Edge => "a file of gains has no cell edge to set an SNR at; sweep cell.power_budget",
-                SnrKind::Transmit => "a file's gains may already include the noise; sweep cell.power_budget",
-            };
-            return Err(snr.error(reason));
+            return Err(snr.error(match snr.kind {
+                SnrKind::Edge => format!("{what} has no cell edge to set an SNR at; sweep cell.power_budget"),
+                SnrKind::Transmit => format!("{what} may already include the noise; sweep cell.power_budget"),
+            }));
         }
-        self.read_file(files)
+        if self.settings.weights == Weights::Distance {
+            let reason = format!("{what} has no distances; list the weights, or use \"uniform\"");
+            return Err(self.cell.error("weights", reason));
+        }
+        if is_file { self.read_file(files) } else { self.read_own(files) }
+    }
+
+    fn read_own(self, files: &mut Files) -> Result<ChannelSettings, Error> {
+        let Self { channel, cell, settings, has_free_seats } = self;
+        let names: Vec<&str> = files.channels.iter().map(|named| named.name.as_str()).collect();
+        let advice = "no channel of your own is known here. In Python, give it as run(…, channels={\"name\": f}); in Rust, \
+            with Loader::with_channel. The command takes gains only as a `file`";
+        let find = |name: &String| if names.is_empty() { Err(advice.into()) } else { pick(name, &names) };
+        let named = files.channels[channel.convert("function", find)?.unwrap_or(0)].clone();
+        channel.filled.insert("function".into(), named.name.as_str().into());
+        let applies = |key: &str| named.converts_values && matches!(key, "gains" | "measured_at");
+        let reading = read_value_options(channel, settings.bandwidth(), applies)?;
+        let mut numbers = serde_json::Map::new();
+        for key in channel.keys() {
+            if let Some(name) = parameters::name_in(key) {
+                numbers.extend(channel.optional(key)?.map(|Numbers(value)| (name.into(), value)));
+            }
+        }
+        let size @ (subchannels, users) = read_size(cell, None, None, has_free_seats)?;
+        let setup = ChannelSetup {
+            subchannels,
+            users,
+            noise_power: reading.noise(subchannels),
+            parameters: numbers,
+            reading,
+        };
+        let own = OwnChannel::new(&named, setup).map_err(|error| channel.error("function", error))?;
+        files.revise_channel(&named.revision);
+        Ok(ChannelSettings { source: Source::Own(own.into()), size, estimation_error: 0.0, budget: None })
     }
 
     fn read_file(self, files: &mut Files) -> Result<ChannelSettings, Error> {
@@ -98,10 +140,6 @@ impl ChannelReader<'_> {
         let mut options = read_file_options(channel, settings.bandwidth())?;
         options.subchannels = cell.convert("subchannels", positive)?;
         options.has_free_seats = has_free_seats;
-        if settings.weights == Weights::Distance {
-            let reason = "a file of gains has no distances; list the weights, or use \"uniform\"";
-            return Err(cell.error("weights", reason));
-        }
         let draws = files.gains(channel, options)?;
         let (subchannels, users) = (draws.0[0].subchannels(), draws.0[0].users());
         let size = read_size(cell, Some(subchannels), Some(users), has_free_seats)?;

@@ -42,7 +42,9 @@ impl Parameter {
             other => other,
         })?;
         if !matches!(target.table, Table::Cell | Table::Channel | Table::Scheme) {
-            return Err(section.error("parameter", "must be a key of [cell], [channel] or [[scheme]]"));
+            return Err(
+                section.error("parameter", "must be a key of [cell], [channel], [parameters] or [[scheme]]")
+            );
         }
         Ok(Self::Key(target))
     }
@@ -90,7 +92,8 @@ impl Sweep {
         let unit = section.or("unit", String::new())?;
         let written = format!("{unit} {}", section.or("values", Value::Null)?);
         let is_per_hertz = kind == Kind::Rate && PerHertz::is_unit_of(&written);
-        let is_level = (path == "channel.mean_gains" || path.ends_with(".sic_gap"))
+        let is_level = kind == Kind::Number
+            && (path == "channel.mean_gains" || path.ends_with(".sic_gap"))
             && written.to_lowercase().contains("db");
         let kind = if is_per_hertz {
             Kind::SpectralEfficiency
@@ -110,6 +113,12 @@ impl Sweep {
         }
         let axis = Axis { parameter: path.clone(), label: label.into(), unit: axis_unit.into(), x };
         Ok(Self { parameter, kind, spec: SweepSpec { parameter: path, values }, axis, places })
+    }
+
+    /// Leaves only these `points`, in this order.
+    pub(super) fn keep(&mut self, points: &[usize]) {
+        self.spec.values = points.iter().map(|&point| self.spec.values[point].clone()).collect();
+        self.axis.x = points.iter().map(|&point| self.axis.x[point]).collect();
     }
 
     /// Sets the swept key to its value at point `index`, or returns that point's SNR.
@@ -201,6 +210,8 @@ fn split_unit(value: &Value) -> Result<(f64, String), String> {
 
 /// The values from `from` to `to`, both included.
 fn expand([from, step, to]: [Value; 3], kind: Kind) -> Result<Vec<Value>, String> {
+    let is_integer = |part: &Value| String::read(part).is_ok_and(|text| text.trim().parse::<i64>().is_ok());
+    let are_floats = kind == Kind::Parameter && ![&from, &step, &to].into_iter().all(is_integer);
     let (from, step, to, unit) = if matches!(kind, Kind::Power | Kind::Density) {
         // Even steps in dBm and even steps in W are different sweeps, so the unit decides.
         let ((from, unit), (step, step_unit), (to, to_unit)) =
@@ -229,7 +240,7 @@ fn expand([from, step, to]: [Value; 3], kind: Kind) -> Result<Vec<Value>, String
     let value = |index| {
         let number = from + step * index as f64;
         let number = if number.abs() < 1e-9 * step.abs() { 0.0 } else { rounded(number) };
-        format!("{number} {unit}").trim().into()
+        if are_floats { number.into() } else { format!("{number} {unit}").trim().into() }
     };
     Ok((0..=steps as usize).map(value).collect())
 }

@@ -13,8 +13,11 @@ pub(super) struct Target {
 
 impl Target {
     pub(super) fn path(&self) -> String {
-        let scheme = self.scheme.as_ref().map_or("", |scheme| &scheme.1);
-        let parts = [self.table.name(), scheme, self.key.name];
-        parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(".")
+        match &self.scheme {
+            Some((_, scheme)) if !scheme.is_empty() => {
+                format!("{}.{scheme}.{}", self.table.name(), self.key.name)
+            }
+            _ => self.table.path(self.key.name),
+        }
     }
 }

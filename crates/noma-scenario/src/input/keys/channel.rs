@@ -5,8 +5,8 @@ use crate::input::value::Kind::{Count, Density, Distance, Frequency, Number, Pow
 use noma_io::ReadOptions;
 use noma_model::channel::{Channel, Urban};
 
-const DRAWN: &str = "drawn channels, not a `file` of gains";
-const PLACED: &str = "users at distances, not `mean_gains` or a `file` of gains";
+const DRAWN: &str = "drawn channels, not a `file` of gains or a `function`";
+const PLACED: &str = "users at distances, not `mean_gains` or a `file` of gains or a `function`";
 const NO_NOISE_POWER: &str = "the noise power to be left out, which takes its place";
 const DENSITY: &str =
     "the noise power to be left out, which takes its place; and beside `mean_gains`, a noise density";
@@ -50,7 +50,11 @@ pub(super) fn all() -> Vec<Key> {
         .detail("the variance of the error in the fading, from 0 to below 1")
         .default(0.0);
     let file = key("file", Text, "Gains to replay: one file of draws, or one for each sweep point");
-    [drawn(), without_places(), noise(), vec![error.needs(DRAWN).added(), file.list()], reading()].concat()
+    let function =
+        key("function", Text, "A channel model of your own, by the name that Python or Rust gives it")
+            .needs("no `file` of gains");
+    let sources = vec![error.needs(DRAWN).added(), file.list(), function.added()];
+    [drawn(), without_places(), noise(), sources, reading()].concat()
 }
 
 pub(super) fn noise() -> Vec<Key> {

@@ -3,6 +3,7 @@
 mod cell;
 pub(super) mod channel;
 pub(super) mod method;
+pub(crate) mod parameters;
 pub(super) mod study;
 mod sweep;
 
@@ -41,6 +42,12 @@ impl Table {
             Self::Plot => "plot",
             Self::Claim => "claim",
         }
+    }
+
+    /// As in `cell.users`. The name of a parameter is its path already.
+    pub(crate) fn path(self, key: &str) -> String {
+        let table = if parameters::name_in(key).is_some() { "" } else { self.name() };
+        [table, key].into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(".")
     }
 
     pub(crate) fn is_repeated(self) -> bool {

@@ -1,0 +1,32 @@
+//! The keys of `[parameters]`, whose names the user chooses.
+//!
+//! They belong to the channel, so they stand among its keys, each under its whole path, such as `parameters.height`. Sweeps,
+//! overrides and a scheme's `set` then treat them as they treat any other.
+
+use crate::input::key::{Key, key};
+use crate::input::value::Kind;
+use std::sync::{Mutex, PoisonError};
+
+pub(crate) const TABLE: &str = "parameters";
+
+/// The name in a `path` such as `parameters.height`.
+pub(crate) fn name_in(path: &str) -> Option<&str> {
+    path.strip_prefix(TABLE)?.strip_prefix('.')
+}
+
+/// The key of the parameter `name`. Like a declared key, it is made once and kept for good.
+pub(crate) fn parameter(name: &str) -> Result<&'static Key, String> {
+    static KEYS: Mutex<Vec<&'static Key>> = Mutex::new(Vec::new());
+    let is_word = name.chars().all(|letter| letter.is_alphanumeric() || letter == '_');
+    if name.is_empty() || name.len() > 100 || !is_word {
+        return Err("a parameter's name has only letters, digits and _, and at most 100".into());
+    }
+    let mut keys = KEYS.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some(known) = keys.iter().find(|known| known.label == name) {
+        return Ok(known);
+    }
+    let path: &'static str = format!("{TABLE}.{name}").leak();
+    let made = Box::leak(Box::new(key(path, Kind::Parameter, &path[TABLE.len() + 1..])));
+    keys.push(made);
+    Ok(made)
+}
