@@ -199,6 +199,9 @@ pub(crate) struct Running {
     /// Threads [default: all]
     #[arg(long, value_name = "N")]
     pub(crate) threads: Option<usize>,
+    /// Replace the stored trials of a scenario whose settings have changed
+    #[arg(long)]
+    pub(crate) overwrite: bool,
     /// Write the tables, but no figures and no report
     #[arg(long)]
     pub(crate) no_report: bool,

@@ -84,11 +84,13 @@ pub(crate) struct Progress {
     is_quiet: bool,
     listener: Listener,
     meter: Option<Meter>,
+    /// Whether the meter counts stored trials that get new points.
+    is_extending: bool,
 }
 
 impl Progress {
     pub(crate) fn new(is_quiet: bool) -> Self {
-        Self { is_quiet, listener: Listener::new(), meter: None }
+        Self { is_quiet, listener: Listener::new(), meter: None, is_extending: false }
     }
 
     pub(crate) fn clear(&mut self) {
@@ -98,7 +100,7 @@ impl Progress {
     pub(crate) fn observe(&mut self, event: Event<'_>) -> ControlFlow<()> {
         match event {
             Event::Start { scenario, stored, new, damaged, .. } => {
-                self.meter = None;
+                (self.meter, self.is_extending) = (None, false);
                 if damaged > 0 {
                     say(format_args!(
                         "{scenario}: {} will be computed again",
@@ -118,7 +120,18 @@ impl Progress {
                     "{scenario}: {scheme} is missing or outdated in the stored trials, and is computed for them"
                 ));
             }
-            Event::Progress { done, .. } => self.meter.iter_mut().for_each(|meter| meter.show(done)),
+            Event::Extending { scenario, points, trials, done, .. } if !self.is_quiet => {
+                if !std::mem::replace(&mut self.is_extending, true) {
+                    let (points, stored) =
+                        (counted(points as u64, "new point"), counted(trials, "stored trial"));
+                    say(format_args!("{scenario}: {points} to compute for {stored}"));
+                    self.meter = Some(Meter::new(trials, "trials"));
+                }
+                self.meter.iter_mut().for_each(|meter| meter.show(done));
+            }
+            Event::Progress { done, .. } if !self.is_extending => {
+                self.meter.iter_mut().for_each(|meter| meter.show(done))
+            }
             _ => {}
         }
         if self.listener.has_heard() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }

@@ -95,7 +95,7 @@ pub(crate) fn compute(
     progress: &mut Progress,
 ) -> Result<()> {
     let mut options = RunOptions::default();
-    (options.threads, options.shard) = (running.threads, shard);
+    (options.threads, options.shard, options.overwrite) = (running.threads, shard, running.overwrite);
     let outcome = noma_runner::run(scenarios, out, &options, &mut |event| progress.observe(event));
     progress.clear();
     match outcome {

@@ -3,8 +3,10 @@
 mod answers;
 mod batch;
 mod evaluate;
+mod event;
 mod export;
 mod parallel;
+mod renew;
 mod request;
 mod results;
 mod run;
@@ -20,6 +22,7 @@ pub use answers::Answers;
 #[doc(hidden)]
 pub use batch::{Batch, Optima};
 pub use evaluate::{Evaluation, Reference};
+pub use event::Event;
 #[doc(hidden)]
 pub use export::export_arrays;
 pub use export::export_trials;
@@ -34,7 +37,7 @@ pub use noma_solve as solve;
 pub use noma_summary::{Curve, Estimate, Figure, Judgement, Panel, Row, Study, Verdict};
 pub use request::Request;
 pub use results::Results;
-pub use run::{Event, RunOptions, is_finished, run};
+pub use run::{RunOptions, is_finished, run};
 pub use shard::Shard;
 pub use store::{merge, reserve};
 pub use summary::Summary;

@@ -1,9 +1,10 @@
 //! Computing the trials that a folder lacks.
 
 use crate::{
-    Error, Scenario, Shard, parallel,
+    Error, Event, Scenario, Shard, parallel,
+    renew::renew,
     shard::{lacking, total},
-    store::{Entry, Folder, MAX_RECORDS, Manifest, Trials},
+    store::{Entry, Folder, MAX_RECORDS, Manifest, Trials, Wanted},
     timing,
     trial::Work,
 };
@@ -26,39 +27,8 @@ pub struct RunOptions {
     pub threads: Option<usize>,
     /// By default, the whole run.
     pub shard: Shard,
-}
-
-/// What a run tells its observer, on the calling thread.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub enum Event<'a> {
-    /// A scenario begins.
-    #[non_exhaustive]
-    Start {
-        /// Its name.
-        scenario: &'a str,
-        /// The trials that were stored before.
-        stored: u64,
-        /// The trials to compute now.
-        new: u64,
-        /// The damaged chunks that were found. Their trials are among the new ones.
-        damaged: usize,
-    },
-    /// A scheme's stored trials are from an older version of its method, lack a metric, or lack the scheme
-    /// itself, and are computed again.
-    #[non_exhaustive]
-    Outdated {
-        /// The scenario's name.
-        scenario: &'a str,
-        /// The scheme's name.
-        scheme: &'a str,
-    },
-    /// Comes many times a second.
-    #[non_exhaustive]
-    Progress {
-        /// How many of the new trials are done.
-        done: u64,
-    },
+    /// Whether a scenario whose settings have changed replaces its stored trials. By default it is refused.
+    pub overwrite: bool,
 }
 
 /// Computes and stores the trials of `scenarios` that `folder` lacks. [`Results`](crate::Results) summarises
@@ -71,7 +41,8 @@ pub fn run(
 ) -> Result<(), Error> {
     let threads = parallel::thread_count(options.threads)?;
     let entries: Vec<_> = scenarios.iter().map(|scenario| Entry::new(scenario, options.shard)).collect();
-    let Folder { lock, entries } = Folder::open(folder, &entries)?;
+    let Folder { lock, entries } =
+        Folder::open(folder, Wanted { entries: &entries, scenarios, overwrites: options.overwrite })?;
     let mut lock = Some(lock);
     let mut tell = |event: Event<'_>| observer(event).continue_value().ok_or(Error::Stopped);
     for (scenario, entry) in scenarios.iter().zip(&entries) {
@@ -103,7 +74,7 @@ pub fn run(
             started: now,
             written: now,
         };
-        let work = Work::new(scenario, vec![true; entry.spec.scheme.len()]);
+        let work = Work::new(scenario, vec![true; entry.spec.points() * entry.spec.scheme.len()]);
         let pieces = work.pieces();
         let outcome = parallel::in_order(
             todo.count * pieces,
@@ -127,44 +98,6 @@ pub fn run(
             let mut keep_going = || tell(Event::Progress { done: new });
             timing::update(scenario, folder, has_renewed || new > 0, threads, &mut keep_going)?;
         }
-    }
-    Ok(())
-}
-
-/// Computes the outdated records of `chunks` again. Each chunk is replaced whole, so a kill loses nothing.
-fn renew(
-    scenario: &Scenario,
-    trials: &Trials,
-    chunks: &[Range<u64>],
-    threads: usize,
-    tell: &mut dyn FnMut(Event<'_>) -> Result<(), Error>,
-) -> Result<(), Error> {
-    let (mut untold, width) =
-        (scenario.spec.scheme_names().into_iter().map(Some).collect::<Vec<_>>(), trials.columns.width());
-    for chunk in chunks {
-        let Some(mut stored) = trials.read(chunk)? else { continue };
-        for scheme in
-            untold.iter_mut().zip(&stored.outdated).filter_map(|(name, &is_old)| name.take_if(|_| is_old))
-        {
-            tell(Event::Outdated { scenario: scenario.name(), scheme: &scheme })?;
-        }
-        let work = Work::new(scenario, stored.outdated.clone());
-        let mut slots = stored.records.chunks_exact_mut(width).zip(stored.outdated.iter().cycle());
-        parallel::in_order(
-            (chunk.end - chunk.start) * work.pieces(),
-            threads,
-            &work.interrupt,
-            || work.thread_state(),
-            |state, job, fresh| {
-                work.compute(state, chunk.start + job / work.pieces(), job % work.pieces(), fresh)
-            },
-            |fresh| {
-                let renewed = fresh.chunks_exact(width).zip(&mut slots).filter(|(_, (_, is_old))| **is_old);
-                renewed.for_each(|(fresh, (slot, _))| slot.copy_from_slice(fresh));
-                tell(Event::Progress { done: 0 })
-            },
-        )?;
-        trials.write(chunk.start, &stored.records)?;
     }
     Ok(())
 }

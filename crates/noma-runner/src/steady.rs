@@ -1,9 +1,6 @@
 //! Allocations that serve for every draw, so that a trial only has to score them.
 
-use noma_model::{
-    Allocation, Gains, Problem, Purpose, Stream, Violation,
-    channel::Slot, internal::Scorer,
-};
+use noma_model::{Allocation, Gains, Problem, Purpose, Stream, Violation, channel::Slot, internal::Scorer};
 use noma_scenario::internal::{Case, Method, Point, Weights};
 use noma_solve::Status;
 

@@ -19,8 +19,9 @@ const NO_BOUND: f64 = 1.0;
 /// iterations, where they come from one search, and where every allocation is steady, which takes too little to share.
 pub(crate) struct Work<'a> {
     scenario: &'a Scenario,
-    /// For each scheme, whether to compute it. The others' records mean nothing.
-    schemes: Vec<bool>,
+    schemes: usize,
+    /// For each point's schemes in turn, whether to compute it. The other records mean nothing.
+    wanted: Vec<bool>,
     /// What follows the status in a record: a metric, perhaps of one user.
     columns: Vec<(Metric, Option<usize>)>,
     /// For each scheme, the first one that has the same gains at all points, and whose draws it uses.
@@ -56,12 +57,17 @@ struct Channel {
 }
 
 impl<'a> Work<'a> {
-    pub(crate) fn new(scenario: &'a Scenario, schemes: Vec<bool>) -> Self {
+    pub(crate) fn new(scenario: &'a Scenario, mut wanted: Vec<bool>) -> Self {
+        let schemes = scenario.spec.scheme.len();
+        if scenario.iterations.is_some() {
+            wanted =
+                (0..schemes).map(|scheme| wanted[scheme..].iter().step_by(schemes).any(|&own| own)).collect();
+        }
         let (points, measures) = (&scenario.points, scenario.measures.iter());
         let columns: Vec<_> =
             measures.filter_map(|measure| Some((measure.metric()?, measure.user()))).collect();
         let (mut owners, mut channels) = (Vec::new(), Vec::new());
-        for scheme in 0..schemes.len() {
+        for scheme in 0..schemes {
             let is_owner = |&other: &usize| {
                 points.iter().all(|point| have_same_gains(&point.schemes[scheme], &point.schemes[other]))
             };
@@ -74,11 +80,14 @@ impl<'a> Work<'a> {
             channels.push(firsts);
         }
         let steady = Steady::all(points, &scorer(&columns));
-        let is_one_piece = steady.iter().all(Option::is_some) && owners.iter().all(|&owner| owner == 0);
+        let is_one_piece = steady.iter().all(Option::is_some)
+            && owners.iter().all(|&owner| owner == 0)
+            && !wanted.contains(&false);
         let points_in_piece = if is_one_piece { points.len() } else { 1 };
         Self {
             scenario,
             schemes,
+            wanted,
             columns,
             owners,
             channels,
@@ -89,6 +98,11 @@ impl<'a> Work<'a> {
         }
     }
 
+    /// The numbers in one record.
+    pub(crate) fn record_width(&self) -> usize {
+        1 + self.columns.len()
+    }
+
     /// How many pieces one trial has.
     pub(crate) fn pieces(&self) -> u64 {
         (self.scenario.points.len() / self.points_in_piece) as u64
@@ -97,7 +111,7 @@ impl<'a> Work<'a> {
     pub(crate) fn thread_state(&self) -> ThreadState {
         let (steady, scorer) = (self.steady.clone(), scorer(&self.columns));
         let channel = Channel { columns: self.columns.clone(), ..Channel::default() };
-        ThreadState { channels: vec![channel; self.schemes.len()], steady, scorer }
+        ThreadState { channels: vec![channel; self.schemes], steady, scorer }
     }
 
     /// Appends the records of one piece of `trial`.
@@ -110,7 +124,7 @@ impl<'a> Work<'a> {
     ) -> Result<(), Error> {
         let Scenario { spec, iterations, .. } = self.scenario;
         let (steps, schemes, width) =
-            (iterations.as_ref().map_or(1, Vec::len), self.schemes.len(), 1 + self.columns.len());
+            (iterations.as_ref().map_or(1, Vec::len), self.schemes, self.record_width());
         let start = records.len();
         records.resize(start + self.points_in_piece * steps * schemes * width, 0.0);
         let outcome = if self.points_in_piece > 1 {
@@ -138,7 +152,7 @@ impl<'a> Work<'a> {
         trial: u64,
         slots: &mut [f64],
     ) -> Result<(), (usize, noma_solve::Error)> {
-        let (schemes, width) = (self.schemes.len(), 1 + self.columns.len());
+        let (schemes, width) = (self.schemes, self.record_width());
         for same_gains in self.channels[0].chunk_by(|a, b| a == b) {
             let point = same_gains[0];
             self.draw(&mut state.channels[0], (trial, point, 0)).map_err(|cause| (0, cause.into()))?;
@@ -168,9 +182,8 @@ impl<'a> Work<'a> {
                 slot.copy_from_slice(record);
                 continue;
             }
-            let (status, scorer) = steady
-                .score(&channel.draw, seed, trial)
-                .map_err(|cause| (cell % self.schemes.len(), cause))?;
+            let (status, scorer) =
+                steady.score(&channel.draw, seed, trial).map_err(|cause| (cell % self.schemes, cause))?;
             channel.record(scorer, status, NO_BOUND, slot);
             if let Some(pattern) = pattern {
                 steady.keep(pattern, slot);
@@ -185,8 +198,10 @@ impl<'a> Work<'a> {
         (trial, point): (u64, usize),
         records: &mut [f64],
     ) -> Result<(), (usize, noma_solve::Error)> {
-        let (schemes, width) = (self.schemes.len(), 1 + self.columns.len());
-        for scheme in (0..schemes).filter(|&scheme| self.schemes[scheme] && !self.interrupt.is_requested()) {
+        let (schemes, width) = (self.schemes, self.record_width());
+        for scheme in (0..schemes)
+            .filter(|&scheme| self.wanted[point * schemes + scheme] && !self.interrupt.is_requested())
+        {
             let slots = records[scheme * width..].chunks_mut(schemes * width);
             let channel = &mut state.channels[self.owners[scheme]];
             self.draw(channel, (trial, point, scheme)).map_err(|cause| (scheme, cause.into()))?;

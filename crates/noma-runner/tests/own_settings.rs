@@ -190,7 +190,7 @@ fn draws_are_given_only_for_one_value_that_changes_the_gains() {
 fn mistakes_are_named() {
     for (by, scheme, cause) in [
         ("", "set = 4", "must be a table"),
-        ("", "set = { trials = 4 }", "no key of [cell] or [channel]"),
+        ("", "set = { trials = 4 }", "no key of [cell], [channel] or [parameters]"),
         ("", "set = { 'cell.user' = 4 }", "Did you mean \"users\""),
         ("", "set = { 'cell.users' = 0 }", "at least 1"),
         ("", "set = { 'channel.rician_k' = 4 }", "has no effect"),

@@ -1,6 +1,6 @@
 //! Opening a run folder for new trials.
 
-use super::{Entry, Lock, Manifest, Trials};
+use super::{Entry, Lock, Manifest, Trials, timing_file};
 use crate::shard::Shard;
 use noma_scenario::{Error, Scenario};
 use std::{collections::BTreeMap, path::Path};
@@ -15,23 +15,68 @@ pub(crate) struct Folder {
     pub(crate) entries: Vec<Entry>,
 }
 
+/// What a folder is opened for.
+#[derive(Clone, Copy)]
+pub(crate) struct Wanted<'a> {
+    pub(crate) entries: &'a [Entry],
+    /// Those that the entries are of, if they are at hand.
+    pub(crate) scenarios: &'a [Scenario],
+    /// Whether stored trials of other settings give way.
+    pub(crate) overwrites: bool,
+}
+
 impl Folder {
-    /// Makes `path` a run folder for `entries`, unless that would mix or overwrite what it holds.
-    pub(crate) fn open(path: &Path, entries: &[Entry]) -> Result<Self, Error> {
+    /// Makes `path` a run folder for what is `wanted`, unless that would mix or overwrite what it holds.
+    pub(crate) fn open(path: &Path, wanted: Wanted<'_>) -> Result<Self, Error> {
         // The first check keeps a refusal from leaving a lock file; the second is the one that counts.
-        admit(path, entries)?;
+        admit(path, wanted)?;
         let lock = Lock::take(path, ".run.lock")?;
-        let mut manifest = admit(path, entries)?;
+        let (mut manifest, replaced) = admit(path, wanted)?;
+        // The trials go first, so that a kill never leaves any that the manifest does not describe.
+        for entry in &replaced {
+            if entry.spec.timing {
+                timing_file::replace_rows(path, &entry.spec.name, Vec::new())?;
+            }
+            let trials = Trials::new(path, entry);
+            trials.tidy(&trials.listed()?)?;
+        }
         manifest.write(path)?;
-        Ok(Self {
-            lock,
-            entries: entries.iter().filter_map(|entry| manifest.entry(&entry.spec.name).cloned()).collect(),
-        })
+        let entries = wanted.entries.iter().filter_map(|entry| manifest.entry(&entry.spec.name).cloned());
+        Ok(Self { lock, entries: entries.collect() })
     }
 }
 
-/// The folder's manifest with `entries` added.
-fn admit(path: &Path, entries: &[Entry]) -> Result<Manifest, Error> {
+/// `entry` with the past of `stored`, and whether that is from a later release. Or, if their trials must not be mixed, a line for each reason.
+fn succeed(stored: &Entry, entry: &Entry, scenario: Option<&Scenario>) -> Result<(Entry, bool), String> {
+    let mut admitted = entry.clone();
+    if stored.spec.name != entry.spec.name {
+        let differences = stored.differences(entry, ["stored", "now"]).unwrap_or_default();
+        return Err(format!("\n  name: \"{}\" stored{differences}", stored.spec.name));
+    }
+    // A shard whose sweep has grown knows that from its own past.
+    if scenario.is_none() && entry.earlier_sweeps.contains_key(&stored.fingerprint) {
+        admitted.follow(stored, None);
+        return Ok((admitted, false));
+    }
+    // Points that are added, and schemes that are added at the end, change no stored number.
+    let on_stored_points = match scenario {
+        Some(scenario) if entry.values() != stored.values() => scenario.with_values(stored.values()),
+        _ => None,
+    };
+    let comparable =
+        on_stored_points.map_or(entry.clone(), |scenario| Entry::new(&scenario, Shard::default()));
+    if let Some(differences) =
+        stored.differences(&comparable.with_first_schemes(stored.spec.scheme.len()), ["stored", "now"])
+    {
+        return Err(differences);
+    }
+    admitted.follow(stored, Some(&comparable.contents));
+    Ok((admitted, stored.is_newer_than(&comparable)))
+}
+
+/// The folder's manifest with what is `wanted` added, and the stored entries whose trials must give way to that.
+fn admit(path: &Path, wanted: Wanted<'_>) -> Result<(Manifest, Vec<Entry>), Error> {
+    let (entries, mut replaced) = (wanted.entries, Vec::new());
     let folder = path.display();
     if path.exists() && !path.is_dir() {
         return Err(Error::Folder(format!("{folder} is a file, but a run needs a folder")));
@@ -55,33 +100,30 @@ fn admit(path: &Path, entries: &[Entry]) -> Result<Manifest, Error> {
             )));
         }
         if let Some(stored) = manifest.entry(name).cloned() {
-            let has_trials = !Trials::new(path, &stored).listed()?.is_empty();
-            // Schemes that are added at the end change no stored number.
-            let mut differences =
-                stored.differences(&entry.with_first_schemes(stored.spec.scheme.len()), ["stored", "now"]);
-            if has_trials {
-                admitted.follow(&stored);
-            }
-            if stored.spec.name != *name {
-                differences.get_or_insert(format!("\n  name: \"{}\" stored", stored.spec.name));
-            }
-            if let Some(differences) = differences.filter(|_| has_trials) {
-                return Err(Error::Folder(format!(
-                    "{folder} holds trials of \"{name}\" from other settings, which are never mixed:{differences}\n\
-                     To go on, undo the change, choose another folder, or give the scenario another name."
-                )));
-            }
-            if has_trials && stored.is_newer_than(entry) {
-                return Err(Error::Folder(format!(
-                    "{folder} holds trials of \"{name}\" from a later release; use that, or another folder"
-                )));
+            if !Trials::new(path, &stored).listed()?.is_empty() {
+                match succeed(&stored, entry, wanted.scenarios.get(index)) {
+                    Ok((successor, false)) => admitted = successor,
+                    Ok((_, true)) => {
+                        return Err(Error::Folder(format!(
+                            "{folder} holds trials of \"{name}\" from a later release; use that, or another folder"
+                        )));
+                    }
+                    Err(_) if wanted.overwrites => replaced.push(stored.clone()),
+                    Err(differences) => {
+                        return Err(Error::Folder(format!(
+                            "{folder} holds trials of \"{name}\" from other settings, which are never mixed:{differences}\n\
+                             To go on, undo the change, choose another folder, or give the scenario another name. \
+                             To replace those trials, use `noma run --overwrite`, or overwrite=True in Python."
+                        )));
+                    }
+                }
             }
             manifest.scenarios.retain(|other| other.spec.name != stored.spec.name);
         }
         manifest.scenarios.push(admitted);
     }
     check_figure_names(&manifest)?;
-    Ok(manifest)
+    Ok((manifest, replaced))
 }
 
 fn check_figure_names(manifest: &Manifest) -> Result<(), Error> {
@@ -103,5 +145,6 @@ fn check_figure_names(manifest: &Manifest) -> Result<(), Error> {
 /// With `dry_run`, it only checks.
 pub fn reserve(folder: &Path, scenarios: &[Scenario], dry_run: bool) -> Result<(), Error> {
     let entries: Vec<_> = scenarios.iter().map(|scenario| Entry::new(scenario, Shard::default())).collect();
-    if dry_run { admit(folder, &entries).map(drop) } else { Folder::open(folder, &entries).map(drop) }
+    let wanted = Wanted { entries: &entries, scenarios, overwrites: false };
+    if dry_run { admit(folder, wanted).map(drop) } else { Folder::open(folder, wanted).map(drop) }
 }

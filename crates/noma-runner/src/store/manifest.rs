@@ -47,10 +47,21 @@ pub(crate) struct Entry {
     /// The fingerprint and the number of schemes that it had before schemes were added. Some chunks may still be of those.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub(super) earlier: BTreeMap<String, usize>,
+    /// The same from before points were added to its sweep.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(super) earlier_sweeps: BTreeMap<String, EarlierSweep>,
     #[serde(default)]
     pub(crate) remarks: Remarks,
     /// The shard that was last run here, if it was not the whole.
     pub(crate) shard: Option<String>,
+}
+
+/// What the chunks of an earlier fingerprint hold.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct EarlierSweep {
+    pub(super) values: Vec<Value>,
+    /// For each of its schemes, the version that counts as the present one, if any does. A version is a sum over the points.
+    pub(super) method_versions: Vec<Option<u32>>,
 }
 
 fn has(scheme: &Map<String, Value>, key: &str, value: &str) -> bool {
@@ -88,6 +99,7 @@ impl Entry {
             inputs: scenario.inputs.clone(),
             fingerprint: String::new(),
             earlier: BTreeMap::new(),
+            earlier_sweeps: BTreeMap::new(),
             remarks: scenario.remarks.clone(),
             shard: (shard != Shard::default()).then(|| shard.to_string()),
         };
@@ -118,13 +130,36 @@ impl Entry {
         entry.with_fingerprint()
     }
 
-    /// Takes over the chunks of `stored`, which has the same settings, but perhaps fewer schemes.
-    pub(super) fn follow(&mut self, stored: &Self) {
-        self.earlier.extend(stored.earlier.clone());
-        self.earlier.extend(
-            (stored.fingerprint != self.fingerprint)
-                .then(|| (stored.fingerprint.clone(), stored.spec.scheme.len())),
-        );
+    /// Those of its sweep; none without one.
+    pub(super) fn values(&self) -> &[Value] {
+        self.spec.sweep.as_ref().map_or(&[], |sweep| &sweep.values)
+    }
+
+    /// Takes over the chunks of `stored`, which has the same settings, but perhaps fewer schemes or points. `versions` are
+    /// those that this entry would have on the stored points, if they are known.
+    pub(super) fn follow(&mut self, stored: &Self, versions: Option<&Contents>) {
+        let mut sweeps = stored.earlier_sweeps.clone();
+        let mut of_stored_points = stored.earlier.clone();
+        if stored.fingerprint != self.fingerprint {
+            of_stored_points.insert(stored.fingerprint.clone(), stored.spec.scheme.len());
+        }
+        if self.values() == stored.values() {
+            self.earlier.extend(of_stored_points);
+        } else {
+            for (fingerprint, schemes) in of_stored_points {
+                let method_versions =
+                    (0..schemes).map(|scheme| Some(stored.contents.version(scheme))).collect();
+                sweeps.insert(fingerprint, EarlierSweep { values: stored.values().into(), method_versions });
+            }
+        }
+        for (scheme, version) in
+            sweeps.values_mut().flat_map(|sweep| sweep.method_versions.iter_mut().enumerate())
+        {
+            if versions.is_none_or(|now| now.version(scheme) != stored.contents.version(scheme)) {
+                *version = None;
+            }
+        }
+        self.earlier_sweeps.extend(sweeps);
     }
 
     /// The measures of its columns, if this release knows them all.

@@ -1,6 +1,6 @@
 //! Joining shards.
 
-use super::{Entry, Folder, Manifest, Trials, disk, timing_file};
+use super::{Entry, Folder, Manifest, Trials, Wanted, disk, timing_file};
 use crate::{
     Error, Shard,
     shard::{lacking, total},
@@ -33,7 +33,7 @@ pub fn merge(shards: &[impl AsRef<Path>], out: &Path) -> Result<(), Error> {
         whole.shard = None;
         entries.push(whole);
     }
-    let opened = Folder::open(out, &entries)?;
+    let opened = Folder::open(out, Wanted { entries: &entries, scenarios: &[], overwrites: false })?;
     for (entry, chunks) in opened.entries.iter().zip(chunks) {
         let joined = Trials::new(out, entry);
         let audit = joined.audit()?;

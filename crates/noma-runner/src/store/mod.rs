@@ -9,9 +9,9 @@ mod merge;
 pub(crate) mod timing_file;
 mod trials;
 
-pub(crate) use folder::Folder;
 pub use folder::reserve;
+pub(crate) use folder::{Folder, Wanted};
 pub(crate) use lock::Lock;
 pub(crate) use manifest::{Entry, Manifest};
 pub use merge::merge;
-pub(crate) use trials::{Audit, MAX_RECORDS, Trials};
+pub(crate) use trials::{Audit, MAX_RECORDS, Stored, Trials};

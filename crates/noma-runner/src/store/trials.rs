@@ -4,7 +4,9 @@ use super::chunk::{self, Address, Chunk, Contents};
 use super::{Entry, disk};
 use noma_scenario::{Error, internal::file_stem};
 use noma_summary::Columns;
+use serde_json::Value;
 use std::{
+    collections::BTreeMap,
     fs, io,
     ops::Range,
     path::{Path, PathBuf},
@@ -17,8 +19,8 @@ pub(crate) const MAX_RECORDS: usize = 90_000;
 pub(crate) struct Trials {
     folder: PathBuf,
     fingerprint: u64,
-    /// The fingerprints that it had with fewer schemes, and how many those were.
-    earlier: Vec<(u64, usize)>,
+    /// That of its own chunks, and those from before schemes or points were added.
+    layouts: Vec<Layout>,
     contents: Contents,
     pub(crate) columns: Columns,
     schemes: usize,
@@ -26,21 +28,76 @@ pub(crate) struct Trials {
     records: usize,
 }
 
+/// The records in each trial of the chunks of one fingerprint.
+struct Layout {
+    fingerprint: u64,
+    points: usize,
+    /// For each of today's points, its place among those.
+    places: Vec<Option<usize>>,
+    /// For each of its schemes, the version that counts as the present one.
+    versions: Vec<Option<u32>>,
+}
+
+impl Layout {
+    fn all(entry: &Entry) -> Vec<Self> {
+        let (points, number) = (entry.spec.points(), |text: &str| u64::from_str_radix(text, 16).unwrap_or(0));
+        let mut all = Vec::new();
+        for (fingerprint, &schemes) in
+            [(&entry.fingerprint, &entry.spec.scheme.len())].into_iter().chain(&entry.earlier)
+        {
+            let versions = (0..schemes.min(entry.spec.scheme.len()))
+                .map(|scheme| Some(entry.contents.version(scheme)))
+                .collect();
+            all.push(Self {
+                fingerprint: number(fingerprint),
+                points,
+                places: (0..points).map(Some).collect(),
+                versions,
+            });
+        }
+        for (fingerprint, sweep) in &entry.earlier_sweeps {
+            let stored: BTreeMap<_, _> = sweep.values.iter().map(Value::to_string).zip(0..).collect();
+            all.push(Self {
+                fingerprint: number(fingerprint),
+                points: sweep.values.len(),
+                places: (0..points)
+                    .map(|point| stored.get(&entry.values().get(point)?.to_string()).copied())
+                    .collect(),
+                versions: sweep.method_versions.clone(),
+            });
+        }
+        all
+    }
+
+    fn records(&self) -> usize {
+        self.points * self.versions.len()
+    }
+}
+
 /// The trials of each chunk, by its state.
 #[derive(Default)]
 pub(crate) struct Audit {
     pub(crate) sound: Vec<Range<u64>>,
-    /// Whole, but from another version of a method, or without a column.
+    /// Whole, but from another version of a method, or without a column, a scheme or a point.
     pub(crate) outdated: Vec<Range<u64>>,
     pub(crate) damaged: Vec<Range<u64>>,
 }
 
 /// A chunk as it is read.
 pub(crate) struct Stored {
-    /// For each scheme, whether its records have to be computed again.
-    pub(crate) outdated: Vec<bool>,
-    /// Blank if a column is missing.
+    /// For each record that a trial needs, its place in a trial of this chunk, unless it has to be computed.
+    pub(crate) places: Vec<Option<usize>>,
+    /// How many of the points it lacks.
+    pub(crate) new_points: usize,
+    /// The records in each of its trials.
+    pub(crate) per_trial: usize,
     pub(crate) records: Vec<f64>,
+}
+
+impl Stored {
+    fn is_current(&self) -> bool {
+        self.places.iter().copied().eq((0..self.per_trial).map(Some))
+    }
 }
 
 impl Trials {
@@ -48,11 +105,7 @@ impl Trials {
         Self {
             folder: run_folder.join("trials").join(file_stem(&entry.spec.name)),
             fingerprint: u64::from_str_radix(&entry.fingerprint, 16).unwrap_or(0),
-            earlier: entry
-                .earlier
-                .iter()
-                .map(|(own, &schemes)| (u64::from_str_radix(own, 16).unwrap_or(0), schemes))
-                .collect(),
+            layouts: Layout::all(entry),
             contents: entry.contents.clone(),
             columns: Columns::of_measures(&entry.measures().unwrap_or_default()),
             schemes: entry.spec.scheme.len(),
@@ -110,37 +163,32 @@ impl Trials {
         let path = self.path(trials);
         let bytes = disk::read(&path)?.unwrap_or_default();
         let Some(chunk) = Chunk::parse(&bytes) else { return Ok(None) };
-        let ([_, first, count, _], points) = (self.address(trials), self.records / self.schemes);
-        let fits = |&&(own, schemes): &&(u64, usize)| {
-            (1..=self.schemes).contains(&schemes)
-                && chunk.address == [own, first, count, (points * schemes) as u64]
+        let [_, first, count, _] = self.address(trials);
+        let fits = |own: &&Layout| {
+            own.records() > 0 && chunk.address == [own.fingerprint, first, count, own.records() as u64]
         };
-        let Some(&(_, schemes)) = [(self.fingerprint, self.schemes)].iter().chain(&self.earlier).find(fits)
-        else {
+        let Some(layout) = self.layouts.iter().find(fits) else {
             let path = path.display();
             return Err(Error::Folder(format!(
                 "{path} belongs to another run than this folder's; move it away"
             )));
         };
-        let (own, wanted) = (&chunk.contents, &self.contents);
-        let has_columns = wanted.columns.iter().all(|name| own.columns.contains(name));
-        let is_outdated =
-            |scheme| !has_columns || scheme >= schemes || own.version(scheme) != wanted.version(scheme);
-        let records = match has_columns {
-            true => chunk.records(&wanted.columns, memory),
-            false => {
-                chunk.records(&[], memory).map(|statuses| vec![0.0; statuses.len() * self.columns.width()])
+        let has_columns = self.contents.columns.iter().all(|name| chunk.contents.columns.contains(name));
+        let mut places = Vec::with_capacity(self.records);
+        for point in &layout.places {
+            for scheme in 0..self.schemes {
+                let is_good =
+                    has_columns && layout.versions.get(scheme) == Some(&Some(chunk.contents.version(scheme)));
+                places.push(if is_good {
+                    point.map(|point| point * layout.versions.len() + scheme)
+                } else {
+                    None
+                });
             }
-        };
-        let widen = |records: Vec<f64>| {
-            let blank = || std::iter::repeat_n(0.0, (self.schemes - schemes) * self.columns.width());
-            records
-                .chunks(schemes * self.columns.width())
-                .flat_map(|point| point.iter().copied().chain(blank()))
-                .collect()
-        };
-        let records = if schemes < self.schemes { records.map(widen) } else { records };
-        Ok(records.map(|records| Stored { outdated: (0..self.schemes).map(is_outdated).collect(), records }))
+        }
+        let new_points = layout.places.iter().filter(|place| place.is_none()).count();
+        let records = chunk.records(if has_columns { &self.contents.columns } else { &[] }, memory);
+        Ok(records.map(|records| Stored { places, new_points, per_trial: layout.records(), records }))
     }
 
     pub(crate) fn audit(&self) -> Result<Audit, Error> {
@@ -183,7 +231,7 @@ impl Trials {
         for trials in self.listed()?.into_iter().take_while(|trials| trials.start < limit) {
             match self.read_into(&trials, std::mem::take(&mut memory))? {
                 None => audit.damaged.push(trials),
-                Some(stored) if stored.outdated.contains(&true) => audit.outdated.push(trials),
+                Some(stored) if !stored.is_current() => audit.outdated.push(trials),
                 Some(stored) => {
                     for (trial, records) in trials.clone().zip(stored.records.chunks_exact(self.width())) {
                         if (next..limit).contains(&trial) {

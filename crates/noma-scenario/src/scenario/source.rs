@@ -11,7 +11,7 @@ use crate::{
         CellSettings, Drawn, Numbers, Section, Weights, parameters, positive, read_drawn, read_file_options,
         read_size, read_value_options,
     },
-    words::pick,
+    words::{normal, pick},
 };
 use noma_model::{
     Gains, Hertz, Watts,
@@ -119,6 +119,12 @@ impl ChannelReader<'_> {
         let mut numbers = serde_json::Map::new();
         for key in channel.keys() {
             if let Some(name) = parameters::name_in(key) {
+                if let Some(other) = numbers.keys().find(|other: &&String| normal(other) == normal(name)) {
+                    return Err(channel.error(
+                        key,
+                        format_args!("differs from {other} only in letter case; write both alike"),
+                    ));
+                }
                 numbers.extend(channel.optional(key)?.map(|Numbers(value)| (name.into(), value)));
             }
         }
