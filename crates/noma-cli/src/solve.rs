@@ -84,8 +84,12 @@ pub(crate) fn solve(args: &Problem, out: Option<&Path>, force: bool) -> Result<E
     }) {
         return Err(usage("--out names the file of gains; choose another name"));
     }
-    let mut answers = out.map(|out| Answers::new(out, &file, force)).transpose()?;
-    let mut statuses = BTreeMap::new();
+    let mut answers =
+        out.map(|out| Answers::with_gradient(out, &file, force, request.wants_gradient())).transpose()?;
+    if request.wants_gradient() && !args.json && out.is_none() {
+        return Err(usage("--gradient goes only into --json and --out; add one of them"));
+    }
+    let (mut statuses, mut without_gradient) = (BTreeMap::new(), 0);
     let (objective, search) =
         (request.problem(&file.draws[0])?.settings().objective, RefCell::new(SearchLine::new()));
     let mut watch = |progress| {
@@ -108,6 +112,8 @@ pub(crate) fn solve(args: &Problem, out: Option<&Path>, force: bool) -> Result<E
             search.borrow_mut().clear();
             answers.iter_mut().try_for_each(|answers| answers.try_push(record))?;
             *statuses.entry(record.status.name()).or_insert(0) += 1;
+            without_gradient +=
+                u64::from(record.gradient.iter().flatten().flatten().any(|slope| slope.is_nan()));
             let text = match (args.json, file.draws.len()) {
                 (true, _) => Some(serde_json::to_string(record)?),
                 (false, 1) => Some(table::solution(record, &file, request.problem(&file.draws[0])?.budget())),
@@ -124,6 +130,13 @@ pub(crate) fn solve(args: &Problem, out: Option<&Path>, force: bool) -> Result<E
         answers.write()?;
         let counts: Vec<_> = statuses.iter().map(|(status, count)| format!("{count} {status}")).collect();
         say(format_args!("{}: {}", out.display(), counts.join(", ")));
+    }
+    if without_gradient > 0 {
+        say(format_args!(
+            "note: there is no gradient in {}. It needs feasible, exact powers, an objective other than max-served and no \
+             user_power; under NOMA also the order of the gains, and no sic_residual, sic_gap or power_order",
+            counted(without_gradient, "draw")
+        ));
     }
     if is_stopped {
         say("interrupted: the answer is the best so far");

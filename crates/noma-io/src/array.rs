@@ -146,6 +146,8 @@ pub(crate) struct Frame {
     pub(crate) part: Option<String>,
     /// Another way out for a message about too many rows.
     pub(crate) advice: &'static str,
+    /// Whether the file holds floats of at most 32 bits.
+    pub(crate) is_single: bool,
     /// Where the number with this offset stands in a text.
     pub(crate) locate: Option<Box<dyn Fn(usize) -> Place>>,
 }
@@ -172,6 +174,7 @@ impl Frame {
             caption: String::new(),
             part: None,
             advice: "",
+            is_single: false,
             locate: None,
         }
     }

@@ -2,7 +2,7 @@
 
 use crate::array::Array;
 use crate::error::{Fault, Result, refuse};
-use crate::names::{dimensions, listed, printable, quoted};
+use crate::names::{self, dimensions, listed, printable, quoted};
 use crate::options::Reading;
 use crate::{limits, listing};
 
@@ -110,12 +110,41 @@ impl<T> Catalog<T> {
             listing.extend(self.others.iter().map(|name| [quoted(name), "no numbers".into(), String::new()]));
             return listing::listed();
         }
-        let Variable { name, shape, source } = self.numeric.swap_remove(self.choose(reading)?);
+        reading.variables = self.numeric.iter().map(|variable| variable.name.clone()).collect();
+        let chosen = if reading.seeks_powers { self.choose_powers(reading) } else { self.choose(reading) };
+        let Variable { name, shape, source } = self.numeric.swap_remove(chosen?);
         let part = (!name.is_empty()).then(|| format!("variable {}", quoted(&name)));
         let loaded = limits::value_count(&shape).and_then(|_| load(source));
         let mut array = loaded.map_err(|fault| fault.within(part.as_deref()))?;
         (array.frame.part, array.frame.caption) = (part, name);
         Ok(array)
+    }
+
+    /// The only variable that can be meant, or else the only one that is named like powers.
+    fn choose_powers(&self, reading: &mut Reading) -> Result<usize> {
+        let merit = |variable: &Variable<T>| {
+            let name = variable.name.rsplit(['.', '/']).next().unwrap_or("");
+            let is_powers =
+                names::words(name).first().is_some_and(|word| word == "p" || word.starts_with("pow"));
+            (name == "power_matrix_w", variable.rank(), name == "power_w", is_powers)
+        };
+        let best = self.numeric.iter().map(merit).max();
+        let fitting: Vec<usize> =
+            (0..self.numeric.len()).filter(|&at| Some(merit(&self.numeric[at])) == best).collect();
+        match fitting[..] {
+            [] => self.choose(reading),
+            [only] => {
+                if self.numeric.len() > 1 {
+                    reading
+                        .note(format!("read the powers from the variable {}", self.numeric[only].describe()));
+                }
+                Ok(only)
+            }
+            _ => refuse!(
+                "several variables could be the powers: {}; name the right one power_w, or save it alone",
+                listed(fitting.iter().map(|&at| self.numeric[at].describe()))
+            ),
+        }
     }
 
     fn choose(&self, reading: &mut Reading) -> Result<usize> {

@@ -1,12 +1,12 @@
 //! Gains from a file or an array.
 
-use crate::array::{Array, Axes, Frame, Values};
-use crate::binary::{archive::Archive, hdf5, mat, npy};
+use crate::allocation::Habits;
+use crate::array::{Axes, Frame, Values};
 use crate::error::{Fault, Result, refuse};
+use crate::formats::read_array;
 use crate::meaning::Converter;
 use crate::options::{DrawAxis, Reading};
-use crate::source::{self, Content};
-use crate::{Error, ReadOptions, Shape, axes, limits, names, table, text};
+use crate::{Error, ReadOptions, Shape, axes, limits, names, source};
 use noma_model::Gains;
 use std::path::Path;
 
@@ -27,6 +27,7 @@ pub struct GainFile {
     /// What was understood, in one line: the draws, subchannels and users, and what the values were taken for.
     pub description: String,
     pub(crate) has_free_seats: bool,
+    pub(crate) habits: Habits,
 }
 
 impl GainFile {
@@ -41,6 +42,7 @@ impl GainFile {
             user_labels: self.user_labels.as_deref(),
             has_free_seats: self.has_free_seats,
             slack: 0,
+            habits: Habits { draws: Some(self.draws.len()), ..self.habits },
         }
     }
 }
@@ -75,20 +77,6 @@ pub fn gains_from_array(
     read().map_err(|fault| fault.spelled(options.spelling).in_source("the gain array".into()))
 }
 
-pub(crate) fn read_array(content: Content, reading: &mut Reading) -> Result<Array> {
-    match content {
-        Content::Npy(bytes) => npy::read(&bytes),
-        Content::Npz(bytes) => npy::read_archive(Archive::open(&bytes)?, reading),
-        Content::Mat(bytes) => mat::read(&bytes, reading),
-        Content::Hdf5(bytes) => match hdf5::read(bytes, reading)? {
-            array if array.frame.labels[1].is_some() => table::read_frame(&array, reading),
-            array => Ok(array),
-        },
-        Content::Xlsx(bytes) => table::read_workbook(&bytes, reading),
-        Content::Text(text) => text::read(&text, reading),
-    }
-}
-
 fn assemble(frame: Frame, values: Values, mut reading: Reading) -> Result<GainFile> {
     if reading.options.names_columns() && !reading.columns_used {
         let key = if reading.options.columns.is_empty() { "keys" } else { "columns" };
@@ -107,7 +95,11 @@ fn assemble(frame: Frame, values: Values, mut reading: Reading) -> Result<GainFi
     let labels =
         |axis: axes::Axis| frame.labels[(axis.position? + 2).checked_sub(frame.shape.len())?].clone();
     let parts = [plan.describe(), format!("values taken as {}", converter.describe())];
+    let ReadOptions { draw_axis, decimal, header, row_labels, .. } = *reading.options;
+    let is_transposed =
+        plan.users.position.zip(plan.carriers.position).is_some_and(|(users, carriers)| users < carriers);
     Ok(GainFile {
+        habits: Habits { draws: None, is_transposed, draw_axis, decimal, header, row_labels },
         draws,
         is_stack: plan.is_stack(),
         user_labels: labels(plan.users),

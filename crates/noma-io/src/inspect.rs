@@ -2,7 +2,7 @@
 
 use crate::listing::line;
 use crate::options::{Listing, Reading};
-use crate::{Error, ReadOptions, gains, read_gains, source};
+use crate::{Error, ReadOptions, read_gains, source};
 use std::path::Path;
 
 const LINES_SHOWN: usize = 100;
@@ -14,7 +14,7 @@ const LINES_SHOWN: usize = 100;
 pub fn inspect(path: &Path, options: &ReadOptions) -> Result<String, Error> {
     let mut reading = Reading::new(options);
     reading.listing = Some(Listing::new());
-    let array = gains::read_array(source::open(path, &mut reading)?, &mut reading);
+    let array = crate::formats::read_array(source::open(path, &mut reading)?, &mut reading);
     let mut lines = reading.listing.unwrap_or_default();
     lines.extend(array.ok().map(|array| line("", &array.frame.shape, Some(&array))));
 

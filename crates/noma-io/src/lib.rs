@@ -7,6 +7,7 @@ mod binary;
 mod catalog;
 mod decode;
 mod error;
+mod formats;
 mod gains;
 mod inspect;
 mod limits;

@@ -339,6 +339,10 @@ pub(crate) struct Reading<'a> {
     /// For `inspect`: the readers list every array or column here, and choose none.
     pub(crate) listing: Option<Listing>,
     pub(crate) columns_used: bool,
+    /// Whether the numbers are powers, so that their name may tell them from the gains beside them.
+    pub(crate) seeks_powers: bool,
+    /// The names of the numeric variables that the file has shown.
+    pub(crate) variables: Vec<String>,
     /// The name that the user gave for the variable, until it is used.
     variable: Option<String>,
 }
@@ -350,6 +354,8 @@ impl<'a> Reading<'a> {
             notes: Vec::new(),
             listing: None,
             columns_used: false,
+            seeks_powers: false,
+            variables: Vec::new(),
             variable: options.variable.clone(),
         }
     }

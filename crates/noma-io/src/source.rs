@@ -6,6 +6,7 @@ use crate::options::Reading;
 use crate::{Error, decode, limits, memory};
 use std::{fs::File, io::Read, path::Path};
 
+#[derive(Clone)]
 pub(crate) enum Content {
     Text(String),
     Npy(Vec<u8>),

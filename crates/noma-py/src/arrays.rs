@@ -14,7 +14,14 @@ pub(crate) enum Source<'py> {
 }
 
 impl Source<'_> {
+    /// What had to be assumed becomes a warning.
     pub(crate) fn read(&self, py: Python<'_>, options: &ReadOptions) -> PyResult<GainFile> {
+        let file = self.read_quietly(py, options)?;
+        warn(py, &file.notes)?;
+        Ok(file)
+    }
+
+    pub(crate) fn read_quietly(&self, py: Python<'_>, options: &ReadOptions) -> PyResult<GainFile> {
         let file = match self {
             Self::File(path) => {
                 let (path, options) = (path.clone(), options.clone());
@@ -28,9 +35,7 @@ impl Source<'_> {
                 noma_io::gains_from_array(shape, Values::Complex(array.as_slice()?.as_chunks().0), options)
             }
         };
-        let file = file.map_err(raise)?;
-        warn(py, &file.notes)?;
-        Ok(file)
+        file.map_err(raise)
     }
 }
 

@@ -1,13 +1,14 @@
-//! Long work that Ctrl-C ends. Python hears a signal only on its main thread, so the work gets another.
+//! Work that Ctrl-C ends. Python hears a signal only on its main thread, so the work either gets another, or asks by itself.
 
 use crate::errors::raise;
 use noma_model::internal::Interrupt;
 use noma_runner::Error;
 use pyo3::prelude::*;
 use std::{
+    cell::{Cell, RefCell},
     ops::ControlFlow,
     sync::mpsc::{self, RecvTimeoutError},
-    time::Duration,
+    time::{Duration, Instant},
 };
 
 const CHECK_EVERY: Duration = Duration::from_millis(40);
@@ -57,4 +58,26 @@ pub(crate) fn watched<T: Send + 'static>(
             return Err(error);
         }
     }
+}
+
+thread_local! {
+    /// When [`poll`] last asked Python, and the exception that it got.
+    static ASKED: Cell<Instant> = Cell::new(Instant::now());
+    static RAISED: RefCell<Option<PyErr>> = const { RefCell::new(None) };
+}
+
+/// Whether the work of [`polled`] should stop.
+pub(crate) fn poll() -> bool {
+    if RAISED.with_borrow(Option::is_none) && ASKED.get().elapsed() >= 2 * CHECK_EVERY {
+        RAISED.set(Python::attach(|py| py.check_signals()).err());
+        ASKED.set(Instant::now());
+    }
+    RAISED.with_borrow(Option::is_some)
+}
+
+/// Runs `work` without the GIL on this very thread, which saves starting one. It must call [`poll`] often.
+pub(crate) fn polled<T: Send>(py: Python<'_>, work: impl FnOnce() -> Result<T, Error> + Send) -> PyResult<T> {
+    ASKED.set(Instant::now());
+    let outcome = py.detach(work);
+    RAISED.take().map_or_else(|| outcome.map_err(raise), Err)
 }

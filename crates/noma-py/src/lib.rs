@@ -1,12 +1,15 @@
-//! The native half of the `nomakit` package. Settings and results cross as JSON, so that their names and
-//! checks are those of the command. python/nomakit gives them their Python form.
+//! The native half of the `nomakit` package. Settings cross as JSON, so that their names and checks are those of
+//! the command, and numbers as arrays. python/nomakit gives them their Python form.
 
 mod arrays;
+mod batches;
+mod channels;
 mod custom;
 mod errors;
 mod interrupt;
 mod optimise;
 mod problems;
+mod solutions;
 mod sweeps;
 
 use pyo3::prelude::*;
@@ -22,10 +25,12 @@ fn command(py: Python<'_>, arguments: Vec<OsString>, launcher: Vec<OsString>) ->
 mod _native {
     #[pymodule_export]
     use super::{
+        batches::{describe_cell, evaluate_batch, rates, solve_batch, solve_draw},
         command,
         optimise::minimize,
-        problems::{Batch, evaluate, inspect, load_gains, negative_slack, solve, verify},
-        sweeps::{draw_channels, run},
+        problems::{SharedRequest, evaluate, inspect, load_gains, negative_slack, solve, verify},
+        solutions::Solutions,
+        sweeps::{draw, export, run},
     };
 
     #[pymodule_export]

@@ -4,11 +4,13 @@ use crate::{
     arrays::{Array, Source, to_numpy, warn},
     custom::{Own, methods, rounding_note},
     errors::{invalid, raise},
-    interrupt::{Check, interruptible, watched},
+    interrupt::{Check, interruptible, poll, polled, watched},
+    solutions::{Solutions, Solved},
 };
+use noma_model::{Problem, internal::Interrupt};
 use noma_runner::{Answers, Error, Request, Spelling};
-use noma_solve::{Progress, Record};
-use pyo3::{exceptions::PyIndexError, prelude::*};
+use noma_solve::{Progress, Record, Solution};
+use pyo3::prelude::*;
 use serde_json::Value;
 use std::{
     path::PathBuf,
@@ -24,26 +26,18 @@ fn request(json: &str, own: Own) -> PyResult<Request> {
     Request::new(&options(json)?, Spelling::Keywords, &methods(own)).map_err(raise)
 }
 
-/// Solutions that become Python objects only when they are looked at.
-#[pyclass(frozen)]
-pub(crate) struct Batch(Vec<Record>);
+/// Settings that are read and checked once, for any number of calls.
+#[pyclass(frozen, name = "Request")]
+pub(crate) struct SharedRequest {
+    pub(crate) request: Arc<Request>,
+    calls_python: bool,
+}
 
 #[pymethods]
-impl Batch {
-    fn __len__(&self) -> usize {
-        self.0.len()
-    }
-
-    fn json(&self, index: usize) -> PyResult<String> {
-        serde_json::to_string(self.0.get(index).ok_or_else(|| PyIndexError::new_err(index))?).map_err(invalid)
-    }
-
-    /// What most callers want of a large stack, without the cost of the rest.
-    fn headline(&self, index: usize) -> PyResult<(&'static str, Option<f64>)> {
-        self.0
-            .get(index)
-            .map(|record| (record.status.name(), record.value))
-            .ok_or_else(|| PyIndexError::new_err(index))
+impl SharedRequest {
+    #[new]
+    fn new(settings: &str, own: Own) -> PyResult<Self> {
+        Ok(Self { calls_python: !own.is_empty(), request: request(settings, own)?.into() })
     }
 }
 
@@ -52,15 +46,29 @@ impl Batch {
 pub(crate) fn solve(
     py: Python<'_>,
     gains: Source<'_>,
-    settings: &str,
-    own: Own,
+    shared: &SharedRequest,
     threads: Option<usize>,
     out: Option<PathBuf>,
     progress: Option<Py<PyAny>>,
-) -> PyResult<(Batch, bool, String)> {
-    let request = request(settings, own)?;
+) -> PyResult<(Solutions, bool, String)> {
+    let request = shared.request.clone();
     let file = gains.read(py, request.read_options())?;
-    let mut answers = out.map(|out| Answers::new(&out, &file, false)).transpose().map_err(raise)?;
+    let is_plain = out.is_none()
+        && progress.is_none()
+        && !shared.calls_python
+        && threads.is_none_or(|threads| threads == 1);
+    if let [gains] = &file.draws[..]
+        && is_plain
+    {
+        let finish = |problem: &Problem, solution: &Solution| Solved::new(&request, problem, solution);
+        let solved =
+            polled(py, || request.solve_here(request.problem(gains)?, 0, &Interrupt::polling(poll), finish))?;
+        return Ok((Solutions(vec![solved]), file.is_stack, file.description));
+    }
+    let mut answers = out
+        .map(|out| Answers::with_gradient(&out, &file, false, request.wants_gradient()))
+        .transpose()
+        .map_err(raise)?;
     let (latest, mut told) = (Arc::new(Mutex::new(Progress::default())), Instant::now());
     let shown = latest.clone();
     let tell = || {
@@ -73,17 +81,20 @@ pub(crate) fn solve(
     };
     let work = move |check: Check<'_>| {
         let mut records = Vec::new();
-        let mut take = |mut more: Vec<Record>| {
-            answers.iter_mut().for_each(|answers| more.iter().for_each(|record| answers.push(record)));
+        let mut take = |mut more: Vec<Solved>| {
+            answers
+                .iter_mut()
+                .for_each(|answers| more.iter().for_each(|solved| answers.push(&solved.record)));
             records.append(&mut more);
             check()
         };
-        request.solve_watched(&file.draws, threads, &mut take, &mut |now| {
+        let finish = |problem: &Problem, solution: &Solution| Solved::new(&request, problem, solution);
+        request.solve_into(&file.draws, threads, finish, &mut take, &mut |now| {
             *latest.lock().unwrap_or_else(PoisonError::into_inner) = now;
             check()
         })?;
         answers.map_or(Ok(()), Answers::write)?;
-        Ok((Batch(records), file.is_stack, file.description))
+        Ok((Solutions(records), file.is_stack, file.description))
     };
     watched(py, work, tell)
 }

@@ -9,6 +9,7 @@ use std::{panic::AssertUnwindSafe, path::Path};
 #[derive(Debug)]
 pub struct Answers {
     file: AnswerFile,
+    has_gradient: bool,
     /// Why an answer could not be kept. The wrapper lets callers use `Answers` within `catch_unwind`.
     failure: AssertUnwindSafe<Option<noma_io::Error>>,
 }
@@ -17,7 +18,18 @@ impl Answers {
     /// Checks, before any work, that the answers for `gains` can go to `path`. Earlier answers there will be
     /// replaced; anything else only if one `may_replace` it.
     pub fn new(path: &Path, gains: &GainFile, may_replace: bool) -> Result<Self, Error> {
-        Ok(Self { file: AnswerFile::new(path, gains, may_replace)?, failure: AssertUnwindSafe(None) })
+        Self::with_gradient(path, gains, may_replace, false)
+    }
+
+    /// The same, and if it `has_gradient`, for records that all have their gradient.
+    pub fn with_gradient(
+        path: &Path,
+        gains: &GainFile,
+        may_replace: bool,
+        has_gradient: bool,
+    ) -> Result<Self, Error> {
+        let file = AnswerFile::new(path, gains, may_replace, has_gradient)?;
+        Ok(Self { file, has_gradient, failure: AssertUnwindSafe(None) })
     }
 
     /// Adds the next draw's answer. If that fails, [`write`](Self::write) says so.
@@ -48,6 +60,11 @@ impl Answers {
                 record.required_power_w,
             ],
             seats: seats.collect(),
+            gradient: record
+                .gradient
+                .as_ref()
+                .filter(|_| self.has_gradient)
+                .map_or(Vec::new(), |rows| rows.concat()),
         })
     }
 

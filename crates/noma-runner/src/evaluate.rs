@@ -76,10 +76,11 @@ impl Request {
         }
         let interrupt = Interrupt::default();
         each_draw(draws, threads, &interrupt, take, |draw, gains| {
-            let problem = self.judge(gains)?.with_interrupt(&interrupt);
+            let seating = &allocations[draw as usize];
+            let tolerance = self.options.tolerance().or(seating.tolerance());
+            let problem = self.problem(gains)?.with_stated_tolerance(tolerance).with_interrupt(&interrupt);
             let place = format!("the allocation for draw {draw}");
-            let allocation =
-                allocations[draw as usize].within(&problem).map_err(|error| Error::setting(&place, error))?;
+            let allocation = seating.within(&problem).map_err(|error| Error::setting(&place, error))?;
             score(&problem, &allocation, self.options.seed, draw).map_err(|cause| Error::method(place, cause))
         })
     }

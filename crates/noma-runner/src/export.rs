@@ -59,9 +59,9 @@ pub fn export_arrays(folder: &Path, file: &Path, format: ArrayFormat) -> Result<
     let manifest = Manifest::read(folder)?;
     let (measures, mut arrays) = (measures(&manifest), ArrayFile::new(file, format));
     let [scenario, scheme, parameter, x, unit, trial, status] =
-        LEADING.map(|(name, kind)| arrays.add(name, kind, None));
+        LEADING.map(|(name, kind)| arrays.add(name, kind, &[]));
     let of_measures: Vec<usize> =
-        measures.iter().map(|measure| arrays.add(measure.name(), ArrayKind::Numbers, None)).collect();
+        measures.iter().map(|measure| arrays.add(measure.name(), ArrayKind::Numbers, &[])).collect();
     let left_out = each_row(folder, &manifest, &measures, file, |row| {
         arrays.push_text(scenario, row.scenario)?;
         arrays.push_text(scheme, row.scheme)?;

@@ -8,7 +8,7 @@ use crate::options::Reading;
 use crate::table::{Decimals, Keys, Row, Rows, Table};
 
 #[derive(Clone, Copy, PartialEq)]
-enum Unit {
+pub(super) enum Unit {
     Watts,
     Milliwatts,
     Dbm,
@@ -16,7 +16,7 @@ enum Unit {
 }
 
 impl Unit {
-    fn of(text: &str) -> Option<Self> {
+    pub(super) fn of(text: &str) -> Option<Self> {
         match names::words(text).concat().as_str() {
             "w" | "watt" | "watts" => Some(Self::Watts),
             "mw" => Some(Self::Milliwatts),
@@ -27,12 +27,12 @@ impl Unit {
     }
 
     /// Of a column such as `power_w`, `Power (mW)` or `p_dBm`.
-    fn of_column(name: &str) -> Option<Self> {
+    pub(super) fn of_column(name: &str) -> Option<Self> {
         let joined = names::words(name).concat();
         ["powerin", "power", "p"].iter().find_map(|start| Self::of(joined.strip_prefix(start)?))
     }
 
-    fn watts(self, value: f64) -> f64 {
+    pub(super) fn watts(self, value: f64) -> f64 {
         match self {
             Self::Watts => value,
             Self::Milliwatts => value / 1e3,
@@ -46,6 +46,11 @@ pub(super) fn is_header(row: &Row) -> bool {
     [Role::Subchannel, Role::User]
         .iter()
         .all(|&role| row.cells().any(|name| Role::of_column(name) == Some(role)))
+}
+
+/// Whether a header among the first `rows` names users and subchannels.
+pub(super) fn has_header(rows: &mut dyn Rows) -> bool {
+    matches!(Table::open(rows, &is_header), Ok(Table::Named(_)))
 }
 
 fn power_column(header: &Row) -> Result<(usize, Unit)> {

@@ -18,6 +18,10 @@ pub(super) struct Element {
 }
 
 impl Element {
+    pub(super) fn is_single(self) -> bool {
+        self.kind == Kind::Float && self.size <= 4
+    }
+
     /// The number at `offset` in each `stride` bytes. The caller sees to `offset + size <= stride`.
     pub(super) fn read(self, bytes: &[u8], stride: usize, offset: usize) -> Result<Vec<f64>> {
         let Self { kind, size, big_endian } = self;

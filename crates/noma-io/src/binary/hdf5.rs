@@ -217,6 +217,7 @@ impl Numeric {
         if bytes.len() != length {
             return Err(Fault::damaged("its numbers do not fill its shape"));
         }
+        let frame = Frame { is_single: parts.iter().all(|(element, _)| element.is_single()), ..frame };
         let mut parts = parts.into_iter().map(|(element, offset)| element.read(&bytes, stride, offset));
         let (real, imaginary) = (parts.next().transpose()?, parts.next().transpose()?);
         Ok(Array { frame, numbers: Numbers::from_parts(real.unwrap_or_default(), imaginary)? })

@@ -35,6 +35,7 @@ mod class {
     pub(super) const CHAR: u8 = 4;
     pub(super) const SPARSE: u8 = 5;
     pub(super) const DOUBLE: u8 = 6;
+    pub(super) const SINGLE: u8 = 7;
     pub(super) const UINT64: u8 = 15;
     pub(super) const OPAQUE: u8 = 17;
 }
@@ -160,7 +161,7 @@ impl Parser {
         let real = self.numbers(&mut bytes, count)?;
         let imaginary = head.is_complex.then(|| self.numbers(&mut bytes, count)).transpose()?;
         Ok(Array {
-            frame: Frame::column_major(head.shape, axes),
+            frame: Frame { is_single: head.class == class::SINGLE, ..Frame::column_major(head.shape, axes) },
             numbers: Numbers::from_parts(real, imaginary)?,
         })
     }
@@ -247,10 +248,13 @@ fn packed(data_type: u32, data: &[u8]) -> Vec<u8> {
 }
 
 /// The start of a matrix element, which `length` bytes of content follow.
-fn matrix(class: u8, shape: [usize; 2], name: &str, length: usize) -> io::Result<Vec<u8>> {
+fn matrix(class: u8, shape: &[usize], name: &str, length: usize) -> io::Result<Vec<u8>> {
     let head = [
         packed(data_type::UINT32, &u64::from(class).to_le_bytes()),
-        packed(data_type::INT32, shape.map(|size| (size as u32).to_le_bytes()).as_flattened()),
+        packed(
+            data_type::INT32,
+            &shape.iter().flat_map(|&size| (size as u32).to_le_bytes()).collect::<Vec<_>>(),
+        ),
         packed(data_type::INT8, name.as_bytes()),
     ]
     .concat();
@@ -261,7 +265,8 @@ fn matrix(class: u8, shape: [usize; 2], name: &str, length: usize) -> io::Result
     Ok([&data_type::MATRIX.to_le_bytes(), &length.to_le_bytes(), &head[..]].concat())
 }
 
-/// Writes a MAT-file with `remark` in its header. Vectors become columns, and texts a column of cells.
+/// Writes a MAT-file with `remark` in its header. Vectors become columns, texts a column of cells, and a stack of matrices has
+/// its draws last.
 pub(crate) fn write(
     out: &mut (impl Write + Seek),
     remark: &str,
@@ -282,22 +287,32 @@ fn write_cells(out: &mut impl Write, variable: &Variable, spool: &Spool) -> io::
         let units = text.chars().map(|letter| u16::try_from(letter).unwrap_or(0xfffd));
         let data: Vec<_> = units.flat_map(u16::to_le_bytes).collect();
         let content = packed(data_type::UTF16, &data);
-        cells.push([matrix(class::CHAR, [1, data.len() / 2], "", content.len())?, content].concat());
+        cells.push([matrix(class::CHAR, &[1, data.len() / 2], "", content.len())?, content].concat());
     }
     let mut length = 0;
     spool.read(variable, |places| {
         length += places.iter().map(|&place| cells[place as usize].len()).sum::<usize>();
         Ok(())
     })?;
-    out.write_all(&matrix(class::CELL, [variable.count, 1], &variable.name, length)?)?;
+    out.write_all(&matrix(class::CELL, &[variable.count, 1], &variable.name, length)?)?;
     spool.read(variable, |places| places.iter().try_for_each(|&place| out.write_all(&cells[place as usize])))
 }
 
 fn write_doubles(out: &mut (impl Write + Seek), variable: &Variable, spool: &Spool) -> io::Result<()> {
-    let (columns, length) = (variable.columns.unwrap_or(1), 8 * variable.count);
+    let (columns, length) = (variable.width(), 8 * variable.count);
     let rows = variable.count / columns;
-    out.write_all(&matrix(class::DOUBLE, [rows, columns], &variable.name, 8 + length)?)?;
+    let shape =
+        if let [height, width] = variable.row[..] { vec![height, width, rows] } else { vec![rows, columns] };
+    out.write_all(&matrix(class::DOUBLE, &shape, &variable.name, 8 + length)?)?;
     out.write_all([data_type::DOUBLE, length as u32].map(u32::to_le_bytes).as_flattened())?;
+    if let [_, width] = variable.row[..] {
+        return spool.read(variable, |block| {
+            let pages = block.chunks_exact(columns);
+            let mut values = pages
+                .flat_map(|page| (0..width).flat_map(move |column| page[column..].iter().step_by(width)));
+            values.try_for_each(|value| out.write_all(&value.to_le_bytes()))
+        });
+    }
     // MATLAB has column after column, so each block of rows goes to one place in each.
     let (start, mut row) = (out.stream_position()?, 0);
     spool.read(variable, |block| {

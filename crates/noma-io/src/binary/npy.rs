@@ -87,6 +87,7 @@ pub(crate) fn read(mut bytes: &[u8]) -> Result<Array> {
         return Err(Fault::damaged("it holds more data than its header says"));
     }
     let imaginary = (parts == 2).then(|| element.read(data, stride, element.size)).transpose()?;
+    let frame = Frame { is_single: element.is_single(), ..frame };
     Ok(Array { frame, numbers: Numbers::from_parts(element.read(data, stride, 0)?, imaginary)? })
 }
 
@@ -147,8 +148,14 @@ pub(crate) fn write_archive(
             ArrayKind::Indices => ("<i8".into(), 8),
         };
         let count = variable.count;
-        let shape =
-            variable.columns.map_or(format!("{count},"), |columns| format!("{}, {columns}", count / columns));
+        let shape = match variable.row[..] {
+            [] => format!("{count},"),
+            _ => format!(
+                "{}, {}",
+                count / variable.width(),
+                variable.row.iter().map(usize::to_string).collect::<Vec<_>>().join(", ")
+            ),
+        };
         // A fixed date and system keep the bytes the same everywhere.
         let options =
             SimpleFileOptions::DEFAULT.compression_method(CompressionMethod::Stored).system(System::Unix);

@@ -19,8 +19,8 @@ pub enum ArrayKind {
 pub(crate) struct Variable {
     pub(crate) name: String,
     pub(crate) kind: ArrayKind,
-    /// Of a matrix, whose numbers come row by row.
-    pub(crate) columns: Option<usize>,
+    /// The shape of each entry along its first axis: none for a vector, the columns of a matrix, or a whole matrix.
+    pub(crate) row: Vec<usize>,
     pub(crate) count: usize,
     /// The distinct texts. The numbers then say which each is.
     pub(crate) texts: Vec<String>,
@@ -28,6 +28,13 @@ pub(crate) struct Variable {
     /// Where its earlier numbers lie in the spool.
     pub(crate) spooled: Vec<Range<u64>>,
     pub(crate) latest: Vec<f64>,
+}
+
+impl Variable {
+    /// The numbers in a row.
+    pub(crate) fn width(&self) -> usize {
+        self.row.iter().product()
+    }
 }
 
 /// A file without a name, for the numbers that have left memory.

@@ -22,7 +22,7 @@ pub(crate) use decimals::Decimals;
 pub(crate) use keys::{Keys, Members};
 pub(crate) use records::{Records, Table};
 pub(crate) use row::{Row, Rows, SPACES};
-pub(crate) use workbook::read_sheet;
+pub(crate) use workbook::{each_sheet, read_sheet};
 
 use crate::array::Array;
 use crate::error::{Result, refuse};

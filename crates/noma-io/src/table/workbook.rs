@@ -55,7 +55,7 @@ fn sheet(name: &str) -> String {
 }
 
 /// Shows `visit` each sheet, with its name for messages.
-pub(super) fn each_sheet(
+pub(crate) fn each_sheet(
     bytes: &[u8],
     mut visit: impl FnMut(&str, &mut dyn Rows) -> Result<()>,
 ) -> Result<()> {

@@ -104,6 +104,7 @@ impl<'a> Block<'a> {
         }
         let frame = if self.by_columns { Frame::column_major } else { Frame::row_major };
         let frame = frame(self.shape, Axes::Habit(DrawAxis::Last)).with_places(values.places);
+        let frame = Frame { is_single: self.kind.starts_with("float"), ..frame };
         Ok(Array { frame, numbers: values.numbers })
     }
 }

@@ -30,6 +30,8 @@ pub struct Answer {
     pub numbers: [Option<f64>; 5],
     /// Each seat's subchannel, user, power and rate.
     pub seats: Vec<(usize, usize, f64, f64)>,
+    /// One subchannel after another; empty if the file has none.
+    pub gradient: Vec<f64>,
 }
 
 /// Writes answers as they come, and holds none. It serves noma-runner, whose `Answers` is the type to use.
@@ -42,13 +44,14 @@ pub struct AnswerFile {
     has_free_seats: bool,
     /// Of the subchannels, and of the users.
     labels: [Option<Vec<String>>; 2],
+    has_gradient: bool,
     draws: usize,
     sink: Sink,
 }
 
 impl AnswerFile {
     /// Checks that `path` can be written, and that it holds nothing but earlier answers unless one `may_replace` it.
-    pub fn new(path: &Path, gains: &GainFile, may_replace: bool) -> Result<Self, Error> {
+    pub fn new(path: &Path, gains: &GainFile, may_replace: bool, has_gradient: bool) -> Result<Self, Error> {
         let refusal = |reason: &str| Fault::new(reason).in_file(path);
         let format = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
             Some("csv") => None,
@@ -73,15 +76,28 @@ impl AnswerFile {
             std::fs::create_dir_all(path.parent().unwrap_or(path))?;
             let mut file = WholeFile::create(path)?;
             match format {
-                Some(format) => arrays(path, format, gains.shape(), &labels).map(Sink::Arrays),
+                Some(format) => arrays(path, format, gains.shape(), &labels, has_gradient).map(Sink::Arrays),
                 None => {
-                    writeln!(file.out(), "{}", csv_header(labels.each_ref().map(Option::is_some)))?;
+                    writeln!(
+                        file.out(),
+                        "{}",
+                        csv_header(labels.each_ref().map(Option::is_some), has_gradient)
+                    )?;
                     Ok(Sink::Table(file))
                 }
             }
         };
         let sink = open().map_err(|cause| Error::Write { path: path.into(), cause })?;
-        Ok(Self { path: path.into(), subchannels, users, has_free_seats, labels, draws: 0, sink })
+        Ok(Self {
+            path: path.into(),
+            subchannels,
+            users,
+            has_free_seats,
+            labels,
+            has_gradient,
+            draws: 0,
+            sink,
+        })
     }
 
     pub fn push(&mut self, answer: &Answer) -> Result<(), Error> {
@@ -89,6 +105,7 @@ impl AnswerFile {
             .seats
             .iter()
             .any(|&(subchannel, user, ..)| subchannel >= self.subchannels || user >= self.users)
+            || answer.gradient.len() != if self.has_gradient { self.subchannels * self.users } else { 0 }
         {
             return Err(Fault::new(FOREIGN).in_file(&self.path));
         }
@@ -122,8 +139,11 @@ fn is_ours(path: &Path, format: Option<ArrayFormat>) -> bool {
         }
         Some(ArrayFormat::Mat) => start(file).is_ok_and(|text| text.contains(MARKER)),
         None => start(file).is_ok_and(|text| {
-            let headers = [[false, false], [true, false], [false, true], [true, true]].map(csv_header);
-            headers.iter().any(|header| text.lines().next() == Some(header))
+            let labels = [[false, false], [true, false], [false, true], [true, true]];
+            let mut headers = labels
+                .into_iter()
+                .flat_map(|labels| [false, true].map(|gradient| csv_header(labels, gradient)));
+            headers.any(|header| text.lines().next() == Some(&header))
         }),
     }
 }
@@ -135,7 +155,7 @@ fn write_rows(
     users: usize,
     labels: &[Option<Vec<String>>; 2],
 ) -> io::Result<()> {
-    let Answer { status, numbers, seats } = answer;
+    let Answer { status, numbers, seats, gradient } = answer;
     // Debug gives the shortest text that reads back exactly.
     let numbers = numbers.map(|number| format!("{:?}", number.unwrap_or(f64::NAN))).join(",");
     let mut is_seated = vec![false; users];
@@ -143,6 +163,15 @@ fn write_rows(
     let unserved = (0..users).filter(|&user| !is_seated[user]).map(|user| (usize::MAX, user, 0.0, 0.0));
     for (subchannel, user, power, rate) in seats.iter().copied().chain(unserved) {
         write!(out, "{draw},{status},{numbers},{},{user},{power:?},{rate:?}", subchannel as isize)?;
+        if let Some(first) = gradient.first() {
+            // A user without a seat has 0 on every subchannel, or NaN if all have.
+            let of_none = if first.is_nan() { f64::NAN } else { 0.0 };
+            write!(
+                out,
+                ",{:?}",
+                if is_seated[user] { gradient[subchannel * users + user] } else { of_none }
+            )?;
+        }
         for (labels, index) in labels.iter().zip([subchannel, user]) {
             labels.iter().try_for_each(|labels| {
                 write!(out, ",{}", csv_field(labels.get(index).map_or("", String::as_str)))
@@ -159,23 +188,27 @@ fn arrays(
     format: ArrayFormat,
     shape: Shape,
     labels: &[Option<Vec<String>>; 2],
+    has_gradient: bool,
 ) -> io::Result<ArrayFile> {
     let mut arrays = ArrayFile::new(path, format);
-    arrays.add("status", ArrayKind::Texts, None);
+    arrays.add("status", ArrayKind::Texts, &[]);
     for name in OF_DRAW {
-        arrays.add(name, ArrayKind::Numbers, None);
+        arrays.add(name, ArrayKind::Numbers, &[]);
     }
-    arrays.add("subchannel", ArrayKind::Indices, Some(shape.users));
-    arrays.add("power_w", ArrayKind::Numbers, Some(shape.users));
-    arrays.add("rate_bps", ArrayKind::Numbers, Some(shape.users));
+    arrays.add("subchannel", ArrayKind::Indices, &[shape.users]);
+    arrays.add("power_w", ArrayKind::Numbers, &[shape.users]);
+    arrays.add("rate_bps", ArrayKind::Numbers, &[shape.users]);
     if shape.has_free_seats {
-        arrays.add("seats", ArrayKind::Indices, Some(3));
-        arrays.add("seat_power_w", ArrayKind::Numbers, None);
-        arrays.add("seat_rate_bps", ArrayKind::Numbers, None);
+        arrays.add("seats", ArrayKind::Indices, &[3]);
+        arrays.add("seat_power_w", ArrayKind::Numbers, &[]);
+        arrays.add("seat_rate_bps", ArrayKind::Numbers, &[]);
+    }
+    if has_gradient {
+        arrays.add("gradient", ArrayKind::Numbers, &[shape.subchannels, shape.users]);
     }
     for (name, labels) in LABELS.into_iter().zip(labels) {
         if let Some(labels) = labels {
-            let array = arrays.add(name, ArrayKind::Texts, None);
+            let array = arrays.add(name, ArrayKind::Texts, &[]);
             labels.iter().try_for_each(|label| arrays.push_text(array, label))?;
         }
     }
@@ -206,17 +239,21 @@ fn push_arrays(
             arrays.push(OF_SEAT + 2, &[rate])?;
         }
     }
+    if !answer.gradient.is_empty() {
+        arrays.push(if has_free_seats { OF_SEAT + 3 } else { OF_SEAT }, &answer.gradient)?;
+    }
     (OF_USER..).zip([subchannels, powers, rates]).try_for_each(|(array, row)| arrays.push(array, &row))
 }
 
 /// "user_label" would pass for a second column of users when the table is read as an allocation.
 const LABELS: [&str; 2] = ["label_of_subchannel", "label_of_user"];
 
-fn csv_header(has_labels: [bool; 2]) -> String {
+fn csv_header(has_labels: [bool; 2], has_gradient: bool) -> String {
     let labels = LABELS.iter().zip(has_labels).filter(|(_, has)| *has).map(|(name, _)| format!(",{name}"));
     format!(
-        "draw,status,{},subchannel,user,power_w,rate_bps{}",
+        "draw,status,{},subchannel,user,power_w,rate_bps{}{}",
         OF_DRAW.join(","),
+        if has_gradient { ",gradient" } else { "" },
         labels.collect::<String>()
     )
 }

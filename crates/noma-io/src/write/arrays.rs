@@ -33,12 +33,12 @@ impl ArrayFile {
         Self { path: path.into(), format, variables: Vec::new(), spool: Spool::default(), in_memory: 0 }
     }
 
-    /// Starts a vector, or a matrix of so many `columns`. Returns its number, which counts from 0.
-    pub fn add(&mut self, name: &str, kind: ArrayKind, columns: Option<usize>) -> usize {
+    /// Starts an array with this shape of a `row`, which is empty for a vector. Returns its number, which counts from 0.
+    pub fn add(&mut self, name: &str, kind: ArrayKind, row: &[usize]) -> usize {
         self.variables.push(Variable {
             name: name.into(),
             kind,
-            columns,
+            row: row.into(),
             count: 0,
             texts: Vec::new(),
             places: HashMap::new(),

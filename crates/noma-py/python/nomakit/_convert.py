@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 Floats: TypeAlias = NDArray[np.float64]
 Path: TypeAlias = "str | os.PathLike[str]"
 Source: TypeAlias = str | tuple[Floats, bool]
+_DOUBLE = np.dtype(np.float64)
 
 
 def existing(path: Path) -> str:
@@ -23,6 +24,8 @@ def existing(path: Path) -> str:
 
 def source(gains: "ArrayLike | Path") -> Source:
     """A file's path, or an array of floats with whether its last axis holds complex parts."""
+    if type(gains) is np.ndarray and gains.dtype is _DOUBLE and gains.flags.carray:
+        return gains, False
     if isinstance(gains, str | os.PathLike):
         return existing(gains)
     if np.ma.is_masked(gains):

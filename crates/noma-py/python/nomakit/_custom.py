@@ -1,9 +1,10 @@
-"""A user's own functions as pairing rules and allocators."""
+"""A user's own functions as pairing rules, allocators and channel models."""
 
 import json
 import operator
 import uuid
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeAlias, TypeVar
@@ -11,7 +12,7 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._convert import Floats, is_single
+from ._convert import Floats, Source, is_single, source
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +65,8 @@ class Problem:
 PairingRule: TypeAlias = Callable[[Problem], Iterable[Iterable[int]]]
 Allocator: TypeAlias = Callable[[Problem, list[list[int]]], ArrayLike]
 Own: TypeAlias = tuple[bool, str, str, list[str], Callable[[Floats, str, Any], Any]]
+Channel: TypeAlias = Callable[..., ArrayLike]
+OwnChannel: TypeAlias = tuple[str, str, Callable[[int, tuple[int, int], str], Source]]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _FEATURES = (
     "weights",
@@ -119,13 +122,19 @@ def _powers(name: str, result: Any, problem: Problem) -> tuple[list[float], bool
     return [float(power) for power in powers.flat], is_single(powers)
 
 
-def adopt(is_pairing: bool, name: str, function: Callable[..., Any], revision: str | None = None) -> Own:
-    """Wraps a function for the native module.
-
-    Nothing shows whether a function, or what it calls, has changed. So without a revision it counts as new.
-    """
+def _revision(name: str, function: Any, revision: str | None) -> str:
+    """Nothing shows whether a function, or what it calls, has changed. So without a revision it counts as new."""
     if not callable(function):
         raise TypeError(f"{name} must be a function, not {function!r:.60}")
+    return (
+        f"unnamed {uuid.uuid4().hex[:8]} (give revision=… to resume)"
+        if revision is None
+        else f"named {revision}"
+    )
+
+
+def adopt(is_pairing: bool, name: str, function: Callable[..., Any], revision: str | None = None) -> Own:
+    """Wraps a pairing rule or an allocator for the native module."""
 
     def call(gains: Floats, facts: str, clusters: Any) -> Any:
         fields = json.loads(facts)
@@ -135,6 +144,44 @@ def adopt(is_pairing: bool, name: str, function: Callable[..., Any], revision: s
             return _clusters(name, function(problem))
         return _powers(name, function(problem, clusters), problem)
 
-    fresh = f"unnamed {uuid.uuid4().hex[:8]} (give revision=… to resume)"
     features = getattr(function, "nomakit_features", [])
-    return is_pairing, name, fresh if revision is None else f"named {revision}", features, call
+    return is_pairing, name, _revision(name, function, revision), features, call
+
+
+def _gains(name: str, result: Any, size: tuple[int, int]) -> Source:
+    gains = np.asanyarray(result)
+    if gains.shape not in (size, size[1:]) or gains.dtype.kind not in "iufc":
+        what = f"the shape {gains.shape}" if gains.dtype.kind in "iufc" else f"{result!r:.60}"
+        raise ValueError(
+            f"{name} must return gains of the shape (subchannels, users) = {size}, or one for each user, not {what}"
+        )
+    return source(gains if gains.shape == size else np.tile(gains, (size[0], 1)))
+
+
+@contextmanager
+def adopted(channels: Mapping[str, Channel] | None, revision: str | None) -> Iterator[list[OwnChannel]]:
+    """Wraps channel models for the native module. An exception of theirs takes the place of its error."""
+    raised: list[BaseException] = []
+
+    def wrap(name: str, function: Channel) -> OwnChannel:
+        def call(seed: int, size: tuple[int, int], parameters: str) -> Source:
+            given = json.loads(parameters).items()
+            try:
+                keywords = {
+                    key: np.array(value) if isinstance(value, list) else value for key, value in given
+                }
+                return _gains(name, function(np.random.default_rng(seed), size[1], size[0], **keywords), size)
+            except BaseException as error:
+                raised.append(error)
+                raise
+
+        return name, _revision(name, function, revision), call
+
+    try:
+        yield [wrap(name, function) for name, function in (channels or {}).items()]
+    except ValueError:
+        if not raised:
+            raise
+    else:
+        return
+    raise raised[0]

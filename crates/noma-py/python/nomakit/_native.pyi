@@ -2,7 +2,8 @@ from collections.abc import Callable
 from typing import TypeAlias
 
 from ._convert import Floats, Source
-from ._custom import Own
+from ._custom import Own, OwnChannel
+from ._draws import Draws
 
 _Text: TypeAlias = tuple[str, str | None]
 _Changes: TypeAlias = list[tuple[str, str]]
@@ -10,20 +11,30 @@ _Changes: TypeAlias = list[tuple[str, str]]
 VERSION: str
 SINGLE_PRECISION_TOLERANCE: float
 
-class Batch:
+class Request:
+    def __init__(self, settings: str, own: list[Own]) -> None: ...
+
+class Solutions:
     def __len__(self) -> int: ...
     def json(self, index: int) -> str: ...
     def headline(self, index: int) -> tuple[str, float | None]: ...
+    def array(self, index: int, name: str) -> Floats: ...
 
 def command(arguments: list[str], launcher: list[str]) -> int: ...
 def solve(
     gains: Source,
-    settings: str,
-    own: list[Own],
+    shared: Request,
     threads: int | None,
     out: str | None,
     progress: Callable[[float | None, float | None], object] | None,
-) -> tuple[Batch, bool, str]: ...
+) -> tuple[Solutions, bool, str]: ...
+def rates(draws: Draws, powers: Floats, wants_sinrs: bool, out: Floats) -> None: ...
+def solve_batch(draws: Draws, seeks_optimum: bool, out: list[Floats]) -> None: ...
+def solve_draw(draws: Draws, draw: int) -> Solutions: ...
+def describe_cell(draws: Draws) -> tuple[str, str]: ...
+def evaluate_batch(
+    draws: Draws, powers: Floats, optima: tuple[Floats, Floats], out: list[Floats]
+) -> tuple[int, str] | None: ...
 def evaluate(
     gains: Source, settings: str, path: str | None, json: str, threads: int | None
 ) -> tuple[str, bool]: ...
@@ -34,12 +45,15 @@ def inspect(path: str, settings: str) -> str: ...
 def run(
     scenarios: list[_Text],
     changes: _Changes,
-    own: list[Own],
+    own: tuple[list[Own], list[OwnChannel]],
     out: tuple[str, bool],
-    how: tuple[int | None, str],
+    how: tuple[int | None, str, bool],
     /,
 ) -> str: ...
-def draw_channels(scenario: _Text, changes: _Changes, at: str | None) -> Floats: ...
+def export(folder: str, file: str) -> None: ...
+def draw(
+    scenario: _Text, changes: _Changes, channels: list[OwnChannel], at: str | None, wants_positions: bool
+) -> Floats: ...
 def minimize(
     function: Callable[[Floats], tuple[float, float]],
     bounds: list[tuple[float, float]],

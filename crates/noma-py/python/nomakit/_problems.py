@@ -1,7 +1,6 @@
 """Solving and scoring given gains."""
 
 import os
-import warnings
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -10,26 +9,17 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._allocations import subchannels
 from ._convert import Floats, Path, Source, existing, is_single, source, thread_count, to_json
-from ._custom import adopt
 from ._results import Evaluation, Solution, parse
+from ._settings import calls_python, doubt_order, request, states_axes
 
 
-def _given(matrix: "ArrayLike | Path", settings: dict[str, Any]) -> tuple[Source, str]:
-    """The gains and the settings. A file's axes may be in doubt, but an array's are as documented."""
+def _given(matrix: "ArrayLike | Path", settings: dict[str, Any]) -> Source:
+    """The gains. A file's axes may be in doubt, but an array's are as documented, and `settings` then say so."""
     gains = source(matrix)
-    is_stated = any(settings.get(key) is not None for key in ("draw_axis", "axes"))
-    if isinstance(gains, tuple) and gains[0].ndim - gains[1] == 3 and not is_stated:
-        settings = {**settings, "draw_axis": "first"}
-        draws, subchannels, users = gains[0].shape[:3]
-        # MATLAB's order would make a likelier cell.
-        if (
-            draws <= subchannels <= users
-            and users != 2 * subchannels
-            and (subchannels == 2 * draws or users > 4 * subchannels)
-        ):
-            doubt = f'read as {draws} draws of {users} users; if the draws come last, give draw_axis="last"'
-            warnings.warn(doubt, stacklevel=3)
-    return gains, to_json(settings)
+    if isinstance(gains, tuple) and gains[0].ndim - gains[1] == 3 and not states_axes(settings):
+        settings["draw_axis"] = "first"
+        doubt_order(gains[0].shape[:3], stacklevel=3)
+    return gains
 
 
 def solve(
@@ -53,14 +43,16 @@ def solve(
         threads: For a stack. By default all, or one if a method is your own function.
         **settings: The flags of `noma solve`, such as `power_budget="40 dBm"`, `circuit_power="27 dBm"`,
             `bandwidth=5e6` (Hz), `min_rate=1e5` (bit/s, or one for each user), `objective`, `access`,
-            `pairing`, `clusters`, `power`, `seed`, `gains="power"` or `layout`. A power needs its unit.
+            `pairing`, `clusters`, `power`, `seed`, `gains="power"` or `layout`. A power needs its unit,
+            but `power_budget_w` takes a bare number.
             `weights`, `max_users_per_subchannel`, `max_subchannels_per_user` (a number or "any") and
             `subchannel_budget` open the cell. `sic_gap`, `user_power` and `spend_all` add constraints, and
             `power_cost` (bit/J) goes with the objective "priced-rate".
             `pairing` and `power` may also be functions: see `Problem`.
 
     Returns:
-        A `Solution`, or for a stack a list of them. An infeasible problem is a status, not an exception.
+        A `Solution`, or for a stack a list of them; `solve_batch` gives arrays instead. An infeasible problem
+        is a status, not an exception.
 
     Raises:
         ValueError: The gains or a setting are wrong.
@@ -69,15 +61,13 @@ def solve(
     if matrix is None:
         # `gains` names the kind of the values, as the flag does; but the matrix is welcome under it too.
         matrix = settings.pop("gains", ())
-    own = []
-    for key in ("pairing", "power"):
-        if callable(function := settings.get(key)):
-            settings[key] = f"python:{getattr(function, '__name__', key)}"
-            own.append(adopt(key == "pairing", settings[key], function))
-    count, path = thread_count(threads, bool(own)), None if out is None else os.fspath(out)
-    batch, is_stack, understood = _native.solve(*_given(matrix, settings), own, count, path, progress)
-    solutions = [Solution(batch, index, understood) for index in range(len(batch))]
-    return solutions if is_stack else solutions[0]
+    if threads is not None or calls_python(settings):
+        threads = thread_count(threads, calls_python(settings))
+    gains, path = _given(matrix, settings), None if out is None else os.fspath(out)
+    solved, is_stack, understood = _native.solve(gains, request(settings), threads, path, progress)
+    if not is_stack:
+        return Solution(solved, 0, understood)
+    return [Solution(solved, index, understood) for index in range(len(solved))]
 
 
 def evaluate(
@@ -102,7 +92,8 @@ def evaluate(
     shapes: set[tuple[int, int]] = set()
     if settings.get("tolerance") is None and is_single(allocation):
         settings["tolerance"] = _native.SINGLE_PRECISION_TOLERANCE
-    gains, options = _given(matrix, settings)
+    gains = _given(matrix, settings)
+    options = to_json(settings)
     if isinstance(allocation, str | os.PathLike):
         path, given = existing(allocation), ""
     else:

@@ -2,13 +2,15 @@
 
 import json
 from collections.abc import Callable
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ._convert import Floats
-from ._native import Batch
+from ._native import Solutions
+from ._plots import plot_allocation
+from ._summary import Summary as Summary  # Pickles of earlier releases look for it here.
+from ._tables import table
 
 
 class Fields(dict[str, Any]):
@@ -58,6 +60,25 @@ class _Allocated:
         )
         return f"{type(self).__name__}({shown}, …)"
 
+    def _repr_html_(self) -> str:
+        seats = [
+            (subchannel, *seat)
+            for subchannel, part in enumerate(self.subchannels)
+            for seat in zip(part.users, part.power_w, part.rate_bps, strict=True)
+        ]
+        return table(self._caption(), ["subchannel", "user", "power_w", "rate_bps"], seats)
+
+    def _caption(self) -> str:
+        numbers = {name: self._fields.get(name) for name in ("gap", "total_power_w", "share_of_optimum")}
+        numbers = {self.objective: self["value"], **numbers}
+        return ", ".join(
+            [self.status, *(f"{name} = {own:.6g}" for name, own in numbers.items() if own is not None)]
+        )
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draws who shares which subchannel, with how much power. Returns the matplotlib axes."""
+        return plot_allocation(self.subchannels, f"{self.objective}: {self.status}", ax)
+
     def to_dict(self) -> dict[str, Any]:
         """What the command prints with `--json`."""
         return dict(json.loads(json.dumps(self._fields)))
@@ -67,7 +88,12 @@ class _Allocated:
         """Each subchannel's users, strongest first."""
         return [list(subchannel.users) for subchannel in self.subchannels]
 
-    def _by_user(self, key: str) -> Floats:
+    def _array(self, key: str) -> Floats:
+        if key == "power_matrix_w":
+            matrix = np.zeros((len(self.subchannels), len(self.power_w)))
+            for row, part in zip(matrix, self.subchannels, strict=True):
+                row[part.users] = part.power_w
+            return matrix
         pairs = [pair for part in self.subchannels for pair in zip(part.users, part[key], strict=True)]
         totals = np.zeros(len(self._fields.get("user_rate_bps") or pairs))
         for user, value in pairs:
@@ -77,20 +103,17 @@ class _Allocated:
     @property
     def power_matrix_w(self) -> Floats:
         """Each user's power in W on each subchannel, shape (subchannels, users)."""
-        matrix = np.zeros((len(self.subchannels), len(self.power_w)))
-        for row, part in zip(matrix, self.subchannels, strict=True):
-            row[part.users] = part.power_w
-        return matrix
+        return self._array("power_matrix_w")
 
     @property
     def power_w(self) -> Floats:
         """Each user's total power in W, shape (users,)."""
-        return self._by_user("power_w")
+        return self._array("power_w")
 
     @property
     def rate_bps(self) -> Floats:
         """Each user's total rate in bit/s, shape (users,)."""
-        return self._by_user("rate_bps")
+        return self._array("rate_bps")
 
 
 class Solution(_Allocated):
@@ -115,8 +138,30 @@ class Solution(_Allocated):
     understood: str
     """The shape that the gains were read in, and what their values were taken for."""
 
-    def __init__(self, batch: Batch, index: int, understood: str = "") -> None:
+    def __init__(self, batch: Solutions, index: int, understood: str = "") -> None:
         self._batch, self._index, self.understood = batch, index, understood
+
+    def _array(self, key: str) -> Floats:
+        # One that was unpickled has only its fields, and the arrays that do not follow from those.
+        if "_batch" in vars(self):
+            return self._batch.array(self._index, key)
+        if key in ("gradient", "sinr"):
+            return np.array(getattr(self, "_" + key))
+        return super()._array(key)
+
+    @property
+    def gradient(self) -> Floats:
+        """∂value/∂H for each gain, shape (subchannels, users), while the clusters stay as they are.
+
+        It is all NaN unless the powers are exact and feasible; under max-served; with `user_power`; at the edge
+        of feasibility; and under NOMA with a residual, a gap, `power_order` or an order other than by gain.
+        """
+        return self._array("gradient")
+
+    @property
+    def sinr(self) -> Floats:
+        """Each seat's SINR as a ratio, shape (subchannels, users). It is 0 without a seat."""
+        return self._array("sinr")
 
     if not TYPE_CHECKING:
 
@@ -131,11 +176,9 @@ class Solution(_Allocated):
             return super().__getattr__(name)
 
     def __reduce__(self) -> tuple[Callable[..., object], tuple[type], dict[str, Any]]:
-        return (
-            object.__new__,
-            (Solution,),
-            {"_fields": self._fields, "understood": getattr(self, "understood", "")},
-        )
+        state = {"_fields": self._fields, "understood": getattr(self, "understood", "")}
+        arrays = {"_" + key: getattr(self, key) for key in ("gradient", "sinr") if hasattr(self, key)}
+        return object.__new__, (Solution,), state | arrays
 
 
 class Evaluation(_Allocated):
@@ -157,14 +200,3 @@ class Evaluation(_Allocated):
     """The same for the allocation's own clusters."""
     tolerance_needed: float
     """Only where a constraint is missed just by rounding: a `tolerance` that forgives that."""
-
-
-class Summary(list[dict[str, Any]]):
-    """The rows of summary.csv, which `pandas.DataFrame(summary)` takes as they are."""
-
-    claims: list[dict[str, Any]]
-    """The rows of claims.csv."""
-    notes: list[str]
-    """What the report says a reader must know, such as where more trials are needed."""
-    folder: Path | None
-    """The run folder, if one was kept."""

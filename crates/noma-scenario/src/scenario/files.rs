@@ -129,7 +129,10 @@ impl Files {
             .and_then(|flat| Problem::new(flat, settings.clone()))
             .map_err(|error| scheme.error("allocations", error))?
             .with_stated_tolerance(tolerance);
+        let judge =
+            |draws: &[Seating]| flat.clone().with_stated_tolerance(tolerance.or(draws[0].tolerance()));
         if let Some(draws) = self.allocations.get(&id) {
+            let flat = judge(draws);
             // A sweep may have changed the limits.
             let check = |seating: &Seating| {
                 seating.within(&flat).map(drop).map_err(|error| scheme.error("allocations", error))
@@ -144,8 +147,9 @@ impl Files {
                 .with_tolerance_of(&flat),
         );
         let file = file.map_err(|error| scheme.error("allocations", error))?;
+        let flat = judge(&file.draws);
         let check = || -> Result<Vec<u64>, noma_model::Error> {
-            let mut values = Vec::new();
+            let mut values = Vec::from_iter(file.draws[0].tolerance().map(f64::to_bits));
             for seating in &file.draws {
                 let allocation = seating.within(&flat)?;
                 for cluster in allocation.clusters().iter() {

@@ -157,7 +157,9 @@ impl Base {
         let mut tolerance = None;
         let method = if section.has("allocations") {
             tolerance = read_tolerance(section)?.or(self.tolerance);
-            Method::Outside(files.allocations(section, index, size, &settings, tolerance)?)
+            let draws = files.allocations(section, index, size, &settings, tolerance)?;
+            tolerance = tolerance.or(draws[0].tolerance());
+            Method::Outside(draws)
         } else {
             let scheme = read_scheme(section, methods)?;
             check_scheme(section, &scheme, &settings, size)?;
