@@ -63,7 +63,7 @@ impl Problem {
 
     /// The same into `rates`, which has a place for each user.
     #[inline]
-    pub(crate) fn write_rates(&self, subchannel: usize, users: &[usize], powers: &[f64], rates: &mut [f64]) {
+    fn write_rates(&self, subchannel: usize, users: &[usize], powers: &[f64], rates: &mut [f64]) {
         // Each place holds its SINR, and then its rate.
         let band = self.write_sinrs(subchannel, users, powers, rates);
         let rate_per_nat = self.rate_per_nat(users.len());
@@ -79,7 +79,7 @@ impl Problem {
 
     /// Each seat's SINR into `sinrs`. Under a `band_split` it holds on the seat's share of the band that is returned.
     #[inline]
-    pub(crate) fn write_sinrs(
+    fn write_sinrs(
         &self,
         subchannel: usize,
         users: &[usize],

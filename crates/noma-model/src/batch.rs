@@ -1,30 +1,49 @@
 //! Rates and SINRs for many draws of gains and powers, each a matrix of subchannels by users in which 0 W is no seat.
 
-use crate::{BandSplit, Error, Gains, Problem, Settings, clusters::check_power};
+use crate::{
+    BandSplit, Error, Gains, Problem, Settings,
+    clusters::{MAX_POWER, check_power},
+    link::Link,
+};
+
+/// Up to this size, a cluster is ordered by counting who comes before each user. That takes no branch, and beats sorting.
+const COUNTED: usize = 32;
 
 /// Computes one draw after another in the same memory, with the bits of [`Problem::assess`]. It checks no constraint.
 #[derive(Clone, Debug)]
 pub struct Rater {
     problem: Problem,
+    /// Whether the rates depend on more than the gains of their own seats, so that `problem` must have each draw's.
+    needs_all_gains: bool,
     /// Under given shares of the band, the one size that a cluster may have.
     cluster_size: Option<usize>,
-    /// For the seats of one subchannel, in decoding order: their users, their powers, and their rates or SINRs.
+    /// For each size of a cluster.
+    rates_per_nat: Vec<f64>,
+    cluster: Cluster,
+}
+
+/// Room for the seats of one subchannel.
+#[derive(Clone, Debug)]
+struct Cluster {
+    /// Who has power, by index, and the numbers that rank them.
+    listed: Vec<usize>,
+    ranking: Vec<f64>,
+    /// These three are in decoding order.
     users: Vec<usize>,
     powers: Vec<f64>,
-    values: Vec<f64>,
+    sinrs: Vec<f64>,
 }
 
 impl Rater {
     /// `tolerance` says how far below 0 W a power may lie.
     pub fn new(
-        settings: Settings,
+        mut settings: Settings,
         tolerance: Option<f64>,
         (subchannels, users): (usize, usize),
     ) -> Result<Self, Error> {
-        let Settings { bandwidth, power_budget, access, sic_residual, decoding_order, .. } = settings;
-        let mut settings = settings;
         // Only shares of the band depend on more than these.
         if settings.band_split.is_none() {
+            let Settings { bandwidth, power_budget, access, sic_residual, decoding_order, .. } = settings;
             settings = Settings {
                 bandwidth,
                 power_budget,
@@ -42,72 +61,125 @@ impl Rater {
         if !matches!(problem.settings().band_split, Some(BandSplit::Given(_))) {
             (problem, cluster_size) = (problem.with_any_seats(), None);
         }
-        let problem = problem.with_stated_tolerance(tolerance);
+        let (indices, numbers) = (|| vec![0; users], || vec![0.0; users]);
         Ok(Self {
-            problem,
+            needs_all_gains: problem.settings().band_split.is_some() || !problem.has_gain_order(),
             cluster_size,
-            users: vec![0; users],
-            powers: vec![0.0; users],
-            values: vec![0.0; users],
+            rates_per_nat: (0..=users).map(|size| problem.rate_per_nat(size)).collect(),
+            cluster: Cluster {
+                listed: indices(),
+                ranking: numbers(),
+                users: indices(),
+                powers: numbers(),
+                sinrs: numbers(),
+            },
+            problem: problem.with_stated_tolerance(tolerance),
         })
     }
 
     /// Adds each user's rate in bit/s to its place in `rates`.
     #[inline]
     pub fn add_rates(&mut self, gains: &[f64], powers: &[f64], rates: &mut [f64]) -> Result<(), Error> {
-        self.problem.set_gains(gains)?;
-        for (subchannel, row) in powers.chunks_exact(self.users.len()).enumerate() {
-            let size = self.seat(subchannel, row)?;
-            let (users, values) = (&self.users[..size], &mut self.values[..size]);
-            self.problem.write_rates(subchannel, users, &self.powers[..size], values);
-            for (&user, rate) in users.iter().zip(values) {
-                rates[user] += *rate;
-            }
-        }
-        Ok(())
+        self.each_seat(gains, powers, |seat| {
+            rates[seat.user] += seat.rate_per_nat * libm::log1p(seat.sinr) * seat.share
+        })
     }
 
     /// Puts each seat's SINR at its place in the matrix `sinrs`.
     pub fn write_sinrs(&mut self, gains: &[f64], powers: &[f64], sinrs: &mut [f64]) -> Result<(), Error> {
-        self.problem.set_gains(gains)?;
-        for (subchannel, row) in powers.chunks_exact(self.users.len()).enumerate() {
-            let size = self.seat(subchannel, row)?;
-            let (users, values) = (&self.users[..size], &mut self.values[..size]);
-            self.problem.write_sinrs(subchannel, users, &self.powers[..size], values);
-            for (&user, sinr) in users.iter().zip(values) {
-                sinrs[subchannel * row.len() + user] = *sinr;
+        let users = self.cluster.users.len();
+        self.each_seat(gains, powers, |seat| sinrs[seat.subchannel * users + seat.user] = seat.sinr)
+    }
+
+    #[inline(always)]
+    fn each_seat(
+        &mut self,
+        gains: &[f64],
+        powers: &[f64],
+        mut visit: impl FnMut(Heard),
+    ) -> Result<(), Error> {
+        let Self { problem, cluster, .. } = self;
+        let mut gains = gains;
+        if self.needs_all_gains || !Gains::are_ordinary(gains) {
+            problem.set_gains(gains)?;
+            gains = problem.gains().as_slice();
+        }
+        let width = cluster.users.len();
+        for subchannel in 0..problem.gains().subchannels() {
+            let (gains, row) =
+                (&gains[subchannel * width..][..width], &powers[subchannel * width..][..width]);
+            let size = cluster.list(problem, row)?;
+            if let Some(shares) = self.cluster_size.filter(|&shares| size > 0 && size != shares) {
+                let reason = format!(
+                    "band_split has shares for {shares} users, but {size} have power on subchannel {subchannel}"
+                );
+                return Err(Error::Allocation(reason));
+            }
+            cluster.order(size, if problem.has_gain_order() { gains } else { problem.ranking(subchannel) });
+
+            let (users, powers, sinrs) =
+                (&cluster.users[..size], &mut cluster.powers[..size], &mut cluster.sinrs[..size]);
+            let mut lowest = f64::INFINITY;
+            for (place, &user) in users.iter().enumerate() {
+                lowest = if gains[user] < lowest { gains[user] } else { lowest };
+                (powers[place], sinrs[place]) =
+                    (row[user], problem.link().limiting_gain(gains[user], lowest));
+            }
+            let band = if self.needs_all_gains { problem.band(subchannel, users, powers) } else { None };
+            problem.link().sinrs(sinrs, band.as_ref().map_or(powers, |band| &band.densities));
+            for (place, (&user, &sinr)) in users.iter().zip(&*sinrs).enumerate() {
+                let share = band.as_ref().map_or(1.0, |band| band.shares[place]);
+                visit(Heard { subchannel, user, sinr, share, rate_per_nat: self.rates_per_nat[size] });
             }
         }
         Ok(())
     }
+}
 
-    /// Lists the users who have power in this `row`, and their powers. Returns their number.
-    #[inline]
-    fn seat(&mut self, subchannel: usize, row: &[f64]) -> Result<usize, Error> {
+/// One seat, whose rate is `share`·`rate_per_nat`·ln(1 + `sinr`).
+struct Heard {
+    subchannel: usize,
+    user: usize,
+    sinr: f64,
+    share: f64,
+    rate_per_nat: f64,
+}
+
+impl Cluster {
+    /// Lists the users who have power in this `row`, and returns their number.
+    #[inline(always)]
+    fn list(&mut self, problem: &Problem, row: &[f64]) -> Result<usize, Error> {
         // Who has power cannot be foreseen, so this loop has no branch.
-        let mut listed = 0;
+        let (mut size, mut is_ordinary) = (0, true);
         for (user, &power) in row.iter().enumerate() {
-            self.users[listed] = user;
-            listed += usize::from(power != 0.0);
-        }
-        let mut size = 0;
-        for at in 0..listed {
-            let user = self.users[at];
-            let power = self.problem.zero_if_rounding(row[user]);
-            check_power(user, power)?;
-            self.users[size] = user;
+            self.listed[size] = user;
             size += usize::from(power > 0.0);
+            is_ordinary &= (power >= 0.0) & (power <= MAX_POWER);
         }
-        if let Some(shares) = self.cluster_size.filter(|&shares| size > 0 && size != shares) {
-            let reason = format!(
-                "band_split has shares for {shares} users, but {size} have power on subchannel {subchannel}"
-            );
-            return Err(Error::Allocation(reason));
-        }
-        self.problem.sort_for_decoding(subchannel, &mut self.users[..size]);
-        for (power, &user) in self.powers.iter_mut().zip(&self.users[..size]) {
-            *power = row[user];
+        if !is_ordinary {
+            for (user, &power) in row.iter().enumerate() {
+                check_power(user, problem.zero_if_rounding(power))?;
+            }
         }
         Ok(size)
+    }
+
+    /// Puts the `size` listed users in decoding order: the highest in the `ranking` first, and the lower index on a tie.
+    #[inline(always)]
+    fn order(&mut self, size: usize, ranking: &[f64]) {
+        let (listed, own) = (&self.listed[..size], &mut self.ranking[..size]);
+        if size > COUNTED {
+            self.users[..size].copy_from_slice(listed);
+            return self.users[..size]
+                .sort_unstable_by(|&a, &b| ranking[b].total_cmp(&ranking[a]).then(a.cmp(&b)));
+        }
+        for (own, &user) in own.iter_mut().zip(listed) {
+            *own = ranking[user];
+        }
+        for (at, &user) in listed.iter().enumerate() {
+            let is_before =
+                |(other, number): (usize, &f64)| (*number > own[at]) | ((*number == own[at]) & (other < at));
+            self.users[own.iter().enumerate().filter(|&other| is_before(other)).count()] = user;
+        }
     }
 }

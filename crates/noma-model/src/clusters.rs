@@ -2,6 +2,9 @@
 
 use crate::{Error, Gains, limits::Limits};
 
+/// In W.
+pub(crate) const MAX_POWER: f64 = 1e40;
+
 /// Each subchannel's users. A *seat* is one user on one subchannel; seats count cluster after cluster, each
 /// strongest first.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -232,7 +235,7 @@ impl Allocation {
 
 #[inline]
 pub(crate) fn check_power(user: usize, power: f64) -> Result<(), Error> {
-    if (0.0..=1e40).contains(&power) { Ok(()) } else { Err(impossible_power(user, power)) }
+    if (0.0..=MAX_POWER).contains(&power) { Ok(()) } else { Err(impossible_power(user, power)) }
 }
 
 #[cold]

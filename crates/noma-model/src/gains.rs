@@ -46,10 +46,15 @@ impl Gains {
         Self::check_values(users, own)
     }
 
+    /// Whether `values` have nothing to refuse or to change. A loop that cannot end early runs in vectors.
+    #[inline]
+    pub(crate) fn are_ordinary(values: &[f64]) -> bool {
+        values.iter().fold(true, |all, &gain| all & (gain >= MIN_GAIN) & (gain <= MAX_GAIN))
+    }
+
     #[inline]
     fn check_values(users: usize, values: &mut [f64]) -> Result<(), Error> {
-        // A loop that cannot end early runs in vectors, and usually finds nothing to refuse or to change.
-        if values.iter().fold(true, |all, &gain| all & (MIN_GAIN..=MAX_GAIN).contains(&gain)) {
+        if Self::are_ordinary(values) {
             return Ok(());
         }
         if let Some(at) = values.iter().position(|gain| !(0.0..=MAX_GAIN).contains(gain)) {

@@ -49,6 +49,14 @@ pub struct Optima<'a> {
     pub are_open: &'a [f64],
 }
 
+/// The parts of a call's work, each of which is one draw or some.
+#[derive(Clone, Copy)]
+struct Jobs {
+    count: usize,
+    /// Whether they stay on the calling thread.
+    is_brief: bool,
+}
+
 /// The row of `draw`.
 #[inline]
 fn row(array: &[f64], width: usize, draw: usize) -> &[f64] {
@@ -134,19 +142,27 @@ impl Batch<'_> {
         };
         let first = rater(0)?;
         let state = |_: &Interrupt| first.clone();
-        self.each_draw(self.draws * entries < FEW_GAINS, &mut [out], state, |own, draw, results| {
-            let (gains, powers) = (row(self.gains, entries, draw), row(powers, entries, draw));
-            // A draw's own settings matter only for the shares of a band, and for how far below 0 W a power may lie.
-            if self.has_own_settings()
-                && (common.band_split.is_some() || powers.iter().any(|&power| power < 0.0))
-            {
-                *own = rater(draw)?;
+        let width = if wants_sinrs { entries } else { self.size.1 };
+        let group = (BLOCK / entries).max(1);
+        let jobs = Jobs { count: self.draws.div_ceil(group), is_brief: self.draws * entries < FEW_GAINS };
+        self.each_job(jobs, &mut [out], state, |own, job, results| {
+            let draws = job * group..self.draws.min((job + 1) * group);
+            for (results, draw) in zeros(results, draws.len() * width).chunks_exact_mut(width).zip(draws) {
+                let (gains, powers) = (row(self.gains, entries, draw), row(powers, entries, draw));
+                // A draw's own settings matter only for the shares of a band, and for how far below 0 W a power may lie.
+                if self.has_own_settings()
+                    && (common.band_split.is_some() || powers.iter().any(|&power| power < 0.0))
+                {
+                    *own = rater(draw)?;
+                }
+                let outcome = if wants_sinrs {
+                    own.write_sinrs(gains, powers, results)
+                } else {
+                    own.add_rates(gains, powers, results)
+                };
+                outcome.map_err(in_draw(draw))?;
             }
-            let outcome = match wants_sinrs {
-                true => own.write_sinrs(gains, powers, zeros(results, entries)),
-                false => own.add_rates(gains, powers, zeros(results, self.size.1)),
-            };
-            outcome.map_err(in_draw(draw))
+            Ok(())
         })
     }
 
@@ -161,16 +177,21 @@ impl Batch<'_> {
         let first = self.problem(0)?;
         let scheme = scheme_for(&first)?;
         let state = |interrupt: &Interrupt| request.posed_to(&scheme, first.clone(), interrupt);
-        self.each_draw(self.draws == 1, &mut out, state, |problem, draw, results| {
-            self.pose(problem, draw)?;
-            if self.weights.is_empty() && self.min_rates.is_empty() {
-                return self.solve_draw(&scheme, problem, draw as u64, results);
-            }
-            // These decide whether the exact method applies.
-            let scheme =
-                scheme_for(problem).map_err(|error| Error::setting(format_args!("draw {draw}"), error))?;
-            self.solve_draw(&scheme, problem, draw as u64, results)
-        })
+        self.each_job(
+            Jobs { count: self.draws, is_brief: self.draws == 1 },
+            &mut out,
+            state,
+            |problem, draw, results| {
+                self.pose(problem, draw)?;
+                if self.weights.is_empty() && self.min_rates.is_empty() {
+                    return self.solve_draw(&scheme, problem, draw as u64, results);
+                }
+                // These decide whether the exact method applies.
+                let scheme = scheme_for(problem)
+                    .map_err(|error| Error::setting(format_args!("draw {draw}"), error))?;
+                self.solve_draw(&scheme, problem, draw as u64, results)
+            },
+        )
     }
 
     fn solve_draw(
@@ -216,7 +237,7 @@ impl Batch<'_> {
         let crowded = Mutex::new(None::<(usize, String)>);
         let state = |interrupt: &Interrupt| first.clone().with_interrupt(interrupt);
         let is_brief = self.draws * self.entries() < FEW_GAINS && !optima.are_open.contains(&1.0);
-        self.each_draw(is_brief, &mut out, state, |problem, draw, results| {
+        self.each_job(Jobs { count: self.draws, is_brief }, &mut out, state, |problem, draw, results| {
             self.pose(problem, draw)?;
             let powers = row(powers, self.entries(), draw);
             let allocation = match problem.allocation_of(powers) {
@@ -254,11 +275,11 @@ impl Batch<'_> {
         Ok(crowded.into_inner().unwrap_or_else(PoisonError::into_inner))
     }
 
-    /// Lets `work` append each draw's results, and deals them out to the arrays `out`: to each a row. Each thread has a `state` of
-    /// its own. Work that `is_brief` stays on the calling thread.
-    fn each_draw<S>(
+    /// Lets `work` append the results of each job's draws, and deals them out to the arrays `out`: to each a row. Each thread has a `state` of
+    /// its own.
+    fn each_job<S>(
         &self,
-        is_brief: bool,
+        Jobs { count, is_brief }: Jobs,
         out: &mut [&mut [f64]],
         state: impl Fn(&Interrupt) -> S + Sync,
         work: impl Fn(&mut S, usize, &mut Vec<f64>) -> Result<(), Error> + Sync,
@@ -285,23 +306,16 @@ impl Batch<'_> {
             if is_brief && self.threads.is_none() { 1 } else { parallel::thread_count(self.threads)? };
         if threads > 1 && !is_brief {
             let interrupt = Interrupt::default();
-            let whole = |own: &mut S, draw: u64, results: &mut Vec<f64>| {
+            let whole = |own: &mut S, job: u64, results: &mut Vec<f64>| {
                 let before = results.len();
-                work(own, draw as usize, results).inspect_err(|_| results.truncate(before))
+                work(own, job as usize, results).inspect_err(|_| results.truncate(before))
             };
-            return parallel::in_order(
-                self.draws as u64,
-                threads,
-                &interrupt,
-                || state(&interrupt),
-                whole,
-                deal,
-            );
+            return parallel::in_order(count as u64, threads, &interrupt, || state(&interrupt), whole, deal);
         }
         let (mut own, mut results) = (state(&Interrupt::polling(self.poll)), Vec::new());
-        for draw in 0..self.draws {
-            work(&mut own, draw, &mut results)?;
-            if results.len() >= BLOCK {
+        for job in 0..count {
+            work(&mut own, job, &mut results)?;
+            if results.len() >= BLOCK || self.entries() >= BLOCK {
                 deal(&mut results)?;
             }
         }
