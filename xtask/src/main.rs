@@ -176,7 +176,10 @@ fn bench(arguments: &[OsString]) -> Result<()> {
     for argument in arguments {
         command.arg(argument);
         if argument == "--python" {
-            command.arg(Environment::new("peers", "xtask/peers/requirements.txt")?.interpreter());
+            let peers = Environment::new("peers", "xtask/peers/requirements.txt")?;
+            let install = "-m pip install --quiet --disable-pip-version-check --force-reinstall --no-deps ./crates/noma-py";
+            run(&mut peers.python(install))?;
+            command.arg(peers.interpreter());
         }
     }
     run(&mut command)

@@ -11,6 +11,7 @@ mod python;
 mod scaling;
 mod small_cell;
 mod table;
+mod workbench;
 
 use anyhow::Result;
 use clap::Parser;
@@ -22,7 +23,7 @@ struct Arguments {
     /// The `noma` binary to time, built in release mode.
     #[arg(long)]
     noma: PathBuf,
-    /// A Python that has xtask/peers/requirements.txt; adds pygmo, pyswarms, SLSQP and HiGHS.
+    /// A Python that has nomakit and xtask/peers/requirements.txt; adds the package, pygmo, pyswarms, SLSQP and HiGHS.
     #[arg(long)]
     python: Option<PathBuf>,
     /// A tenth of the work, for rough figures.
@@ -66,6 +67,9 @@ fn main() -> Result<()> {
     proofs::run(&noma, unit, arguments.python.as_deref(), effort)?;
     hard_cells::run(&noma, unit, effort)?;
     small_cell::run(&noma, arguments.python.as_deref(), effort)?;
+    if let Some(python) = &arguments.python {
+        workbench::run(python, effort)?;
+    }
     floor::run(&trial_times, effort);
     if cores > 1 {
         scaling::threads(&noma, effort)?;
