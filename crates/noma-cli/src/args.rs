@@ -46,7 +46,8 @@ pub(crate) enum Command {
     Evaluate {
         #[command(flatten)]
         problem: Problem,
-        /// JSON as `solve` prints it, or a table with the columns user, subchannel and power_w
+        /// A matrix or stack of powers in W, in any format of the gains; what `solve` prints or writes; or a table with the
+        /// columns user, subchannel and power_w
         allocation: PathBuf,
     },
     /// Check a `solve --json` result and its certificate afresh
@@ -146,10 +147,13 @@ pub(crate) enum Command {
     #[command(after_help = "Example:\n  \
                             noma submit study.toml --out results --shards 100 --trials 1e8 --cpus 4 --time 2:00:00")]
     Submit(Submission),
-    /// Write a commented scenario to start from
-    #[command(after_help = "Examples:\n  noma init two-users\n  noma init my-study.toml --template weighted")]
+    /// Write a commented scenario to start from, or the functions for MATLAB and Octave
+    #[command(
+        after_help = "Examples:\n  noma init two-users\n  noma init my-study.toml --template weighted\n  \
+                            noma init matlab"
+    )]
     Init {
-        /// A new file. The name of a template alone picks that template
+        /// A new file. The name of a template alone picks that template; `matlab` writes noma_solve.m and noma_evaluate.m
         #[arg(default_value = "study.toml")]
         file: PathBuf,
         /// What to start from [default: paper]

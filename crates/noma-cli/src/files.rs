@@ -1,6 +1,12 @@
 //! `channels`, `export` and `init`: commands that write one file of the user's choice.
 
-use crate::{args::Changes, counted, say, starters::TEMPLATES, sweep::scenario_text, usage};
+use crate::{
+    args::Changes,
+    counted, say,
+    starters::{MATLAB, MATLAB_FILES, TEMPLATES},
+    sweep::scenario_text,
+    usage,
+};
 use anyhow::{Context, Result};
 use noma_io::{ArrayFormat, WholeFile};
 use noma_runner::Loader;
@@ -101,9 +107,29 @@ pub(crate) fn export(folder: &Path, out: Option<&Path>) -> Result<()> {
 
 pub(crate) fn init(file: &Path, template: Option<&str>) -> Result<()> {
     let name = template.or(file.to_str());
+    if name == Some(MATLAB) {
+        return init_matlab();
+    }
     let (_, text) = TEMPLATES.into_iter().find(|known| Some(known.0) == name).unwrap_or(TEMPLATES[0]);
     let file = if file.extension().is_some() { file.into() } else { file.with_extension("toml") };
     create(&file, |out| Ok(out.write_all(text.as_bytes())?))?;
     say(format_args!("Wrote {0}. Run it with: noma run {0} --out results", file.display()));
+    Ok(())
+}
+
+/// Writes both functions or neither. One that is there already, as we would write it, stays.
+fn init_matlab() -> Result<()> {
+    let is_missing =
+        |(name, text): &(&str, &str)| std::fs::read(name).ok().as_deref() != Some(text.as_bytes());
+    let missing: Vec<_> = MATLAB_FILES.into_iter().filter(is_missing).collect();
+    for (name, _) in &missing {
+        prepare_new(Path::new(name))?;
+    }
+    for (name, text) in missing {
+        create(Path::new(name), |out| Ok(out.write_all(text.as_bytes())?))?;
+    }
+    say(
+        "noma_solve.m and noma_evaluate.m are in this folder. In MATLAB or Octave, start with: help noma_solve",
+    );
     Ok(())
 }
