@@ -1,7 +1,7 @@
 """Usage: workbench.py JOB USERS DRAWS. Times the Python package on draws of the default cell.
 
-The jobs are rates, dense-rates, solve, batch and memory. Each prints two numbers as JSON: ours, and what it is
-measured by.
+The jobs are rates, dense-rates, solve, batch and memory. Each prints two numbers as JSON: ours, and what
+it is measured by.
 """
 
 import json
@@ -46,7 +46,7 @@ def by_comparing(gains: Floats, powers: Floats) -> Floats:
 
 def rates_under(interference: Floats, gains: Floats, powers: Floats) -> Floats:
     rates: Floats = np.log2(1 + powers * gains / (1 + gains * interference)).sum(-2)
-    return rates * (BANDWIDTH / gains.shape[-2])
+    return rates * float(BANDWIDTH / gains.shape[-2])
 
 
 def rates(gains: Floats, is_dense: bool = False) -> list[float]:
@@ -74,7 +74,7 @@ def solve(gains: Floats) -> list[float]:
 
 
 def batch(gains: Floats) -> list[float]:
-    """The time for a draw, and the sum of the values, by which the Rust side knows that it had the same problems."""
+    """The time for a draw; and the sum of the values, which shows that Rust has the same problems."""
     start = time.process_time()
     values = nomakit.solve_batch(gains, threads=1).value
     return [(time.process_time() - start) / len(gains), float(np.nansum(values))]
@@ -101,4 +101,6 @@ JOBS: dict[str, Callable[[Floats], list[float]]] = {
 }
 
 if __name__ == "__main__":
-    print(json.dumps(JOBS[sys.argv[1]](nomakit.draw_channels(users=int(sys.argv[2]), trials=int(sys.argv[3])))))
+    print(
+        json.dumps(JOBS[sys.argv[1]](nomakit.draw_channels(users=int(sys.argv[2]), trials=int(sys.argv[3]))))
+    )

@@ -98,8 +98,12 @@ fn assemble(frame: Frame, values: Values, mut reading: Reading) -> Result<GainFi
     let ReadOptions { draw_axis, decimal, header, row_labels, .. } = *reading.options;
     let is_transposed =
         plan.users.position.zip(plan.carriers.position).is_some_and(|(users, carriers)| users < carriers);
+    let departs_from = match frame.axes {
+        Axes::Habit(habit) if plan.draw_axis().is_some_and(|own| own != habit) => Some(habit),
+        _ => None,
+    };
     Ok(GainFile {
-        habits: Habits { draws: None, is_transposed, draw_axis, decimal, header, row_labels },
+        habits: Habits { draws: None, is_transposed, departs_from, draw_axis, decimal, header, row_labels },
         draws,
         is_stack: plan.is_stack(),
         user_labels: labels(plan.users),

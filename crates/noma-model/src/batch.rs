@@ -154,7 +154,7 @@ impl Cluster {
         for (user, &power) in row.iter().enumerate() {
             self.listed[size] = user;
             size += usize::from(power > 0.0);
-            is_ordinary &= (power >= 0.0) & (power <= MAX_POWER);
+            is_ordinary &= (0.0..=MAX_POWER).contains(&power);
         }
         if !is_ordinary {
             for (user, &power) in row.iter().enumerate() {

@@ -49,7 +49,7 @@ impl Gains {
     /// Whether `values` have nothing to refuse or to change. A loop that cannot end early runs in vectors.
     #[inline]
     pub(crate) fn are_ordinary(values: &[f64]) -> bool {
-        values.iter().fold(true, |all, &gain| all & (gain >= MIN_GAIN) & (gain <= MAX_GAIN))
+        values.iter().fold(true, |all, &gain| all & (MIN_GAIN..=MAX_GAIN).contains(&gain))
     }
 
     #[inline]

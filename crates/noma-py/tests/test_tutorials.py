@@ -1,15 +1,20 @@
 """Follows each tutorial, block by block, as a reader would."""
 
+import os
 import re
 import runpy
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
+import matplotlib
+import numpy as np
 import pandas as pd
 import pytest
 
 ROOT = Path(__file__).parents[3]
+matplotlib.use("agg")
 
 
 def follow(page, noma, until="\0"):
@@ -25,14 +30,23 @@ def follow(page, noma, until="\0"):
             name = re.findall(r"Save this as\s+`(.+?)`", text[: block.start()])[-1]
             Path(name).write_text(code)
             if language == "matlab":
-                subprocess.run(["octave", "--no-gui", "--quiet", "--norc", name], check=True)
+                path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+                subprocess.run(
+                    ["octave", "--no-gui", "--quiet", "--norc", name], check=True, env=os.environ | path
+                )
     Path("script.py").write_text(script, encoding="utf-8")
     return runpy.run_path("script.py")
 
 
 @pytest.mark.parametrize(
     "page, figure",
-    [("python", "mine"), ("study", "residual"), ("matlab", "compare"), ("two-users", "outage")],
+    [
+        ("python", "mine"),
+        ("study", "residual"),
+        ("matlab", "compare"),
+        ("two-users", "outage"),
+        ("drone", "drone"),
+    ],
 )
 def test_a_tutorial_ends_in_the_picture_that_it_shows(noma, page, figure):
     if page == "matlab" and not shutil.which("octave"):
@@ -41,6 +55,14 @@ def test_a_tutorial_ends_in_the_picture_that_it_shows(noma, page, figure):
     assert (pd.read_csv("results/summary.csv").query("metric == 'feasible'")["mean"] > 0).all()
     shown = (ROOT / f"docs/tutorials/{page}.svg").read_text(encoding="utf-8")
     assert Path(f"results/figures/{figure}.svg").read_text(encoding="utf-8") == shown
+
+
+def test_the_drone_climbs_as_high_as_a_search_of_the_whole_field(noma):
+    script = follow("docs/tutorials/drone.md", noma, until="## A sweep")
+    field = np.stack(np.meshgrid(*[np.linspace(-500, 500, 41)] * 2), -1).reshape(-1, 2)
+    gains = [script["gains_at"](drone, 100, script["ground"], script["fading"])[0] for drone in field]
+    values = script["nomakit"].solve_batch(gains, **script["cell"]).value
+    assert script["best"].value > 0.999 * values.max() > 1.01 * values[len(field) // 2]
 
 
 def test_the_packages_readme_runs(noma):

@@ -1,6 +1,10 @@
 //! A scenario with its defaults filled in: the form that a run folder keeps.
 
-use crate::{average::Average, input::parameters, plot::Plot};
+use crate::{
+    average::Average,
+    plot::Plot,
+    words::{PARAMETERS, parameter_in},
+};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use std::collections::{BTreeMap, BTreeSet};
@@ -168,7 +172,7 @@ impl Spec {
     pub fn common_setting(&self, path: &str) -> Option<&Value> {
         match path.split_once('.')? {
             ("cell", key) => self.cell.get(key),
-            (parameters::TABLE, _) => self.channel.get(path),
+            (PARAMETERS, _) => self.channel.get(path),
             (_, key) => self.channel.get(key),
         }
     }
@@ -221,12 +225,10 @@ impl Spec {
             spec.channel.retain(|key, _| !self.has_own_default(index, &format!("channel.{key}")));
             scheme.shift_remove(OWN_DEFAULTS);
         }
-        let own = spec
-            .channel
-            .iter()
-            .filter_map(|(key, value)| Some((parameters::name_in(key)?.into(), value.clone())));
+        let own =
+            spec.channel.iter().filter_map(|(key, value)| Some((parameter_in(key)?.into(), value.clone())));
         spec.parameters = own.collect();
-        spec.channel.retain(|key, _| parameters::name_in(key).is_none());
+        spec.channel.retain(|key, _| parameter_in(key).is_none());
         // Only a null, which a scenario never holds, has no form in TOML.
         toml::to_string(&spec).unwrap_or_default()
     }
@@ -243,7 +245,7 @@ impl Spec {
             for (key, value) in table.iter().chain(set) {
                 let is_file = matches!(key.as_str(), "file" | "channel.file" | "allocations");
                 if !is_file && !matches!(key.as_str(), "name" | "description" | "reference" | "set") {
-                    let is_path = prefix == "channel." && parameters::name_in(key).is_some();
+                    let is_path = prefix == "channel." && parameter_in(key).is_some();
                     all.insert(format!("{}{key}", if is_path { "" } else { &prefix }), value.to_string());
                 }
             }

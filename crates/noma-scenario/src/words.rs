@@ -31,3 +31,11 @@ pub(crate) fn pick(name: &str, choices: &[impl AsRef<str>]) -> Result<usize, Str
         .or_else(|| choices.iter().position(|choice| normal(choice) == normal(name)))
         .ok_or_else(|| format!("\"{name}\" is not known. {}", suggest(name, &choices)))
 }
+
+/// The table of the numbers for a user's own channel.
+pub(crate) const PARAMETERS: &str = "parameters";
+
+/// The name in a `path` such as `parameters.height`.
+pub(crate) fn parameter_in(path: &str) -> Option<&str> {
+    path.strip_prefix(PARAMETERS)?.strip_prefix('.')
+}

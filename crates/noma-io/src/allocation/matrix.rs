@@ -95,7 +95,10 @@ fn find_lie(frame: &Frame, shape: Shape, reading: &mut Reading) -> Result<Lie> {
     let draw_axes = match frame.axes {
         Axes::Named => vec![DrawAxis::First],
         Axes::Marked(axis) => vec![axis],
-        Axes::Habit(habit) => vec![shape.habits.draw_axis.unwrap_or(habit), DrawAxis::First, DrawAxis::Last],
+        Axes::Habit(habit) if (habit == DrawAxis::First) != (shape.habits.departs_from == Some(habit)) => {
+            vec![DrawAxis::First, DrawAxis::Last]
+        }
+        Axes::Habit(_) => vec![DrawAxis::Last, DrawAxis::First],
     };
     let mut fitting = Vec::new();
     for &draw_axis in &draw_axes {

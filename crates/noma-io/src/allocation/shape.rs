@@ -56,6 +56,8 @@ pub(crate) struct Habits {
     pub(crate) draws: Option<usize>,
     /// Whether the users' axis comes before that of the subchannels.
     pub(crate) is_transposed: bool,
+    /// Where their format usually has the draws, if they have them at the other end.
+    pub(crate) departs_from: Option<DrawAxis>,
     /// These four are what the user has said.
     pub(crate) draw_axis: Option<DrawAxis>,
     pub(crate) decimal: Option<Mark>,

@@ -9,7 +9,7 @@ use crate::array::Frame;
 use crate::error::{Fault, Result, refuse};
 use crate::limits;
 use crate::names::{counted, dimensions};
-use crate::options::{AxisRole, Reading};
+use crate::options::{AxisRole, DrawAxis, Reading};
 use std::ops::Range;
 
 #[derive(Clone, Copy)]
@@ -58,6 +58,15 @@ impl Plan {
 
     pub(crate) fn is_stack(&self) -> bool {
         !self.draws.is_empty()
+    }
+
+    /// Whether the draws of a stack come before its users, or after.
+    pub(crate) fn draw_axis(&self) -> Option<DrawAxis> {
+        Some(if self.draws.first()?.position < self.users.position {
+            DrawAxis::First
+        } else {
+            DrawAxis::Last
+        })
     }
 
     pub(crate) fn draws(&self) -> usize {

@@ -141,7 +141,7 @@ def sinr(
     threads: int | None = None,
     **cell: Any,
 ) -> Floats:
-    """As `rates`, but each seat's SINR as a ratio, shape (…, subchannels, users). It is 0 without a seat."""
+    """As `rates`, but each seat's SINR as a ratio, or else 0; shape (…, subchannels, users)."""
     powers = _powers(power_w, cell)
     return _of_powers(Draws.of(matrix, powers, cell, threads), powers, True)
 
@@ -174,11 +174,11 @@ def solve_batch(
     Args:
         matrix: The gains |h|²/σ² in 1/W, shape (…, subchannels, users), or a gain file.
         threads: By default all. A function of your own is called for one draw after another.
-        **settings: As for `solve`. `power_budget_w` may have a number for each draw, and `weights` and `min_rate`
-            (bit/s) the shape (draws, users). All leading axes broadcast, as in NumPy.
+        **settings: As for `solve`. `power_budget_w` may have a number for each draw, and `weights` and
+            `min_rate` (bit/s) the shape (draws, users). All leading axes broadcast, as in NumPy.
 
     Raises:
-        ValueError: A gain or a setting is wrong. The message names the draw, counted through all leading axes.
+        ValueError: A gain or a setting is wrong. The message names the draw.
     """
     given = settings.get("gains") if matrix is None else matrix
     draws = _with_an_axis(Draws.of(matrix, None, settings, threads))
@@ -195,7 +195,7 @@ def solve_batch(
 
 
 def _check_optimum(optimum: Batch, draws: Draws) -> None:
-    """Refuses the optimum of other draws or another objective, and warns of one for other gains or settings."""
+    """Refuses the optimum of other draws or another objective, and warns of other gains or settings."""
     theirs = optimum._draws
     fits = all(own in (1, size) for own, size in zip(theirs.shape[::-1], draws.shape[::-1], strict=False))
     if theirs.size != draws.size or len(theirs.shape) > len(draws.shape) or not fits:

@@ -123,7 +123,7 @@ def _powers(name: str, result: Any, problem: Problem) -> tuple[list[float], bool
 
 
 def _revision(name: str, function: Any, revision: str | None) -> str:
-    """Nothing shows whether a function, or what it calls, has changed. So without a revision it counts as new."""
+    """Nothing shows whether a function, or what it calls, has changed. So without a revision it is new."""
     if not callable(function):
         raise TypeError(f"{name} must be a function, not {function!r:.60}")
     return (
@@ -153,7 +153,8 @@ def _gains(name: str, result: Any, size: tuple[int, int]) -> Source:
     if gains.shape not in (size, size[1:]) or gains.dtype.kind not in "iufc":
         what = f"the shape {gains.shape}" if gains.dtype.kind in "iufc" else f"{result!r:.60}"
         raise ValueError(
-            f"{name} must return gains of the shape (subchannels, users) = {size}, or one for each user, not {what}"
+            f"{name} must return gains of the shape (subchannels, users) = {size}, "
+            f"or one for each user, not {what}"
         )
     return source(gains if gains.shape == size else np.tile(gains, (size[0], 1)))
 

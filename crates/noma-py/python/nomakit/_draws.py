@@ -101,7 +101,7 @@ class Draws:
 
     @classmethod
     def of(cls, gains: Any, powers: Floats | None, settings: dict[str, Any], threads: int | None) -> "Draws":
-        """Its shape is what that of all arrays broadcast to, as in NumPy. Without `gains`, `settings` has them."""
+        """The leading axes of all arrays broadcast. If `gains` is `None`, `settings` has them."""
         gains = settings.pop("gains", None) if gains is None else gains
         arrays = _take_arrays(settings)
         gains = read_gains(gains, settings)
@@ -151,7 +151,7 @@ class Draws:
         return self.gains.size == math.prod(self.size) and all(array.size == array.shape[-1] for array in own)
 
     def is_like(self, other: "Draws", name: str) -> bool:
-        """Whether some draws agree in the array `name` with those of `other`, as closely as 32-bit copies do."""
+        """Whether some draws of the array `name` agree with those of `other`, but for rounding."""
         some = np.unravel_index(np.linspace(0, self.count - 1, 20).astype(int), self.shape)
         samples = []
         for draws in (self, other):

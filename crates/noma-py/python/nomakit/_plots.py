@@ -21,7 +21,7 @@ def _axes(ax: Any) -> Any:
 
 
 def _as_text(words: str) -> str:
-    """matplotlib would set what stands between two $ as mathematics, and leave a leading _ out of a legend."""
+    """matplotlib would set text between two $ as mathematics, and hide a label that starts with _."""
     return ("\N{ZERO WIDTH SPACE}" if words.startswith("_") else "") + words.replace("$", r"\$")
 
 
@@ -59,7 +59,7 @@ def plot_allocation(subchannels: Sequence[Mapping[str, Any]], title: str, ax: An
 
 
 def plot_means(rows: Sequence[Mapping[str, Any]], x_label: str, words: Sequence[Any], ax: Any) -> Any:
-    """A curve for each scheme, with its intervals. `words` are the metric's label and unit, and if it is log."""
+    """A curve for each scheme. `words` are the metric's label and unit, and whether its axis is log."""
     ax, curves = _axes(ax), dict[str, list[Mapping[str, Any]]]()
     has_several = len({row["scenario"] for row in rows}) > 1
     for row in rows:

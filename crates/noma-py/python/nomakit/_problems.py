@@ -14,7 +14,7 @@ from ._settings import calls_python, doubt_order, request, states_axes
 
 
 def _given(matrix: "ArrayLike | Path", settings: dict[str, Any]) -> Source:
-    """The gains. A file's axes may be in doubt, but an array's are as documented, and `settings` then say so."""
+    """The gains. A file's axes may be in doubt, but an array's are not, and `settings` then say so."""
     gains = source(matrix)
     if isinstance(gains, tuple) and gains[0].ndim - gains[1] == 3 and not states_axes(settings):
         settings["draw_axis"] = "first"

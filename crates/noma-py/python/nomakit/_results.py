@@ -153,8 +153,9 @@ class Solution(_Allocated):
     def gradient(self) -> Floats:
         """∂value/∂H for each gain, shape (subchannels, users), while the clusters stay as they are.
 
-        It is all NaN unless the powers are exact and feasible; under max-served; with `user_power`; at the edge
-        of feasibility; and under NOMA with a residual, a gap, `power_order` or an order other than by gain.
+        It is all NaN unless the powers are exact and feasible; under max-served; with `user_power`;
+        at the edge of feasibility; and under NOMA with a residual, a gap, `power_order` or an order
+        other than by gain.
         """
         return self._array("gradient")
 

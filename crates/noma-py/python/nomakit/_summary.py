@@ -54,7 +54,7 @@ class Summary(list[dict[str, Any]]):
         return columns if is_ours.all() else {name: column[is_ours] for name, column in columns.items()}
 
     def plot(self, metric: str, ax: Any = None) -> Any:
-        """Draws each scheme's mean of `metric` in SI units, with its 95% intervals. Returns the matplotlib axes."""
+        """Draws each scheme's mean of `metric` in SI, with 95% intervals. Returns the matplotlib axes."""
         rows = [row for row in self if row["metric"] == metric]
         if not rows:
             raise ValueError(f"there is no metric {metric!r} here; there are {', '.join(self._metrics)}")

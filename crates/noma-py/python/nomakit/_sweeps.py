@@ -50,8 +50,8 @@ def run(
     Args:
         scenario: A scenario file, its TOML text, a dict of the same shape, the name of one of the paper's
             (such as "fig4"), or a list of these.
-        out: The run folder, which gets the trials, the figures and report.html. By default the trials
-            are kept only as long as the result is.
+        out: The run folder, which gets the trials, the figures and report.html. By default
+            the trials are kept only as long as the result is.
         trials: In place of the scenario's own number.
         threads: By default all, or one if you give functions of your own.
         shard: "I/N" computes only that part.
@@ -59,8 +59,8 @@ def run(
         pairings: Your own pairing rules, by the names that schemes use for them: see `Problem`.
         powers: Your own allocators, likewise. An exception of either reaches you as it was raised.
         channels: Your own channel models, by the names that `channel.function` uses. Each is called as
-            `f(rng, users, subchannels, **parameters)` with the table `parameters`, and returns one trial's gains,
-            shape (subchannels, users) or (users,). Take all randomness from `rng`.
+            `f(rng, users, subchannels, **parameters)` with the table `parameters`, and returns one trial's
+            gains, shape (subchannels, users) or (users,). Take all randomness from `rng`.
         revision: Names the version of your functions. Only a run of the same revision resumes in `out`.
         report: Whether to draw the figures and the report in `out`.
         overwrite: Whether a scenario that has changed replaces its trials in `out`. More trials, points, or

@@ -13,7 +13,7 @@ mod value;
 pub(crate) use channel::{positive, read_file_options, read_size, read_value_options};
 pub(crate) use drawn::{Drawn, read_drawn};
 pub use key::Key;
-pub(crate) use keys::{Table, parameters, study::PER_USER};
+pub(crate) use keys::{Table, parameters::parameter_key, study::PER_USER};
 pub use method::{best_method, search_settings};
 pub(crate) use method::{check_scheme, read_scheme};
 pub(crate) use problem::{CellSettings, read_conventions, read_tolerance};

@@ -1,6 +1,7 @@
 //! A JSON Schema of scenario files, for editors.
 
-use super::{Key, Kind, Table, parameters};
+use super::{Key, Kind, Table};
+use crate::words::PARAMETERS;
 use serde_json::{Map, Value, json};
 
 /// The JSON Schema of a scenario file in its usual, lower-case spelling.
@@ -11,7 +12,7 @@ pub fn schema() -> String {
         top["properties"][table.name()] =
             if table.is_repeated() { json!({"type": "array", "items": one}) } else { one };
     }
-    top["properties"][parameters::TABLE] = json!({
+    top["properties"][PARAMETERS] = json!({
         "type": "object",
         "additionalProperties": {"type": ["number", "boolean", "array"]},
         "description": "The numbers for a channel.function of your own",

@@ -1,10 +1,10 @@
 //! The keys given in one table. Reading them records the defaults that were filled in, and shows which keys
 //! had no effect.
 
-use super::{Field, Key, Table, parameters};
+use super::{Field, Key, Table};
 use crate::{
     Error,
-    words::{normal, pick, suggest},
+    words::{PARAMETERS, normal, parameter_in, pick, suggest},
 };
 use noma_io::Spelling;
 use serde_json::{Map, Value};
@@ -79,7 +79,7 @@ impl Section {
             let mut names: Vec<_> = table.keys().iter().map(Key::name).collect();
             if table == Table::Top {
                 names.extend(Table::NESTED.map(Table::name));
-                names.push(parameters::TABLE);
+                names.push(PARAMETERS);
             }
             let is_home = |other: &Table| other.find(&normal(name)).is_some();
             let home = [Table::Top].into_iter().chain(Table::NESTED).find(is_home);
@@ -246,7 +246,7 @@ impl Section {
             "" if key == "power_budget" => {
                 self.error(key, "has no effect here, because the SNR sets it; remove it")
             }
-            "" if parameters::name_in(key).is_some() => {
+            "" if parameter_in(key).is_some() => {
                 self.error(key, "has no effect here, because it needs a `channel.function` of your own")
             }
             "" => self.error(key, "has no effect here; remove it"),

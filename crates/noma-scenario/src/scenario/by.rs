@@ -7,8 +7,8 @@ use super::{
 };
 use crate::{
     Error,
-    input::{Field, Place, Section, Table, parameters},
-    words::pick,
+    input::{Field, Place, Section, Table},
+    words::{parameter_in, pick},
 };
 use noma_model::Decibels;
 use serde_json::Value;
@@ -36,7 +36,7 @@ impl By {
         check(&parameter, &sweep.parameter).map_err(|reason| section.error("parameter", reason))?;
 
         let name = if let Parameter::Snr(kind) = parameter { kind.name() } else { parameter.key() };
-        let name = parameters::name_in(name).unwrap_or(name);
+        let name = parameter_in(name).unwrap_or(name);
         let has_numbers = !matches!(&parameter, Parameter::Key(target) if target.key.kind.unit().is_none());
         let listed: Vec<Value> = section.optional("values")?.unwrap_or_default();
         let (values, shown): (_, Vec<String>) = if has_numbers && !listed.iter().any(Value::is_array) {

@@ -3,8 +3,8 @@
 use super::{own_keys::OwnKeys, target::Target};
 use crate::{
     Error, Key,
-    input::{Place, Section, Table, parameters},
-    words::{normal, pick},
+    input::{Place, Section, Table, parameter_key},
+    words::{PARAMETERS, normal, parameter_in, pick},
 };
 use serde_json::Value;
 use std::{path::Path, sync::Arc};
@@ -45,11 +45,11 @@ impl Document {
         let mut own_parameters = Vec::new();
         for (name, value) in root.get_ref() {
             let here = place(name.span().start);
-            if normal(name.get_ref()) == parameters::TABLE {
+            if normal(name.get_ref()) == PARAMETERS {
                 let DeValue::Table(entries) = value.get_ref() else {
                     return Err(here.error(
                         Table::Top,
-                        parameters::TABLE,
+                        PARAMETERS,
                         "must be a table that starts with [parameters]",
                     ));
                 };
@@ -121,7 +121,7 @@ impl Document {
     pub(super) fn target(&self, path: &str, place: &Place) -> Result<Target, Error> {
         const TABLES: [Table; 5] = [Table::Top, Table::Cell, Table::Channel, Table::Sweep, Table::Scheme];
         let (prefix, name) = path.trim().rsplit_once('.').unwrap_or(("", path));
-        if normal(prefix) == parameters::TABLE {
+        if normal(prefix) == PARAMETERS {
             return Ok(Target {
                 table: Table::Channel,
                 key: parameter(&self.channel, name.trim(), place)?,
@@ -169,10 +169,9 @@ impl Document {
 
 /// The key of the parameter `name`, in the letter case that the `channel` has given it.
 fn parameter(channel: &Section, name: &str, place: &Place) -> Result<&'static Key, Error> {
-    let given =
-        channel.keys().into_iter().filter_map(parameters::name_in).find(|own| normal(own) == normal(name));
-    let path = format!("{}.{name}", parameters::TABLE);
-    parameters::parameter(given.unwrap_or(name)).map_err(|reason| place.error(Table::Channel, &path, reason))
+    let given = channel.keys().into_iter().filter_map(parameter_in).find(|own| normal(own) == normal(name));
+    let path = format!("{}.{name}", PARAMETERS);
+    parameter_key(given.unwrap_or(name)).map_err(|reason| place.error(Table::Channel, &path, reason))
 }
 
 /// A file that is not Unicode is read as Western European. Three letters in a row from outside ASCII show
@@ -217,8 +216,7 @@ fn to_json(value: &DeValue<'_>) -> Value {
         DeValue::Array(items) => items.iter().map(|item| to_json(item.get_ref())).collect(),
         DeValue::Table(entries) => {
             // A parameter's name keeps its letter case, which counts in the user's function.
-            let name =
-                |key: &str| if parameters::name_in(key).is_some() { key.to_owned() } else { normal(key) };
+            let name = |key: &str| if parameter_in(key).is_some() { key.to_owned() } else { normal(key) };
             entries.iter().map(|(key, value)| (name(key.get_ref()), to_json(value.get_ref()))).collect()
         }
     }

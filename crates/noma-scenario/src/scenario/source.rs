@@ -8,10 +8,10 @@ use super::{
 use crate::{
     Error,
     input::{
-        CellSettings, Drawn, Numbers, Section, Weights, parameters, positive, read_drawn, read_file_options,
-        read_size, read_value_options,
+        CellSettings, Drawn, Numbers, Section, Weights, positive, read_drawn, read_file_options, read_size,
+        read_value_options,
     },
-    words::{normal, pick},
+    words::{normal, parameter_in, pick},
 };
 use noma_model::{
     Gains, Hertz, Watts,
@@ -118,7 +118,7 @@ impl ChannelReader<'_> {
         let reading = read_value_options(channel, settings.bandwidth(), applies)?;
         let mut numbers = serde_json::Map::new();
         for key in channel.keys() {
-            if let Some(name) = parameters::name_in(key) {
+            if let Some(name) = parameter_in(key) {
                 if let Some(other) = numbers.keys().find(|other: &&String| normal(other) == normal(name)) {
                     return Err(channel.error(
                         key,

@@ -3,12 +3,13 @@
 mod cell;
 pub(super) mod channel;
 pub(super) mod method;
-pub(crate) mod parameters;
+pub(super) mod parameters;
 pub(super) mod study;
 mod sweep;
 
 use super::key::{Key, key};
 use super::value::Kind::{Count, Number, Switch};
+use crate::words::parameter_in;
 use std::sync::OnceLock;
 
 /// A set of keys that stand together.
@@ -46,7 +47,7 @@ impl Table {
 
     /// As in `cell.users`. The name of a parameter is its path already.
     pub(crate) fn path(self, key: &str) -> String {
-        let table = if parameters::name_in(key).is_some() { "" } else { self.name() };
+        let table = if parameter_in(key).is_some() { "" } else { self.name() };
         [table, key].into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(".")
     }
 

@@ -5,17 +5,11 @@
 
 use crate::input::key::{Key, key};
 use crate::input::value::Kind;
+use crate::words::PARAMETERS;
 use std::sync::{Mutex, PoisonError};
 
-pub(crate) const TABLE: &str = "parameters";
-
-/// The name in a `path` such as `parameters.height`.
-pub(crate) fn name_in(path: &str) -> Option<&str> {
-    path.strip_prefix(TABLE)?.strip_prefix('.')
-}
-
 /// The key of the parameter `name`. Like a declared key, it is made once and kept for good.
-pub(crate) fn parameter(name: &str) -> Result<&'static Key, String> {
+pub(crate) fn parameter_key(name: &str) -> Result<&'static Key, String> {
     static KEYS: Mutex<Vec<&'static Key>> = Mutex::new(Vec::new());
     let is_word = name.chars().all(|letter| letter.is_alphanumeric() || letter == '_');
     if name.is_empty() || name.len() > 100 || !is_word {
@@ -25,8 +19,8 @@ pub(crate) fn parameter(name: &str) -> Result<&'static Key, String> {
     if let Some(known) = keys.iter().find(|known| known.label == name) {
         return Ok(known);
     }
-    let path: &'static str = format!("{TABLE}.{name}").leak();
-    let made = Box::leak(Box::new(key(path, Kind::Parameter, &path[TABLE.len() + 1..])));
+    let path: &'static str = format!("{PARAMETERS}.{name}").leak();
+    let made = Box::leak(Box::new(key(path, Kind::Parameter, &path[PARAMETERS.len() + 1..])));
     keys.push(made);
     Ok(made)
 }

@@ -31,7 +31,7 @@ pub(super) fn scheme() -> Vec<Key> {
             .detail("plan for gains that each seat falls below only with this chance")
             .needs("channel.estimation_error")
             .added(),
-        key("set", Swept, "Its own values for keys of cell or channel")
+        key("set", Swept, "Its own values for keys of cell, channel or parameters")
             .detail("as in { \"cell.users\" = 20 }")
             .added(),
         key("reference", Switch, "Draw it behind the others: thin, or wide for the optimum"),
