@@ -108,7 +108,11 @@ impl Rater {
         for subchannel in 0..problem.gains().subchannels() {
             let (gains, row) =
                 (&gains[subchannel * width..][..width], &powers[subchannel * width..][..width]);
-            let size = cluster.list(problem, row)?;
+            let mut size = cluster.list(problem, row)?;
+            // If all users share one subchannel, one without power has its share too.
+            if self.cluster_size == Some(width) && problem.has_one_pairing() {
+                size = cluster.list_all();
+            }
             if let Some(shares) = self.cluster_size.filter(|&shares| size > 0 && size != shares) {
                 let reason = format!(
                     "band_split has shares for {shares} users, but {size} have power on subchannel {subchannel}"
@@ -123,7 +127,7 @@ impl Rater {
             for (place, &user) in users.iter().enumerate() {
                 lowest = if gains[user] < lowest { gains[user] } else { lowest };
                 (powers[place], sinrs[place]) =
-                    (row[user], problem.link().limiting_gain(gains[user], lowest));
+                    (row[user].max(0.0), problem.link().limiting_gain(gains[user], lowest));
             }
             let band = if self.needs_all_gains { problem.band(subchannel, users, powers) } else { None };
             problem.link().sinrs(sinrs, band.as_ref().map_or(powers, |band| &band.densities));
@@ -162,6 +166,13 @@ impl Cluster {
             }
         }
         Ok(size)
+    }
+
+    fn list_all(&mut self) -> usize {
+        for (user, listed) in self.listed.iter_mut().enumerate() {
+            *listed = user;
+        }
+        self.listed.len()
     }
 
     /// Puts the `size` listed users in decoding order: the highest in the `ranking` first, and the lower index on a tie.

@@ -7,12 +7,15 @@ use crate::{
     interrupt::{Check, interruptible, poll, polled, watched},
     solutions::{Solutions, Solved},
 };
-use noma_model::{Problem, internal::Interrupt};
+use noma_io::Seating;
+use noma_model::{Gains, Problem, internal::Interrupt};
 use noma_runner::{Answers, Error, Request, Spelling};
 use noma_solve::{Progress, Record, Solution};
+use numpy::{PyReadonlyArrayDyn, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use serde_json::Value;
 use std::{
+    ffi::OsString,
     path::PathBuf,
     sync::{Arc, Mutex, PoisonError},
     time::{Duration, Instant},
@@ -105,33 +108,65 @@ pub(crate) fn negative_slack(settings: &str) -> PyResult<f64> {
     Ok(request(settings, Vec::new())?.negative_slack())
 }
 
-/// A list of evaluations, and whether the gains were a stack. The allocations come as a file or as JSON.
+/// An array of powers; or text, with whether it is a file's path and not JSON.
+#[derive(FromPyObject)]
+pub(crate) enum Allocations<'py> {
+    Powers(PyReadonlyArrayDyn<'py, f64>),
+    Text(OsString, bool),
+}
+
+/// Each matrix of `powers`, which must have the shape of the `gains`.
+fn seatings(powers: &PyReadonlyArrayDyn<'_, f64>, gains: &Gains) -> PyResult<Vec<Seating>> {
+    let (shape, cell) = (powers.shape(), (gains.subchannels(), gains.users()));
+    if !shape.ends_with(&[cell.0, cell.1]) {
+        return Err(invalid(format!(
+            "the allocation has the shape {shape:?}, but the gains have {cell:?} subchannels and users"
+        )));
+    }
+    Ok(powers
+        .as_slice()?
+        .chunks(cell.0 * cell.1)
+        .map(|matrix| Seating::of_matrix(matrix.into(), false))
+        .collect())
+}
+
+/// A list of evaluations, and whether the gains were a stack.
 #[pyfunction]
 pub(crate) fn evaluate(
     py: Python<'_>,
     gains: Source<'_>,
     settings: &str,
-    path: Option<PathBuf>,
-    json: &str,
+    allocations: Allocations<'_>,
     threads: Option<usize>,
 ) -> PyResult<(String, bool)> {
     let request = request(settings, Vec::new())?;
-    let (file, json) = (gains.read(py, request.read_options())?, json.to_owned());
+    let file = gains.read(py, request.read_options())?;
+    let (mut draws, text) = match allocations {
+        Allocations::Powers(powers) => (seatings(&powers, &file.draws[0])?, None),
+        Allocations::Text(text, is_path) => (Vec::new(), Some((text, is_path))),
+    };
     let (text, is_stack, notes) = interruptible(py, move |check| {
-        let shape = file.shape().with_tolerance_of(&request.judge(&file.draws[0])?);
         let unreadable = |error| Error::setting("the allocation", error);
-        let mut allocations = match path {
-            Some(path) => noma_io::read_allocations(&path, shape),
-            None => noma_io::allocations_from_json(&serde_json::from_str(&json).map_err(unreadable)?, shape),
-        }?;
+        let mut notes = Vec::new();
+        if let Some((text, is_path)) = text {
+            let shape = file.shape().with_tolerance_of(&request.judge(&file.draws[0])?);
+            let read = match is_path {
+                true => noma_io::read_allocations(text.as_ref(), shape),
+                false => noma_io::allocations_from_json(
+                    &serde_json::from_str(&text.to_string_lossy()).map_err(unreadable)?,
+                    shape,
+                ),
+            }?;
+            (draws, notes) = (read.draws, read.notes);
+        }
         let mut evaluations = Vec::new();
-        request.evaluate(&file.draws, &allocations.draws, threads, &mut |mut more| {
+        request.evaluate(&file.draws, &draws, threads, &mut |mut more| {
             evaluations.append(&mut more);
             check()
         })?;
         let needed = evaluations.iter().filter_map(|evaluation| evaluation.tolerance_needed).reduce(f64::max);
-        allocations.notes.extend(needed.map(rounding_note));
-        Ok((serde_json::to_string(&evaluations).map_err(unreadable)?, file.is_stack, allocations.notes))
+        notes.extend(needed.map(rounding_note));
+        Ok((serde_json::to_string(&evaluations).map_err(unreadable)?, file.is_stack, notes))
     })?;
     warn(py, &notes)?;
     Ok((text, is_stack))

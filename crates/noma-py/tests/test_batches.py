@@ -208,6 +208,9 @@ def test_a_user_without_power_gets_a_free_seat_where_that_changes_nothing(access
     best = nomakit.solve_batch(GAINS, **cell)
     assert (best.rate_bps == 0).any()
     same(nomakit.evaluate_batch(GAINS, best.power_matrix_w, **cell).value, best.value)
+    same(column(nomakit.evaluate(GAINS, best.power_matrix_w, **cell), "value"), best.value)
+    shared = nomakit.rates([[100, 10]], [[1, 0]], access="ofdma", band_split=0.3, bandwidth=1)
+    assert shared == pytest.approx([0.3 * np.log2(1 + 100 / 0.3), 0])
     with pytest.raises(ValueError, match=r"draw 0.*user 2 has 0 W"):
         nomakit.evaluate_batch([[9, 8, 7], [1, 2, 3]], [[1, 0, 0], [0, 1, 0]], **cell, decoding_order="index")
 
@@ -223,6 +226,11 @@ def test_an_optimum_of_another_problem_is_noticed():
         nomakit.evaluate_batch(2 * GAINS, powers, best)
     with pytest.warns(UserWarning, match="other settings"):
         nomakit.evaluate_batch(GAINS, powers, best, power_budget_w=20)
+    with pytest.warns(UserWarning, match="other settings"):
+        nomakit.evaluate_batch(GAINS, powers, best, power_budget_w=np.linspace(10, 1, 12))
+    for method in ({"pairing": "ssa"}, {"power": "equal"}, {"clusters": [[0, 1], [2, 3], [4, 5]]}):
+        with pytest.warns(UserWarning, match=f"keyword {next(iter(method))}"):
+            nomakit.evaluate_batch(GAINS, powers, nomakit.solve_batch(GAINS, **method))
     many = nomakit.evaluate_batch(GAINS[0], powers[0] * np.array([1, 1.5])[:, None, None], True)
     assert many.share_of_optimum[0] == 1 and 0 < many.share_of_optimum[1] < 1
 

@@ -85,6 +85,9 @@ def test_clusters_violations_single_powers_and_files(octave):
         for at = 1:3, r = noma_solve(file, 'clusters', forms{at}); seats(at, :) = r.subchannel; end
         empty = noma_solve(H, 'clusters', {[1 2], []}, 'max_users_per_subchannel', 2, 'min_rate', 0);
         short = noma_evaluate(H, [0.1 0 0 1e-9; 0 0.1 0.4 0]);
+        Q = [12 900 40; 55 30 800; 700 5 90];
+        turned = struct('layout', 'users-by-subchannels', 'power_order', 0);
+        again = noma_evaluate(Q, noma_solve(Q, turned), turned);
         P = [0.1 0 0 0.4; 0 0.1 0.4 0];
         rounded = noma_evaluate(H, single(P), 'power_budget_w', 1);
         strict = noma_evaluate(H, double(single(P)), 'power_budget_w', 1); said = lastwarn()""",
@@ -93,6 +96,7 @@ def test_clusters_violations_single_powers_and_files(octave):
     same(out["seats"], [[1, 2, 1, 2]] * 3)
     assert out["r"]["status"] == "optimal"
     assert out["r"]["value"] == nomakit.solve(gains, clusters=[[0, 2], [1, 3]]).value
+    assert out["again"]["share_of_optimum"] == 1
     assert out["empty"]["power_matrix_w"].shape == (2, 4)
     same(out["empty"]["subchannel"], [1, 1, 0, 0])
     assert (out["short"]["violations"]["constraint"], out["short"]["violations"]["user"]) == ("min-rate", 4)

@@ -118,6 +118,12 @@ def test_trials_are_the_export_of_this_run_and_go_with_their_summary(noma, monke
     trials = pd.DataFrame(pickle.loads(pickle.dumps(summary)).trials())
     assert list(trials) == list(table) and trials.sum_rate.tolist() == table.sum_rate.tolist()
 
+    renamed = study()
+    renamed["scheme"][0]["name"], renamed["scheme"][1]["name"] = "ftpa", NAME
+    run(renamed, "out", revision="1")
+    with pytest.raises(ValueError, match="have changed"):
+        summary.trials()
+
     Path("tmp").mkdir()
     monkeypatch.setattr(tempfile, "tempdir", "tmp")
     assert len(run(study()).trials()["trial"]) == 80

@@ -68,6 +68,37 @@ def test_a_shape_that_fits_twice_goes_by_the_format_and_says_so():
             )
 
 
+def test_a_unit_is_used_or_refused_and_a_budget_in_a_name_is_none():
+    def total(path):
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return nomakit.evaluate([[900, 40]], path).power_w.tolist()
+
+    for name, factor in {"P_30dBm": 1, "P100mW": 1, "P_uW": 1e-6, "powermW": 1e-3, "P1_mW": 1e-3}.items():
+        savemat("p.mat", {name: [[2.0, 8.0]]})
+        assert total("p.mat") == pytest.approx([2 * factor, 8 * factor]), name
+    for head in ("P0_mW,P1_mW", "user 0 (mW),user 1 (mW)", "# power in mW", "a,b\nmW,mW"):
+        Path("p.csv").write_text(f"{head}\n2.5,8\n")
+        assert total("p.csv") == [2.5e-3, 8e-3], head
+    for text, expected in {
+        "# the budget is 40 dBm\n2.5,8": [2.5, 8],
+        "# powers in dBm\n30.0,20.0": [1, 0.1],
+        "1,0\n8.5,2.5": [2.5, 8.5],
+    }.items():
+        Path("p.csv").write_text(text)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            keys = {"header": "yes"} if text[0] == "1" else {}
+            assert nomakit.evaluate([[900, 40]], "p.csv", **keys).power_w == pytest.approx(expected), text
+    savemat("p.mat", {"P_30_dBm": [[2.0, 8.0]]})
+    with pytest.raises(ValueError, match="number before it"):
+        total("p.mat")
+    for head, words in {"a_mW,b_W": "both", "# noise in dBm": "leaves open"}.items():
+        Path("p.csv").write_text(f"{head}\n2.5,8\n")
+        with pytest.raises(ValueError, match=words):
+            total("p.csv")
+
+
 def test_what_cannot_be_powers_for_these_gains_is_refused():
     np.save("turned.npy", POWERS[0].T)
     np.save("complex.npy", POWERS[0] + 0j)

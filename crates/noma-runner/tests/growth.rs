@@ -115,6 +115,7 @@ fn only_a_new_point_is_drawn_and_another_revision_is_never_mixed() {
     for (changed, words) in [
         (study("[300, 200, 100]", "2"), "revision of channel.function"),
         (study("[300, 50]", "1"), "sweep.values"),
+        (study("[300, 200, 100.0]", "1"), "a float"),
     ] {
         let error = run(&changed, folder.path(), 1, "0/1").unwrap_err().to_string();
         assert!(error.contains(words) && error.contains("--overwrite"), "{error}");
@@ -207,6 +208,42 @@ fn growth_that_is_stopped_or_outgrows_a_chunk_resumes_to_the_same_numbers() {
     assert_eq!(extend(&last, folder.path(), false).unwrap(), (39, 2));
     assert_eq!(summary_csv(folder.path()), fresh_summary(&last));
     assert_eq!(extend(&last, folder.path(), false).unwrap(), (0, 0));
+}
+
+#[test]
+fn an_addition_that_was_never_finished_can_be_taken_back() {
+    for (stop_after, next) in
+        [(0, "[100, 300]"), (0, "[100, 200, 300]"), (3, "[100, 300]"), (3, "[200, 100, 300]")]
+    {
+        let (folder, drawn) = (tempdir().unwrap(), Heights::default());
+        let study = |values, trials: u64, more| {
+            let text = drone(values, more)
+                .replace("Spread = 0", "Spread = 1")
+                .replace("trials = 6", &format!("trials = {trials}"));
+            flying(&text, "", &drawn).unwrap()
+        };
+        // Two chunks, of which at most the first gets the addition.
+        run(&study("[100, 300]", 3, ""), folder.path(), 1, "0/1").unwrap();
+        run(&study("[100, 300]", 6, ""), folder.path(), 1, "0/1").unwrap();
+        let mut stop = |event: Event<'_>| match event {
+            Event::Extending { done, .. } if stop_after == 0 || done > stop_after => ControlFlow::Break(()),
+            _ => ControlFlow::Continue(()),
+        };
+        let grown = study("[100, 7, 300]", 6, "[[scheme]]\nname = 'more'");
+        assert!(noma_runner::run(&[grown], folder.path(), &RunOptions::default(), &mut stop).is_err());
+
+        assert!(run(&study("[100]", 6, ""), folder.path(), 1, "0/1").is_err());
+        drawn.lock().unwrap().clear();
+        run(&study(next, 6, ""), folder.path(), 1, "0/1").unwrap();
+        assert!(drawn.lock().unwrap().iter().all(|&height| height == 200.0));
+        assert_eq!(summary_csv(folder.path()), fresh_summary(&study(next, 6, "")));
+
+        // Another second scheme must not get the records of the one that was taken back.
+        let other = study(next, 6, "[[scheme]]\nname = 'more'\nobjective = 'sum-ee'");
+        run(&other, folder.path(), 1, "0/1").unwrap();
+        assert_eq!(summary_csv(folder.path()), fresh_summary(&other));
+        assert!(run(&study(next, 6, ""), folder.path(), 1, "0/1").is_err());
+    }
 }
 
 #[test]

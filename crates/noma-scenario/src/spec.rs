@@ -258,6 +258,12 @@ impl Spec {
         all
     }
 
+    /// Whether a key has one file for each point.
+    pub fn lists_files(&self) -> bool {
+        let of_schemes = self.scheme.iter().filter_map(|scheme| scheme.get("allocations"));
+        self.channel.get("file").into_iter().chain(of_schemes).any(Value::is_array)
+    }
+
     /// For each key that names files, the points (from 1) that reuse the file of an earlier point. A file is
     /// hashed when it is opened, so the hashes decide a run's numbers only together with this.
     pub fn shared_files(&self) -> BTreeMap<String, String> {

@@ -57,10 +57,27 @@ impl Solution {
     /// The same for each seat, given the allocation's `assessment`.
     #[doc(hidden)]
     pub fn seat_gradient(&self, problem: &Problem, assessment: &Assessment) -> Option<Vec<f64>> {
-        // Under `spend_all`, powers without a proof are only good ones.
-        let is_best =
-            self.status == Status::Optimal || (self.status.is_feasible() && !problem.settings().spend_all);
-        if self.is_exact && is_best { problem.seat_gradient(&self.allocation, assessment) } else { None }
+        if self.has_best_powers(problem) { problem.seat_gradient(&self.allocation, assessment) } else { None }
+    }
+
+    /// Whether no powers do better with its clusters.
+    fn has_best_powers(&self, problem: &Problem) -> bool {
+        if !self.is_exact || self.status != Status::Feasible {
+            return self.is_exact && self.status == Status::Optimal;
+        }
+        // Without a proof, the powers that spend all, and a search's shares of split rates, are only good ones.
+        if problem.settings().spend_all {
+            return false;
+        }
+        if !problem.may_split_any_rate() {
+            return true;
+        }
+        match (noma_power::exact(problem, self.allocation.clusters()), self.value) {
+            (Ok(Some(best)), Some(value)) => {
+                gap_beside(value, best.bound, self.cost) <= Scope::AllPairings.tolerance()
+            }
+            _ => false,
+        }
     }
 
     /// This solution of `problem`, for printing or for [`verify`](crate::verify).

@@ -17,14 +17,13 @@ function result = noma_evaluate(gains, power_w, varargin)
 %     violations         a struct for each broken constraint, in a cell; for several draws, a cell of those
 %
 %   A constraint counts as kept within 1e-9, or 1e-5 if P is single; 'tolerance' changes that.
+%   Too many users on a subchannel, or subchannels for a user, are an error.
 %   It needs noma_solve.m beside it.
 %
 %   See also NOMA_SOLVE.
 
 if nargin < 2
     error('noma:input', 'Give the gains and the powers.');
-elseif isstruct(power_w) && isfield(power_w, 'power_matrix_w')
-    power_w = power_w.power_matrix_w;
 end
 result = noma_solve(gains, 'evaluate', power_w, varargin{:});
 end

@@ -12,10 +12,10 @@ function result = noma_solve(gains, varargin)
 %   Indices count from 1, units are SI, and a number that does not apply is NaN. RESULT has:
 %     status             'optimal', 'feasible', 'infeasible' or 'not-found'; a cell for several draws
 %     value, upper_bound, gap, total_power_w, required_power_w      one for each draw
-%     power_matrix_w     each user's power on each subchannel, in the shape of H
+%     power_matrix_w     each user's power on each subchannel: subchannels by users by draws
 %     power_w, rate_bps  each user's totals, draws by users
 %     subchannel         where each user has most power, or 0 without a seat; draws by users
-%     gradient           with 'gradient', true: the derivative of value in H, in the shape of H
+%     gradient           with 'gradient', true: the derivative of value in |h|^2/sigma^2, in that shape too
 %
 %   The command must be on the PATH, or named by setenv('NOMA', '/where/it/is/noma'). Its errors
 %   become errors, and its notes warnings.
@@ -35,7 +35,13 @@ if isnumeric(gains) && ndims(gains) == 3 && ~any(ismember(options(:, 1), {'axes'
 end
 gains = as_file(gains, 'H', folder);
 if any(is_powers)
-    powers = as_file(options{is_powers, 2}, 'power_w', folder);
+    powers = options{is_powers, 2};
+    if isstruct(powers) && isfield(powers, 'power_matrix_w')
+        % This name tells the command the order of the axes.
+        powers = as_file(powers.power_matrix_w, 'power_matrix_w', folder);
+    else
+        powers = as_file(powers, 'power_w', folder);
+    end
     result = evaluations(call([{'evaluate', '--json'}, words, {'--', gains, powers}], folder));
 else
     out = fullfile(folder, 'answers.mat');
@@ -69,6 +75,7 @@ options = options(sort(last), :);
 end
 
 function words = flags(options)
+switches = {'power-order', 'spend-all', 'give-up', 'gradient'};
 words = {};
 for row = 1:size(options, 1)
     [name, value] = options{row, :};
@@ -77,6 +84,8 @@ for row = 1:size(options, 1)
     elseif islogical(value) && isscalar(value) && any(strcmp(name, {'header', 'row-labels'}))
         answers = {'no', 'yes'};
         value = answers{1 + value};
+    elseif (isequal(value, 0) || isequal(value, 1)) && any(strcmp(name, switches))
+        value = logical(value);
     elseif strcmp(name, 'clusters') && ~isempty(value)
         value = clusters_from_0(value);
     end
@@ -164,8 +173,8 @@ end
 
 function message = in_own_words(message, folder)
 message = strtrim(strrep(message, [folder filesep], ''));
-if ~isempty(regexp(message, '(user|subchannel|draw) \d', 'once')) && isempty(strfind(message, 'from 0')) %#ok<STREMP>
-    message = [message ' (This message counts from 0.)'];
+if ~isempty(regexp(message, '(user|subchannel|draw) \d', 'once'))
+    message = [message ' (This message counts from 0, so add 1.)'];
 end
 end
 

@@ -1,12 +1,18 @@
 //! A matrix or a stack of powers, in any format that gains may have. The gains' size tells its axes.
 
-use super::{Habits, Seating, Shape, table::Unit};
+use super::{
+    Habits, Seating, Shape,
+    unit::{self, Unit},
+};
 use crate::array::{Array, Axes, Frame, Numbers};
 use crate::error::{Fault, Result, refuse};
-use crate::names::{self, counted, dimensions, quoted};
+use crate::names::{counted, dimensions};
 use crate::options::{DrawAxis, Layout, Reading};
 use crate::source::Content;
 use crate::{ReadOptions, limits, memory};
+
+/// Notes with these words are about what only gains leave open.
+const ONLY_FOR_GAINS: [&str; 3] = ["the blocks of", "--gains", "indices follow"];
 
 /// Where the powers lie in an array.
 #[derive(Clone, Copy, PartialEq)]
@@ -18,19 +24,47 @@ struct Lie {
 }
 
 pub(super) fn read(content: Content, shape: Shape, reading: &mut Reading) -> Result<Vec<Seating>> {
-    let is_table = matches!(content, Content::Text(_) | Content::Xlsx(_));
+    let mut attempt = |content, options: ReadOptions| {
+        let mut own = Reading::new(&options);
+        own.seeks_powers = true;
+        let draws = read_with(content, shape, &mut own)?;
+        reading.notes.extend(
+            own.notes.into_iter().filter(|note| !ONLY_FOR_GAINS.iter().any(|words| note.contains(words))),
+        );
+        Ok(draws)
+    };
+    if !is_table(&content) {
+        return attempt(content, ReadOptions::default());
+    }
+    // A table that leaves its header or its decimal mark open is read with what the user has said of the gains.
+    let Habits { draw_axis, decimal, header, row_labels, .. } = shape.habits;
+    attempt(content.clone(), ReadOptions::default()).or_else(|_| {
+        attempt(content, ReadOptions { draw_axis, decimal, header, row_labels, ..ReadOptions::default() })
+    })
+}
+
+fn is_table(content: &Content) -> bool {
+    matches!(content, Content::Text(_) | Content::Xlsx(_))
+}
+
+fn read_with(content: Content, shape: Shape, reading: &mut Reading) -> Result<Vec<Seating>> {
+    let is_table = is_table(&content);
     let explain = |fault: Fault| match is_table {
         true => fault.advising(
             "It is read as a matrix of powers, because no header names the columns user and subchannel",
         ),
         false => fault,
     };
-    let Array { frame, numbers } = parse(content, is_table, shape.habits, reading).map_err(explain)?;
+    let remarks = unit::remarks(&content)?;
+    let Array { frame, numbers } = crate::formats::read_array(content, reading).map_err(explain)?;
     let in_part = |fault: Fault| fault.within(frame.part.as_deref());
     let Numbers::Real(values) = numbers else {
         return Err(in_part(Fault::new("a power is a complex number")));
     };
-    let unit = unit(&frame.caption).map_err(in_part)?;
+    let unit = unit::of_matrix(&frame, &remarks).map_err(in_part)?;
+    if unit != Unit::Watts {
+        reading.note(format!("the powers are read as {}", unit.name()));
+    }
     let lie = find_lie(&frame, shape, reading).map_err(explain).map_err(in_part)?;
 
     let [of_rows, of_columns] = &frame.labels;
@@ -52,40 +86,16 @@ pub(super) fn read(content: Content, shape: Shape, reading: &mut Reading) -> Res
     Ok(draws)
 }
 
-/// A table that leaves its header or its decimal mark open is read with what the user has said of the gains.
-fn parse(content: Content, is_table: bool, habits: Habits, reading: &mut Reading) -> Result<Array> {
-    let mut attempt = |content, options: ReadOptions| {
-        let mut own = Reading::new(&options);
-        own.seeks_powers = true;
-        let array = crate::formats::read_array(content, &mut own)?;
-        reading.notes.extend(own.notes.into_iter().filter(|note| !note.starts_with("the blocks of")));
-        Ok(array)
-    };
-    if !is_table {
-        return attempt(content, ReadOptions::default());
-    }
-    let Habits { draw_axis, decimal, header, row_labels, .. } = habits;
-    attempt(content.clone(), ReadOptions::default()).or_else(|_| {
-        attempt(content, ReadOptions { draw_axis, decimal, header, row_labels, ..ReadOptions::default() })
-    })
-}
-
-/// W, unless the name of the variable, or the table's caption, gives another.
-fn unit(caption: &str) -> Result<Unit> {
-    let named =
-        || names::words(caption).iter().filter_map(|word| Unit::of(word)).find(|&unit| unit != Unit::Watts);
-    match Unit::of_column(caption).or_else(named) {
-        Some(unit) => Ok(unit),
-        None if names::says_decibels(caption) => {
-            refuse!("{} does not say whether it is in dBm or dBW", quoted(caption))
-        }
-        None => Ok(Unit::Watts),
-    }
-}
-
 /// The first way to read `frame` that fits the gains: as its labels say, or else as the gains lie, or else as is usual.
 fn find_lie(frame: &Frame, shape: Shape, reading: &mut Reading) -> Result<Lie> {
     let names_users = |axis: usize| positions(frame.labels[axis].as_deref(), shape.user_labels).is_some();
+    // The array of this name in our own results has one order, however the gains lie.
+    let is_ours = frame.caption.ends_with("power_matrix_w");
+    let shape = if is_ours {
+        Shape { habits: Habits { draws: shape.habits.draws, ..Habits::default() }, ..shape }
+    } else {
+        shape
+    };
     let layouts = match (frame.axes, frame.layout) {
         (Axes::Named | Axes::Marked(_), _) | (_, Some(Layout::SubchannelsByUsers)) => vec![false],
         (_, Some(Layout::UsersBySubchannels)) => vec![true],
@@ -121,7 +131,7 @@ fn find_lie(frame: &Frame, shape: Shape, reading: &mut Reading) -> Result<Lie> {
             counted(shape.users, "user")
         );
     };
-    if fitting.iter().any(|(other, _)| other.strides != lie.strides) {
+    if !is_ours && fitting.iter().any(|(other, _)| other.strides != lie.strides) {
         let mut axes =
             if lie.is_transposed { vec!["users", "subchannels"] } else { vec!["subchannels", "users"] };
         if lie.draws > 1 {
@@ -176,7 +186,13 @@ fn order(
     reading: &mut Reading,
 ) -> Vec<usize> {
     let own = own.filter(|own| own.len() == count);
-    positions(own, of_gains).unwrap_or_else(|| {
+    // Gains without labels go by numbers.
+    let by_number = |first: usize| {
+        positions(own, Some(&(first..first + count).map(|at| at.to_string()).collect::<Vec<_>>()))
+    };
+    let by_label =
+        if of_gains.is_some() { positions(own, of_gains) } else { by_number(0).or_else(|| by_number(1)) };
+    by_label.unwrap_or_else(|| {
         if own.is_some() && of_gains.is_some() {
             reading.note(format!(
                 "the {noun}s have other labels than in the gains, and are taken in the order that they have"

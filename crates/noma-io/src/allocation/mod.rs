@@ -7,6 +7,7 @@ mod seat;
 mod seating;
 mod shape;
 mod table;
+mod unit;
 
 pub use seating::Seating;
 pub(crate) use shape::Habits;

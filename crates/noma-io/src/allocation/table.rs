@@ -1,46 +1,11 @@
 //! An allocation as a table with the columns user, subchannel and power_w.
 
-use super::seat::Seats;
+use super::{seat::Seats, unit::Unit};
 use crate::array::Numbers;
 use crate::error::{Place, Result, refuse};
-use crate::names::{self, Role, listed, quoted};
+use crate::names::{Role, listed, quoted};
 use crate::options::Reading;
 use crate::table::{Decimals, Keys, Row, Rows, Table};
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Unit {
-    Watts,
-    Milliwatts,
-    Dbm,
-    Dbw,
-}
-
-impl Unit {
-    pub(super) fn of(text: &str) -> Option<Self> {
-        match names::words(text).concat().as_str() {
-            "w" | "watt" | "watts" => Some(Self::Watts),
-            "mw" => Some(Self::Milliwatts),
-            "dbm" => Some(Self::Dbm),
-            "dbw" => Some(Self::Dbw),
-            _ => None,
-        }
-    }
-
-    /// Of a column such as `power_w`, `Power (mW)` or `p_dBm`.
-    pub(super) fn of_column(name: &str) -> Option<Self> {
-        let joined = names::words(name).concat();
-        ["powerin", "power", "p"].iter().find_map(|start| Self::of(joined.strip_prefix(start)?))
-    }
-
-    pub(super) fn watts(self, value: f64) -> f64 {
-        match self {
-            Self::Watts => value,
-            Self::Milliwatts => value / 1e3,
-            Self::Dbm => libm::pow(10.0, (value - 30.0) / 10.0),
-            Self::Dbw => libm::pow(10.0, value / 10.0),
-        }
-    }
-}
 
 pub(super) fn is_header(row: &Row) -> bool {
     [Role::Subchannel, Role::User]

@@ -1,4 +1,4 @@
-"""A user's allocation, in any of its Python forms, as the JSON that the command reads."""
+"""A user's allocation, in any of its Python forms, as an array or as the JSON that the command reads."""
 
 import numbers
 from collections.abc import Sequence
@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ._convert import Floats
 from ._results import Evaluation, Solution
 
 
@@ -28,22 +29,30 @@ def _seated(clusters: Any, rows: Any) -> dict[str, Any]:
     }
 
 
-def subchannels(allocation: Any, shapes: set[tuple[int, int]], slack: float) -> Any:
-    """Adds each shape that it shows to `shapes`. A power from `-slack` W up to 0 counts as 0."""
-    if isinstance(allocation, Solution | Evaluation):
-        return {"subchannels": allocation.subchannels}
+def as_array(allocation: Any) -> Floats | None:
+    """The powers, if the allocation is one matrix or stack of them."""
     if hasattr(allocation, "to_csv"):
         raise TypeError(
             "give a table as a file: evaluate(gains, path), after table.to_csv(path, index=False)"
         )
     if hasattr(allocation, "__array__"):
         allocation = np.asarray(allocation)
-    if _is_matrix(allocation) and len({len(row) for row in allocation}) == 1:
-        allocation = np.array(allocation, dtype=float)
-    if isinstance(allocation, np.ndarray) and allocation.ndim in (2, 3) and allocation.dtype.kind in "iuf":
-        if allocation.ndim == 3:
-            return [subchannels(matrix, shapes, slack) for matrix in allocation]
-        powers = _rounded(allocation, slack)
+    is_numeric = isinstance(allocation, np.ndarray) and allocation.dtype.kind in "iuf"
+    if (is_numeric and allocation.ndim in (2, 3)) or (
+        _is_matrix(allocation) and len(set(map(len, allocation))) == 1
+    ):
+        return np.require(allocation, np.float64, ("C", "A", "E"))
+    return None
+
+
+def subchannels(allocation: Any, shapes: set[tuple[int, int]], slack: float) -> Any:
+    """Adds each shape that it shows to `shapes`. A power from `-slack` W up to 0 counts as 0."""
+    if isinstance(allocation, Solution | Evaluation):
+        return {"subchannels": allocation.subchannels}
+    if (array := as_array(allocation)) is not None:
+        if array.ndim == 3:
+            return [subchannels(matrix, shapes, slack) for matrix in array]
+        powers = _rounded(array, slack)
         return subchannels(([np.flatnonzero(row).tolist() for row in powers], powers), shapes, slack)
     is_pair = isinstance(allocation, Sequence) and len(allocation) == 2 and hasattr(allocation[1], "__len__")
     if is_pair and hasattr(allocation[1], "__array__"):

@@ -20,6 +20,8 @@ from ._tables import table_of_draws
 
 _STATUSES = np.array(["optimal", "feasible", "infeasible", "not-found"])
 """By their codes."""
+_SEEKING = ("optimal", "exhaustive", "exact")
+"""The methods that seek the optimum."""
 _OF_SOLUTION = ("value", "upper_bound", "gap", "total_power_w", "power_matrix_w", "rate_bps", "gradient")
 
 
@@ -122,12 +124,15 @@ def rates(
 ) -> Floats:
     """Each user's rate in bit/s, shape (…, users). Nothing is solved, and no constraint is checked.
 
+    To compare with the optimum, use `evaluate_batch`. It keeps a seat for a user with 0 W where every user
+    needs one. That takes a share of the band under OFDMA, and can limit others in a fixed decoding order.
+
     Args:
         matrix: The gains |h|²/σ² in 1/W, shape (…, subchannels, users).
         power_w: The powers in that shape, where 0 W is no seat. Any number of users may share a subchannel.
             The leading axes of both broadcast, as in NumPy.
         threads: By default all.
-        **cell: As for `solve`. `bandwidth`, `access`, `band_split`, `sic_residual` and `decoding_order` count.
+        **cell: As for `solve`. `bandwidth`, `access`, `band_split`, `sic_residual`, `decoding_order` count.
     """
     powers = _powers(power_w, cell)
     return _of_powers(Draws.of(matrix, powers, cell, threads), powers, False)
@@ -207,7 +212,13 @@ def _check_optimum(optimum: Batch, draws: Draws) -> None:
         raise ValueError(
             f"optimum is for {objective}, not {own_objective}; give the settings of solve_batch here too"
         )
-    if not draws.is_like(theirs, "gains"):
+    methods = {key: theirs.settings.get(key) for key in ("clusters", "pairing", "power")}
+    named = [key for key, own in methods.items() if own is not None and str(own).lower() not in _SEEKING]
+    if named:
+        warnings.warn(
+            f"optimum was solved with the keyword {named[0]}, so a better one may exist", stacklevel=4
+        )
+    elif not draws.is_like(theirs, "gains"):
         warnings.warn("optimum was solved for other gains", stacklevel=4)
     elif cell != own_cell or not all(
         draws.is_like(theirs, name) for name in ("budgets", "weights", "min_rates")

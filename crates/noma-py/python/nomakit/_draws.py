@@ -159,4 +159,8 @@ class Draws:
             row = self.size if name == "gains" else array.shape[-1:]
             array = array.reshape(row if array.size == math.prod(row) else draws.shape + row)
             samples.append(np.broadcast_to(array, self.shape + row)[some])
-        return samples[0].shape != samples[1].shape or np.allclose(samples[0], samples[1], rtol=1e-3, atol=0)
+        given = [sample for sample in samples if sample.size]
+        # Where only one has the array, the other's first draw stands for all.
+        if len(given) == 1:
+            samples = [given[0], given[0][0]]
+        return bool(np.allclose(samples[0], samples[1], rtol=1e-3, atol=0))

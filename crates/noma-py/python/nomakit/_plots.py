@@ -83,7 +83,7 @@ def plot_means(rows: Sequence[Mapping[str, Any]], x_label: str, words: Sequence[
         ax.set_yscale("log", nonpositive="mask")
     if has_sweep:
         ax.set_xlabel(_with_unit(x_label, rows[0]["unit"]))
-        ax.legend()
+        ax.legend(fontsize="small")
     else:
         ax.set_xticks(range(len(curves)), [_as_text(name) for name in curves], rotation=20, ha="right")
         ax.set_xlim(-0.5, len(curves) - 0.5)

@@ -7,7 +7,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._allocations import subchannels
+from ._allocations import as_array, subchannels
 from ._convert import Floats, Path, Source, existing, is_single, source, thread_count, to_json
 from ._results import Evaluation, Solution, parse
 from ._settings import calls_python, doubt_order, request, states_axes
@@ -94,11 +94,14 @@ def evaluate(
         settings["tolerance"] = _native.SINGLE_PRECISION_TOLERANCE
     gains = _given(matrix, settings)
     options = to_json(settings)
+    given: Floats | tuple[str, bool]
     if isinstance(allocation, str | os.PathLike):
-        path, given = existing(allocation), ""
+        given = existing(allocation), True
+    elif (array := as_array(allocation)) is not None:
+        given = array
     else:
-        path, given = None, to_json(subchannels(allocation, shapes, _native.negative_slack(options)))
-    text, is_stack = _native.evaluate(gains, options, path, given, thread_count(threads))
+        given = to_json(subchannels(allocation, shapes, _native.negative_slack(options))), False
+    text, is_stack = _native.evaluate(gains, options, given, thread_count(threads))
     evaluations = [Evaluation(fields) for fields in parse(text)]
     cell = len(evaluations[0].subchannels), len(evaluations[0].user_rate_bps)
     for shape in shapes - {cell}:

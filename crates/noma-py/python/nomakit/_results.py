@@ -66,7 +66,11 @@ class _Allocated:
             for subchannel, part in enumerate(self.subchannels)
             for seat in zip(part.users, part.power_w, part.rate_bps, strict=True)
         ]
-        return table(self._caption(), ["subchannel", "user", "power_w", "rate_bps"], seats)
+        page = table(self._caption(), ["subchannel", "user", "power_w", "rate_bps"], seats)
+        if violations := self._fields.get("violations"):
+            rows = [[", ".join(f"{key} = {own}" for key, own in one.items())] for one in violations]
+            page += table("Broken constraints", ["violation"], rows)
+        return page
 
     def _caption(self) -> str:
         numbers = {name: self._fields.get(name) for name in ("gap", "total_power_w", "share_of_optimum")}

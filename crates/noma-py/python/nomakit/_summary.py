@@ -15,9 +15,12 @@ from ._tables import table
 
 
 def fingerprints(folder: Path) -> dict[str, str]:
-    """For each scenario of a run folder, the hash of all that decides its numbers."""
+    """For each scenario of a run folder, the hash of all that decides its numbers, and its schemes' names."""
     manifest = json.loads((folder / "manifest.json").read_text(encoding="utf-8"))
-    return {entry["name"]: entry["fingerprint"] for entry in manifest["scenarios"]}
+    return {
+        entry["name"]: repr([entry["fingerprint"], *(scheme["name"] for scheme in entry["scheme"])])
+        for entry in manifest["scenarios"]
+    }
 
 
 class Summary(list[dict[str, Any]]):

@@ -1,6 +1,10 @@
 //! Opening a run folder for new trials.
 
-use super::{Entry, Lock, Manifest, Trials, timing_file};
+use super::{
+    Entry, Lock, Manifest, Trials,
+    succession::{Succession, succeed},
+    timing_file,
+};
 use crate::shard::Shard;
 use noma_scenario::{Error, Scenario};
 use std::{collections::BTreeMap, path::Path};
@@ -46,34 +50,6 @@ impl Folder {
     }
 }
 
-/// `entry` with the past of `stored`, and whether that is from a later release. Or, if their trials must not be mixed, a line for each reason.
-fn succeed(stored: &Entry, entry: &Entry, scenario: Option<&Scenario>) -> Result<(Entry, bool), String> {
-    let mut admitted = entry.clone();
-    if stored.spec.name != entry.spec.name {
-        let differences = stored.differences(entry, ["stored", "now"]).unwrap_or_default();
-        return Err(format!("\n  name: \"{}\" stored{differences}", stored.spec.name));
-    }
-    // A shard whose sweep has grown knows that from its own past.
-    if scenario.is_none() && entry.earlier_sweeps.contains_key(&stored.fingerprint) {
-        admitted.follow(stored, None);
-        return Ok((admitted, false));
-    }
-    // Points that are added, and schemes that are added at the end, change no stored number.
-    let on_stored_points = match scenario {
-        Some(scenario) if entry.values() != stored.values() => scenario.with_values(stored.values()),
-        _ => None,
-    };
-    let comparable =
-        on_stored_points.map_or(entry.clone(), |scenario| Entry::new(&scenario, Shard::default()));
-    if let Some(differences) =
-        stored.differences(&comparable.with_first_schemes(stored.spec.scheme.len()), ["stored", "now"])
-    {
-        return Err(differences);
-    }
-    admitted.follow(stored, Some(&comparable.contents));
-    Ok((admitted, stored.is_newer_than(&comparable)))
-}
-
 /// The folder's manifest with what is `wanted` added, and the stored entries whose trials must give way to that.
 fn admit(path: &Path, wanted: Wanted<'_>) -> Result<(Manifest, Vec<Entry>), Error> {
     let (entries, mut replaced) = (wanted.entries, Vec::new());
@@ -101,19 +77,20 @@ fn admit(path: &Path, wanted: Wanted<'_>) -> Result<(Manifest, Vec<Entry>), Erro
         }
         if let Some(stored) = manifest.entry(name).cloned() {
             if !Trials::new(path, &stored).listed()?.is_empty() {
-                match succeed(&stored, entry, wanted.scenarios.get(index)) {
-                    Ok((successor, false)) => admitted = successor,
-                    Ok((_, true)) => {
+                match succeed(path, &stored, entry, wanted.scenarios.get(index))? {
+                    Succession::Follows(successor) => admitted = *successor,
+                    Succession::IsOlder => {
                         return Err(Error::Folder(format!(
                             "{folder} holds trials of \"{name}\" from a later release; use that, or another folder"
                         )));
                     }
-                    Err(_) if wanted.overwrites => replaced.push(stored.clone()),
-                    Err(differences) => {
+                    Succession::Differs(_) if wanted.overwrites => replaced.push(stored.clone()),
+                    Succession::Differs(differences) => {
+                        let overwrite = " To replace those trials, use `noma run --overwrite`, or overwrite=True in Python.";
                         return Err(Error::Folder(format!(
                             "{folder} holds trials of \"{name}\" from other settings, which are never mixed:{differences}\n\
-                             To go on, undo the change, choose another folder, or give the scenario another name. \
-                             To replace those trials, use `noma run --overwrite`, or overwrite=True in Python."
+                             To go on, undo the change, choose another folder, or give the scenario another name.{}",
+                            if wanted.scenarios.is_empty() { "" } else { overwrite }
                         )));
                     }
                 }

@@ -59,6 +59,7 @@ pub(crate) struct Entry {
 /// What the chunks of an earlier fingerprint hold.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct EarlierSweep {
+    /// Empty without a sweep. A point that was taken back is null.
     pub(super) values: Vec<Value>,
     /// For each of its schemes, the version that counts as the present one, if any does. A version is a sum over the points.
     pub(super) method_versions: Vec<Option<u32>>,
@@ -146,11 +147,9 @@ impl Entry {
         if self.values() == stored.values() {
             self.earlier.extend(of_stored_points);
         } else {
-            for (fingerprint, schemes) in of_stored_points {
-                let method_versions =
-                    (0..schemes).map(|scheme| Some(stored.contents.version(scheme))).collect();
-                sweeps.insert(fingerprint, EarlierSweep { values: stored.values().into(), method_versions });
-            }
+            sweeps.extend(
+                of_stored_points.into_keys().filter_map(|own| Some((own.clone(), stored.sweep_of(&own)?))),
+            );
         }
         for (scheme, version) in
             sweeps.values_mut().flat_map(|sweep| sweep.method_versions.iter_mut().enumerate())
@@ -160,6 +159,23 @@ impl Entry {
             }
         }
         self.earlier_sweeps.extend(sweeps);
+    }
+
+    /// What the chunks with this `fingerprint` hold, if it is or was this entry's.
+    pub(super) fn sweep_of(&self, fingerprint: &str) -> Option<EarlierSweep> {
+        let schemes = if fingerprint == self.fingerprint {
+            Some(self.spec.scheme.len())
+        } else {
+            self.earlier.get(fingerprint).copied()
+        };
+        match schemes {
+            Some(schemes) => {
+                let versions = (0..schemes.min(self.spec.scheme.len()))
+                    .map(|scheme| Some(self.contents.version(scheme)));
+                Some(EarlierSweep { values: self.values().into(), method_versions: versions.collect() })
+            }
+            None => self.earlier_sweeps.get(fingerprint).cloned(),
+        }
     }
 
     /// The measures of its columns, if this release knows them all.

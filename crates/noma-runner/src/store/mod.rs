@@ -6,6 +6,7 @@ mod folder;
 mod lock;
 mod manifest;
 mod merge;
+mod succession;
 pub(crate) mod timing_file;
 mod trials;
 

@@ -6,7 +6,7 @@ use noma_scenario::{Error, internal::file_stem};
 use noma_summary::Columns;
 use serde_json::Value;
 use std::{
-    collections::BTreeMap,
+    collections::{BTreeMap, BTreeSet},
     fs, io,
     ops::Range,
     path::{Path, PathBuf},
@@ -40,30 +40,21 @@ struct Layout {
 
 impl Layout {
     fn all(entry: &Entry) -> Vec<Self> {
-        let (points, number) = (entry.spec.points(), |text: &str| u64::from_str_radix(text, 16).unwrap_or(0));
         let mut all = Vec::new();
-        for (fingerprint, &schemes) in
-            [(&entry.fingerprint, &entry.spec.scheme.len())].into_iter().chain(&entry.earlier)
+        for fingerprint in
+            [&entry.fingerprint].into_iter().chain(entry.earlier.keys()).chain(entry.earlier_sweeps.keys())
         {
-            let versions = (0..schemes.min(entry.spec.scheme.len()))
-                .map(|scheme| Some(entry.contents.version(scheme)))
-                .collect();
-            all.push(Self {
-                fingerprint: number(fingerprint),
-                points,
-                places: (0..points).map(Some).collect(),
-                versions,
-            });
-        }
-        for (fingerprint, sweep) in &entry.earlier_sweeps {
+            let Some(sweep) = entry.sweep_of(fingerprint) else { continue };
             let stored: BTreeMap<_, _> = sweep.values.iter().map(Value::to_string).zip(0..).collect();
+            let place = |point: usize| match entry.values().get(point) {
+                Some(value) => stored.get(&value.to_string()).copied(),
+                None => Some(0),
+            };
             all.push(Self {
-                fingerprint: number(fingerprint),
-                points: sweep.values.len(),
-                places: (0..points)
-                    .map(|point| stored.get(&entry.values().get(point)?.to_string()).copied())
-                    .collect(),
-                versions: sweep.method_versions.clone(),
+                fingerprint: u64::from_str_radix(fingerprint, 16).unwrap_or(0),
+                points: sweep.values.len().max(1),
+                places: (0..entry.spec.points()).map(place).collect(),
+                versions: sweep.method_versions,
             });
         }
         all
@@ -151,6 +142,16 @@ impl Trials {
         let mut ranges: Vec<_> = self.file_names()?.iter().filter_map(range).collect();
         ranges.sort_by_key(|trials| (trials.start, trials.end));
         Ok(ranges)
+    }
+
+    /// Those of the chunks that are whole.
+    pub(crate) fn fingerprints(&self) -> Result<BTreeSet<String>, Error> {
+        let mut all = BTreeSet::new();
+        for trials in self.listed()? {
+            let bytes = disk::read(&self.path(&trials))?.unwrap_or_default();
+            all.extend(Chunk::parse(&bytes).map(|chunk| format!("{:016x}", chunk.address[0])));
+        }
+        Ok(all)
     }
 
     /// `None` if the chunk is damaged or gone.

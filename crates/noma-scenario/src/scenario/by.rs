@@ -39,17 +39,18 @@ impl By {
         let name = parameter_in(name).unwrap_or(name);
         let has_numbers = !matches!(&parameter, Parameter::Key(target) if target.key.kind.unit().is_none());
         let listed: Vec<Value> = section.optional("values")?.unwrap_or_default();
-        let (values, shown): (_, Vec<String>) = if has_numbers && !listed.iter().any(Value::is_array) {
-            let Sweep { spec, axis, .. } = Sweep::read(section, document)?;
-            (spec.values, axis.x.iter().map(|&x| axis.show(x)).collect())
-        } else if listed.is_empty() {
-            return Err(section.error("values", "is missing; list them, as in [8, 16, 24]"));
-        } else if section.has("unit") {
-            return Err(section.error("unit", "is only for single numbers; give each value its unit"));
-        } else {
-            let shown = listed.iter().map(in_words).collect();
-            (listed, shown)
-        };
+        let (values, shown): (_, Vec<String>) =
+            if has_numbers && !listed.iter().any(|value| value.is_array() || value.is_boolean()) {
+                let Sweep { spec, axis, .. } = Sweep::read(section, document)?;
+                (spec.values, axis.x.iter().map(|&x| axis.show(x)).collect())
+            } else if listed.is_empty() {
+                return Err(section.error("values", "is missing; list them, as in [8, 16, 24]"));
+            } else if section.has("unit") {
+                return Err(section.error("unit", "is only for single numbers; give each value its unit"));
+            } else {
+                let shown = listed.iter().map(in_words).collect();
+                (listed, shown)
+            };
         let labels = shown.iter().map(|value| format!("{name} = {value}")).collect();
         Ok(Some(Self { parameter, values, labels, place }))
     }
