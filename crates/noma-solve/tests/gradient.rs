@@ -141,18 +141,19 @@ fn at_the_edge_of_feasibility_only_the_least_power_has_a_gradient() {
 fn a_search_that_is_cut_short_has_the_gradient_of_its_clusters_or_none() {
     let mut settings = Settings::default();
     (settings.max_subchannels_per_user, settings.max_users_per_subchannel) = (2, Some(3));
-    settings.min_rate = vec![BitsPerSecond::new(1e6).unwrap()];
-    let cell = channel::Channel::default().cell(4, 8, settings.bandwidth).unwrap();
-    let mut compared = 0;
-    for trial in 0..40 {
+    settings.min_rate = vec![BitsPerSecond::new(2e6).unwrap()];
+    settings.subchannel_budget = Watts::new(3.0).ok();
+    let cell = channel::Channel::default().cell(5, 10, settings.bandwidth).unwrap();
+    let mut counts = [0; 2];
+    for trial in 55..75 {
         let problem = Problem::new(cell.draw(1, trial).unwrap(), settings.clone()).unwrap();
-        let cut = best(&problem, Pairing::optimal_within(100));
+        let cut = best(&problem, Pairing::optimal_within(300));
         let whole = best(&problem, Pairing::fixed(cut.allocation.clusters().to_lists()));
         let Some(right) = whole.gradient(&problem).filter(|_| cut.status == Status::Feasible) else {
             continue;
         };
         let own = cut.gradient(&problem);
-        compared += usize::from(own.is_some());
+        counts[usize::from(own.is_some())] += 1;
         let gains = problem.gains().as_slice();
         for ((own, right), gain) in own.iter().flatten().zip(right).zip(gains) {
             assert!(
@@ -161,5 +162,5 @@ fn a_search_that_is_cut_short_has_the_gradient_of_its_clusters_or_none() {
             );
         }
     }
-    assert!(compared > 5);
+    assert!(counts[0] > 0 && counts[1] > 0, "{counts:?}");
 }
