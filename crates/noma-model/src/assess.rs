@@ -120,7 +120,8 @@ impl Problem {
     }
 
     /// The same, in the memory of an earlier assessment.
-    pub(crate) fn assess_into(&self, allocation: &Allocation, into: &mut Assessment) -> Result<(), Error> {
+    #[doc(hidden)]
+    pub fn assess_into(&self, allocation: &Allocation, into: &mut Assessment) -> Result<(), Error> {
         let clusters = allocation.clusters();
         self.check(clusters)?;
         into.seat_rates.resize(clusters.seats().len(), 0.0);

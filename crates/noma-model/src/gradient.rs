@@ -21,6 +21,7 @@ use crate::{
     link::{Link, PerSeat, Seat},
     objective::{Earnings, Form},
 };
+use smallvec::smallvec;
 
 /// A budget has room if more than this share is left. Where rates are split, the solver leaves less than that of one that binds.
 const ROOM: f64 = 1e-5;
@@ -45,17 +46,17 @@ struct Served {
 
 /// The KKT conditions of one allocation, with the multipliers that are known so far.
 struct Conditions {
-    seats: Vec<Served>,
+    seats: PerSeat<Served>,
     /// b of each subchannel.
-    losses: Vec<f64>,
+    losses: PerSeat<f64>,
     /// Whether each subchannel is at its own budget, so that its ν is open.
-    is_full: Vec<bool>,
+    is_full: PerSeat<bool>,
     /// λ.
     budget_price: Option<f64>,
     /// π of each subchannel.
-    watt_worths: Vec<Option<f64>>,
+    watt_worths: PerSeat<Option<f64>>,
     /// μ of each user.
-    rate_prices: Vec<Option<f64>>,
+    rate_prices: PerSeat<Option<f64>>,
 }
 
 impl Problem {
@@ -102,7 +103,7 @@ impl Problem {
 impl Conditions {
     /// With the multipliers of the constraints that have room. `None` if the link has no formula.
     fn new(problem: &Problem, optimum: &Allocation, assessment: &Assessment) -> Option<Self> {
-        let (mut seats, mut losses, mut is_full) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut seats, mut losses, mut is_full) = (PerSeat::new(), PerSeat::new(), PerSeat::new());
         let own_budget = problem.settings().subchannel_budget.map_or(f64::INFINITY, |budget| budget.0);
         let seat_rates = optimum.clusters().cut(&assessment.seat_rates);
         for (subchannel, ((users, powers), rates)) in optimum.iter().zip(seat_rates).enumerate() {
@@ -131,7 +132,7 @@ impl Conditions {
         }
 
         let common_rate = if problem.form().is_max_min() { assessment.value } else { 0.0 };
-        let mut rate_prices = Vec::new();
+        let mut rate_prices = PerSeat::new();
         for (user, &rate) in assessment.rates.iter().enumerate() {
             let has_room = rate > (problem.min_rate(user) * (1.0 + ABOVE)).max(common_rate * (1.0 + ROOM));
             rate_prices.push(has_room.then_some(0.0));
@@ -139,7 +140,7 @@ impl Conditions {
         // The least power does not depend on the budget, so its gradient leads inward from the edge of feasibility.
         let has_room =
             problem.form().is_least_power() || assessment.total_power < problem.budget() * (1.0 - ROOM);
-        let watt_worths = vec![None; losses.len()];
+        let watt_worths = smallvec![None; losses.len()];
         Some(Self { seats, losses, is_full, budget_price: has_room.then_some(0.0), watt_worths, rate_prices })
     }
 
@@ -205,7 +206,10 @@ fn fill_with_means(
     seats: &[Served],
     says: impl Fn(&Served) -> Option<(usize, f64)>,
 ) -> bool {
-    let mut sums: PerSeat<(f64, f64)> = smallvec::smallvec![(0.0, 0.0); multipliers.len()];
+    if multipliers.iter().all(Option::is_some) {
+        return false;
+    }
+    let mut sums: PerSeat<(f64, f64)> = smallvec![(0.0, 0.0); multipliers.len()];
     for seat in seats {
         if let Some((index, value)) = says(seat) {
             sums[index].0 += seat.rate * value;

@@ -7,7 +7,7 @@ use crate::{
     request::failure,
 };
 use noma_model::{
-    BitsPerSecond, Gains, Problem, Settings, Watts,
+    Assessment, BitsPerSecond, Gains, Problem, Settings, Watts,
     internal::{Interrupt, Rater},
 };
 use noma_scenario::internal::best_method;
@@ -176,20 +176,22 @@ impl Batch<'_> {
         };
         let first = self.problem(0)?;
         let scheme = scheme_for(&first)?;
-        let state = |interrupt: &Interrupt| request.posed_to(&scheme, first.clone(), interrupt);
+        let state = |interrupt: &Interrupt| {
+            (request.posed_to(&scheme, first.clone(), interrupt), Assessment::default())
+        };
         self.each_job(
             Jobs { count: self.draws, is_brief: self.draws == 1 },
             &mut out,
             state,
-            |problem, draw, results| {
+            |(problem, assessment), draw, results| {
                 self.pose(problem, draw)?;
                 if self.weights.is_empty() && self.min_rates.is_empty() {
-                    return self.solve_draw(&scheme, problem, draw as u64, results);
+                    return self.solve_draw(&scheme, problem, draw as u64, assessment, results);
                 }
                 // These decide whether the exact method applies.
                 let scheme = scheme_for(problem)
                     .map_err(|error| Error::setting(format_args!("draw {draw}"), error))?;
-                self.solve_draw(&scheme, problem, draw as u64, results)
+                self.solve_draw(&scheme, problem, draw as u64, assessment, results)
             },
         )
     }
@@ -199,6 +201,7 @@ impl Batch<'_> {
         scheme: &Scheme,
         problem: &Problem,
         draw: u64,
+        assessment: &mut Assessment,
         results: &mut Vec<f64>,
     ) -> Result<(), Error> {
         let seed = self.request.options.seed;
@@ -208,7 +211,7 @@ impl Batch<'_> {
             return Err(Error::Stopped);
         }
         let (allocation, clusters) = (&solution.allocation, solution.allocation.clusters());
-        let assessment = problem.assess(allocation).map_err(in_draw(draw as usize))?;
+        problem.assess_into(allocation, assessment).map_err(in_draw(draw as usize))?;
         let total_power = solution.value.map(|_| assessment.total_power);
         results.push(Columns::code(solution.status));
         results.extend(
@@ -218,7 +221,7 @@ impl Batch<'_> {
         clusters.spread(allocation.seat_powers(), zeros(results, self.entries()));
         results.extend_from_slice(&assessment.rates);
         let gradient = zeros(results, self.entries());
-        match solution.seat_gradient(problem, &assessment) {
+        match solution.seat_gradient(problem, assessment) {
             Some(by_seat) => clusters.spread(&by_seat, gradient),
             None => gradient.fill(f64::NAN),
         }
