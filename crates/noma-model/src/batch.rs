@@ -4,6 +4,7 @@ use crate::{
     BandSplit, Error, Gains, Problem, Settings,
     clusters::{MAX_POWER, check_power},
     link::Link,
+    problem::sort_by_ranking,
 };
 
 /// Up to this size, a cluster is ordered by counting who comes before each user. That takes no branch, and beats sorting.
@@ -175,14 +176,13 @@ impl Cluster {
         self.listed.len()
     }
 
-    /// Puts the `size` listed users in decoding order: the highest in the `ranking` first, and the lower index on a tie.
+    /// Puts the `size` listed users in the order of [`sort_by_ranking`].
     #[inline(always)]
     fn order(&mut self, size: usize, ranking: &[f64]) {
         let (listed, own) = (&self.listed[..size], &mut self.ranking[..size]);
         if size > COUNTED {
             self.users[..size].copy_from_slice(listed);
-            return self.users[..size]
-                .sort_unstable_by(|&a, &b| ranking[b].total_cmp(&ranking[a]).then(a.cmp(&b)));
+            return sort_by_ranking(&mut self.users[..size], ranking);
         }
         for (own, &user) in own.iter_mut().zip(listed) {
             *own = ranking[user];

@@ -183,12 +183,7 @@ impl Allocation {
     /// the user has no seat.
     pub fn from_matrix(clusters: Clusters, powers: &[f64]) -> Result<Self, Error> {
         let (subchannels, users) = (clusters.subchannels(), clusters.users());
-        if powers.len() != subchannels * users {
-            return Err(Error::Allocation(format!(
-                "{} powers do not fill {subchannels} × {users}",
-                powers.len()
-            )));
-        }
+        check_matrix(powers, subchannels, users)?;
         let mut seat_powers = Vec::with_capacity(clusters.members.len());
         for (subchannel, (seated, row)) in clusters.iter().zip(powers.chunks_exact(users)).enumerate() {
             if let Some(user) = (0..users).find(|user| row[*user] != 0.0 && !seated.contains(user)) {
@@ -231,6 +226,16 @@ impl Allocation {
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (&[usize], &[f64])> {
         self.clusters.iter().zip(self.clusters.cut(&self.seat_powers))
     }
+}
+
+pub(crate) fn check_matrix(powers: &[f64], subchannels: usize, users: usize) -> Result<(), Error> {
+    if powers.len() != subchannels * users {
+        return Err(Error::Allocation(format!(
+            "{} powers do not fill {subchannels} × {users}",
+            powers.len()
+        )));
+    }
+    Ok(())
 }
 
 #[inline]

@@ -34,7 +34,7 @@ const REMNANT: f64 = 1e-6;
 struct Served {
     subchannel: usize,
     user: usize,
-    /// In bit/s.
+    /// In bit/s, or 0 for a remnant.
     rate: f64,
     /// s in W².
     saving: f64,
@@ -113,10 +113,11 @@ impl Conditions {
             let weighted_rate = own.iter().zip(rates).map(|(seat, rate)| seat.weight * rate).sum();
             let (per_rate, loss) = problem.partial_derivatives(weighted_rate, power, assessment);
             for place in (0..users.len()).filter(|&place| powers[place] > 0.0) {
+                let is_remnant = rates[place] < REMNANT * assessment.rates[users[place]];
                 seats.push(Served {
                     subchannel,
                     user: users[place],
-                    rate: rates[place],
+                    rate: if is_remnant { 0.0 } else { rates[place] },
                     saving: slopes[place].saving,
                     cost: slopes[place].cost / problem.rate_per_nat(users.len()),
                     earns: per_rate * own[place].weight,
@@ -124,11 +125,6 @@ impl Conditions {
             }
             losses.push(loss);
             is_full.push(power > own_budget * (1.0 - ROOM));
-        }
-        for seat in &mut seats {
-            if seat.rate < REMNANT * assessment.rates[seat.user] {
-                seat.rate = 0.0;
-            }
         }
 
         let common_rate = if problem.form().is_max_min() { assessment.value } else { 0.0 };

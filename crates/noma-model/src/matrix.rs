@@ -2,7 +2,7 @@
 
 use crate::{
     Allocation, Error, Problem,
-    clusters::check_power,
+    clusters::{check_matrix, check_power},
     error::require,
     link::{Link, PerSeat},
 };
@@ -13,12 +13,7 @@ impl Problem {
     #[doc(hidden)]
     pub fn allocation_of(&self, powers: &[f64]) -> Result<Allocation, Error> {
         let (subchannels, users) = (self.gains().subchannels(), self.gains().users());
-        if powers.len() != subchannels * users {
-            return Err(Error::Allocation(format!(
-                "{} powers do not fill {subchannels} × {users}",
-                powers.len()
-            )));
-        }
+        check_matrix(powers, subchannels, users)?;
         let mut lists = vec![PerSeat::new(); subchannels];
         for (list, row) in lists.iter_mut().zip(powers.chunks_exact(users)) {
             for (user, &power) in row.iter().enumerate() {

@@ -9,6 +9,13 @@ use crate::{
 };
 use std::f64::consts::LN_2;
 
+/// The decoding order: the highest in the `ranking` first, and the lower index on a tie.
+#[inline]
+pub(crate) fn sort_by_ranking(users: &mut [usize], ranking: &[f64]) {
+    let of = |user: usize| ranking.get(user).copied().unwrap_or(0.0);
+    users.sort_unstable_by(|&a, &b| of(b).total_cmp(&of(a)).then(a.cmp(&b)));
+}
+
 /// A gain matrix with its settings. Accessors that feed kernels return plain SI numbers.
 #[derive(Clone, Debug)]
 pub struct Problem {
@@ -361,9 +368,7 @@ impl Problem {
     #[doc(hidden)]
     #[inline]
     pub fn sort_for_decoding(&self, subchannel: usize, users: &mut [usize]) {
-        let ranking = self.ranking(subchannel);
-        let of = |user: usize| ranking.get(user).copied().unwrap_or(0.0);
-        users.sort_unstable_by(|&a, &b| of(b).total_cmp(&of(a)).then(a.cmp(&b)));
+        sort_by_ranking(users, self.ranking(subchannel));
     }
 
     /// `clusters`, which are in the order of the gains, in this problem's.

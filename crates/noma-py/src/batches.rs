@@ -4,9 +4,8 @@ use crate::{
     errors::invalid,
     interrupt::{poll, polled},
     problems::SharedRequest,
-    solutions::{Solutions, Solved},
+    solutions::Solutions,
 };
-use noma_model::internal::Interrupt;
 use noma_runner::{Batch, Optima};
 use numpy::{PyReadonlyArrayDyn, PyReadwriteArrayDyn};
 use pyo3::prelude::*;
@@ -75,14 +74,7 @@ pub(crate) fn solve_batch(
 #[pyfunction]
 pub(crate) fn solve_draw(py: Python<'_>, draws: Draws<'_>, draw: usize) -> PyResult<Solutions> {
     let batch = draws.batch()?;
-    polled(py, || {
-        let (request, interrupt) = (batch.request, Interrupt::polling(poll));
-        let solved =
-            request.solve_here(batch.problem(draw)?, draw as u64, &interrupt, |problem, solution| {
-                Solved::new(request, problem, solution)
-            });
-        Ok(Solutions(vec![solved?]))
-    })
+    polled(py, || Solutions::of_draw(batch.request, batch.problem(draw)?, draw as u64))
 }
 
 /// The objective of the first draw, and text that is equal only if all its settings are.

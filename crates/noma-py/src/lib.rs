@@ -28,7 +28,9 @@ mod _native {
         batches::{describe_cell, evaluate_batch, rates, solve_batch, solve_draw},
         command,
         optimise::minimize,
-        problems::{SharedRequest, evaluate, inspect, load_gains, negative_slack, solve, verify},
+        problems::{
+            SharedRequest, evaluate, inspect, load_gains, negative_slack, reading_keys, solve, verify,
+        },
         solutions::Solutions,
         sweeps::{draw, export, run},
     };

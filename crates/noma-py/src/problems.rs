@@ -4,11 +4,11 @@ use crate::{
     arrays::{Array, Source, to_numpy, warn},
     custom::{Own, methods, rounding_note},
     errors::{invalid, raise},
-    interrupt::{Check, interruptible, poll, polled, watched},
+    interrupt::{Check, interruptible, polled, watched},
     solutions::{Solutions, Solved},
 };
-use noma_io::Seating;
-use noma_model::{Gains, Problem, internal::Interrupt};
+use noma_io::{ReadOptions, Seating};
+use noma_model::{Gains, Problem};
 use noma_runner::{Answers, Error, Request, Spelling};
 use noma_solve::{Progress, Record, Solution};
 use numpy::{PyReadonlyArrayDyn, PyUntypedArrayMethods};
@@ -63,10 +63,8 @@ pub(crate) fn solve(
     if let [gains] = &file.draws[..]
         && is_plain
     {
-        let finish = |problem: &Problem, solution: &Solution| Solved::new(&request, problem, solution);
-        let solved =
-            polled(py, || request.solve_here(request.problem(gains)?, 0, &Interrupt::polling(poll), finish))?;
-        return Ok((Solutions(vec![solved]), file.is_stack, file.description));
+        let solutions = polled(py, || Solutions::of_draw(&request, request.problem(gains)?, 0))?;
+        return Ok((solutions, file.is_stack, file.description));
     }
     let mut answers = out
         .map(|out| Answers::with_gradient(&out, &file, false, request.wants_gradient()))
@@ -100,6 +98,12 @@ pub(crate) fn solve(
         Ok((Solutions(records), file.is_stack, file.description))
     };
     watched(py, work, tell)
+}
+
+/// The settings that say how to read a file of gains, other than those of its noise.
+#[pyfunction]
+pub(crate) fn reading_keys() -> Vec<&'static str> {
+    ReadOptions::KEYS.iter().map(|key| key.name).collect()
 }
 
 /// How far below 0 W a power of the user's may lie, and still count as 0.

@@ -3,9 +3,10 @@
 use crate::{
     arrays::{Array, to_numpy},
     errors::invalid,
+    interrupt::poll,
 };
-use noma_model::Problem;
-use noma_runner::Request;
+use noma_model::{Problem, internal::Interrupt};
+use noma_runner::{Error, Request};
 use noma_solve::{Record, Solution};
 use pyo3::{exceptions::PyIndexError, prelude::*};
 
@@ -64,6 +65,12 @@ impl Solved {
 pub(crate) struct Solutions(pub(crate) Vec<Solved>);
 
 impl Solutions {
+    /// Solves one draw on the calling thread. Call it inside `polled`, so that Ctrl-C stops it.
+    pub(crate) fn of_draw(request: &Request, problem: Problem, draw: u64) -> Result<Self, Error> {
+        let finish = |problem: &Problem, solution: &Solution| Solved::new(request, problem, solution);
+        Ok(Self(vec![request.solve_here(problem, draw, &Interrupt::polling(poll), finish)?]))
+    }
+
     fn get(&self, index: usize) -> PyResult<&Solved> {
         self.0.get(index).ok_or_else(|| PyIndexError::new_err(index))
     }

@@ -95,12 +95,8 @@ impl Request {
             take(records)
         };
         each_draw(draws, threads, &interrupt, take, |draw, gains| {
-            let problem = self.posed_to(&scheme, self.problem(gains)?, &interrupt);
-            let solution = scheme.solve_watched(&problem, self.options.seed, draw, &mut |progress| {
-                *latest() = progress;
-                parallel::unless_interrupted(&problem)
-            });
-            solution.and_then(|solution| finish(&problem, &solution)).map_err(|cause| failure(draw, cause))
+            let tell = |progress| *latest() = progress;
+            self.solve_draw(&scheme, self.problem(gains)?, draw, &interrupt, tell, &finish)
         })
     }
 
@@ -114,8 +110,22 @@ impl Request {
         finish: impl Fn(&Problem, &Solution) -> Result<T, noma_solve::Error>,
     ) -> Result<T, Error> {
         let scheme = self.options.scheme(&problem)?;
-        let problem = self.posed_to(&scheme, problem, interrupt);
-        let solution = scheme.solve_watched(&problem, self.options.seed, draw, &mut |_| {
+        self.solve_draw(&scheme, problem, draw, interrupt, |_| (), finish)
+    }
+
+    /// `tell` hears how far a long search has come.
+    fn solve_draw<T>(
+        &self,
+        scheme: &Scheme,
+        problem: Problem,
+        draw: u64,
+        interrupt: &Interrupt,
+        tell: impl Fn(Progress),
+        finish: impl Fn(&Problem, &Solution) -> Result<T, noma_solve::Error>,
+    ) -> Result<T, Error> {
+        let problem = self.posed_to(scheme, problem, interrupt);
+        let solution = scheme.solve_watched(&problem, self.options.seed, draw, &mut |progress| {
+            tell(progress);
             parallel::unless_interrupted(&problem)
         });
         solution.and_then(|solution| finish(&problem, &solution)).map_err(|cause| failure(draw, cause))

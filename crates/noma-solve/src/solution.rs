@@ -62,8 +62,11 @@ impl Solution {
 
     /// Whether no powers do better with its clusters.
     fn has_best_powers(&self, problem: &Problem) -> bool {
-        if !self.is_exact || self.status != Status::Feasible {
-            return self.is_exact && self.status == Status::Optimal;
+        if !self.is_exact {
+            return false;
+        }
+        if self.status != Status::Feasible {
+            return self.status == Status::Optimal;
         }
         // Without a proof, the powers that spend all, and a search's shares of split rates, are only good ones.
         if problem.settings().spend_all {

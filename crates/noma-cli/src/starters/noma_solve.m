@@ -15,7 +15,7 @@ function result = noma_solve(gains, varargin)
 %     power_matrix_w     each user's power on each subchannel: subchannels by users by draws
 %     power_w, rate_bps  each user's totals, draws by users
 %     subchannel         where each user has most power, or 0 without a seat; draws by users
-%     gradient           with 'gradient', true: the derivative of value in |h|^2/sigma^2, in that shape too
+%     gradient           with 'gradient', true: the derivative of value in |h|^2/sigma^2, shaped as power_matrix_w
 %
 %   The command must be on the PATH, or named by setenv('NOMA', '/where/it/is/noma'). Its errors
 %   become errors, and its notes warnings.
@@ -45,8 +45,8 @@ if any(is_powers)
     result = evaluations(call([{'evaluate', '--json'}, words, {'--', gains, powers}], folder));
 else
     out = fullfile(folder, 'answers.mat');
-    printed = call([{'solve', ['--out=' out]}, words, {'--', gains}], folder, true);
-    subchannels = regexp(printed, '(\d+) subchannels? \S+ \d+ user', 'tokens', 'once');
+    [printed, said] = call([{'solve', ['--out=' out]}, words, {'--', gains}], folder);
+    subchannels = regexp([printed, said], '(\d+) subchannels? \S+ \d+ user', 'tokens', 'once');
     result = solutions(load(out), str2double(subchannels{1}));
 end
 if numel(result.status) == 1
@@ -142,8 +142,8 @@ else
 end
 end
 
-function printed = call(words, folder, with_messages)
-% Runs the command, and returns its output.
+function [printed, said] = call(words, folder)
+% Runs the command, and returns its output and its messages.
 command = getenv('NOMA');
 if isempty(command)
     command = 'noma';
@@ -165,9 +165,6 @@ end
 notes = regexp(said, '^note: ([^\r\n]*)', 'tokens', 'lineanchors');
 for note = 1:numel(notes)
     warning('noma:note', '%s', in_own_words(notes{note}{1}, folder));
-end
-if nargin > 2 && with_messages
-    printed = [printed, said];
 end
 end
 

@@ -33,14 +33,13 @@ pub(super) fn read(content: Content, shape: Shape, reading: &mut Reading) -> Res
         );
         Ok(draws)
     };
-    if !is_table(&content) {
-        return attempt(content, ReadOptions::default());
-    }
     // A table that leaves its header or its decimal mark open is read with what the user has said of the gains.
     let Habits { draw_axis, decimal, header, row_labels, .. } = shape.habits;
-    attempt(content.clone(), ReadOptions::default()).or_else(|_| {
-        attempt(content, ReadOptions { draw_axis, decimal, header, row_labels, ..ReadOptions::default() })
-    })
+    let as_gains = ReadOptions { draw_axis, decimal, header, row_labels, ..ReadOptions::default() };
+    if !is_table(&content) || as_gains == ReadOptions::default() {
+        return attempt(content, ReadOptions::default());
+    }
+    attempt(content.clone(), ReadOptions::default()).or_else(|_| attempt(content, as_gains))
 }
 
 fn is_table(content: &Content) -> bool {

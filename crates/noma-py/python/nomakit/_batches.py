@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._convert import Floats, Path, is_single, plain
-from ._draws import NONE, Draws, Shape, floats, rows
+from ._convert import Floats, Path, floats, plain
+from ._draws import NONE, Draws, Shape, rows
 from ._results import Solution
-from ._settings import calls_python
+from ._settings import allow_for_precision, calls_python
 from ._tables import table_of_draws
 
 _STATUSES = np.array(["optimal", "feasible", "infeasible", "not-found"])
@@ -102,8 +102,7 @@ class BatchEvaluation:
 
 def _powers(power_w: Any, settings: dict[str, Any]) -> Floats:
     """The powers as doubles. 32-bit floats get their tolerance in `settings`."""
-    if settings.get("tolerance") is None and is_single(power_w):
-        settings["tolerance"] = _native.SINGLE_PRECISION_TOLERANCE
+    allow_for_precision(settings, power_w)
     return np.atleast_2d(floats(power_w, "the powers"))
 
 

@@ -22,19 +22,37 @@ def existing(path: Path) -> str:
     return os.fspath(path)
 
 
+def _dense(values: Any, what: str) -> NDArray[Any]:
+    """A plain array of `values`, which may be sparse or masked."""
+    if np.ma.is_masked(values):
+        raise ValueError(f"{what} have masked entries; fill them first")
+    return np.asarray(values.toarray() if hasattr(values, "toarray") else values)
+
+
+def _is_real(array: NDArray[Any]) -> bool:
+    """An array of objects may hold numbers, but a single object is none."""
+    return array.dtype.kind in "iuf" or (array.dtype.kind == "O" and array.ndim > 0)
+
+
+def floats(values: Any, what: str) -> Floats:
+    """Doubles in C order. They are copied only if they are something else."""
+    array = _dense(values, what)
+    if not _is_real(array):
+        raise TypeError(f"{what} must be real numbers, not {values!r:.60}")
+    return np.require(array, np.float64, ("C", "A", "E"))
+
+
 def source(gains: "ArrayLike | Path") -> Source:
     """A file's path, or an array of floats with whether its last axis holds complex parts."""
     if type(gains) is np.ndarray and gains.dtype is _DOUBLE and gains.flags.carray:
         return gains, False
     if isinstance(gains, str | os.PathLike):
         return existing(gains)
-    if np.ma.is_masked(gains):
-        raise ValueError("the gains have masked entries; fill them first")
-    array = np.asarray(gains.toarray() if hasattr(gains, "toarray") else gains)
-    if array.dtype.kind not in "iufcO" or (array.ndim == 0 and array.dtype.kind == "O"):
-        raise TypeError(f"the gains must be an array of numbers or a file's path, not {gains!r:.60}")
+    array = _dense(gains, "the gains")
     if array.dtype.kind == "c":
         return np.require(array, np.complex128, ("C", "A", "E"))[..., None].view(np.float64), True
+    if not _is_real(array):
+        raise TypeError(f"the gains must be an array of numbers or a file's path, not {gains!r:.60}")
     return np.require(array, np.float64, ("C", "A", "E")), False
 
 

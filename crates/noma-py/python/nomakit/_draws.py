@@ -9,37 +9,15 @@ from typing import Any
 import numpy as np
 
 from . import _native
-from ._convert import Floats, source, thread_count, to_json
+from ._convert import Floats, floats, source, thread_count, to_json
 from ._settings import doubt_order, request, states_axes
 
 Shape = tuple[int, ...]
 
 NONE: Floats = np.zeros(0)
-_READING = (
-    *(
-        "gains",
-        "measured_at",
-        "noise_power",
-        "noise_density",
-        "noise_figure",
-        "subchannels",
-        "axes",
-        "layout",
-    ),
-    *("draw_axis", "variable", "columns", "keys", "decimal", "header", "row_labels"),
-)
+_READING = (*_native.reading_keys(), "noise_power", "noise_density", "noise_figure", "subchannels")
 """With any of these settings, an array is read as a file would be."""
 _LOOKS_RAW = 1e-3
-
-
-def floats(values: Any, what: str) -> Floats:
-    """Doubles in C order. They are copied only if they are something else."""
-    if np.ma.is_masked(values):
-        raise ValueError(f"{what} have masked entries; fill them first")
-    array = np.asarray(values.toarray() if hasattr(values, "toarray") else values)
-    if array.dtype.kind not in "iufO" or (array.ndim == 0 and array.dtype.kind == "O"):
-        raise TypeError(f"{what} must be real numbers, not {values!r:.60}")
-    return np.require(array, np.float64, ("C", "A", "E"))
 
 
 def read_gains(gains: Any, settings: dict[str, Any]) -> Floats:

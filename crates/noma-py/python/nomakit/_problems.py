@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._allocations import as_array, subchannels
-from ._convert import Floats, Path, Source, existing, is_single, source, thread_count, to_json
+from ._convert import Floats, Path, Source, existing, source, thread_count, to_json
 from ._results import Evaluation, Solution, parse
-from ._settings import calls_python, doubt_order, request, states_axes
+from ._settings import allow_for_precision, calls_python, doubt_order, request, states_axes
 
 
 def _given(matrix: "ArrayLike | Path", settings: dict[str, Any]) -> Source:
@@ -61,8 +61,7 @@ def solve(
     if matrix is None:
         # `gains` names the kind of the values, as the flag does; but the matrix is welcome under it too.
         matrix = settings.pop("gains", ())
-    if threads is not None or calls_python(settings):
-        threads = thread_count(threads, calls_python(settings))
+    threads = thread_count(threads, calls_python(settings))
     gains, path = _given(matrix, settings), None if out is None else os.fspath(out)
     solved, is_stack, understood = _native.solve(gains, request(settings), threads, path, progress)
     if not is_stack:
@@ -90,8 +89,7 @@ def evaluate(
         An `Evaluation`, or for a stack a list of them.
     """
     shapes: set[tuple[int, int]] = set()
-    if settings.get("tolerance") is None and is_single(allocation):
-        settings["tolerance"] = _native.SINGLE_PRECISION_TOLERANCE
+    allow_for_precision(settings, allocation)
     gains = _given(matrix, settings)
     options = to_json(settings)
     given: Floats | tuple[str, bool]

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Any
 
 from . import _native
-from ._convert import to_json
+from ._convert import is_single, to_json
 from ._custom import Own, adopt
 
 _UNCHANGING = frozenset({str, int, float, bool, type(None)})
@@ -38,6 +38,12 @@ def request(settings: dict[str, Any]) -> _native.Request:
             named[key] = f"python:{getattr(function, '__name__', key)}"
             own.append(adopt(key == "pairing", named[key], function))
     return _native.Request(to_json(named), own)
+
+
+def allow_for_precision(settings: dict[str, Any], powers: Any) -> None:
+    """Gives 32-bit `powers` their tolerance, unless `settings` state one."""
+    if settings.get("tolerance") is None and is_single(powers):
+        settings["tolerance"] = _native.SINGLE_PRECISION_TOLERANCE
 
 
 def states_axes(settings: dict[str, Any]) -> bool:

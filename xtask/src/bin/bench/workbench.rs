@@ -41,8 +41,8 @@ fn batch_beside_rust(python: &Path, users: usize, draws: u64, effort: Effort) ->
 
 pub(crate) fn run(python: &Path, effort: Effort) -> Result<()> {
     table::begin("Python", &["call", "µs a draw", "peer", "its µs", "times as fast"]);
-    let row = |call: &str, peer: &str, [ours, theirs]: [f64; 2], goal: Option<f64>| {
-        let verdict = table::beside(goal.map(|goal| (table::figure(goal), theirs / ours >= goal)));
+    let row = |call: &str, peer: &str, [ours, theirs]: [f64; 2], goal: f64| {
+        let verdict = table::beside(Some((table::figure(goal), theirs / ours >= goal)));
         let [ours, theirs, ratio] = [1e6 * ours, 1e6 * theirs, theirs / ours].map(table::figure);
         table::row(&[call, &ours, peer, &theirs, &(ratio + &verdict)]);
     };
@@ -52,17 +52,12 @@ pub(crate) fn run(python: &Path, effort: Effort) -> Result<()> {
         ("two users", "rates", 2, 100_000),
         ("10 users, each on all 5 subchannels", "dense-rates", 10, 10_000),
     ] {
-        row(
-            &format!("`rates`, {cell}"),
-            "NumPy",
-            measure(python, job, users, effort.trials(draws))?,
-            Some(3.0),
-        );
+        row(&format!("`rates`, {cell}"), "NumPy", measure(python, job, users, effort.trials(draws))?, 3.0);
     }
-    row("`solve`, two users", "SciPy SLSQP", measure(python, "solve", 2, effort.trials(500))?, Some(30.0));
+    row("`solve`, two users", "SciPy SLSQP", measure(python, "solve", 2, effort.trials(500))?, 30.0);
     for (cell, users, draws) in [("40 users in pairs", 40, 1000), ("two users", 2, 300_000)] {
         let times = batch_beside_rust(python, users, effort.trials(draws), effort)?;
-        row(&format!("`solve_batch`, {cell}"), "Rust", times, Some(1.0 / 1.1));
+        row(&format!("`solve_batch`, {cell}"), "Rust", times, 1.0 / 1.1);
     }
     if cfg!(target_os = "linux") {
         let draws = effort.trials(100_000);
