@@ -46,10 +46,11 @@ pub(crate) fn ratio(top: f64, bottom: f64) -> f64 {
 impl Problem {
     /// The rates in bit/s of `users` (strongest first) on `subchannel`, with `powers` in W in the same order.
     ///
-    /// - NOMA: R_i = Bs·log2(1 + p_i·H_i/(1 + H_i·(Σ_(j<i) p_j + ε·Σ_(j>i) p_j)))
+    /// - NOMA uplink: R_i = Bs·log2(1 + p_i·H_i/(1 + Σ_(j>i) p_j·H_j + ε·Σ_(j<i) p_j·H_j))
+    /// - NOMA downlink: R_i = Bs·log2(1 + p_i·H_i/(1 + H_i·(Σ_(j<i) p_j + ε·Σ_(j>i) p_j)))
     /// - OFDMA: R_i = s_i·Bs·log2(1 + p_i·H_i/s_i), where s_i is 1/k or the `band_split`
     ///
-    /// In an order other than that of the gains, NOMA has min(H_1, …, H_i) for H_i.
+    /// In an order other than that of the gains, the NOMA downlink has min(H_1, …, H_i) for H_i.
     pub fn cluster_rates<'a>(
         &'a self,
         subchannel: usize,

@@ -1,7 +1,7 @@
 //! Rates and SINRs for many draws of gains and powers, each a matrix of subchannels by users in which 0 W is no seat.
 
 use crate::{
-    BandSplit, Error, Gains, Problem, Settings,
+    BandSplit, DecodingOrder, Error, Gains, Problem, Settings,
     clusters::{MAX_POWER, check_power},
     link::Link,
     problem::sort_by_ranking,
@@ -44,16 +44,26 @@ impl Rater {
     ) -> Result<Self, Error> {
         // Only shares of the band depend on more than these.
         if settings.band_split.is_none() {
-            let Settings { bandwidth, power_budget, access, sic_residual, decoding_order, .. } = settings;
+            let given = settings;
+            let Settings { bandwidth, power_budget, access, sic_residual, decoding_order, link, .. } = given;
             settings = Settings {
                 bandwidth,
                 power_budget,
                 access,
                 sic_residual,
                 decoding_order,
+                link,
                 ..Settings::default()
             };
-            settings = settings.with_any_seats();
+            settings.max_users_per_subchannel = Some(1);
+            if given.has_own_powers() {
+                settings.user_power = given.user_power;
+            }
+            // The best order is so for the users' rates and the objective.
+            if decoding_order == DecodingOrder::Best {
+                let Settings { min_rate, weights, objective, .. } = given;
+                settings = Settings { min_rate, weights, objective, ..settings };
+            }
         }
         Gains::check_size(subchannels, users)?;
         let mut problem =
@@ -100,6 +110,10 @@ impl Rater {
         mut visit: impl FnMut(Heard),
     ) -> Result<(), Error> {
         let Self { problem, cluster, .. } = self;
+        if problem.chooses_order() {
+            problem.set_gains(gains)?;
+            return each_seat_in_best_order(problem, powers, visit);
+        }
         let mut gains = gains;
         if self.needs_all_gains || !Gains::are_ordinary(gains) {
             problem.set_gains(gains)?;
@@ -139,6 +153,28 @@ impl Rater {
         }
         Ok(())
     }
+}
+
+/// The order depends on all of a draw's powers, so this goes by way of an allocation.
+fn each_seat_in_best_order(
+    problem: &Problem,
+    powers: &[f64],
+    mut visit: impl FnMut(Heard),
+) -> Result<(), Error> {
+    let allocation = problem.allocation_of(powers)?;
+    let (clusters, sinrs) = (allocation.clusters(), problem.sinrs(&allocation)?);
+    for (subchannel, (users, sinrs)) in clusters.iter().zip(clusters.cut(&sinrs)).enumerate() {
+        for (&user, &sinr) in users.iter().zip(sinrs) {
+            visit(Heard {
+                subchannel,
+                user,
+                sinr,
+                share: 1.0,
+                rate_per_nat: problem.rate_per_nat(users.len()),
+            });
+        }
+    }
+    Ok(())
 }
 
 /// One seat, whose rate is `share`·`rate_per_nat`·ln(1 + `sinr`).

@@ -1,10 +1,10 @@
 //! Which settings make a problem, and which clash.
 
 use crate::{
-    BandSplit, Error, FEASIBILITY_TOLERANCE, Gains, Settings,
+    BandSplit, DecodingOrder, Error, FEASIBILITY_TOLERANCE, Gains, Settings,
     error::require,
     limits::Limits,
-    link::{self, Link},
+    link::{self, Link, MAX_UNEQUAL_RATES},
 };
 
 impl Settings {
@@ -30,6 +30,7 @@ impl Settings {
         require((0.0..=1.0).contains(&self.sic_residual), "sic_residual", "must lie between 0 and 1")?;
         let has_cancellation = link::of(self, limits).properties().has_cancellation;
         self.check_seat_limits(users, has_cancellation)?;
+        self.check_direction(users, limits, has_cancellation)?;
         self.check_spend_all(subchannels, users)?;
         self.check_band_split(limits, has_cancellation)?;
         if self.power_order && has_cancellation {
@@ -74,6 +75,41 @@ impl Settings {
         )
     }
 
+    fn check_direction(&self, users: usize, limits: Limits, has_cancellation: bool) -> Result<(), Error> {
+        let is_best = self.decoding_order == DecodingOrder::Best;
+        if !self.has_own_powers() {
+            let reason = "best is for the uplink; on the downlink, gain is the best order unless there is a gap or caps";
+            return require(!is_best, "decoding_order", reason);
+        }
+        require(!self.user_power.is_empty(), "user_power", "is needed on the uplink")?;
+        require(
+            self.sum_of_caps(users) >= 1e-30,
+            "user_power",
+            "must be above 0 W for some user (at least 1e-30 W)",
+        )?;
+        let of_downlink = [
+            ("power_order", self.power_order),
+            ("sic_gap", self.sic_gap.is_some()),
+            ("subchannel_budget", self.subchannel_budget.is_some()),
+            ("spend_all", self.spend_all),
+        ];
+        for (key, is_set) in of_downlink {
+            require(!is_set, key, "is for the downlink; on the uplink, each user has its own user_power")?;
+        }
+        if !is_best {
+            return Ok(());
+        }
+        let reason = "best does not choose who has which share of a band_split; use gain, distance or index";
+        require(self.band_split.is_none(), "decoding_order", reason)?;
+        require(
+            !has_cancellation || self.has_equal_min_rates() || limits.largest <= MAX_UNEQUAL_RATES,
+            "decoding_order",
+            format_args!(
+                "best takes unequal minimum rates only for up to {MAX_UNEQUAL_RATES} users on a subchannel"
+            ),
+        )
+    }
+
     fn check_spend_all(&self, subchannels: usize, users: usize) -> Result<(), Error> {
         if !self.spend_all {
             return Ok(());
@@ -85,9 +121,9 @@ impl Settings {
             format_args!("has no meaning for {}, which saves power", self.objective.name()),
         )?;
         let of_subchannels = self.subchannel_budget.map(|own| own.0 * subchannels as f64);
-        let caps = self.user_power.iter().cycle().take(users).map(|cap| cap.0);
-        let of_users = (!self.user_power.is_empty()).then(|| caps.sum());
-        for (key, most) in [("subchannel_budget", of_subchannels), ("user_power", of_users)] {
+        for (key, most) in
+            [("subchannel_budget", of_subchannels), ("user_power", Some(self.sum_of_caps(users)))]
+        {
             let (most, budget) = (most.unwrap_or(f64::INFINITY), self.power_budget.0);
             let reason =
                 format_args!("cannot be met: {key} allows {most} W in all, but the budget is {budget} W");

@@ -96,6 +96,12 @@ impl Clusters {
         &self.seat_counts
     }
 
+    /// Whether some user has more than one seat.
+    #[doc(hidden)]
+    pub fn has_several_seats(&self) -> bool {
+        self.seat_counts.iter().any(|&count| count > 1)
+    }
+
     /// Cuts `values`, one for each seat, into those of each subchannel.
     #[doc(hidden)]
     #[inline]
@@ -111,6 +117,17 @@ impl Clusters {
             totals[user] += value;
         }
         totals
+    }
+
+    /// `values`, one for each seat of `other` clusters that differ only in their order, in the order of these.
+    #[doc(hidden)]
+    pub fn align(&self, other: &Self, values: &[f64]) -> Vec<f64> {
+        let mut aligned = Vec::with_capacity(values.len());
+        for (own, (listed, values)) in self.iter().zip(other.iter().zip(other.cut(values))) {
+            let place_of = |user: &usize| listed.iter().position(|seated| seated == user);
+            aligned.extend(own.iter().filter_map(place_of).map(|place| values[place]));
+        }
+        aligned
     }
 
     /// Puts `values`, one for each seat, at their places in a `matrix` of subchannels by users.
@@ -202,6 +219,17 @@ impl Allocation {
         self.clusters.reorder(sort);
         for (&user, &power) in self.clusters.members.iter().zip(&self.seat_powers) {
             self.powers[user] = power;
+        }
+    }
+
+    /// Puts the seats of `subchannel`, with their powers, in the `order` of these places.
+    pub(crate) fn permute(&mut self, subchannel: usize, order: &[usize]) {
+        let first = self.clusters.starts[subchannel];
+        let seat = |&place: &usize| (self.clusters.members[first + place], self.seat_powers[first + place]);
+        let seats: Vec<(usize, f64)> = order.iter().map(seat).collect();
+        for (place, (user, power)) in seats.into_iter().enumerate() {
+            self.clusters.members[first + place] = user;
+            self.seat_powers[first + place] = power;
         }
     }
 

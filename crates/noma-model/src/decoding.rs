@@ -3,7 +3,7 @@
 
 use crate::{
     Allocation, Problem,
-    link::{Link, sinr_on_share},
+    link::{Link, PerSeat, sinr_on_share},
 };
 
 /// `user` fails if the gain at the place `at` of the matrix is below `gain`.
@@ -16,13 +16,13 @@ pub(crate) struct Need {
 
 impl Problem {
     /// Replaces each of `sinrs`, which the messages of a cluster with these `powers` need, by the least gain φ in 1/W with
-    /// which its user decodes.
+    /// which its user decodes. See [`Link::decoding_thresholds`] for the `gains`.
     #[doc(hidden)]
     #[inline]
-    pub fn decoding_thresholds(&self, sinrs: &mut [f64], powers: &[f64]) {
+    pub fn decoding_thresholds(&self, sinrs: &mut [f64], gains: &[f64], powers: &[f64]) {
         // A user who is not admitted, or is given up, has no message.
         let skips_silent = self.form().counts_users() || self.settings().give_up;
-        self.link().decoding_thresholds(sinrs, powers, skips_silent);
+        self.link().decoding_thresholds(sinrs, gains, powers, skips_silent);
     }
 
     /// Lists what each seat needs to decode. A user with several seats sends on each its one of `shares` of the minimum
@@ -48,13 +48,14 @@ impl Problem {
             for (place, (sinr, &user)) in thresholds.iter_mut().zip(users).enumerate() {
                 *sinr = self.forgiving_sinr(user, own_shares.get(place).copied(), users.len());
             }
+            let gains: PerSeat<f64> = users.iter().map(|&user| self.gains().get(subchannel, user)).collect();
             match self.band(subchannel, users, powers) {
-                None => self.decoding_thresholds(thresholds, powers),
+                None => self.decoding_thresholds(thresholds, &gains, powers),
                 Some(band) => {
                     for (sinr, &share) in thresholds.iter_mut().zip(&band.shares) {
                         *sinr = sinr_on_share(*sinr, share);
                     }
-                    self.decoding_thresholds(thresholds, &band.densities);
+                    self.decoding_thresholds(thresholds, &gains, &band.densities);
                 }
             }
             for (place, (&user, &gain)) in users.iter().zip(&*thresholds).enumerate() {

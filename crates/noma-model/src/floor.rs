@@ -27,6 +27,11 @@ impl Problem {
     /// All seats of `clusters`. Each carries its one of `shares` of its user's minimum rate, and of what the floors leave of its
     /// cap. Without any `shares`, a user's seats carry equal parts.
     pub fn all_seats(&self, clusters: &Clusters, shares: &[f64]) -> Vec<Seat> {
+        self.seats_near(clusters, shares, &[])
+    }
+
+    /// The same, where a cap is shared so that its seats can have these `powers`, if there are any.
+    pub fn seats_near(&self, clusters: &Clusters, shares: &[f64], powers: &[f64]) -> Vec<Seat> {
         let share_of = |at: usize, user: usize| {
             shares.get(at).copied().unwrap_or(1.0 / f64::from(clusters.seat_counts()[user]))
         };
@@ -36,15 +41,23 @@ impl Problem {
                 all.push(self.with_share(seat, share_of(all.len(), user), users.len()));
             }
         }
-        if !self.settings().user_power.is_empty() && clusters.seat_counts().iter().any(|&count| count > 1) {
-            self.share_caps(clusters, &mut all, share_of);
+        let ties_seats = !self.settings().user_power.is_empty() && !self.settings().caps_each_seat;
+        if ties_seats && clusters.has_several_seats() {
+            self.share_caps(clusters, &mut all, powers, share_of);
         }
         all
     }
 
     /// U_seat = p_seat + share·(U − Σ p), where the p are the least powers of the user's seats. If those exceed its cap U, the
-    /// `seats` keep their plain shares of it, and one of them has no floor.
-    fn share_caps(&self, clusters: &Clusters, seats: &mut [Seat], share_of: impl Fn(usize, usize) -> f64) {
+    /// `seats` keep their plain shares of it, and one of them has no floor. With `powers`, the shares are those of what
+    /// they have above the p.
+    fn share_caps(
+        &self,
+        clusters: &Clusters,
+        seats: &mut [Seat],
+        powers: &[f64],
+        share_of: impl Fn(usize, usize) -> f64,
+    ) {
         let mut least = Vec::with_capacity(seats.len());
         for seats in clusters.cut(seats) {
             let uncapped: PerSeat<Seat> =
@@ -58,9 +71,17 @@ impl Problem {
         for (&user, power) in clusters.seats().iter().zip(&least) {
             left[user] -= power;
         }
+        let above: Vec<f64> =
+            powers.iter().zip(&least).map(|(power, least)| (power - least).max(0.0)).collect();
+        let totals_above = clusters.totals(&above);
         for (at, &user) in clusters.seats().iter().enumerate() {
             if left[user] >= 0.0 && clusters.seat_counts()[user] > 1 {
-                seats[at].cap = least[at] + share_of(at, user) * left[user];
+                let share = if totals_above[user] > 0.0 {
+                    above[at] / totals_above[user]
+                } else {
+                    share_of(at, user)
+                };
+                seats[at].cap = least[at] + share * left[user];
             }
         }
     }
@@ -72,7 +93,8 @@ impl Problem {
             return seat;
         }
         let rate = seat.rate * share;
-        let cap = if seat.cap.is_finite() { seat.cap * share } else { seat.cap };
+        let cap =
+            if seat.cap.is_finite() && !self.settings().caps_each_seat { seat.cap * share } else { seat.cap };
         Seat { rate, sinr: self.sinr_for(rate, size), cap, ..seat }
     }
 
@@ -80,6 +102,16 @@ impl Problem {
     pub fn splits_rates(&self, clusters: &Clusters) -> bool {
         let is_split = |(user, &count): (usize, &u32)| count > 1 && self.min_rate(user) > 0.0;
         self.limits().seats_per_user > 1 && clusters.seat_counts().iter().enumerate().any(is_split)
+    }
+
+    /// Whether the caps have prices in `clusters`: users have their own powers, and some user has several seats.
+    pub fn prices_caps_of(&self, clusters: &Clusters) -> bool {
+        self.may_price_caps() && clusters.has_several_seats()
+    }
+
+    /// Whether that is so of some clusters.
+    pub fn may_price_caps(&self) -> bool {
+        self.settings().prices_caps() && self.limits().seats_per_user > 1
     }
 
     /// Whether a user who needs a seat may have several, so that some clusters split its minimum rate.

@@ -21,6 +21,7 @@ mod link;
 mod matrix;
 mod metrics;
 mod objective;
+mod order;
 mod problem;
 mod random;
 mod reception;
@@ -38,7 +39,7 @@ pub use metrics::{Metric, Metrics};
 pub use objective::Objective;
 pub use problem::Problem;
 pub use random::{Purpose, Stream};
-pub use settings::{Access, BandSplit, DecodingOrder, Modulation, Settings};
+pub use settings::{Access, BandSplit, DecodingOrder, Direction, Modulation, Settings};
 pub use units::{BitsPerJoule, BitsPerSecond, Decibels, Hertz, Meters, Watts, WattsPerHertz};
 pub use violation::Violation;
 

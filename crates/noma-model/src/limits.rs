@@ -19,10 +19,12 @@ pub enum Feature {
     BandSplit,
     /// Each signal must exceed the earlier ones by a gap.
     SicGap,
-    /// Each user's power has a cap.
+    /// On the downlink, each user's power has a cap.
     UserPower,
     /// The whole budget must be spent.
     SpendAll,
+    /// The users send, each within its own cap.
+    Uplink,
 }
 
 impl Feature {
@@ -37,6 +39,7 @@ impl Feature {
             Self::SicGap => "sic_gap",
             Self::UserPower => "user_power",
             Self::SpendAll => "spend_all",
+            Self::Uplink => "uplink",
         }
     }
 
@@ -52,6 +55,7 @@ impl Feature {
             Self::SicGap => "a sic_gap",
             Self::UserPower => "a cap on each user's power",
             Self::SpendAll => "spend_all",
+            Self::Uplink => "the uplink",
         }
     }
 }
@@ -101,13 +105,14 @@ impl Settings {
     /// What these settings have beyond the paper's cell.
     pub fn features(&self) -> impl Iterator<Item = Feature> {
         let all = [
+            (Feature::Uplink, self.has_own_powers()),
             (Feature::Weights, self.weights.iter().any(|&weight| weight != 1.0)),
             (Feature::FreeSeats, self.users_per_subchannel().is_some()),
             (Feature::SubchannelBudget, self.subchannel_budget.is_some()),
             (Feature::DecodingOrder, self.decoding_order != DecodingOrder::Gain),
             (Feature::BandSplit, self.band_split.is_some()),
             (Feature::SicGap, self.sic_gap.is_some()),
-            (Feature::UserPower, !self.user_power.is_empty()),
+            (Feature::UserPower, !self.user_power.is_empty() && !self.has_own_powers()),
             (Feature::SpendAll, self.spend_all),
         ];
         all.into_iter().filter_map(|(feature, is_used)| is_used.then_some(feature))

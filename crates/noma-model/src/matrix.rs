@@ -35,7 +35,7 @@ impl Problem {
         for (seated, row) in clusters.iter().zip(powers.chunks_exact(users)) {
             seat_powers.extend(seated.iter().map(|&user| if row[user] > 0.0 { row[user] } else { 0.0 }));
         }
-        Allocation::from_seats(clusters, seat_powers)
+        Ok(self.in_best_order(Allocation::from_seats(clusters, seat_powers)?))
     }
 
     /// A solver leaves traces of power where a user has no seat. Where it needs one, its highest power stays.
@@ -84,7 +84,7 @@ impl Problem {
         let (link, limits) = (self.link(), self.limits());
         if link.properties().has_cancellation {
             link.properties().idle_seat_is_free
-                && self.has_gain_order()
+                && self.limits_no_other_gain()
                 && !link.is_power_ordered()
                 && link.sic_gap().is_none()
         } else {

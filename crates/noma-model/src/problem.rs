@@ -27,6 +27,8 @@ pub struct Problem {
     link: AnyLink,
     /// Where the decoding order is fixed, a number for each user, of which the highest comes first.
     ranking: Vec<f64>,
+    /// Each user's mean gain, if it is known and users have their own powers.
+    means: Vec<f64>,
     /// Whether clusters may come in any order, because they were made for an estimate of these gains.
     takes_any_order: bool,
     /// In place of the usual one, for an allocation from outside.
@@ -36,9 +38,12 @@ pub struct Problem {
 
 impl Problem {
     /// Checks that `settings` fit `gains`.
-    pub fn new(gains: Gains, settings: Settings) -> Result<Self, Error> {
+    pub fn new(gains: Gains, mut settings: Settings) -> Result<Self, Error> {
         settings.check(gains.subchannels(), gains.users())?;
-        let has_gain_order = settings.decoding_order == DecodingOrder::Gain;
+        if settings.has_own_powers() {
+            settings.power_budget.0 = settings.power_budget.0.min(settings.sum_of_caps(gains.users()));
+        }
+        let has_gain_order = matches!(settings.decoding_order, DecodingOrder::Gain | DecodingOrder::Best);
         let ranking = vec![0.0; if has_gain_order { 0 } else { gains.users() }];
         let mut problem = Self::derive(gains, settings, ranking);
         problem.rank_by_totals();
@@ -62,11 +67,22 @@ impl Problem {
         }
     }
 
-    /// The same problem, in which [`DecodingOrder::Distance`] goes by these mean gains, one for each user. By default it
-    /// goes by each user's mean over the subchannels.
+    /// The same problem, in which [`DecodingOrder::Distance`] and power control go by these mean gains, one for each user. By
+    /// default they go by each user's mean over the subchannels.
     pub fn with_mean_gains(mut self, means: &[f64]) -> Self {
         self.rank_by(means);
+        if self.settings.has_own_powers() {
+            self.means = means.to_vec();
+        }
         self
+    }
+
+    /// The mean gain of `user` in 1/W: the one that was given, or else its mean over the subchannels.
+    #[doc(hidden)]
+    pub fn mean_gain(&self, user: usize) -> f64 {
+        let over_subchannels =
+            || self.gains.rows().map(|row| row[user]).sum::<f64>() / self.gains.subchannels() as f64;
+        self.means.get(user).copied().unwrap_or_else(over_subchannels)
     }
 
     fn rank_by(&mut self, means: &[f64]) {
@@ -98,6 +114,7 @@ impl Problem {
             DecodingOrder::Gain => is_sorted_by(gains),
             DecodingOrder::Distance => is_sorted_by(means),
             DecodingOrder::Index => true,
+            DecodingOrder::Best => false,
         }
     }
 
@@ -141,6 +158,7 @@ impl Problem {
             limits,
             link,
             ranking,
+            means: Vec::new(),
             takes_any_order: false,
             tolerance: None,
             interrupt: None,
@@ -176,12 +194,13 @@ impl Problem {
         problem
     }
 
-    /// The same problem with perfect cancellation, and without `sic_gap` and `user_power`. Only there is the power convex
-    /// in the shares of a split rate.
+    /// The same problem with perfect cancellation, and without a gap or caps that prices cannot count beside a split rate.
     #[doc(hidden)]
     pub fn for_split_rates(&self) -> Self {
         let mut problem = self.clone();
-        problem.settings = problem.settings.without_seat_limits();
+        if !self.settings.has_own_powers() {
+            problem.settings = problem.settings.without_seat_limits();
+        }
         problem.without_residual()
     }
 
@@ -223,7 +242,7 @@ impl Problem {
         &self.gains
     }
 
-    /// The settings as given.
+    /// The settings as given, but on the uplink with a budget of at most the sum of the caps.
     #[inline]
     pub fn settings(&self) -> &Settings {
         &self.settings
@@ -233,6 +252,12 @@ impl Problem {
     #[inline]
     pub fn budget(&self) -> f64 {
         self.settings.power_budget.0
+    }
+
+    /// Whether Ptot is a constraint of its own, and not just the sum of the users' own powers.
+    #[doc(hidden)]
+    pub fn has_shared_budget(&self) -> bool {
+        !self.settings.has_own_powers() || self.budget() < self.settings.sum_of_caps(self.gains.users())
     }
 
     /// The most power in W that one subchannel can have, by its own budget or by Ptot.
@@ -276,7 +301,12 @@ impl Problem {
     /// Whether a seat without power can be left empty, and no rate changes. In a fixed order its gain may limit others.
     #[doc(hidden)]
     pub fn may_drop_idle_seats(&self) -> bool {
-        self.link.properties().idle_seat_is_free && self.limits.has_free_sizes && self.has_gain_order()
+        self.link.properties().idle_seat_is_free && self.limits.has_free_sizes && self.limits_no_other_gain()
+    }
+
+    /// Whether no seat lowers the limiting gain of another.
+    pub(crate) fn limits_no_other_gain(&self) -> bool {
+        self.has_gain_order() || self.settings.has_own_powers()
     }
 
     /// pc in W.
@@ -345,12 +375,30 @@ impl Problem {
         libm::expm1(rate / self.rate_per_nat(size))
     }
 
-    /// Clusters within this problem's limits, from each subchannel's users in any order. Indices count from 0.
+    /// Clusters within this problem's limits, from each subchannel's users in any order. Indices count from 0. Under
+    /// [`DecodingOrder::Best`] they are strongest first, until [`in_best_order`](Self::in_best_order) orders an allocation.
     pub fn clusters(&self, lists: &[impl AsRef<[usize]>]) -> Result<Clusters, Error> {
         Ok(self.in_decoding_order(Clusters::within(self.gains(), self.limits(), lists)?))
     }
 
-    /// Whether users are decoded in the order of their gains.
+    /// The same, but where the order is a part of the allocation, it is that of the `lists`.
+    #[doc(hidden)]
+    pub fn clusters_as_listed(&self, lists: &[impl AsRef<[usize]>]) -> Result<Clusters, Error> {
+        let mut clusters = self.clusters(lists)?;
+        if self.chooses_order() {
+            clusters.reorder(|subchannel, users| users.copy_from_slice(lists[subchannel].as_ref()));
+        }
+        Ok(clusters)
+    }
+
+    /// Whether the decoding order is a part of the allocation.
+    #[doc(hidden)]
+    #[inline]
+    pub fn chooses_order(&self) -> bool {
+        self.link.properties().chooses_order
+    }
+
+    /// Whether users are ranked by their gains. That is the decoding order, unless the link chooses one.
     #[doc(hidden)]
     #[inline]
     pub fn has_gain_order(&self) -> bool {
@@ -371,16 +419,16 @@ impl Problem {
         sort_by_ranking(users, self.ranking(subchannel));
     }
 
-    /// `clusters`, which are in the order of the gains, in this problem's.
+    /// `clusters`, which are in the order of the gains or in one that the link has chosen, in that of the [ranking](Self::ranking).
     #[doc(hidden)]
     pub fn in_decoding_order(&self, mut clusters: Clusters) -> Clusters {
-        if !self.has_gain_order() {
+        if !self.has_gain_order() || self.chooses_order() {
             clusters.reorder(|subchannel, users| self.sort_for_decoding(subchannel, users));
         }
         clusters
     }
 
-    /// The gain that limits the message of each of `users`, in decoding order: under NOMA, the lowest among all who must
+    /// The gain that limits the message of each of `users`, in decoding order: on the NOMA downlink, the lowest among all who must
     /// decode it. In the order of the gains that is the user's own.
     #[inline]
     pub(crate) fn limiting_gains<'a>(
@@ -405,7 +453,7 @@ impl Problem {
             let is_before = |a: usize, b: usize| {
                 ranking[a] > ranking[b] || (ranking[a] == ranking[b] && (a < b || self.has_gain_order()))
             };
-            self.takes_any_order || users.is_sorted_by(|&a, &b| is_before(a, b))
+            self.takes_any_order || self.chooses_order() || users.is_sorted_by(|&a, &b| is_before(a, b))
         };
         if (clusters.subchannels(), clusters.users()) == (self.gains.subchannels(), self.gains.users())
             && clusters.iter().enumerate().all(in_order)

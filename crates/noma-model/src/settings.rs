@@ -2,6 +2,30 @@
 
 use crate::{BitsPerJoule, BitsPerSecond, Hertz, Objective, Watts, units::from_db};
 
+/// Who sends.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Direction {
+    /// The base station, from one budget.
+    #[default]
+    Downlink,
+    /// The users, each within its `user_power`.
+    Uplink,
+}
+
+impl Direction {
+    /// Both directions.
+    pub const ALL: &[Self] = &[Self::Downlink, Self::Uplink];
+
+    /// The name in flags and files.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Downlink => "downlink",
+            Self::Uplink => "uplink",
+        }
+    }
+}
+
 /// How the users of a cluster share their subchannel.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -26,22 +50,25 @@ impl Access {
     }
 }
 
-/// Who cancels whom in a NOMA cluster. The first in the order cancels all others.
+/// Who cancels whom in a NOMA cluster. On the downlink the first in the order cancels all others. On the uplink the first is
+/// decoded first, and hears all others as noise.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum DecodingOrder {
-    /// The highest gain on the subchannel first, which is the best order.
+    /// The highest gain on the subchannel first, which is the best order on the downlink.
     #[default]
     Gain,
     /// The highest mean gain first: see [`Problem::with_mean_gains`](crate::Problem::with_mean_gains).
     Distance,
     /// The lowest index first.
     Index,
+    /// On the uplink, the best for each subchannel. It is a part of the allocation.
+    Best,
 }
 
 impl DecodingOrder {
     /// Every order.
-    pub const ALL: &[Self] = &[Self::Gain, Self::Distance, Self::Index];
+    pub const ALL: &[Self] = &[Self::Gain, Self::Distance, Self::Index, Self::Best];
 
     /// The name in flags and files.
     pub fn name(self) -> &'static str {
@@ -49,6 +76,7 @@ impl DecodingOrder {
             Self::Gain => "gain",
             Self::Distance => "distance",
             Self::Index => "index",
+            Self::Best => "best",
         }
     }
 }
@@ -103,7 +131,7 @@ impl Modulation {
 pub struct Settings {
     /// B, over all subchannels.
     pub bandwidth: Hertz,
-    /// Ptot.
+    /// Ptot. On the uplink, a [`Problem`](crate::Problem) lowers it to the sum of the users' caps.
     pub power_budget: Watts,
     /// pc, for each subchannel.
     pub circuit_power: Watts,
@@ -144,6 +172,10 @@ pub struct Settings {
     pub user_power: Vec<Watts>,
     /// Whether the whole budget must be spent.
     pub spend_all: bool,
+    /// The downlink or the uplink. For the uplink, start from [`Settings::uplink`].
+    pub link: Direction,
+    /// Whether a user's cap holds for each of its seats, and not for their sum. Only a relaxation has that.
+    pub(crate) caps_each_seat: bool,
 }
 
 impl Default for Settings {
@@ -169,14 +201,57 @@ impl Default for Settings {
             sic_gap: None,
             user_power: Vec::new(),
             spend_all: false,
+            link: Direction::Downlink,
+            caps_each_seat: false,
         }
     }
 }
 
 impl Settings {
+    /// The defaults on the uplink: each user has 23 dBm, and they share no budget.
+    pub fn uplink() -> Self {
+        Self {
+            link: Direction::Uplink,
+            power_budget: Watts(1e30),
+            user_power: vec![Watts(from_db(-7.0))],
+            ..Self::default()
+        }
+    }
+
+    /// Whether each user sends with a power of its own.
+    #[doc(hidden)]
+    #[inline]
+    pub fn has_own_powers(&self) -> bool {
+        self.link == Direction::Uplink
+    }
+
+    /// Σ U in W over so many `users`; infinite if they have no caps.
+    pub(crate) fn sum_of_caps(&self, users: usize) -> f64 {
+        let caps = self.user_power.iter().cycle().take(users).map(|cap| cap.0);
+        if self.user_power.is_empty() { f64::INFINITY } else { caps.sum() }
+    }
+
+    /// The same with no minimum rates, and with a user's whole cap on each of its seats.
+    #[doc(hidden)]
+    pub fn with_seats_untied(self) -> Self {
+        Self { min_rate: vec![BitsPerSecond(0.0)], caps_each_seat: true, ..self }
+    }
+
+    /// Whether a user's cap has a price where it has several seats.
+    #[doc(hidden)]
+    pub fn prices_caps(&self) -> bool {
+        self.has_own_powers() && !self.caps_each_seat
+    }
+
     #[doc(hidden)]
     pub fn has_equal_weights(&self) -> bool {
         self.weights.windows(2).all(|pair| pair[0] == pair[1])
+    }
+
+    /// Whether some user needs a rate: its minimum, or the common one of `max-min-rate`.
+    #[doc(hidden)]
+    pub fn has_rates(&self) -> bool {
+        self.objective.form().is_max_min() || self.min_rate.iter().any(|rate| rate.0 > 0.0)
     }
 
     /// Whether the users differ only in their gains.

@@ -149,12 +149,12 @@ impl Problem {
                 self.check_rate(user, rate, violations);
             }
             let (power_w, user_power_w) = (allocation.powers()[user], self.user_power(user));
-            if self.is_over(power_w, user_power_w) {
+            if self.is_over(power_w, user_power_w) && !self.settings().caps_each_seat {
                 violations.push(Violation::UserPower { user, power_w, user_power_w });
             }
         }
         let (total_power_w, power_budget_w) = (total_power, self.budget());
-        if self.is_over(total_power_w, power_budget_w) {
+        if self.is_over(total_power_w, power_budget_w) && self.has_shared_budget() {
             violations.push(Violation::PowerBudget { total_power_w, power_budget_w });
         }
         if self.settings().spend_all && self.is_over(power_budget_w, total_power_w) {

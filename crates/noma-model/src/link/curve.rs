@@ -5,7 +5,8 @@
 //! number of channels under water. See "One cluster is a set of parallel channels" in docs/optimum.md.
 
 use super::{
-    PerSeat, Seat,
+    PerSeat, ROUNDING, Seat,
+    envelope::Envelope,
     tail::{Interior, Tail},
 };
 use libm::log1p;
@@ -25,6 +26,8 @@ pub struct RateCurve {
     pub tails: SmallVec<[Tail; 1]>,
     /// What may beat the tails.
     pub interior: Option<Box<Interior>>,
+    /// If there are any, they take the place of all the rest, and S is at most the highest of them.
+    pub envelopes: Vec<Envelope>,
 }
 
 /// From `start` on, S(t) = rate + weight·ln(1 + slope·(t − start)).
@@ -72,7 +75,28 @@ impl RateCurve {
 
     #[inline]
     pub(super) fn of_pieces(floor: f64, pieces: SmallVec<[LogPiece; 2]>) -> Self {
-        Self { floor, end: f64::INFINITY, pieces, tails: SmallVec::new(), interior: None }
+        Self {
+            floor,
+            end: f64::INFINITY,
+            pieces,
+            tails: SmallVec::new(),
+            interior: None,
+            envelopes: Vec::new(),
+        }
+    }
+
+    pub(super) fn with_envelopes(self, envelopes: Vec<Envelope>) -> Self {
+        Self { end: envelopes.iter().map(Envelope::end).fold(0.0, f64::max), envelopes, ..self }
+    }
+
+    fn envelopes_at(&self, extra: f64) -> impl Iterator<Item = &Envelope> {
+        self.envelopes.iter().filter(move |own| own.start() <= extra + ROUNDING * (self.floor + extra))
+    }
+
+    /// The best powers within t = `extra`, if it has envelopes.
+    pub(super) fn powers_on_envelopes(&self, extra: f64) -> Option<PerSeat<f64>> {
+        let points = self.envelopes_at(extra).map(|own| own.point(extra));
+        Some(points.max_by(|a, b| a.nats.total_cmp(&b.nats))?.powers)
     }
 
     /// Water-filling over the `channels` of `seats`, which come in rising order of their levels.
@@ -160,6 +184,9 @@ impl RateCurve {
     /// S(t).
     #[inline]
     pub fn rate(&self, extra: f64) -> f64 {
+        if !self.envelopes.is_empty() {
+            return self.envelopes_at(extra).map(|own| own.rate(extra)).fold(0.0, f64::max);
+        }
         if extra < self.tail_start() {
             let piece = self.pieces[self.piece_at(extra)];
             return piece.rate + piece.weight * log1p(piece.slope * (extra - piece.start));
@@ -182,6 +209,9 @@ impl RateCurve {
     /// S(t) is never above S(0) plus t times this. For a concave curve it is S′(0).
     #[inline]
     pub fn steepest_slope(&self) -> f64 {
+        if let Some(envelope) = self.envelopes.first() {
+            return envelope.steepest_slope();
+        }
         if self.tail_start() > 0.0 {
             return self.slope(0.0);
         }

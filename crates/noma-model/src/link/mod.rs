@@ -10,21 +10,25 @@
 mod chain;
 mod curve;
 mod downlink;
+mod envelope;
 mod ofdma;
 mod optimal_band;
 mod tail;
+mod uplink;
 
 pub use chain::Chain;
 pub use curve::{LogPiece, RateCurve};
 pub(crate) use ofdma::{shares_of_band, sinr_on_share};
 pub use tail::{Interior, Tail};
+pub(crate) use uplink::MAX_UNEQUAL_RATES;
 
-use crate::{Access, BandSplit, Settings, Stream, limits::Limits};
+use crate::{Access, BandSplit, Direction, Settings, Stream, limits::Limits};
 use downlink::Downlink;
 use enum_dispatch::enum_dispatch;
 use ofdma::Ofdma;
 use optimal_band::OptimalBand;
 use smallvec::SmallVec;
+use uplink::Uplink;
 
 /// Powers beyond this many watts count as infinite, which keeps sums and products of floors finite.
 const BEYOND_REACH: f64 = 1e100;
@@ -147,6 +151,24 @@ pub trait Link {
     /// The nats that each seat then has above its own rate. The curve must have no tail.
     fn extra_nats(&self, seats: &[Seat], curve: &RateCurve, extra: f64) -> PerSeat<f64>;
 
+    /// The powers with the most weighted nats, less each seat's one of `prices` for a watt, and each seat's nats then. The seats
+    /// must need no rate. It is asked only where users have [their own powers](Properties::has_own_powers), as is the next.
+    fn respond(&self, _seats: &[Seat], _prices: &[f64]) -> Option<(PerSeat<f64>, PerSeat<f64>)> {
+        None
+    }
+
+    /// Powers that keep the rates and caps of `seats`, which must have a floor. Each seat goes its one of `fractions` of the way
+    /// from the least that it may have to the most. Where the link chooses the order, the highest of `keys` is tried first.
+    fn feasible_powers(&self, _seats: &[Seat], _fractions: &[f64], _keys: &[f64]) -> Option<PerSeat<f64>> {
+        None
+    }
+
+    /// Where it [chooses](Properties::chooses_order), the orders that can be the best at these `powers`, each as the places of `seats`.
+    /// The first gives all seats their rates if any does.
+    fn orders(&self, _seats: &[Seat], _powers: &[f64]) -> Vec<PerSeat<usize>> {
+        Vec::new()
+    }
+
     /// Each seat's slopes at these `powers`, for the gradient. `None` if they are not known, or if a constraint other than the
     /// budgets and the minimum rates may bind. Those of a seat without power mean nothing.
     fn power_slopes(&self, _seats: &[Seat], _powers: &[f64]) -> Option<PerSeat<PowerSlope>> {
@@ -160,8 +182,15 @@ pub trait Link {
     }
 
     /// Replaces each of `sinrs`, which a seat's message needs, by φ: the least gain with which its user decodes. If
-    /// `skips_silent`, a seat without power has no message that others would have to cancel.
-    fn decoding_thresholds(&self, sinrs: &mut [f64], powers: &[f64], skips_silent: bool);
+    /// `skips_silent`, a seat without power has no message that others would have to cancel. The seats' own `gains` count only
+    /// without [kernel terms](Properties::kernel_terms), and may be left out with them.
+    fn decoding_thresholds(&self, sinrs: &mut [f64], gains: &[f64], powers: &[f64], skips_silent: bool);
+
+    /// Each seat's decoding outage, if it has a closed form, where users keep their own `powers` and their gains are exponential
+    /// with the seats' as means. With a `noise` of 0 in place of 1, it is the error floor.
+    fn rayleigh_outages(&self, _seats: &[Seat], _powers: &[f64], _noise: f64) -> Option<PerSeat<f64>> {
+        None
+    }
 
     /// Sets each signal's `errors`, without coding. It also adds them to `total`, because the order of that sum is part
     /// of stored results.
@@ -171,11 +200,17 @@ pub trait Link {
 /// What a solver may assume of a link. The verifier's twin assumes the same, so only enumeration can test these.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Properties {
+    /// Each user sends with a power of its own. Its cap ties its seats together, and has a price where they are several.
+    pub has_own_powers: bool,
+    /// The decoding order is a part of the allocation.
+    pub chooses_order: bool,
+    /// How many times dearer than water-filling a worth is, if it has envelopes.
+    pub response_cost: usize,
     /// Users cancel each other's signals, so that `power_order` and `sic_residual` have a meaning.
     pub has_cancellation: bool,
     /// `sic_gap` or `user_power` has an effect.
     pub has_seat_limits: bool,
-    /// [`Link::curve`] is the best rate, so that prices on power bound the optimum.
+    /// [`Link::curve`] is the best rate, or its envelope, so that prices on power bound the optimum.
     pub has_exact_curve: bool,
     /// It is also concave, so that one price proves an optimum, and the power is convex in the seats' rates.
     pub has_concave_curve: bool,
@@ -183,7 +218,7 @@ pub struct Properties {
     pub has_sequential_floors: bool,
     /// A seat without power can be left empty, and no rate falls.
     pub idle_seat_is_free: bool,
-    /// A cluster is worth no less if a user gives way to one with no lower gain and weight, and no higher minimum rate.
+    /// A cluster is worth no less if a user gives way to one with no lower gain, weight and cap, and no higher minimum rate.
     pub has_dominance: bool,
     /// A user who needs no rate gets no power beside an earlier one of no less weight.
     pub starves_outweighed: bool,
@@ -209,8 +244,10 @@ pub struct KernelTerms {
 #[enum_dispatch(Link)]
 #[derive(Clone, Debug)]
 pub enum AnyLink {
-    /// NOMA.
+    /// NOMA from the base station.
     Downlink,
+    /// NOMA to the base station.
+    Uplink,
     /// A slice for each user.
     Ofdma,
     /// The same, where the slices are the best for the powers.
@@ -220,6 +257,7 @@ pub enum AnyLink {
 /// The link of these settings.
 pub fn of(settings: &Settings, limits: Limits) -> AnyLink {
     match settings.access {
+        Access::Noma if settings.link == Direction::Uplink => Uplink::new(settings, limits).into(),
         Access::Noma => Downlink::new(settings, limits).into(),
         Access::Ofdma if settings.band_split == Some(BandSplit::Optimal) => OptimalBand::new(settings).into(),
         Access::Ofdma => Ofdma::new(settings, limits).into(),

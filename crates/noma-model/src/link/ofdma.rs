@@ -5,7 +5,7 @@
 //! ```
 //!
 //! So each user is one of the parallel channels. The k users have equal slices, s_i = 1/k, unless a `band_split` gives the
-//! shares. The decoding order only says who has which.
+//! shares. The decoding order only says who has which. These formulas hold on the uplink too.
 
 use super::{
     Chain, FloorTerm, KernelTerms, Link, PerSeat, PowerSlope, Properties, ROUNDING, Seat, Signal,
@@ -13,7 +13,7 @@ use super::{
     curve::{Channel, RateCurve},
     downlink, fixed_point, least_gain,
 };
-use crate::{BandSplit, DecodingOrder, Settings, Stream, closed_form::q, limits::Limits};
+use crate::{BandSplit, DecodingOrder, Direction, Settings, Stream, closed_form::q, limits::Limits};
 use libm::{expm1, log1p};
 use smallvec::smallvec;
 
@@ -22,6 +22,7 @@ pub struct Ofdma {
     /// Those of a `band_split`; empty for equal slices.
     shares: Vec<f64>,
     has_caps: bool,
+    has_own_powers: bool,
     has_dominance: bool,
 }
 
@@ -60,17 +61,18 @@ impl Ofdma {
             Some(BandSplit::Optimal) | None => Vec::new(),
         };
         let has_caps = !settings.user_power.is_empty();
-        // Dominance compares no caps, and a stronger user may take another's share.
-        let needs_like_users = has_caps || !shares.is_empty();
+        let has_own_powers = settings.link == Direction::Uplink;
+        // A stronger user may take another's share. Certificates of the downlink compare no caps.
+        let needs_like_users = (has_caps && !has_own_powers) || !shares.is_empty();
         // The search finds who dominates whom by going down the decoding order.
-        let has_dominance = settings.decoding_order == DecodingOrder::Gain
+        let has_dominance = matches!(settings.decoding_order, DecodingOrder::Gain | DecodingOrder::Best)
             && (!needs_like_users || settings.has_like_users());
-        Self { shares, has_caps, has_dominance }
+        Self { shares, has_caps, has_own_powers, has_dominance }
     }
 
     /// The link of one slice, which is the whole band.
     pub(super) fn whole() -> Self {
-        Self { shares: vec![1.0], has_caps: false, has_dominance: false }
+        Self { shares: vec![1.0], has_caps: false, has_own_powers: false, has_dominance: false }
     }
 
     /// The share of its slice that the seat at `place` has.
@@ -132,6 +134,7 @@ impl Link for Ofdma {
     #[inline]
     fn properties(&self) -> Properties {
         Properties {
+            has_own_powers: self.has_own_powers,
             has_seat_limits: self.has_caps,
             has_exact_curve: true,
             has_concave_curve: true,
@@ -223,6 +226,23 @@ impl Link for Ofdma {
         by_seat
     }
 
+    /// Water-filling, where each seat has a level of its own: p_i = s_i·w_i/price_i − s_i/H_i, within the cap.
+    fn respond(&self, seats: &[Seat], prices: &[f64]) -> Option<(PerSeat<f64>, PerSeat<f64>)> {
+        let (mut powers, mut nats) = (PerSeat::new(), PerSeat::new());
+        for (place, seat) in seats.iter().enumerate() {
+            let (share, noise) = (self.share(place), self.noise(seats, place));
+            let power = (share * seat.weight / prices[place] - noise).max(0.0).min(seat.cap);
+            powers.push(power);
+            nats.push(share * log1p(power / noise));
+        }
+        Some((powers, nats))
+    }
+
+    fn feasible_powers(&self, seats: &[Seat], fractions: &[f64], _keys: &[f64]) -> Option<PerSeat<f64>> {
+        let above = self.rooms(seats).into_iter().zip(fractions).map(|(room, fraction)| fraction * room);
+        Some(self.least_powers(seats).zip(above).map(|(least, above)| least + above).collect())
+    }
+
     fn power_slopes(&self, seats: &[Seat], powers: &[f64]) -> Option<PerSeat<PowerSlope>> {
         (!self.has_caps)
             .then(|| slopes_on_shares(seats, powers, &self.shares(seats, powers), self.slices(seats.len())))
@@ -234,10 +254,19 @@ impl Link for Ofdma {
 
     /// φ_i = (γ_i − 1)/(k·p_i).
     #[inline]
-    fn decoding_thresholds(&self, sinrs: &mut [f64], powers: &[f64], _skips_silent: bool) {
+    fn decoding_thresholds(&self, sinrs: &mut [f64], _gains: &[f64], powers: &[f64], _skips_silent: bool) {
         for (sinr, power) in sinrs.iter_mut().zip(powers) {
             *sinr = least_gain(*sinr, power * self.slices(powers.len()));
         }
+    }
+
+    /// 1 − exp(−φ_i/H_i). Given shares go by place, which a user need not keep.
+    fn rayleigh_outages(&self, seats: &[Seat], powers: &[f64], noise: f64) -> Option<PerSeat<f64>> {
+        let mut thresholds: PerSeat<f64> = seats.iter().map(|seat| seat.sinr).collect();
+        self.decoding_thresholds(&mut thresholds, &[], powers, false);
+        let outages =
+            thresholds.iter().zip(seats).map(|(threshold, seat)| -expm1(-noise * threshold / seat.gain));
+        self.shares.is_empty().then(|| outages.collect())
     }
 
     /// Q(√(k·p_i·H_i)).

@@ -284,8 +284,8 @@ impl Link for OptimalBand {
         Some(downlink::capacity_settings(settings))
     }
 
-    fn decoding_thresholds(&self, sinrs: &mut [f64], powers: &[f64], skips_silent: bool) {
-        self.whole.decoding_thresholds(sinrs, powers, skips_silent);
+    fn decoding_thresholds(&self, sinrs: &mut [f64], gains: &[f64], powers: &[f64], skips_silent: bool) {
+        self.whole.decoding_thresholds(sinrs, gains, powers, skips_silent);
     }
 
     fn bit_errors(&self, signals: &mut [Signal], symbols: &mut Stream, total: &mut f64) {

@@ -20,7 +20,7 @@ use super::{
     least_gain,
     tail::{EqualSplitPiece, Shape, Tail},
 };
-use crate::{Access, DecodingOrder, Settings, Stream, limits::Limits};
+use crate::{Access, DecodingOrder, Direction, Settings, Stream, limits::Limits};
 use libm::expm1;
 use smallvec::smallvec;
 
@@ -55,6 +55,7 @@ impl Downlink {
             has_hull: has_gain_order && !settings.power_order && residual == 0.0,
             has_hull_curve: has_gain_order && !place_matters,
             kernel_terms: Some(KernelTerms { hears_earlier: true, residual }),
+            ..Properties::default()
         };
         if sic_gap.is_some() || has_caps {
             let is_greatest_best = settings.has_equal_weights() || !has_partners;
@@ -121,6 +122,7 @@ fn has_equal_weights(seats: &[Seat]) -> bool {
 /// With perfect cancellation in the order of the gains, superposition reaches the capacity region of the downlink.
 pub(super) fn capacity_settings(settings: Settings) -> Settings {
     Settings {
+        link: Direction::Downlink,
         access: Access::Noma,
         power_order: false,
         sic_residual: 0.0,
@@ -290,7 +292,7 @@ impl Link for Downlink {
     /// A user must decode all later messages too. With g = γ − 1,
     /// φ_l = max over j ≥ l of g_j/(p_j − g_j·(Σ_(i<j) p_i + ε·Σ_(i>j) p_i)).
     #[inline]
-    fn decoding_thresholds(&self, sinrs: &mut [f64], powers: &[f64], skips_silent: bool) {
+    fn decoding_thresholds(&self, sinrs: &mut [f64], _gains: &[f64], powers: &[f64], skips_silent: bool) {
         let mut later_power = 0.0;
         let mut for_later = 0.0;
         for (place, &power) in powers.iter().enumerate().rev() {
