@@ -27,7 +27,7 @@ pub(crate) fn check(problem: &Problem, record: &Record) -> Result<Allocation, Re
 /// The record's allocation and its stated rate for each seat, both in decoding order.
 fn read(problem: &Problem, record: &Record) -> Result<(Allocation, Vec<f64>), Rejection> {
     let lists: Vec<_> = record.subchannels.iter().map(|subchannel| &subchannel.users).collect();
-    let clusters = problem.clusters(&lists).map_err(|error| reject(Malformed, error))?;
+    let clusters = problem.clusters_as_listed(&lists).map_err(|error| reject(Malformed, error))?;
     let mut powers = Vec::new();
     let mut rates = Vec::new();
     for (index, (stated, users)) in record.subchannels.iter().zip(clusters.iter()).enumerate() {

@@ -1,9 +1,9 @@
 //! Weak duality: from prices to a bound. These are formulas (1) to (3) of docs/optimum.md.
 //!
-//! With the price λ on a watt, u_m on a seat of user m and μ_m on its rate, and v(n, c) the worth of a cluster, let
+//! With the price λ on a watt, u_m on a seat of user m, μ_m on its rate and ν_m on its own watts, and v(n, c) the worth of a cluster, let
 //!
 //! ```text
-//! V = Σ_m u_m·d_m − Σ_m μ_m·Rmin_m + Σ_n max over c of [ v(n, c) − Σ_(m in c) u_m ]
+//! V = Σ_m u_m·d_m − Σ_m μ_m·Rmin_m + Σ_m ν_m·U_m + Σ_n max over c of [ v(n, c) − Σ_(m in c) u_m ]
 //! ```
 //!
 //! An allocation that spends P then earns at most V + λ·P. For given clusters there is no u, and one c for each n.
@@ -13,6 +13,7 @@ use crate::allocation::ROUNDING;
 use crate::bisect::last_where;
 use crate::budget::POWER_ROUNDING;
 use crate::cell::Cell;
+use crate::certificate::SeatPrices;
 use crate::link::Response;
 use crate::multipliers::{self, MAX_PRICE};
 use crate::objective::Objective;
@@ -58,7 +59,7 @@ pub(crate) struct LagrangianBound<'a> {
     /// The range of P in W. Only the bound on a ratio gains from a least power above 0.
     least_power: f64,
     most_power: f64,
-    /// Σ u·d − Σ μ·Rmin, and a margin for rounding.
+    /// Σ u·d − Σ μ·Rmin + Σ ν·U, and a margin for rounding.
     constant: f64,
 }
 
@@ -73,6 +74,9 @@ impl<'a> LagrangianBound<'a> {
         }
         for (user, &price) in cell.rate_prices.unwrap_or(&[]).iter().enumerate() {
             terms.push(-price * cell.min_rate(user));
+        }
+        for (user, &price) in cell.cap_prices.iter().enumerate() {
+            terms.push(price * cell.cap(user));
         }
 
         // For a ratio the budget's rounding does not count: the allocations that need all of it have only their
@@ -112,16 +116,17 @@ pub(crate) fn check(
     }
 }
 
-/// Checks that `clusters` have no merit above `limit`. The prices on rates count only if the clusters split a rate.
+/// Checks that `clusters` have no merit above `limit`. The prices on rates count only if the clusters split a rate, or beside prices
+/// on caps.
 pub(crate) fn check_clusters(
     cell: Cell,
     clusters: &Clusters,
     price: f64,
-    rate_prices: &[f64],
+    seat_prices: SeatPrices,
     limit: f64,
 ) -> Result<(), Rejection> {
-    if cluster::splits_rates(cell, clusters) {
-        return require_bound(with_rate_prices(cell, clusters.iter(), price, rate_prices)?, limit);
+    if cluster::splits_rates(cell, clusters) || !seat_prices.caps.is_empty() {
+        return require_bound(with_seat_prices(cell, clusters.iter(), price, seat_prices)?, limit);
     }
     check(cell, limit, |cell| Ok(of_clusters(cell, clusters, price)))
 }
@@ -177,16 +182,16 @@ pub(crate) fn at_best_price(cell: Cell, clusters: &Clusters, limit: f64) -> f64 
     of_clusters(cell, clusters, best_price(cell, clusters, limit))
 }
 
-/// The bound for `lists` of users in decoding order, who need carry no rate and are paid `rate_prices` for it. It is
+/// The bound for `lists` of users in decoding order, who need carry no rate and have these `seat_prices`. It is
 /// the lower of those with and without the cap on that pay, where both hold.
-pub(crate) fn with_rate_prices<'a>(
+pub(crate) fn with_seat_prices<'a>(
     cell: Cell<'a>,
     lists: impl Iterator<Item = impl AsRef<[usize]>> + Clone,
     price: f64,
-    rate_prices: &'a [f64],
+    seat_prices: SeatPrices<'a>,
 ) -> Result<f64, Rejection> {
-    multipliers::check_rate_prices(cell, rate_prices)?;
-    let cell = cell.with_rate_prices(rate_prices);
+    multipliers::check_seat_prices(cell, seat_prices)?;
+    let cell = cell.with_seat_prices(seat_prices);
     let bound_of = |cell: Cell| {
         let mut worths = 0.0;
         for (subchannel, users) in lists.clone().enumerate() {
@@ -210,5 +215,10 @@ pub(crate) fn without_limits(cell: Cell, price: f64) -> Result<f64, Rejection> {
         cell.gains.sort_strongest_first(subchannel, &mut users);
         users
     };
-    with_rate_prices(cell.with_link(relaxation), (0..cell.gains.subchannels()).map(everyone), price, &[])
+    with_seat_prices(
+        cell.with_link(relaxation),
+        (0..cell.gains.subchannels()).map(everyone),
+        price,
+        SeatPrices::default(),
+    )
 }

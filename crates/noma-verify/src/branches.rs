@@ -90,6 +90,7 @@ fn root(certificate: &Certificate) -> Result<Branch, Rejection> {
         power_price: multipliers::power_price(certificate.power_price)?,
         user_prices: certificate.user_prices.clone().unwrap_or_default(),
         rate_prices: certificate.rate_prices.clone(),
+        cap_prices: certificate.cap_prices.clone(),
         split: certificate.split,
         power_split: certificate.power_split,
     })
@@ -97,7 +98,7 @@ fn root(certificate: &Certificate) -> Result<Branch, Rejection> {
 
 fn check_form(cell: Cell, scope: Scope, branch: &Branch) -> Result<(), Rejection> {
     multipliers::power_price(Some(branch.power_price))?;
-    multipliers::check_rate_prices(cell, &branch.rate_prices)?;
+    multipliers::check_seat_prices(cell, branch.seat_prices())?;
     check_power_split(cell, branch.split, branch.power_split)?;
     if scope == Scope::Clusters {
         let has_no_seats = branch.user_prices.is_empty() && branch.split.is_none();

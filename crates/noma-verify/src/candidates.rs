@@ -62,7 +62,7 @@ impl Candidates {
         if candidates.rules.hull && !cell.is_sharp {
             candidates.drop_under_hull();
         }
-        if candidates.rules.hull && cell.is_sharp && cell.pays_rates() {
+        if (candidates.rules.hull && cell.is_sharp && cell.pays_rates()) || candidates.rules.full_clusters {
             candidates.fill_up_if_free();
         }
         if candidates.rules.dominance {
@@ -149,12 +149,15 @@ fn rules(cell: Cell) -> PricingRules {
     }
     let have_equal_min_rates = cell.users().all(|user| cell.min_rate(user) == cell.min_rate(0));
     let has_equal_caps = cell.users().all(|user| cell.cap(user) == cell.cap(0));
-    let are_alike = have_equal_min_rates && has_equal_caps && cell.has_equal_weights();
+    // Prices on a user's rate and cap set it apart too.
+    let has_own_prices = cell.has_own_powers && (cell.pays_rates() || !cell.cap_prices.is_empty());
+    let are_alike = have_equal_min_rates && has_equal_caps && cell.has_equal_weights() && !has_own_prices;
     let users = Users { have_equal_min_rates, are_alike, have_caps: cell.cap(0).is_finite() };
     let has_floors = cell.rate_prices.is_none() && cell.has_min_rates();
     let mut rules = cell.link.pricing_rules(decoding, users);
-    // These two change the size of a cluster.
+    // These change the size of a cluster.
     rules.outweighed_is_idle &= cell.has_free_sizes();
     rules.hull &= cell.has_free_sizes() && !has_floors;
+    rules.full_clusters &= cell.has_free_sizes() && !has_floors;
     rules
 }

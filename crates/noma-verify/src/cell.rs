@@ -4,6 +4,7 @@
 //! and to change in those ways.
 
 use crate::budget::{Budget, PowerRange};
+use crate::certificate::SeatPrices;
 use crate::link::{self, Cluster, Decoding, Link, Seat};
 use crate::objective::{Earnings, Objective};
 use crate::verdict::RejectionKind::Unsupported;
@@ -26,6 +27,7 @@ fn supports(feature: Feature) -> bool {
             | Feature::SicGap
             | Feature::UserPower
             | Feature::SpendAll
+            | Feature::Uplink
     )
 }
 
@@ -44,6 +46,10 @@ pub(crate) struct Cell<'a> {
     pub(crate) most_seats: usize,
     /// μ, if seats need carry no rate and are paid for what they do carry. One that is left out is 0.
     pub(crate) rate_prices: Option<&'a [f64]>,
+    /// ν, for each user's watts. It counts only beside μ.
+    pub(crate) cap_prices: &'a [f64],
+    /// Whether each user sends with a power of its own. Its whole cap then holds on each of its seats, and ν prices their sum.
+    pub(crate) has_own_powers: bool,
     /// Whether worths count a pair's residual, and pay a rate only up to Rmin. If not, they are higher, but quicker to
     /// find, and more pricing rules hold.
     pub(crate) is_sharp: bool,
@@ -75,7 +81,8 @@ impl<'a> Cell<'a> {
             },
             link: link::of(settings)?,
             decoding: Decoding {
-                is_by_gain: settings.decoding_order == DecodingOrder::Gain,
+                is_by_gain: matches!(settings.decoding_order, DecodingOrder::Gain | DecodingOrder::Best),
+                is_chosen: settings.decoding_order == DecodingOrder::Best,
                 power_order: settings.power_order,
                 residual: settings.sic_residual,
                 gap: settings.sic_gap,
@@ -87,6 +94,8 @@ impl<'a> Cell<'a> {
             },
             most_seats: settings.max_subchannels_per_user.min(gains.subchannels()),
             rate_prices: None,
+            cap_prices: &[],
+            has_own_powers: link::has_own_powers(settings),
             is_sharp: false,
             power_ranges: &[],
             common_rate: 0.0,
@@ -107,11 +116,16 @@ impl<'a> Cell<'a> {
     }
 
     /// The same cell, with `prices` on rates in place of floors. It is also relaxed to perfect cancellation, any split
-    /// of a pair's power, and no gap or caps.
-    pub(crate) fn with_rate_prices(self, prices: &'a [f64]) -> Self {
+    /// of a pair's power, and no gap. Caps stay only where users have their own powers.
+    pub(crate) fn with_seat_prices(self, prices: SeatPrices<'a>) -> Self {
         let decoding = Decoding { power_order: false, residual: 0.0, ..self.decoding };
-        let paid =
-            Self { rate_prices: Some(prices), decoding, is_sharp: false, ..self }.without_seat_limits();
+        let paid = Self { rate_prices: Some(prices.rates), decoding, is_sharp: false, ..self };
+        if self.has_own_powers {
+            // An efficiency has no formula for them, and any prices give a bound.
+            let prices = if self.earnings().adds_pay_to_weight() { prices } else { SeatPrices::default() };
+            return Self { rate_prices: Some(prices.rates), cap_prices: prices.caps, ..paid };
+        }
+        let paid = paid.without_seat_limits();
         // Only a sharp worth keeps the pay apart from the weight.
         Self { is_sharp: paid.pays_rates() && !self.earnings().adds_pay_to_weight(), ..paid }
     }
@@ -123,6 +137,9 @@ impl<'a> Cell<'a> {
     /// The same cell without its gap and caps, if prices cannot count them: where they tie a user's seats together, or where the
     /// best rate under them is not known. Worths would be sound with them too, but fewer pricing rules would hold.
     pub(crate) fn priceable(self) -> Self {
+        if self.has_own_powers {
+            return self;
+        }
         let has_caps = !self.caps.is_empty();
         let ties_seats =
             self.most_seats > 1 && (has_caps || self.has_min_rates() || self.objective.is_common_rate());
@@ -148,7 +165,7 @@ impl<'a> Cell<'a> {
     /// The same cell with sharp worths, if they may be lower than its own.
     pub(crate) fn sharpened(self) -> Option<Self> {
         let has_new_residual = self.has_residual() && !self.earnings().needs_only_floors();
-        let may_gain = !self.is_sharp && (self.pays_rates() || has_new_residual);
+        let may_gain = !self.is_sharp && !self.has_own_powers && (self.pays_rates() || has_new_residual);
         may_gain.then_some(Self { is_sharp: true, ..self })
     }
 
@@ -156,8 +173,9 @@ impl<'a> Cell<'a> {
         Self { power_ranges, ..self }
     }
 
+    /// The same cell on a `link` whose users share the budget.
     pub(crate) fn with_link(self, link: &'static dyn Link) -> Self {
-        Self { link, ..self }
+        Self { link, has_own_powers: false, ..self }
     }
 
     pub(crate) fn without_rates_of(self, unserved: &'a [usize]) -> Self {
@@ -275,6 +293,7 @@ impl<'a> Cell<'a> {
             rate_price: 0.0,
             paid_nats: 0.0,
             cap: self.cap(user),
+            cap_price: self.cap_prices.get(user).copied().unwrap_or(0.0),
             share: 1.0,
         };
         let Some(prices) = self.rate_prices else { return Seat { nats, ..plain } };

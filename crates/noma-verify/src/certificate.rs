@@ -14,6 +14,9 @@ pub struct Certificate {
     /// μ, for each bit/s of each user, where a minimum rate can be split among several seats. If it is empty, all are 0.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub rate_prices: Vec<f64>,
+    /// ν, for each watt of each user, where a user on the uplink can have several seats. If it is empty, all are 0.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub cap_prices: Vec<f64>,
     /// Where these prices leave a gap, how the pairings are cut in two.
     pub split: Option<Split>,
     /// In place of that, how one subchannel's power is cut in two.
@@ -39,6 +42,9 @@ pub struct Branch {
     /// μ, for each bit/s of each user, where a minimum rate can be split among several seats. If it is empty, all are 0.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub rate_prices: Vec<f64>,
+    /// ν, for each watt of each user, where a user on the uplink can have several seats. If it is empty, all are 0.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub cap_prices: Vec<f64>,
     /// How this part is cut further, if it is.
     pub split: Option<Split>,
     /// In place of that, how one subchannel's power is cut in two.
@@ -69,10 +75,36 @@ pub struct PowerSplit {
     pub power_w: f64,
 }
 
+/// The prices of what ties a user's seats together. One that is left out is 0.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct SeatPrices<'a> {
+    /// μ.
+    pub(crate) rates: &'a [f64],
+    /// ν.
+    pub(crate) caps: &'a [f64],
+}
+
+impl Certificate {
+    pub(crate) fn seat_prices(&self) -> SeatPrices<'_> {
+        SeatPrices { rates: &self.rate_prices, caps: &self.cap_prices }
+    }
+}
+
 impl Branch {
+    pub(crate) fn seat_prices(&self) -> SeatPrices<'_> {
+        SeatPrices { rates: &self.rate_prices, caps: &self.cap_prices }
+    }
+
     /// A part that is not cut further.
     pub fn new(power_price: f64, user_prices: Vec<f64>) -> Self {
-        Self { power_price, user_prices, rate_prices: Vec::new(), split: None, power_split: None }
+        Self {
+            power_price,
+            user_prices,
+            rate_prices: Vec::new(),
+            cap_prices: Vec::new(),
+            split: None,
+            power_split: None,
+        }
     }
 }
 

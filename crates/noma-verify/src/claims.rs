@@ -60,8 +60,12 @@ fn check_sizes(cell: Cell, certificate: &Certificate) -> Result<(), Rejection> {
     let users = cell.gains.users();
     let fits = certificate.user_prices.as_ref().is_none_or(|prices| prices.len() == users);
     require(fits, Malformed, format_args!("the certificate needs {users} user_prices"))?;
-    let fits = certificate.rate_prices.is_empty() || certificate.rate_prices.len() == users;
-    require(fits, Malformed, "the certificate needs one of rate_prices for each user")
+    for (key, prices) in [("rate_prices", &certificate.rate_prices), ("cap_prices", &certificate.cap_prices)]
+    {
+        let fits = prices.is_empty() || prices.len() == users;
+        require(fits, Malformed, format_args!("the certificate needs one of {key} for each user"))?;
+    }
+    Ok(())
 }
 
 /// What a claim rests on.
@@ -312,7 +316,7 @@ impl Claims<'_> {
         let Self { cell, certificate, clusters, .. } = *self;
         if certificate.power_split.is_some() {
             return branches::each_leaf(cell, certificate, Scope::Clusters, |cell, _, branch| {
-                bound::check_clusters(cell, clusters, branch.power_price, &branch.rate_prices, limit)
+                bound::check_clusters(cell, clusters, branch.power_price, branch.seat_prices(), limit)
             });
         }
         let splits_rates = cluster::splits_rates(cell, clusters);
@@ -321,7 +325,7 @@ impl Claims<'_> {
         } else if !splits_rates && is_enumerated(self.record) {
             bound::check(cell, limit, |cell| Ok(bound::at_best_price(cell, clusters, limit)))
         } else {
-            bound::check_clusters(cell, clusters, self.power_price()?, &certificate.rate_prices, limit)
+            bound::check_clusters(cell, clusters, self.power_price()?, certificate.seat_prices(), limit)
         }
     }
 
@@ -331,7 +335,7 @@ impl Claims<'_> {
         if cluster::leaves_out(cell, clusters) {
             return Ok(f64::INFINITY);
         }
-        Ok(-bound::with_rate_prices(cell.for_least_power(), clusters.iter(), 0.0, &certificate.rate_prices)?)
+        Ok(-bound::with_seat_prices(cell.for_least_power(), clusters.iter(), 0.0, certificate.seat_prices())?)
     }
 
     fn power_price(&self) -> Result<f64, Rejection> {

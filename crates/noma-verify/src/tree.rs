@@ -29,7 +29,11 @@ pub(crate) fn check_with_least_power(
     branches::each_leaf(cell, certificate, Scope::AllPairings, |cell, decisions, branch| {
         // A user with several seats may split its minimum rate in any way, so no seat has a floor.
         let splits_rates = cell.most_seats > 1 && cell.has_min_rates();
-        let cell = if splits_rates { cell.with_rate_prices(&branch.rate_prices) } else { cell };
+        let cell = if splits_rates || !branch.cap_prices.is_empty() {
+            cell.with_seat_prices(branch.seat_prices())
+        } else {
+            cell
+        };
         bound::check(cell, limit, |cell| Subproblem::new(cell, decisions)?.bound(branch, least_power))
     })
 }

@@ -100,6 +100,7 @@ impl Link for Downlink {
         }
         let place_matters = decoding.power_order || decoding.residual > 0.0;
         PricingRules {
+            full_clusters: false,
             dominance: decoding.is_by_gain && (users.have_equal_min_rates || !place_matters),
             outweighed_is_idle: true,
             hull: decoding.is_by_gain && !decoding.power_order,

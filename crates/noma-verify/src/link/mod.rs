@@ -12,23 +12,30 @@ pub(crate) mod paid;
 mod path;
 mod peaks;
 mod residual_pair;
+mod uplink;
 
 use crate::budget::Budget;
 use crate::objective::Earnings;
 use crate::verdict::RejectionKind::Unsupported;
 use crate::verdict::{Rejection, reject};
-use noma_model::{Access, BandSplit, Settings};
+use noma_model::{Access, BandSplit, Direction, Settings};
 use path::WaterFilling;
 
 /// The link of a problem. One that has no twin here is rejected.
 pub(crate) fn of(settings: &Settings) -> Result<&'static dyn Link, Rejection> {
     match (settings.access, &settings.band_split) {
+        (Access::Noma, None) if has_own_powers(settings) => Ok(&uplink::Uplink),
         (Access::Noma, None) => Ok(&downlink::Downlink),
         (Access::Ofdma, None) => Ok(&ofdma::Ofdma::EqualSlices),
         (Access::Ofdma, Some(BandSplit::Given(_))) => Ok(&ofdma::Ofdma::GivenShares),
         (Access::Ofdma, Some(BandSplit::Optimal)) => Ok(&optimal_band::OptimalBand),
         (other, _) => Err(reject(Unsupported, format_args!("the verifier cannot check {}", other.name()))),
     }
+}
+
+/// Whether each user sends with a power of its own.
+pub(crate) fn has_own_powers(settings: &Settings) -> bool {
+    settings.link == Direction::Uplink
 }
 
 /// How the users of a cluster share their subchannel.
@@ -84,6 +91,8 @@ pub(crate) struct PricingRules {
     pub(crate) outweighed_is_idle: bool,
     /// Without floors, only the corners of the upper hull of (1/H, w) get power, and one more user does no harm.
     pub(crate) hull: bool,
+    /// Without floors, one more user does no harm, though there is no such hull.
+    pub(crate) full_clusters: bool,
 }
 
 /// What the pricing rules must know of all users.
@@ -120,6 +129,8 @@ pub(crate) struct Seat {
     pub(crate) paid_nats: f64,
     /// U in W, which may be infinite.
     pub(crate) cap: f64,
+    /// ν: what it pays for each watt, on top of λ. It is 0 for an efficiency, and beside a floor.
+    pub(crate) cap_price: f64,
     /// The share of its slice that a `band_split` gives it; else 1.
     pub(crate) share: f64,
 }
@@ -135,6 +146,8 @@ impl Seat {
         self.gain >= other.gain
             && self.weight >= other.weight
             && self.nats <= other.nats
+            && self.cap >= other.cap
+            && self.cap_price <= other.cap_price
             && self.first_weight(tau) >= other.first_weight(tau)
             && self.paid_nats >= other.paid_nats
     }
@@ -143,8 +156,10 @@ impl Seat {
 /// The settings of successive cancellation.
 #[derive(Clone, Copy)]
 pub(crate) struct Decoding {
-    /// Whether the order is that of the gains.
+    /// Whether clusters are listed in the order of the gains.
     pub(crate) is_by_gain: bool,
+    /// Whether the order of decoding is free, whatever that of the list.
+    pub(crate) is_chosen: bool,
     /// Whether a pair's strong user may have at most half its power.
     pub(crate) power_order: bool,
     /// ε: the share of a cancelled signal that remains.
@@ -162,6 +177,13 @@ pub(crate) struct Terms {
     pub(crate) budget: Budget,
     /// A worth that is no higher than this need not be exact: any bound on it up to here will do.
     pub(crate) to_beat: f64,
+}
+
+impl Terms {
+    /// What a watt costs a cluster whose earnings are its rate, or its rate less its power.
+    fn cost_of_watt(self) -> f64 {
+        self.price + f64::from(matches!(self.earnings, Earnings::Saving))
+    }
 }
 
 /// A cluster's best response to a price on power.

@@ -45,7 +45,19 @@ impl Link for Ofdma {
     }
 
     fn respond(&self, cluster: &Cluster, terms: Terms) -> Option<Response> {
-        self.water_filling(cluster).respond(terms)
+        if cluster.seats.iter().all(|seat| seat.cap_price == 0.0) {
+            return self.water_filling(cluster).respond(terms);
+        }
+        // Each seat has a water level of its own. Only the worth of this response has a meaning.
+        let mut earnings = 0.0;
+        for seat in cluster.seats.iter().filter(|seat| seat.gain * seat.weight > 0.0) {
+            let price = terms.cost_of_watt() + seat.cap_price;
+            let (gain, weight) =
+                (self.slices(cluster.seats.len()) * seat.gain, cluster.rate_per_nat * seat.weight);
+            let snr = (weight * gain / price - 1.0).clamp(0.0, seat.cap * gain);
+            earnings += weight * libm::log1p(snr) - price * snr / gain;
+        }
+        Some(Response { floor: 0.0, extra: 0.0, earnings })
     }
 
     fn water_filling(&self, cluster: &Cluster) -> WaterFilling {
@@ -65,10 +77,10 @@ impl Link for Ofdma {
         cluster.seats.iter().map(|seat| libm::exp(seat.nats / seat.share) / (slices * seat.gain)).collect()
     }
 
-    /// Every user narrows the others' slices, and any may get power, so only dominance holds. It compares no caps, and a
-    /// stronger user may take another's share.
+    /// Every user narrows the others' slices, and any may get power, so only dominance holds. Of given
+    /// shares, a stronger user may take another's.
     fn pricing_rules(&self, decoding: Decoding, users: Users) -> PricingRules {
-        let is_plain = *self == Self::EqualSlices && !users.have_caps;
+        let is_plain = *self == Self::EqualSlices;
         PricingRules {
             dominance: decoding.is_by_gain && (is_plain || users.are_alike),
             ..PricingRules::default()
