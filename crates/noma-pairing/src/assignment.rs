@@ -33,6 +33,7 @@ impl PairingRule for Assignment {
                 | Feature::SicGap
                 | Feature::UserPower
                 | Feature::SpendAll
+                | Feature::Uplink
         )
     }
 }

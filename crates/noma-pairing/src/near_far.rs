@@ -43,6 +43,7 @@ impl<W: ClusterWorth> PairingRule for NearFar<W> {
                 | Feature::SicGap
                 | Feature::UserPower
                 | Feature::SpendAll
+                | Feature::Uplink
         )
     }
 }

@@ -33,6 +33,7 @@ impl PairingRule for Random {
                 | Feature::SicGap
                 | Feature::UserPower
                 | Feature::SpendAll
+                | Feature::Uplink
         )
     }
 }

@@ -59,6 +59,7 @@ impl<W: ClusterWorth> PairingRule for Somsa<W> {
                 | Feature::SicGap
                 | Feature::UserPower
                 | Feature::SpendAll
+                | Feature::Uplink
         )
     }
 }

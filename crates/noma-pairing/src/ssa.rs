@@ -37,6 +37,7 @@ impl PairingRule for Ssa {
                 | Feature::SicGap
                 | Feature::UserPower
                 | Feature::SpendAll
+                | Feature::Uplink
         )
     }
 }

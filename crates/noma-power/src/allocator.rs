@@ -84,7 +84,7 @@ pub fn allocation(problem: &Problem, clusters: Clusters, mut powers: Vec<f64>) -
     let is_matrix =
         problem.limits().has_free_sizes && powers.len() == clusters.subchannels() * clusters.users();
     if !is_matrix {
-        return Ok(Allocation::new(clusters, powers)?);
+        return Ok(problem.in_best_order(Allocation::new(clusters, powers)?));
     }
     // A solver leaves traces where a user has no seat.
     let trace = problem.tolerance() * problem.budget();
@@ -95,5 +95,5 @@ pub fn allocation(problem: &Problem, clusters: Clusters, mut powers: Vec<f64>) -
             }
         }
     }
-    Ok(Allocation::from_matrix(clusters, &powers)?)
+    Ok(problem.in_best_order(Allocation::from_matrix(clusters, &powers)?))
 }

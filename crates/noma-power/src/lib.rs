@@ -3,6 +3,7 @@
 mod allocator;
 mod cognitive;
 mod compat;
+mod control;
 mod dual;
 mod exact;
 mod fixed;
@@ -10,6 +11,7 @@ mod swarm;
 
 pub use allocator::Allocator;
 pub use cognitive::Cognitive;
+pub use control::{Fractional, Full};
 pub use exact::{Optimum, exact, exactness::check_exact};
 pub use fixed::{Equal, Ftpa, Shares};
 pub use swarm::{Coding, Swarm};

@@ -16,6 +16,7 @@ pub(crate) fn supports(feature: Feature) -> bool {
             | Feature::SicGap
             | Feature::UserPower
             | Feature::SpendAll
+            | Feature::Uplink
     )
 }
 
@@ -25,9 +26,7 @@ pub(crate) fn check(
     subchannels: usize,
     users: usize,
 ) -> Result<(), noma_pairing::Error> {
-    let has_rates =
-        settings.objective.form().is_max_min() || settings.min_rate.iter().any(|rate| rate.get() > 0.0);
-    if has_rates && settings.limits(subchannels, users).seats_per_user > 1 {
+    if settings.has_rates() && settings.limits(subchannels, users).seats_per_user > 1 {
         let reason = "`exhaustive` cannot take rates that are split among a user's subchannels; use the pairing `optimal`";
         return Err(noma_pairing::Error::Declined(reason.into()));
     }
@@ -43,7 +42,9 @@ pub(crate) struct Enumerated {
 /// The best pairing or, if none is feasible, the one that needs the least power.
 pub(crate) fn optimal(problem: &Problem, work: &mut WorkCounter) -> Result<Enumerated, Error> {
     let exactness = Exactness::of_problem(problem);
-    if let Some(relaxed) = relaxation(problem)
+    // The certificate has no room for each pairing's prices on caps.
+    let untied = || problem.with_settings(problem.settings().clone().with_seats_untied());
+    if let Some(relaxed) = relaxation(problem).or_else(|| problem.may_price_caps().then(untied))
         && !matches!(exactness, Exactness::Declined(_))
     {
         let own = enumerate(problem, work)?;

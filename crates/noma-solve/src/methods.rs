@@ -2,7 +2,7 @@
 
 use noma_model::Problem;
 use noma_pairing::{Assignment, Greedy, NearFar, PairingRule, Random, Somsa, Ssa};
-use noma_power::{Allocator, Cognitive, Equal, Ftpa, Swarm};
+use noma_power::{Allocator, Cognitive, Equal, Ftpa, Full, Swarm};
 use std::{fmt, sync::Arc};
 
 /// The methods that flags and scenarios can name. The default holds the built-in ones.
@@ -18,9 +18,9 @@ impl Default for Methods {
             pairings: vec![
                 Pairing::optimal(),
                 Pairing::rule("ssa", Ssa),
-                Pairing::rule("somsa", Somsa(ftpa_efficiency)),
+                Pairing::rule("somsa", Somsa(usual_efficiency)),
                 Pairing::rule("random", Random),
-                Pairing::rule("near-far", NearFar(ftpa_efficiency)),
+                Pairing::rule("near-far", NearFar(usual_efficiency)),
                 Pairing::rule("assignment", Assignment),
                 Pairing::exhaustive(),
                 Pairing::rule("greedy", Greedy),
@@ -35,6 +35,7 @@ impl Default for Methods {
                 Power::rule("ftpa", Ftpa::default()),
                 Power::rule("equal", Equal),
                 Power::rule("cognitive", Cognitive::default()),
+                Power::rule("full", Full::default()),
             ],
         }
     }
@@ -64,10 +65,19 @@ impl Methods {
     }
 }
 
-/// A cluster's energy efficiency under FTPA: its worth to `somsa` and `near-far`.
-fn ftpa_efficiency(problem: &Problem, subchannel: usize, users: &[usize]) -> f64 {
-    let powers = Ftpa::default().share(problem, subchannel, users);
-    let spent = problem.budget() / problem.gains().subchannels() as f64 + problem.circuit_power();
+/// A cluster's energy efficiency under FTPA, or where users have their own powers, at those: its worth to `somsa` and `near-far`.
+fn usual_efficiency(problem: &Problem, subchannel: usize, users: &[usize]) -> f64 {
+    let (powers, sent) = if problem.settings().has_own_powers() {
+        let powers: Vec<f64> = users.iter().map(|&user| problem.user_power(user)).collect();
+        let sent = powers.iter().sum();
+        (powers, sent)
+    } else {
+        (
+            Ftpa::default().share(problem, subchannel, users),
+            problem.budget() / problem.gains().subchannels() as f64,
+        )
+    };
+    let spent = sent + problem.circuit_power();
     problem.cluster_rates(subchannel, users, &powers).sum::<f64>() / spent
 }
 

@@ -39,13 +39,15 @@ impl Proof {
         let mut certificate = Certificate::default();
         certificate.power_price = optimum.price;
         certificate.rate_prices = optimum.rate_prices.clone();
+        certificate.cap_prices = optimum.cap_prices.clone();
         Self::Bound(problem.settings().objective.merit(optimum.bound), certificate)
     }
 
     /// For `clusters` that the exact method has found infeasible. Only split rates need prices to show that.
     pub(crate) fn of_infeasible_clusters(problem: &Problem, clusters: &Clusters) -> Self {
         let mut certificate = Certificate::default();
-        certificate.rate_prices = least_power(problem, clusters).rate_prices;
+        let least = least_power(problem, clusters);
+        (certificate.rate_prices, certificate.cap_prices) = (least.rate_prices, least.cap_prices);
         Self::Infeasible((!certificate.rate_prices.is_empty()).then_some(certificate))
     }
 

@@ -29,6 +29,7 @@ fn work_with_floors(problem: &Problem) -> usize {
 
 #[derive(Clone)]
 pub(crate) struct ScoredClusters {
+    /// In the order of the problem's ranking. Where the link chooses the order, the allocation may have another.
     pub(crate) clusters: Clusters,
     /// What reaches the merit, unless that is only a power.
     pub(crate) allocation: Option<Allocation>,
@@ -41,13 +42,13 @@ pub(crate) struct ScoredClusters {
     pub(crate) cost: f64,
     /// Under `max-served`, the users who are served.
     pub(crate) served: Option<f64>,
-    /// λ and μ of the exact method, and the u of the last assignment, if there was one.
+    /// λ, μ and ν of the exact method, and the u of the last assignment, if there was one.
     pub(crate) prices: Prices,
 }
 
 impl ScoredClusters {
     pub(crate) fn new(problem: &Problem, clusters: Clusters, work: &mut WorkCounter) -> Result<Self, Error> {
-        let splits_rates = problem.splits_rates(&clusters);
+        let splits_rates = problem.splits_rates(&clusters) || problem.prices_caps_of(&clusters);
         work.spend(
             clusters.subchannels()
                 * if splits_rates { WORK_WITH_SPLIT_RATES } else { work_with_floors(problem) },
@@ -67,7 +68,7 @@ impl ScoredClusters {
         clusters: Clusters,
         work: &mut WorkCounter,
     ) -> Result<Self, Error> {
-        let has_shares = clusters.seat_counts().iter().any(|&count| count > 1);
+        let has_shares = clusters.has_several_seats();
         work.spend(clusters.subchannels() * WORK_OF_SEARCH * if has_shares { 30 } else { 1 });
         Ok(match best_found(problem, &clusters)? {
             Some(optimum) if optimum.is_feasible => Self::by_optimum(problem, optimum),
@@ -78,7 +79,7 @@ impl ScoredClusters {
     /// An `allocation` that was made for another problem.
     pub(crate) fn of_allocation(problem: &Problem, allocation: Allocation) -> Result<Self, Error> {
         let assessment = problem.assess(&allocation)?;
-        let clusters = allocation.clusters().clone();
+        let clusters = problem.in_decoding_order(allocation.clusters().clone());
         if !assessment.is_feasible() {
             return Ok(Self::without_allocation(clusters, false, f64::NEG_INFINITY, Prices::default()));
         }
@@ -138,7 +139,7 @@ impl ScoredClusters {
 
     pub(crate) fn by_optimum(problem: &Problem, optimum: Optimum) -> Self {
         Self {
-            clusters: optimum.allocation.clusters().clone(),
+            clusters: problem.in_decoding_order(optimum.allocation.clusters().clone()),
             is_feasible: true,
             merit: optimum.merit(problem),
             power: optimum.power(),
@@ -147,6 +148,7 @@ impl ScoredClusters {
             prices: Prices {
                 power: optimum.price.unwrap_or(0.0),
                 rates: optimum.rate_prices,
+                caps: optimum.cap_prices,
                 ..Prices::default()
             },
             allocation: Some(optimum.allocation),
@@ -158,7 +160,7 @@ impl ScoredClusters {
         let mut prices = Prices::default();
         let mut merit = if problem.splits_rates(&clusters) {
             let least = least_power(problem, &clusters);
-            prices.rates = least.rate_prices;
+            (prices.rates, prices.caps) = (least.rate_prices, least.cap_prices);
             (-least.power).max(IMPOSSIBLE)
         } else {
             clusters.iter().enumerate().map(|(n, users)| (-problem.floor(n, users)).max(IMPOSSIBLE)).sum()

@@ -18,9 +18,7 @@ impl Scheme {
             link_of(settings, settings.limits(subchannels, users)).properties().has_cancellation;
         // A floor keeps its digits at high rates.
         let has_residual = settings.sic_residual > 0.0 && has_cancellation;
-        let has_rates =
-            settings.objective.form().is_max_min() || settings.min_rate.iter().any(|rate| rate.get() > 0.0);
-        let splits_rates = has_rates && settings.limits(subchannels, users).seats_per_user > 1;
+        let splits_rates = settings.has_rates() && settings.limits(subchannels, users).seats_per_user > 1;
         // Split rates are proven under sum-ee, mixed in blocks in wide cells, and found at tiny rates too.
         let of_power = match self.power.kind {
             PowerKind::Exact => u32::from(has_residual) + u32::from(splits_rates),

@@ -18,9 +18,12 @@ const VECTOR_WORTH_WORK: usize = 30;
 /// How many times dearer a worth is than water-filling. Under a residual it has several edges, and with unequal weights a search
 /// over the power. A gap or caps take a root search, and optimal shares of the band one within another.
 pub(crate) fn worth_cost(problem: &Problem) -> usize {
+    let link = problem.link().properties();
     if problem.settings().band_split == Some(BandSplit::Optimal) {
         if problem.form().rewards_rate() { 100 } else { 10 }
-    } else if problem.link().properties().has_seat_limits && problem.form().rewards_rate() {
+    } else if link.response_cost > 0 {
+        if problem.form().rewards_rate() { 2 * link.response_cost } else { 2 }
+    } else if link.has_seat_limits && problem.form().rewards_rate() {
         12
     } else if problem.residual() == 0.0 || !problem.form().rewards_rate() {
         1
@@ -31,6 +34,12 @@ pub(crate) fn worth_cost(problem: &Problem) -> usize {
     }
 }
 
+/// How many usual clusters one counts for in the limits of pricing. It is more than 1 only where a worth tries many orders or patterns.
+pub(crate) fn dearness(problem: &Problem) -> usize {
+    let cost = if problem.form().rewards_rate() { problem.link().properties().response_cost } else { 0 };
+    (cost / 32).max(1)
+}
+
 /// The work of each place of the clusters that `table` prices.
 pub(crate) fn worth_work(problem: &Problem, table: &Table) -> usize {
     if table.is_fast() { VECTOR_WORTH_WORK } else { SCALAR_WORTH_WORK * worth_cost(problem) }
@@ -39,6 +48,8 @@ pub(crate) fn worth_work(problem: &Problem, table: &Table) -> usize {
 /// The work of one column: more where its rates are paid, and more again where its power then takes a search.
 pub(crate) fn response_work(problem: &Problem, prices: &Prices) -> usize {
     let replies = match (prices.pays_rates(), problem.form().sums_efficiencies()) {
+        // The prices of rates act as weights, whose patterns double with each user.
+        _ if prices.charges_caps() => 24 << problem.limits().largest.min(8),
         (false, _) => 4 * worth_cost(problem),
         (true, false) => 12,
         (true, true) => 120,

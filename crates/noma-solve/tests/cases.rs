@@ -10,8 +10,16 @@ fn check(lines: &str, tolerance: f64, pairing: impl Fn(&Value) -> Pairing) {
         let case: Value = serde_json::from_str(line).unwrap();
         let number = |key: &str| case[key].as_f64().unwrap();
         let mut settings = Settings::default();
+        if let Ok(caps) = from_value::<Vec<f64>>(case["user_power_w"].clone()) {
+            settings = Settings::uplink();
+            settings.user_power = caps.into_iter().map(|cap| Watts::new(cap).unwrap()).collect();
+            settings.decoding_order =
+                *DecodingOrder::ALL.iter().find(|order| case["decoding_order"] == order.name()).unwrap();
+            settings.sic_residual = number("sic_residual");
+        } else {
+            settings.power_budget = Watts::new(number("power_budget_w")).unwrap();
+        }
         settings.bandwidth = Hertz::new(number("bandwidth_hz")).unwrap();
-        settings.power_budget = Watts::new(number("power_budget_w")).unwrap();
         settings.circuit_power = Watts::new(number("circuit_power_w")).unwrap();
         settings.min_rate = vec![BitsPerSecond::new(number("min_rate_bps")).unwrap()];
         settings.objective = from_value(case["objective"].clone()).unwrap();
@@ -60,9 +68,16 @@ fn the_joint_optimum_matches_every_case() {
 
 #[test]
 fn the_open_cell_matches_every_case() {
-    let pairing =
-        |case: &Value| from_value(case["clusters"].clone()).map_or(Pairing::optimal(), Pairing::fixed);
-    check(include_str!("cases/open.jsonl"), 1e-6, pairing);
+    check(include_str!("cases/open.jsonl"), 1e-6, given_or_optimal);
+}
+
+#[test]
+fn the_uplink_matches_every_case() {
+    check(include_str!("cases/uplink.jsonl"), 1e-6, given_or_optimal);
+}
+
+fn given_or_optimal(case: &Value) -> Pairing {
+    from_value(case["clusters"].clone()).map_or(Pairing::optimal(), Pairing::fixed)
 }
 
 #[test]

@@ -5,7 +5,7 @@
 //! ```text
 //! (1)  a sum of earnings ≤ V + λ·Ptot
 //! (2)  global-ee ≤ (V + λ·P)/(P + N·pc), at the least P or at Ptot
-//! (3)  V = Σ_m u_m·d_m − Σ_m μ_m·Rmin_m + Σ_n (the highest reduced profit of a cluster on subchannel n)
+//! (3)  V = Σ_m u_m·d_m − Σ_m μ_m·Rmin_m + Σ_m ν_m·U_m + Σ_n (the highest reduced profit of a cluster on subchannel n)
 //! ```
 
 use super::{MARGIN, SHORTFALL, prices::Prices, response::EarningsCurve};
@@ -69,7 +69,7 @@ impl<'a> LagrangianBound<'a> {
     /// The bound at `prices`, given each subchannel's highest reduced profit.
     pub fn at(self, prices: &Prices, best_profits: &[f64]) -> f64 {
         let problem = self.problem;
-        // The first two sums of (3), and the size of their terms.
+        // The first three sums of (3), and the size of their terms.
         let mut total = 0.0;
         let mut size = 0.0;
         for (user, &price) in prices.users.iter().enumerate() {
@@ -86,6 +86,10 @@ impl<'a> LagrangianBound<'a> {
             total -= price * problem.min_rate(user);
             size += (price * problem.min_rate(user)).abs();
         }
+        for (user, &price) in prices.caps.iter().enumerate() {
+            total += price * problem.user_power(user);
+            size += price * problem.user_power(user);
+        }
         if problem.form().counts_users() {
             let served_anyway = (0..problem.gains().users()).filter(|&user| problem.min_rate(user) == 0.0);
             total += served_anyway.count() as f64;
@@ -95,21 +99,22 @@ impl<'a> LagrangianBound<'a> {
 
         // (1) or (2), which add λ times the power.
         let bound = bound(problem, prices.power, v, self.least_power);
-        let mut all_prices = prices.users.iter().chain(&prices.rates).chain([&prices.power]);
+        let mut all_prices =
+            prices.users.iter().chain(&prices.rates).chain(&prices.caps).chain([&prices.power]);
         if all_prices.all(|price| price.abs() < MAX_PRICE) && !bound.is_nan() { bound } else { f64::INFINITY }
     }
 
     /// Without a margin, prices so large that the worths drown in them could seem to prove anything. `size` is that of the terms
-    /// of u and μ.
+    /// of u, μ and ν.
     fn margin(self, prices: &Prices, size: f64, best_profits: &[f64]) -> f64 {
         let problem = self.problem;
         let power = if problem.form().is_ratio() { self.least_power } else { problem.budget() };
         let size = size + prices.power * power;
         let rounding = size * f64::EPSILON * 8.0 * problem.gains().subchannels() as f64;
-        if !(prices.are_capped && prices.pays_rates()) {
+        if !((prices.are_capped || prices.charges_caps()) && prices.pays_rates()) {
             return rounding;
         }
-        // A capped worth takes more steps.
+        // A capped worth takes more steps, and so does one with prices on caps.
         8.0 * rounding
             + match problem.form().earnings() {
                 Earnings::Efficiency => {

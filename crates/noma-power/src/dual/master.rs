@@ -9,6 +9,7 @@
 //!             Σ_c p_c·x_c ≤ Ptot                                   λ
 //!             Σ_(c has m) x_c = 1, or ≤ D    for each user         u_m
 //!             Σ_c r_cm·x_c ≥ Rmin_m          if rates are split    μ_m
+//!             Σ_c p_cm·x_c ≤ U_m             if caps have prices   ν_m
 //! ```
 //!
 //! With few columns the dual values swing widely. So they are *stabilised*: each stays in a box round the best prices so
@@ -42,7 +43,9 @@ enum Constraint {
     Budget,
     OneSeat(usize),
     AtMostSeats(usize),
+    SomeSeat(usize),
     MinRate(usize),
+    Cap(usize),
 }
 
 /// The rows in order: the budget, and then each user's.
@@ -71,21 +74,30 @@ impl Constraints {
             if prices.pays_rates() && problem.min_rate(user) > 0.0 {
                 rows.push(Constraint::MinRate(user));
             }
+            if prices.charges_caps() {
+                rows.push(Constraint::Cap(user));
+                // Rates are not capped here, so a sliver of a seat could carry all of one.
+                let are_seats_scarce = problem.limits().largest < problem.gains().users();
+                if !prices.users.is_empty() && are_seats_scarce && problem.needs_seat(user) {
+                    rows.push(Constraint::SomeSeat(user));
+                }
+            }
         }
         starts.push(rows.len());
         Self { rows, starts }
     }
 
-    /// The rows for the simplex method, without their boxes. The budget and the rates are divided by their limits.
+    /// The rows for the simplex method, without their boxes. The budget, the rates and the caps are divided by their limits.
     fn simplex_rows(&self, problem: &Problem) -> Vec<Row> {
         let mut stream = Stream::new(0, 0, Purpose::Pairing);
         let mut rows = Vec::with_capacity(self.rows.len());
         for constraint in &self.rows {
             let uneven = SEAT_PERTURBATION * (1.0 + stream.uniform());
             let (limit, perturbation) = match constraint {
-                Constraint::Budget => (1.0, PERTURBATION),
+                Constraint::Budget | Constraint::Cap(_) => (1.0, PERTURBATION),
                 Constraint::OneSeat(_) => (1.0, uneven),
                 Constraint::AtMostSeats(_) => (problem.limits().seats_per_user as f64, uneven),
+                Constraint::SomeSeat(_) => (-1.0, uneven),
                 Constraint::MinRate(_) => (-1.0, PERTURBATION),
             };
             rows.push(Row { limit, perturbation, low: 0.0, centre: 0.0, high: 0.0 });
@@ -107,6 +119,8 @@ impl Constraints {
             for row in self.starts[user]..self.starts[user + 1] {
                 let entry = match self.rows[row] {
                     Constraint::Budget | Constraint::OneSeat(_) | Constraint::AtMostSeats(_) => 1.0,
+                    Constraint::SomeSeat(_) => -1.0,
+                    Constraint::Cap(_) => cluster.powers[place] / cap_of(problem, user),
                     Constraint::MinRate(_) => {
                         -prices.counted(problem, user, cluster.rates[place]) / problem.min_rate(user)
                     }
@@ -120,6 +134,11 @@ impl Constraints {
         }
         Column { set: cluster.subchannel, profit: cluster.earnings / unit, entries, item: cluster }
     }
+}
+
+/// U in W, as the unit of its row.
+fn cap_of(problem: &Problem, user: usize) -> f64 {
+    problem.user_power(user).max(1e-30)
 }
 
 /// The size of things in the best known allocation.
@@ -208,6 +227,7 @@ impl<'a> RestrictedMaster<'a> {
             power: 0.0,
             users: vec![0.0; self.centre.users.len()],
             rates: vec![0.0; self.centre.rates.len()],
+            caps: vec![0.0; self.centre.caps.len()],
             are_capped: self.centre.are_capped,
         };
         for (at, &constraint) in self.constraints.rows.iter().enumerate() {
@@ -222,7 +242,9 @@ impl<'a> RestrictedMaster<'a> {
             match constraint {
                 Constraint::Budget => prices.power = price,
                 Constraint::OneSeat(user) | Constraint::AtMostSeats(user) => prices.users[user] += price,
+                Constraint::SomeSeat(user) => prices.users[user] -= price,
                 Constraint::MinRate(user) => prices.rates[user] = price,
+                Constraint::Cap(user) => prices.caps[user] = price,
             }
         }
         prices
@@ -277,8 +299,9 @@ impl<'a> RestrictedMaster<'a> {
     fn dual_per_price(&self, constraint: Constraint) -> f64 {
         let amount = match constraint {
             Constraint::Budget => self.problem.budget(),
-            Constraint::OneSeat(_) | Constraint::AtMostSeats(_) => 1.0,
+            Constraint::OneSeat(_) | Constraint::AtMostSeats(_) | Constraint::SomeSeat(_) => 1.0,
             Constraint::MinRate(user) => self.problem.min_rate(user),
+            Constraint::Cap(user) => cap_of(self.problem, user),
         };
         amount / self.scale.unit
     }
@@ -288,7 +311,10 @@ impl<'a> RestrictedMaster<'a> {
         match constraint {
             Constraint::Budget => self.scale.least_price * self.dual_per_price(constraint),
             Constraint::OneSeat(_) => f64::NEG_INFINITY,
-            Constraint::AtMostSeats(_) | Constraint::MinRate(_) => 0.0,
+            Constraint::AtMostSeats(_)
+            | Constraint::SomeSeat(_)
+            | Constraint::MinRate(_)
+            | Constraint::Cap(_) => 0.0,
         }
     }
 
@@ -297,7 +323,9 @@ impl<'a> RestrictedMaster<'a> {
             let price = match constraint {
                 Constraint::Budget => self.centre.power,
                 Constraint::OneSeat(user) | Constraint::AtMostSeats(user) => self.centre.users[user],
+                Constraint::SomeSeat(user) => -self.centre.users[user],
                 Constraint::MinRate(user) => self.centre.rates[user],
+                Constraint::Cap(user) => self.centre.caps[user],
             };
             let least = self.least_dual(constraint);
             let centre = (price * self.dual_per_price(constraint)).max(least);

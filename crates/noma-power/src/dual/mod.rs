@@ -7,8 +7,9 @@
 //! |---|---|
 //! | `response`, `efficiency`, `admission` | one cluster's best power at a price λ |
 //! | `paid` | the same where its rates are paid for |
+//! | `own_powers` | the same where each user's watts have a price ν of their own |
 //! | `peak` | the search over its power, where there can be several peaks |
-//! | `prices`, `worth` | all three kinds of price, and one cluster at them |
+//! | `prices`, `worth` | all kinds of price, and one cluster at them |
 //! | `table` | many clusters at once |
 //! | `bound` | from their worths to the Lagrangian bound |
 //! | `master`, `simplex` | the linear programme whose dual values are the next prices |
@@ -17,6 +18,7 @@ pub(crate) mod admission;
 pub(crate) mod bound;
 mod efficiency;
 pub(crate) mod master;
+mod own_powers;
 mod paid;
 mod peak;
 pub(crate) mod prices;

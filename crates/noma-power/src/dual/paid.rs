@@ -63,7 +63,8 @@ impl<'a> PaidCluster<'a> {
         let rate = self.seats.iter().zip(&rates).map(|(seat, rate)| seat.weight * rate).sum();
         let cost = self.problem.power_cost() * (power + self.circuit_power());
         let earnings = self.problem.form().earnings().of(rate, power, self.circuit_power()) - cost;
-        PricedCluster { subchannel: self.subchannel, users: self.users.into(), power, earnings, rates, doubt }
+        let (subchannel, users) = (self.subchannel, self.users.into());
+        PricedCluster { subchannel, users, power, earnings, rates, powers: PerSeat::new(), doubt }
     }
 
     /// As [`Prices::worth`].

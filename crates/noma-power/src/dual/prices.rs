@@ -13,6 +13,8 @@ pub struct Prices {
     pub users: Vec<f64>,
     /// μ, for each user's bit/s. If it is empty, each seat carries its user's whole minimum rate; if not, none.
     pub rates: Vec<f64>,
+    /// ν, for each user's watts, where they are its own and it may have several seats. Rates are then paid too.
+    pub caps: Vec<f64>,
     /// Whether a seat is paid only up to its user's minimum rate. That tightens the bound, except for fixed clusters whose
     /// problem is convex.
     pub are_capped: bool,
@@ -34,6 +36,8 @@ pub struct PricedCluster {
     pub earnings: f64,
     /// Each seat's rate in bit/s, if rates have prices.
     pub rates: PerSeat<f64>,
+    /// Each seat's power in W, if caps have prices.
+    pub powers: PerSeat<f64>,
     /// By how much the best response may be worth more. It is 0 unless a search has found this one.
     pub doubt: f64,
 }
@@ -42,6 +46,11 @@ impl Prices {
     /// Whether there are prices μ. If not, each seat carries its user's whole minimum rate, and has a floor.
     pub fn pays_rates(&self) -> bool {
         !self.rates.is_empty()
+    }
+
+    /// Whether there are prices ν.
+    pub fn charges_caps(&self) -> bool {
+        !self.caps.is_empty()
     }
 
     /// How much of a seat's `rate` counts towards the minimum rate of its `user`.
@@ -54,6 +63,9 @@ impl Prices {
         let mut paid = 0.0;
         for (&user, &rate) in cluster.users.iter().zip(&cluster.rates) {
             paid += self.rates[user] * self.counted(problem, user, rate);
+        }
+        for (&user, &power) in cluster.users.iter().zip(&cluster.powers) {
+            paid -= self.caps[user] * power;
         }
         cluster.earnings - self.power * cluster.power + paid
     }

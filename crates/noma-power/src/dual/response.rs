@@ -2,7 +2,8 @@
 //!
 //! The link gives the best rate S, and the objective turns that into the *earnings* f. Both count the *extra* power
 //! t = p − p_min. Where S is concave, so is f as far as it rises, and f − λ·t has one peak. See "One price shares the budget"
-//! in docs/optimum.md. Under a residual each tail of S has a peak of its own, and others may lie between them.
+//! in docs/optimum.md. Under a residual each tail of S has a peak of its own, and others may lie between them. An envelope
+//! of S finds its peak itself.
 
 use super::{
     efficiency,
@@ -76,7 +77,11 @@ impl EarningsCurve {
 
     /// f(t).
     pub(crate) fn earnings(&self, extra: f64) -> f64 {
-        self.before_cost(extra) - self.power_cost * (self.floor() + extra + self.circuit_power)
+        self.before_cost(extra) - self.cost(extra)
+    }
+
+    fn cost(&self, extra: f64) -> f64 {
+        self.power_cost * (self.floor() + extra + self.circuit_power)
     }
 
     fn before_cost(&self, extra: f64) -> f64 {
@@ -94,8 +99,12 @@ impl EarningsCurve {
     pub(crate) fn best_extras(curves: &[Self], problem: &Problem, price: f64) -> Vec<f64> {
         let mut stretches = Vec::with_capacity(curves.len());
         for curve in curves {
-            let RateCurve { floor, pieces, tails, .. } = &curve.rates;
-            if curve.earnings != Earnings::Efficiency || pieces.len() > 1 || !tails.is_empty() {
+            let RateCurve { floor, pieces, tails, envelopes, .. } = &curve.rates;
+            if curve.earnings != Earnings::Efficiency
+                || pieces.len() > 1
+                || !tails.is_empty()
+                || !envelopes.is_empty()
+            {
                 return curves.iter().map(|curve| curve.best_extra(problem, price)).collect();
             }
             let width = curve.room(problem);
@@ -113,8 +122,37 @@ impl EarningsCurve {
         self.best_extra_within(problem, price, PowerRange::ANY)
     }
 
-    /// The same with floor + t in a `range` that does not end below the floor.
+    /// [`best_extra_within`](Self::best_extra_within), and f there.
+    #[inline]
+    pub(crate) fn best_within(&self, problem: &Problem, price: f64, range: PowerRange) -> (f64, f64) {
+        if !self.rates.envelopes.is_empty() {
+            return self.best_on_envelopes(problem, price);
+        }
+        let extra = self.best_extra_within(problem, price, range);
+        (extra, self.earnings(extra))
+    }
+
+    /// The best of the envelopes' peaks, and f there. No search branches on the power of such a cluster.
+    fn best_on_envelopes(&self, problem: &Problem, price: f64) -> (f64, f64) {
+        let (full_price, most) = (price + self.power_cost, self.room(problem));
+        let mut best = (0.0, f64::NEG_INFINITY);
+        for envelope in &self.rates.envelopes {
+            if let Some((extra, rate)) = envelope.peak(self.earnings, self.circuit_power, full_price, most) {
+                let earnings =
+                    self.earnings.of(rate, self.floor() + extra, self.circuit_power) - self.cost(extra);
+                if earnings - price * extra > best.1 - price * best.0 {
+                    best = (extra, earnings);
+                }
+            }
+        }
+        best
+    }
+
+    /// The best t with floor + t in a `range` that does not end below the floor.
     pub(crate) fn best_extra_within(&self, problem: &Problem, price: f64, range: PowerRange) -> f64 {
+        if !self.rates.envelopes.is_empty() {
+            return self.best_on_envelopes(problem, price).0;
+        }
         let price = price + self.power_cost;
         let most = (problem.subchannel_budget().min(range.most) - self.floor()).max(0.0).min(self.rates.end);
         let least = (range.least - self.floor()).max(0.0).min(most);

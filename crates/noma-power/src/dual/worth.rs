@@ -1,7 +1,7 @@
 //! One cluster's best response to prices, and its *worth*: the most of f(p) − λ·p over its powers, with what μ pays for its rates.
 
 use super::{
-    MARGIN, admission,
+    MARGIN, admission, own_powers,
     paid::PaidCluster,
     prices::{PricedCluster, Prices},
     response::{EarningsCurve, PowerRange},
@@ -73,8 +73,8 @@ fn best_power(problem: &Problem, seats: &[Seat], price: f64, range: PowerRange) 
     if !problem.affords(curve.floor()) || curve.floor() > range.most * (1.0 + MARGIN) {
         return None;
     }
-    let extra = curve.best_extra_within(problem, price, range);
-    Some(Response { power: curve.floor() + extra, earnings: curve.earnings(extra) })
+    let (extra, earnings) = curve.best_within(problem, price, range);
+    Some(Response { power: curve.floor() + extra, earnings })
 }
 
 /// Under `max-served` a cluster earns the number of users that it serves.
@@ -101,6 +101,9 @@ impl Prices {
         users: &[usize],
         range: PowerRange,
     ) -> Option<PricedCluster> {
+        if self.charges_caps() {
+            return own_powers::respond(problem, self, subchannel, users);
+        }
         if self.pays_rates() {
             return Some(PaidCluster::new(problem, self, subchannel, users).respond(range));
         }
@@ -111,6 +114,7 @@ impl Prices {
             power,
             earnings,
             rates: PerSeat::new(),
+            powers: PerSeat::new(),
             doubt: 0.0,
         })
     }
@@ -124,6 +128,10 @@ impl Prices {
         range: PowerRange,
         cutoff: f64,
     ) -> f64 {
+        if self.charges_caps() {
+            let best = own_powers::respond(problem, self, subchannel, users);
+            return best.map_or(f64::INFINITY, |best| self.worth_of(problem, &best));
+        }
         if self.pays_rates() {
             return PaidCluster::new(problem, self, subchannel, users).worth(range, cutoff);
         }

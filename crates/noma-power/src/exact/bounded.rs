@@ -8,6 +8,7 @@ use super::{
     exactness::{bound_from_relaxation, without_spend_all},
     exchange::Exchange,
     mix::shares_of,
+    rate_split::least_power::least_power,
 };
 use crate::{
     Error,
@@ -18,12 +19,14 @@ use noma_model::{
     internal::{Bracket, Link},
 };
 
+/// A gap that needs no search.
+const CLOSED: f64 = 1e-9;
 /// The smallest shift is 2^−14 of a user's cap and rate.
 const HALVINGS: i32 = 14;
 /// The shifts that one search may try, times the subchannels.
 const MAX_SHIFTS: usize = 4000;
 
-/// As [`exact`](super::exact), given the problem's `relaxed` form.
+/// As [`exact`](super::exact), given the problem's `relaxed` form. Where caps have prices, that may be the problem itself.
 pub(super) fn optimum(
     problem: &Problem,
     relaxed: &Problem,
@@ -33,20 +36,28 @@ pub(super) fn optimum(
     if !problem.splits_rates(clusters) && !problem.affords(problem.required_power(clusters)) {
         return Ok(None);
     }
-    let mut best = Optimum::assessed(problem, clusters, loose.allocation.seat_powers().to_vec())?;
-    if !best.is_feasible {
+    let objective = problem.settings().objective;
+    let mut best = Optimum::of_allocation(problem, loose.allocation.clone())?;
+    let has_gap =
+        objective.merit(loose.bound - best.value) > CLOSED * problem.size_of(best.value, best.power());
+    if !best.is_feasible || (has_gap && problem.may_price_caps()) {
+        let least = problem.may_price_caps().then(|| least_power(problem, clusters));
+        if least.as_ref().is_some_and(|least| !problem.affords(least.bound)) {
+            return Ok(None);
+        }
         let free = problem.with_settings(without_spend_all(problem.settings()));
-        match (Search { problem, free, clusters, best: None }).run(&loose)? {
-            Some(found) => best = found,
-            None => return Optimum::undecided(problem, clusters).map(Some),
+        match (Search { problem, free, clusters, best: None }).run(&loose, least.map(|least| least.shares))? {
+            Some(found) if !best.is_feasible || found.merit(problem) > best.merit(problem) => best = found,
+            None if !best.is_feasible => return Optimum::undecided(problem, clusters).map(Some),
+            _ => {}
         }
     }
-    let objective = problem.settings().objective;
     let merit = objective.merit(bound_from_relaxation(problem, loose.bound)).max(best.merit(problem));
     Ok(Some(Optimum {
         bound: objective.merit(merit),
         price: loose.price,
         rate_prices: loose.rate_prices,
+        cap_prices: loose.cap_prices,
         ..best
     }))
 }
@@ -60,17 +71,17 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// The best feasible allocation that it finds, from the `loose` optimum on.
-    fn run(mut self, loose: &Optimum) -> Result<Option<Optimum>, Error> {
+    /// The best feasible allocation that it finds, from the `loose` optimum on, and from the shares that need the `least` power.
+    fn run(mut self, loose: &Optimum, least: Option<Vec<f64>>) -> Result<Option<Optimum>, Error> {
         let clusters = self.clusters;
-        if clusters.seat_counts().iter().all(|&count| count <= 1) {
+        if !clusters.has_several_seats() {
             self.try_shares(&[])?;
             return Ok(self.best);
         }
         let mut shares = shares_of(clusters, &vec![1.0; clusters.seats().len()]);
         self.try_shares(&shares)?;
-        let rates = self.problem.assess(&loose.allocation)?.seat_rates;
-        for amounts in [&rates, loose.allocation.seat_powers()] {
+        let (powers, rates) = loose.by_seat(self.problem, clusters)?;
+        for amounts in [rates, powers].iter().chain(least.iter().filter(|shares| !shares.is_empty())) {
             let in_proportion = shares_of(clusters, amounts);
             if self.try_shares(&in_proportion)? {
                 shares = in_proportion;
@@ -114,10 +125,11 @@ impl Search<'_> {
     fn try_shares(&mut self, shares: &[f64]) -> Result<bool, Error> {
         let Self { problem, clusters, .. } = *self;
         let Some(start) = budget::optimum(&self.free, clusters, shares)? else { return Ok(false) };
-        let mut is_better = self.offer(start.allocation.seat_powers().to_vec())?;
-        let may_have_peaks = problem.form().rewards_rate() && !problem.link().properties().has_concave_curve;
+        let mut is_better = self.offer(Optimum::of_allocation(problem, start.allocation.clone())?);
+        let link = problem.link().properties();
+        let may_have_peaks = problem.form().rewards_rate() && !link.has_concave_curve && !link.has_own_powers;
         if problem.settings().spend_all || may_have_peaks {
-            is_better |= self.offer(self.exchanged(&start, shares))?;
+            is_better |= self.offer(Optimum::assessed(problem, clusters, self.exchanged(&start, shares))?);
         }
         Ok(is_better)
     }
@@ -180,13 +192,12 @@ impl Search<'_> {
         bracket.low
     }
 
-    fn offer(&mut self, powers: Vec<f64>) -> Result<bool, Error> {
-        let found = Optimum::assessed(self.problem, self.clusters, powers)?;
+    fn offer(&mut self, found: Optimum) -> bool {
         let to_beat = self.best.as_ref().map_or(f64::NEG_INFINITY, |best| best.merit(self.problem));
         let is_better = found.is_feasible && found.merit(self.problem) > to_beat;
         if is_better {
             self.best = Some(found);
         }
-        Ok(is_better)
+        is_better
     }
 }

@@ -12,7 +12,7 @@ use crate::{
     dual::{MARGIN, bound, response::EarningsCurve},
 };
 use noma_model::{
-    Clusters, Problem,
+    Allocation, Clusters, Problem,
     internal::{Bracket, Earnings, Form, Link, Seat},
 };
 
@@ -42,7 +42,17 @@ impl Spending {
 /// The optimum if each seat carries its one of `shares` of its user's minimum rate, or `None` if the floors are over budget.
 /// Without any `shares`, a user's seats carry equal parts.
 pub fn optimum(problem: &Problem, clusters: &Clusters, shares: &[f64]) -> Result<Option<Optimum>, Error> {
-    let seats = problem.all_seats(clusters, shares);
+    optimum_near(problem, clusters, shares, &[])
+}
+
+/// The same, where each user's cap is shared so that its seats can have these `powers`, if there are any.
+pub(super) fn optimum_near(
+    problem: &Problem,
+    clusters: &Clusters,
+    shares: &[f64],
+    powers: &[f64],
+) -> Result<Option<Optimum>, Error> {
+    let seats = problem.seats_near(clusters, shares, powers);
     let curves = EarningsCurve::of_each(problem, clusters, &seats);
     let required: f64 = curves.iter().map(EarningsCurve::floor).sum();
     if !problem.affords(required) {
@@ -105,7 +115,10 @@ fn allocate(
     for (subchannel, seats) in clusters.cut(seats).enumerate() {
         problem.link().powers(seats, &curves[subchannel].rates, extras[subchannel], &mut powers);
     }
-    Optimum::assessed(problem, clusters, powers)
+    Optimum::of_allocation(
+        problem,
+        problem.in_order_for(seats, Allocation::from_seats(clusters.clone(), powers)?),
+    )
 }
 
 /// The clusters' best responses to one price.
@@ -126,7 +139,7 @@ impl Demand {
 /// rises, so a root search finds it.
 fn spend(problem: &Problem, curves: &[EarningsCurve], spare: f64, least_price: f64) -> Spending {
     let mut too_much = Demand::at(least_price, problem, curves, spare);
-    if too_much.excess <= 0.0 {
+    if too_much.excess <= 0.0 || !problem.has_shared_budget() {
         return Spending { extras: too_much.extras, price: least_price, is_response: true };
     }
     let prohibitive = curves.iter().map(EarningsCurve::prohibitive_price).fold(least_price, f64::max);

@@ -9,7 +9,7 @@ use noma_model::{
 /// What the exact method can prove of a problem.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Exactness {
-    /// Its optimum.
+    /// Its optimum. Where users have their own powers, several seats or a shared budget may leave a gap to its bound.
     Exact,
     /// A bound at any prices. A cluster's worth can have several peaks, so closing the gap may take branches on power.
     NotConcave,
@@ -32,6 +32,7 @@ fn supports(feature: Feature) -> bool {
             | Feature::SicGap
             | Feature::UserPower
             | Feature::SpendAll
+            | Feature::Uplink
     )
 }
 
@@ -59,13 +60,16 @@ impl Exactness {
         }
         let form = settings.objective.form();
         let properties = link.properties();
-        // If those who need a seat take all that there are, nobody has a second.
-        let needy = settings.min_rate.iter().cycle().take(users).filter(|rate| rate.get() > 0.0).count();
-        let splits_rates =
-            has_rates(settings) && limits.seats_per_user > 1 && needy < limits.largest * subchannels;
+        let splits_rates = settings.has_rates() && has_spare_seats(settings, subchannels, users);
         let obstacle = if form.counts_users() {
             let has_too_many_subsets = !properties.has_sequential_floors && limits.largest > MAX_SUBSET_USERS;
             has_too_many_subsets.then_some("it would have to try too many subsets of a cluster")
+        } else if properties.has_own_powers {
+            let is_unknown = (form.rewards_rate() || splits_rates) && !properties.has_exact_curve;
+            is_unknown.then_some(
+                "it tries all orders of at most 6 unlike users on a subchannel, and weights against the order for at most 8; lower \
+                 max_users_per_subchannel, or use the power method `mpso-tuned` with a pairing rule such as `greedy`",
+            )
         } else if splits_rates {
             (!properties.has_concave_curve).then_some("the power is not convex in the rates")
         } else {
@@ -79,7 +83,8 @@ impl Exactness {
         // An efficiency is not concave in the shares of a split rate.
         let has_peaks = (form.sums_efficiencies() && splits_rates)
             || (form.rewards_rate() && !properties.has_concave_curve);
-        if has_peaks { Self::NotConcave } else { Self::Exact }
+        // Where users have their own powers, a worth's peaks are all found. Branches on power would not help them.
+        if has_peaks && !properties.has_own_powers { Self::NotConcave } else { Self::Exact }
     }
 
     /// That of `problem`.
@@ -88,8 +93,11 @@ impl Exactness {
     }
 }
 
-fn has_rates(settings: &Settings) -> bool {
-    settings.objective.form().is_max_min() || settings.min_rate.iter().any(|rate| rate.get() > 0.0)
+/// Whether a user may have several seats. If those who need one take all that there are, nobody has a second.
+fn has_spare_seats(settings: &Settings, subchannels: usize, users: usize) -> bool {
+    let limits = settings.limits(subchannels, users);
+    let needy = settings.min_rate.iter().cycle().take(users).filter(|rate| rate.get() > 0.0).count();
+    limits.seats_per_user > 1 && needy < limits.largest * subchannels
 }
 
 /// `problem` without the constraints that prices cannot handle, if it has any: `spend_all`, and a gap or caps where the best
@@ -103,7 +111,13 @@ pub fn relaxation(problem: &Problem) -> Option<Problem> {
 fn relaxed_settings(settings: &Settings, subchannels: usize, users: usize) -> Option<Settings> {
     let limits = settings.limits(subchannels, users);
     let properties = link_of(settings, limits).properties();
-    let ties_seats = limits.seats_per_user > 1 && (has_rates(settings) || !settings.user_power.is_empty());
+    if properties.has_own_powers {
+        // Prices count such caps, but not beside a sum of efficiencies.
+        let is_unpriced = settings.objective.form().sums_efficiencies() && settings.prices_caps();
+        return (is_unpriced && has_spare_seats(settings, subchannels, users))
+            .then(|| settings.clone().with_seats_untied());
+    }
+    let ties_seats = limits.seats_per_user > 1 && (settings.has_rates() || !settings.user_power.is_empty());
     let is_unknown = settings.objective.form().rewards_rate() && !properties.has_exact_curve;
     if properties.has_seat_limits && (ties_seats || is_unknown) {
         Some(without_spend_all(settings).without_seat_limits())
@@ -141,6 +155,8 @@ pub fn check_exact(settings: &Settings, subchannels: usize, users: usize) -> Res
             "under max-served with a residual, `exact` tries every subset of a cluster, and takes at most \
              {MAX_SUBSET_USERS} users on a subchannel"
         ),
+        Exactness::Relaxed if settings.has_own_powers() => "where users send, `exact` takes a sic_residual only under min-power, \
+            max-min-rate and max-served, with one subchannel for each user".into(),
         Exactness::Relaxed => "`exact` needs perfect cancellation where a rate can be split among a \
             user's subchannels, and for more than two users on a subchannel under sum-ee, global-ee and sum-rate"
             .into(),

@@ -3,7 +3,7 @@
 //! | the case | its method |
 //! |---|---|
 //! | every seat has a floor | `budget`: one price shares what the floors leave |
-//! | a minimum rate can be split among seats | `rate_split` finds the shares, and then there are floors |
+//! | a minimum rate, or a user's own power, can be split among seats | `rate_split` finds the shares, and then there are floors |
 //! | `max-served` | `served`: a knapsack over the clusters |
 //! | prices cannot handle a constraint | `bounded`: the optimum without it, and from there a local search (`exchange`) |
 
@@ -40,12 +40,19 @@ pub struct Optimum {
     /// μ, where minimum rates are split among seats. `bound` then comes from them too.
     #[doc(hidden)]
     pub rate_prices: Vec<f64>,
+    /// ν, where a user's own power is split among seats.
+    #[doc(hidden)]
+    pub cap_prices: Vec<f64>,
 }
 
 impl Optimum {
     /// `clusters` with these seats' `powers`, as the model judges them. The bound is the value, and there are no prices.
     fn assessed(problem: &Problem, clusters: &Clusters, powers: Vec<f64>) -> Result<Self, Error> {
-        let allocation = Allocation::from_seats(clusters.clone(), powers)?;
+        Self::of_allocation(problem, Allocation::from_seats(clusters.clone(), powers)?)
+    }
+
+    fn of_allocation(problem: &Problem, allocation: Allocation) -> Result<Self, Error> {
+        let allocation = problem.in_best_order(allocation);
         let assessment = problem.assess(&allocation)?;
         Ok(Self {
             allocation,
@@ -54,6 +61,7 @@ impl Optimum {
             bound: assessment.value,
             price: None,
             rate_prices: Vec::new(),
+            cap_prices: Vec::new(),
         })
     }
 
@@ -66,7 +74,15 @@ impl Optimum {
             bound: problem.settings().objective.merit(f64::INFINITY),
             price: None,
             rate_prices: Vec::new(),
+            cap_prices: Vec::new(),
         })
+    }
+
+    /// The power in W and the rate in bit/s of each seat of `clusters`, which may be in another order than its own.
+    fn by_seat(&self, problem: &Problem, clusters: &Clusters) -> Result<(Vec<f64>, Vec<f64>), Error> {
+        let own = self.allocation.clusters();
+        let rates = problem.assess(&self.allocation)?.seat_rates;
+        Ok((clusters.align(own, self.allocation.seat_powers()), clusters.align(own, &rates)))
     }
 
     /// Σ p in W.
@@ -90,6 +106,8 @@ impl Optimum {
 ///
 /// Under `spend_all`, and under a gap or caps beside a residual, several seats or (for caps) unequal weights, `bound` and
 /// `price` are those without that constraint. Where it binds, the allocation is then only a good one.
+///
+/// On the uplink a gap may be left where a user has several seats, or a shared budget binds. Branches do not close that.
 pub fn exact(problem: &Problem, clusters: &Clusters) -> Result<Option<Optimum>, Error> {
     check_exact(problem.settings(), problem.gains().subchannels(), problem.gains().users())?;
     best_found(problem, clusters)
@@ -98,8 +116,13 @@ pub fn exact(problem: &Problem, clusters: &Clusters) -> Result<Option<Optimum>, 
 /// As [`exact`]. It also takes the residuals that that declines, except under `max-served`. The allocation is then only a
 /// good one, and `bound` means nothing.
 pub fn best_found(problem: &Problem, clusters: &Clusters) -> Result<Option<Optimum>, Error> {
+    if problem.may_price_caps() && !clusters.has_several_seats() {
+        return best_known(problem, clusters);
+    }
     match relaxation(problem) {
         Some(relaxed) => bounded::optimum(problem, &relaxed, clusters),
+        // Prices on caps may leave a gap, which a local search narrows.
+        None if problem.may_price_caps() => bounded::optimum(problem, problem, clusters),
         None => best_known(problem, clusters),
     }
 }
@@ -110,24 +133,25 @@ pub fn best_known(problem: &Problem, clusters: &Clusters) -> Result<Option<Optim
     let splits_rates = match problem.form() {
         Form::Sum(_) | Form::Ratio => problem.splits_rates(clusters),
         // The common rate is a minimum rate for all.
-        Form::Lowest => clusters.seat_counts().iter().any(|&count| count > 1),
+        Form::Lowest => clusters.has_several_seats(),
         Form::Served => {
             check_exact(problem.settings(), clusters.subchannels(), clusters.users())?;
             return served::optimum(problem, clusters).map(Some);
         }
     };
+    let is_split = splits_rates || problem.prices_caps_of(clusters);
+    let properties = problem.link().properties();
+    let has_unpriced_limits = properties.has_seat_limits && !properties.has_own_powers;
     if problem.limits().has_free_sizes && problem.left_out(clusters) > 0 {
         Ok(None)
-    } else if splits_rates && (problem.residual() > 0.0 || problem.link().properties().has_seat_limits) {
-        // The shares are those that are best under perfect cancellation, without a gap or caps.
+    } else if is_split && (problem.residual() > 0.0 || has_unpriced_limits) {
+        // The shares are those that are best under perfect cancellation, and on the downlink without a gap or caps.
         let perfect = problem.for_split_rates();
         let Some(best) = rate_split::optimum(&perfect, clusters)? else { return Ok(None) };
-        budget::optimum(
-            problem,
-            clusters,
-            &mix::shares_of(clusters, &perfect.assess(&best.allocation)?.seat_rates),
-        )
-    } else if splits_rates {
+        let (powers, rates) = best.by_seat(&perfect, clusters)?;
+        let powers = if properties.has_own_powers { &powers[..] } else { &[] };
+        budget::optimum_near(problem, clusters, &mix::shares_of(clusters, &rates), powers)
+    } else if is_split {
         rate_split::optimum(problem, clusters)
     } else {
         budget::optimum(problem, clusters, &[])

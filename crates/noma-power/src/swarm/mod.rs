@@ -2,6 +2,7 @@
 
 mod kernel;
 mod layout;
+mod own_powers;
 mod reference;
 #[cfg(test)]
 mod tests;
@@ -11,7 +12,8 @@ use kernel::Kernel;
 use layout::Layout;
 use noma_model::{Clusters, Feature, Problem, Settings, Stream, internal::Link};
 use noma_optim::{BatchProblem, Walls, minimize_batched};
-use reference::Reference;
+use own_powers::OwnPowers;
+use reference::{Particle, Reference, Scalar};
 use std::ops::ControlFlow;
 
 /// What a particle's coordinates mean.
@@ -95,10 +97,14 @@ impl Swarm {
                 self.search(problem, &mut Kernel::new(&layout), &layout.ranges, stream, iterations)?;
             positions.iter().map(|position| kernel::powers(&layout, position)).collect()
         } else {
-            let mut reference = Reference::new(problem, clusters, self)?;
-            let ranges = reference.ranges.clone();
-            let positions = self.search(problem, &mut reference, &ranges, stream, iterations)?;
-            positions.iter().map(|position| reference.powers(position)).collect()
+            let particle: &dyn Particle = if properties.has_own_powers {
+                &OwnPowers::new(problem, clusters, self)
+            } else {
+                &Reference::new(problem, clusters, self)?
+            };
+            let fitness = &mut Scalar { problem, clusters, particle };
+            let positions = self.search(problem, fitness, &particle.ranges(), stream, iterations)?;
+            positions.iter().map(|position| particle.powers(position)).collect()
         };
         Ok(seat_powers.iter().map(|powers| listed(problem, clusters, powers)).collect())
     }
@@ -158,10 +164,17 @@ impl Allocator for Swarm {
         if !(self.power_range > 0.0 && self.power_range.is_finite()) {
             return Err(Error::Declined("power_range: must be a finite number above 0".into()));
         }
+        if settings.has_own_powers() && self.power_range != 1.0 {
+            return Err(Error::Declined(
+                "power_range has no meaning where each user's range is its own user_power".into(),
+            ));
+        }
         let limits = settings.limits(subchannels, users);
         let seats =
             users.saturating_mul(limits.seats_per_user).min(subchannels.saturating_mul(limits.largest));
-        Ok(self.search.check(seats.saturating_add(1))?)
+        Ok(self
+            .search
+            .check(seats.saturating_mul(1 + usize::from(settings.has_own_powers())).saturating_add(1))?)
     }
 
     fn supports(&self, feature: Feature) -> bool {
@@ -175,6 +188,7 @@ impl Allocator for Swarm {
                 | Feature::SicGap
                 | Feature::UserPower
                 | Feature::SpendAll
+                | Feature::Uplink
         )
     }
 }

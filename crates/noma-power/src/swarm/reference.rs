@@ -13,6 +13,22 @@ use noma_model::{
 use noma_optim::{BatchProblem, Evaluation};
 use noma_simd::LANES;
 
+/// What the coordinates of a particle mean.
+pub(super) trait Particle {
+    /// The bounds of each coordinate.
+    fn ranges(&self) -> Vec<(f64, f64)>;
+
+    /// Each seat's power in W at `position`.
+    fn powers(&self, position: &[f64]) -> Vec<f64>;
+}
+
+/// The fitness of any kind of particle.
+pub(super) struct Scalar<'a> {
+    pub(super) problem: &'a Problem,
+    pub(super) clusters: &'a Clusters,
+    pub(super) particle: &'a dyn Particle,
+}
+
 pub(super) struct Reference<'a> {
     problem: &'a Problem,
     clusters: &'a Clusters,
@@ -24,7 +40,7 @@ pub(super) struct Reference<'a> {
     spare: f64,
     is_coded: bool,
     /// The bounds of each coordinate.
-    pub(super) ranges: Vec<(f64, f64)>,
+    ranges: Vec<(f64, f64)>,
 }
 
 impl<'a> Reference<'a> {
@@ -69,20 +85,6 @@ impl<'a> Reference<'a> {
         Ok(own)
     }
 
-    /// Each seat's power in W at `position`.
-    pub(super) fn powers(&self, position: &[f64]) -> Vec<f64> {
-        let mut powers = Vec::with_capacity(position.len());
-        for ((chain, coordinates), extra) in
-            self.chains.iter().zip(self.clusters.cut(position)).zip(self.extras(position))
-        {
-            match chain {
-                Some(chain) => powers.extend(chain.powers(extra, coordinates)),
-                None => powers.resize(powers.len() + coordinates.len(), 0.0),
-            }
-        }
-        powers
-    }
-
     /// Each subchannel's watts above its floor. Together they keep the budget, and under `spend_all` they spend it.
     fn extras(&self, position: &[f64]) -> Vec<f64> {
         let mut extras: Vec<f64> =
@@ -115,12 +117,31 @@ impl<'a> Reference<'a> {
     }
 }
 
-impl BatchProblem for Reference<'_> {
+impl Particle for Reference<'_> {
+    fn ranges(&self) -> Vec<(f64, f64)> {
+        self.ranges.clone()
+    }
+
+    fn powers(&self, position: &[f64]) -> Vec<f64> {
+        let mut powers = Vec::with_capacity(position.len());
+        for ((chain, coordinates), extra) in
+            self.chains.iter().zip(self.clusters.cut(position)).zip(self.extras(position))
+        {
+            match chain {
+                Some(chain) => powers.extend(chain.powers(extra, coordinates)),
+                None => powers.resize(powers.len() + coordinates.len(), 0.0),
+            }
+        }
+        powers
+    }
+}
+
+impl BatchProblem for Scalar<'_> {
     fn evaluate(&mut self, coordinates: &[[f64; LANES]]) -> [Evaluation; LANES] {
         std::array::from_fn(|lane| {
             let position: Vec<f64> = coordinates.iter().map(|coordinate| coordinate[lane]).collect();
             // Powers that the model refuses rank below all others.
-            fitness(self.problem, self.clusters, self.powers(&position))
+            fitness(self.problem, self.clusters, self.particle.powers(&position))
                 .unwrap_or(Evaluation::new(f64::INFINITY))
         })
     }
@@ -132,7 +153,8 @@ pub(super) fn fitness(
     clusters: &Clusters,
     powers: Vec<f64>,
 ) -> Result<Evaluation, noma_model::Error> {
-    let assessment = problem.assess(&Allocation::from_seats(clusters.clone(), powers)?)?;
+    let assessment =
+        problem.assess(&problem.in_best_order(Allocation::from_seats(clusters.clone(), powers)?))?;
     let mut cost = -problem.settings().objective.merit(assessment.value);
     if problem.form().counts_users() {
         // The power decides only among equally many users.

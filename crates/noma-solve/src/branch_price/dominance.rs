@@ -1,7 +1,7 @@
 //! The clusters that have to be priced on a subchannel. Each of three rules turns a cluster that breaks it into one with no
 //! lower reduced profit, so some best cluster keeps them all. The link's properties say which hold.
 //!
-//! - **Dominance.** A user is there only together with all who *dominate* it: those with no lower gain and weight, and no
+//! - **Dominance.** A user is there only together with all who *dominate* it: those with no lower gain, weight and cap, and no
 //!   higher price u and minimum rate.
 //! - **Idle users.** A user who needs no rate, and is not paid to come, is not there after one of no less weight.
 //! - **Hull.** Without floors, of the users with u = 0 only the corners of the upper hull of their (1/H, w) are there.
@@ -17,6 +17,7 @@ use super::{
     subproblem::Subproblem,
     terms::{Terms, hull_corners},
 };
+use crate::work::dearness;
 use noma_model::{Problem, internal::Link};
 use noma_power::internal::{Group, Prices, Table};
 use std::ops::Range;
@@ -30,6 +31,8 @@ struct Rules {
     idle_users: bool,
     /// It needs prices that pay for no rate.
     hull: bool,
+    /// Whether one more user who costs nothing never does harm.
+    full_clusters: bool,
 }
 
 /// A user who may be in a best cluster.
@@ -44,6 +47,7 @@ struct Candidate {
 pub(super) struct Candidates<'a> {
     problem: &'a Problem,
     rules: Rules,
+    most_steps: usize,
     is_any_rate_paid: bool,
     /// Whether the rule on idle users applies to the last subchannel.
     skips_idle: bool,
@@ -71,10 +75,13 @@ impl<'a> Candidates<'a> {
         Self {
             problem,
             rules: Rules {
-                dominance: link.has_dominance,
+                // It does not compare prices on caps.
+                dominance: link.has_dominance && !problem.may_price_caps(),
                 idle_users: link.starves_outweighed && may_shrink,
                 hull: link.has_hull && may_shrink && !has_floors,
+                full_clusters: (link.has_hull || link.has_own_powers) && may_shrink && !has_floors,
             },
+            most_steps: MAX_STEPS / dearness(problem),
             is_any_rate_paid: false,
             skips_idle: false,
             orders: decoding_orders(problem),
@@ -105,8 +112,9 @@ impl<'a> Candidates<'a> {
         let has_hull = self.rules.hull && !self.is_any_rate_paid;
         self.select(subproblem, subchannel, room, has_hull);
         let most = room.min(self.list.len());
-        // One more user who costs nothing never does harm. So the full clusters will do, if they are the fewer.
-        let are_all_free = self.rules.hull && self.list.iter().all(|candidate| candidate.terms.price == 0.0);
+        // The full clusters are tried in place of all, if they are the fewer.
+        let are_all_free =
+            self.rules.full_clusters && self.list.iter().all(|candidate| candidate.terms.price == 0.0);
         let takes_full = are_all_free && (has_hull || 2 * room > self.list.len());
         let fewest =
             if takes_full { most } else { self.problem.limits().smallest.saturating_sub(seated.len()) };
@@ -191,7 +199,7 @@ impl<'a> Candidates<'a> {
                 steps += self.add_full_clusters(subchannel, seated, &chosen, start);
                 start = self.list.len();
             }
-            if steps * self.width.div_ceil(8) > MAX_STEPS {
+            if steps * self.width.div_ceil(8) > self.most_steps {
                 return Err(Stop::TooManyClusters);
             }
             let can_grow = chosen.len() < most && chosen.len() + self.list.len() - start >= fewest;

@@ -234,7 +234,10 @@ fn root_prices(problem: &Problem, incumbent: &ScoredClusters, has_fixed_clusters
     if has_fixed_clusters {
         return prices;
     }
-    prices.rates.resize(if problem.may_split_rates() { users } else { 0 }, 0.0);
+    let charges_caps = problem.may_price_caps();
+    prices.are_capped = !charges_caps;
+    prices.caps.resize(if charges_caps { users } else { 0 }, 0.0);
+    prices.rates.resize(if problem.may_split_rates() || charges_caps { users } else { 0 }, 0.0);
     prices.users.resize(users, 0.0);
     for (user, price) in prices.users.iter_mut().enumerate() {
         // Only a user who must have just one seat can be paid to take it.

@@ -231,6 +231,9 @@ impl<'a> Pricing<'a> {
             {
                 column.users.remove(place);
                 column.rates.remove(place);
+                if prices.charges_caps() {
+                    column.powers.remove(place);
+                }
             }
         }
     }

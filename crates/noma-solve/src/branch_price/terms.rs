@@ -13,6 +13,8 @@ pub(super) struct Terms {
     pub(super) first_weight: f64,
     /// The rate that its seat must carry. Where that is paid instead, minus the rate up to which it is.
     pub(super) burden: f64,
+    /// U.
+    pub(super) cap: f64,
 }
 
 impl Terms {
@@ -30,6 +32,7 @@ impl Terms {
             weight,
             first_weight: weight + prices.rates.get(user).unwrap_or(&0.0),
             burden: if prices.pays_rates() { -min_rate } else { min_rate },
+            cap: problem.user_power(user),
         }
     }
 
@@ -40,6 +43,7 @@ impl Terms {
             weight: self.weight.min(other.weight),
             first_weight: self.first_weight.min(other.first_weight),
             burden: self.burden.max(other.burden),
+            cap: self.cap.min(other.cap),
         }
     }
 
@@ -49,6 +53,7 @@ impl Terms {
             & (self.weight >= other.weight)
             & (self.first_weight >= other.first_weight)
             & (self.burden <= other.burden)
+            & (self.cap >= other.cap)
     }
 }
 

@@ -144,6 +144,7 @@ impl Tree {
             let Node { prices, children, .. } = &self[node];
             let mut branch = Branch::new(prices.power, prices.users.clone());
             branch.rate_prices = prices.rates.clone();
+            branch.cap_prices = prices.caps.clone();
             if let Some(children) = children {
                 match children.question {
                     Question::Seat(split) => branch.split = Some(split),
@@ -159,6 +160,7 @@ impl Tree {
         certificate.power_price = Some(root.power_price);
         certificate.user_prices = (!root.user_prices.is_empty()).then_some(root.user_prices);
         certificate.rate_prices = root.rate_prices;
+        certificate.cap_prices = root.cap_prices;
         certificate.split = root.split;
         certificate.power_split = root.power_split;
         certificate.branches = branches;

@@ -11,6 +11,7 @@ use crate::{
     work::WorkCounter,
 };
 use noma_model::{Problem, internal::Link};
+use noma_power::internal::relaxation;
 
 pub(super) fn optimum(
     problem: &Problem,
@@ -24,9 +25,11 @@ pub(super) fn optimum(
     if let Some(allocation) = loose.incumbent.allocation {
         best.offer(ScoredClusters::of_allocation(problem, allocation)?);
     }
-    // With one seat each, the floors are exact under a gap and caps too.
+    // With one seat each, the floors are exact under a gap and caps too. Where users have their own powers, prices find the least.
     let has_own_floors = problem.link().properties().has_seat_limits && problem.limits().seats_per_user == 1;
-    if has_own_floors && !problem.affords(problem.required_power(&best.clusters)) {
+    if (has_own_floors && !problem.affords(problem.required_power(&best.clusters)))
+        || (problem.may_price_caps() && !best.is_feasible)
+    {
         let goal = Goal::AnyAffordable { budget: problem.budget() };
         let cheapest = least_power::search(problem, &best.clusters, goal, work_limit, work)?;
         if !problem.affords(cheapest.incumbent.power) {
@@ -67,5 +70,25 @@ pub(super) fn optimum(
         best.offer(ScoredClusters::by_search(problem, climbed.clusters, work)?);
     }
     let incumbent = local::best_first(problem, best, &proof, steps, ScoredClusters::by_search, work)?;
+    Ok(Outcome { incumbent, proof })
+}
+
+/// Prices on caps leave a gap where no one decoding order reaches a mix of rates. Their powers are then only a start, and so are their clusters.
+pub(super) fn narrow_gap_of_caps(
+    problem: &Problem,
+    outcome: Outcome,
+    work_limit: u64,
+    work: &mut WorkCounter,
+) -> Result<Outcome, Error> {
+    let Outcome { mut incumbent, proof } = outcome;
+    if problem.may_price_caps()
+        && relaxation(problem).is_none()
+        && proof.leaves_gap(problem, &incumbent)
+        && !work.is_stopped()
+    {
+        incumbent.offer(ScoredClusters::by_search(problem, incumbent.clusters.clone(), work)?);
+        let steps = work_limit / UNPROVEN_SHARE;
+        incumbent = local::best_first(problem, incumbent, &proof, steps, ScoredClusters::by_search, work)?;
+    }
     Ok(Outcome { incumbent, proof })
 }

@@ -34,13 +34,15 @@ pub(crate) fn supports(feature: Feature) -> bool {
             | Feature::SicGap
             | Feature::UserPower
             | Feature::SpendAll
+            | Feature::Uplink
     )
 }
 
 /// The best clusters for `problem` or, if none is feasible, those that need the least power.
 pub(crate) fn optimal(problem: &Problem, work_limit: u64, work: &mut WorkCounter) -> Result<Outcome, Error> {
     let outcome = follow_plan(problem, work_limit, work)?;
-    tighter::improve(problem, outcome, work_limit, work)
+    let outcome = tighter::improve(problem, outcome, work_limit, work)?;
+    bounded::narrow_gap_of_caps(problem, outcome, work_limit, work)
 }
 
 fn follow_plan(problem: &Problem, work_limit: u64, work: &mut WorkCounter) -> Result<Outcome, Error> {

@@ -79,7 +79,7 @@ pub(crate) fn shift_rates(
         allocation = best_known(relative, clusters)?.map(|optimum| optimum.allocation);
     }
     let rates = match allocation {
-        Some(allocation) => relative.assess(&allocation)?.seat_rates,
+        Some(allocation) => clusters.align(allocation.clusters(), &relative.assess(&allocation)?.seat_rates),
         None => vec![0.0; clusters.seats().len()],
     };
     let shares = shares_of(clusters, &rates);

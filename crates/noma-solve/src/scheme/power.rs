@@ -62,7 +62,7 @@ pub(super) fn better_of(
     work: &mut WorkCounter,
 ) -> Result<Powered, Error> {
     if found.is_none() && !problem.form().counts_users() {
-        let clusters = own.allocation.clusters().clone();
+        let clusters = problem.in_decoding_order(own.allocation.clusters().clone());
         found = if problem.may_split_any_rate() && relaxation(problem).is_none() {
             let perfect = problem.without_residual();
             let start = ScoredClusters::new(&perfect, clusters, work)?;
@@ -158,5 +158,5 @@ fn without_idle_seats(problem: &Problem, allocation: Allocation) -> Result<Alloc
             }
         }
     }
-    Allocation::from_seats(problem.clusters(&lists)?, seat_powers)
+    Allocation::from_seats(problem.clusters_as_listed(&lists)?, seat_powers)
 }

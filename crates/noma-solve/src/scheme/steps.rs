@@ -151,7 +151,7 @@ impl Scheme {
                 work.aside(|work| joint::optimal(&floors, work_limit, work))?.incumbent.clusters
             }
             PairingKind::Optimal { work_limit } => {
-                let clusters = solution.allocation.clusters();
+                let clusters = &problem.in_decoding_order(solution.allocation.clusters().clone());
                 let goal = Goal::LeastPower { budget: problem.budget() };
                 let work_limit = work_limit / joint::UNPROVEN_SHARE;
                 least_power::search(&for_power_search(problem), clusters, goal, work_limit, work)?
@@ -193,7 +193,7 @@ fn without_tolerance(problem: &Problem) -> Problem {
     problem.clone().with_stated_tolerance(None)
 }
 
-/// Where a rate can be split among seats, prices know only perfect cancellation, and no gap or caps.
+/// Where a rate can be split among seats, prices know only perfect cancellation, and on the downlink no gap or caps.
 fn for_power_search(problem: &Problem) -> Problem {
     if problem.limits().seats_per_user > 1 { problem.for_split_rates() } else { problem.clone() }
 }

@@ -1,11 +1,11 @@
 //! `sum-rate`, `global-ee` and `sum-ee` with split rates. Column generation lowers the bound, and whenever the master has
 //! come near it, the master's shares give an allocation.
 
-use super::{CLOSED, MAX_ROUNDS, columns::RateSplit, try_shares};
+use super::{CLOSED, MAX_ROUNDS, columns::RateSplit, offer};
 use crate::{
     Error,
     dual::{master::Scale, prices::Prices},
-    exact::Optimum,
+    exact::{Optimum, budget},
 };
 use noma_model::{Clusters, Problem};
 
@@ -23,7 +23,7 @@ pub(super) fn optimum(
     let final_gap = if is_convex { CLOSED } else { SETTLED };
     let power_price = unconstrained.as_ref().unwrap_or(&best).price.unwrap_or(0.0);
     let rates = vec![0.0; clusters.users()];
-    let prices = Prices { power: power_price, users: Vec::new(), rates, are_capped: !is_convex };
+    let prices = Prices { power: power_price, rates, are_capped: !is_convex, ..Prices::default() };
     let mut split = RateSplit::new(problem, clusters, Scale::new(problem, best.value, best.power()), prices);
     let mut next_gap = 1e-2;
     for round in 1..=MAX_ROUNDS {
@@ -31,7 +31,11 @@ pub(super) fn optimum(
         if goes_on && !split.is_within(next_gap) {
             continue;
         }
-        let is_better = try_shares(problem, clusters, &split.shares(), &mut best)?;
+        let (shares, powers) = split.mix();
+        let mut is_better = offer(budget::optimum_near(problem, clusters, &shares, &powers)?, &mut best);
+        if !powers.is_empty() {
+            is_better |= offer(Some(Optimum::assessed(problem, clusters, powers)?), &mut best);
+        }
         let is_stuck = !is_better && (!goes_on || next_gap <= final_gap / 10.0);
         let is_closed = split.bound - best.value <= final_gap * problem.size_of(best.value, best.power());
         if is_stuck || problem.is_interrupted() || is_closed {
@@ -48,6 +52,7 @@ pub(super) fn optimum(
             bound: split.bound.max(best.value),
             price: Some(split.prices.power),
             rate_prices: split.prices.rates,
+            cap_prices: split.prices.caps,
             ..best
         },
     })

@@ -47,6 +47,7 @@ fn responses(problem: &Problem, clusters: &Clusters, prices: &Prices) -> Vec<Pri
             Some(block) => {
                 block.users.extend(own.users);
                 block.rates.extend(own.rates);
+                block.powers.extend(own.powers);
                 block.power += own.power;
                 block.earnings += own.earnings;
                 block.doubt += own.doubt;
@@ -58,7 +59,15 @@ fn responses(problem: &Problem, clusters: &Clusters, prices: &Prices) -> Vec<Pri
 }
 
 impl<'a> RateSplit<'a> {
-    pub(super) fn new(problem: &'a Problem, clusters: &'a Clusters, scale: Scale, prices: Prices) -> Self {
+    pub(super) fn new(
+        problem: &'a Problem,
+        clusters: &'a Clusters,
+        scale: Scale,
+        mut prices: Prices,
+    ) -> Self {
+        if problem.may_price_caps() {
+            prices.caps = vec![0.0; clusters.users()];
+        }
         let columns = responses(problem, clusters, &prices);
         let worths: Vec<f64> =
             columns.iter().map(|column| prices.worth_of(problem, column) + column.doubt).collect();
@@ -115,22 +124,26 @@ impl<'a> RateSplit<'a> {
         self.bound - self.master_value <= gap * self.bound.abs()
     }
 
-    /// Each seat's share of its user's rate in the master's solution.
-    pub(super) fn shares(&mut self) -> Vec<f64> {
+    /// The master's solution: each seat's share of its user's rate, and its power in W if caps have prices.
+    pub(super) fn mix(&mut self) -> (Vec<f64>, Vec<f64>) {
         if !self.problem.is_interrupted() {
             self.master.polish();
         }
-        let mut by_block = Vec::new();
+        let (mut rates, mut powers) = (Vec::new(), Vec::new());
         for (column, share) in self.master.basis() {
             // Each block's key comes first, in order.
-            if column.subchannel == by_block.len() {
-                by_block.push(vec![0.0; column.rates.len()]);
+            if column.subchannel == rates.len() {
+                rates.push(vec![0.0; column.rates.len()]);
+                powers.push(vec![0.0; column.powers.len()]);
             }
-            for (place, sum) in by_block[column.subchannel].iter_mut().enumerate() {
+            for (place, sum) in rates[column.subchannel].iter_mut().enumerate() {
                 *sum += share.max(0.0)
                     * self.prices.counted(self.problem, column.users[place], column.rates[place]);
             }
+            for (sum, power) in powers[column.subchannel].iter_mut().zip(&column.powers) {
+                *sum += share.max(0.0) * power;
+            }
         }
-        mix::shares_of(self.clusters, &by_block.concat())
+        (mix::shares_of(self.clusters, &rates.concat()), powers.concat())
     }
 }

@@ -4,10 +4,17 @@
 use super::{
     CLOSED, MAX_ROUNDS,
     least_power::{LeastPower, least_power},
-    try_shares,
+    offer,
 };
-use crate::{Error, dual::MARGIN, exact::Optimum};
+use crate::{
+    Error,
+    dual::MARGIN,
+    exact::{Optimum, budget},
+};
 use noma_model::{Clusters, Problem, internal::Bracket};
+
+/// Where the gap does not close, a bisection on the rate ends within this share.
+const NEAR: f64 = 1e-4;
 
 /// Goes on from `best`, which is feasible.
 pub(super) fn optimum(problem: &Problem, clusters: &Clusters, mut best: Optimum) -> Result<Optimum, Error> {
@@ -15,19 +22,19 @@ pub(super) fn optimum(problem: &Problem, clusters: &Clusters, mut best: Optimum)
         return Ok(Optimum { bound: 0.0, ..best });
     }
     let mut bound = f64::INFINITY;
-    let mut rate_prices = Vec::new();
+    let (mut rate_prices, mut cap_prices) = (Vec::new(), Vec::new());
     for _ in 0..MAX_ROUNDS / 8 {
         let gap_before = bound - best.value;
         let doubled = if best.value > 0.0 { 2.0 * best.value } else { problem.rate_per_nat(1) * 1e-3 };
         let reach = doubled.min(bound);
         let raised = problem.with_rates_at_least(best.value + 0.99 * (reach - best.value));
         let least = least_power(&raised, clusters);
-        try_shares(problem, clusters, &least.shares, &mut best)?;
+        offer(budget::optimum(problem, clusters, &least.shares)?, &mut best);
         if let Some(rate) = lowest_unaffordable_rate(problem, &raised, &least, 1e3 * reach)
             && rate < bound
         {
             bound = rate;
-            rate_prices = least.rate_prices;
+            (rate_prices, cap_prices) = (least.rate_prices, least.cap_prices);
         }
         let gap = bound - best.value;
         if gap <= 4.0 * CLOSED * best.value
@@ -37,7 +44,19 @@ pub(super) fn optimum(problem: &Problem, clusters: &Clusters, mut best: Optimum)
             break;
         }
     }
-    Ok(Optimum { bound: bound.max(best.value), rate_prices, ..best })
+    if problem.may_price_caps() {
+        // Near the bound, the mix may need several decoding orders in turn. The shares for a lower rate then do better.
+        let mut beyond = bound;
+        while beyond.is_finite() && beyond - best.value > NEAR * beyond && !problem.is_interrupted() {
+            let rate = 0.5 * (best.value + beyond);
+            let shares = least_power(&problem.with_rates_at_least(rate), clusters).shares;
+            offer(budget::optimum(problem, clusters, &shares)?, &mut best);
+            if best.value < rate * (1.0 - NEAR / 4.0) {
+                beyond = rate;
+            }
+        }
+    }
+    Ok(Optimum { bound: bound.max(best.value), rate_prices, cap_prices, ..best })
 }
 
 /// Whether some user has no seat with a gain.

@@ -15,13 +15,21 @@ pub struct LeastPower {
     pub bound: f64,
     /// The μ that proves it; empty where the floors do.
     pub rate_prices: Vec<f64>,
+    /// ν, if caps have prices beside them.
+    pub cap_prices: Vec<f64>,
 }
 
 /// The least power for `clusters`, whatever the budget. The shares of a rate are chosen for perfect cancellation, and
-/// without a gap or caps.
+/// on the downlink without a gap or caps.
 pub fn least_power(problem: &Problem, clusters: &Clusters) -> LeastPower {
     let power = problem.required_power(clusters);
-    let mut least = LeastPower { power, shares: Vec::new(), bound: power, rate_prices: Vec::new() };
+    let mut least = LeastPower {
+        power,
+        shares: Vec::new(),
+        bound: power,
+        rate_prices: Vec::new(),
+        cap_prices: Vec::new(),
+    };
     if !problem.splits_rates(clusters) || problem.left_out(clusters) > 0 {
         return least;
     }
@@ -37,9 +45,10 @@ pub fn least_power(problem: &Problem, clusters: &Clusters) -> LeastPower {
             break;
         }
     }
-    let shares = split.shares();
+    let (shares, _) = split.mix();
     let power = problem.total_floor(clusters, &shares);
-    if power < least.power {
+    // Where no shares keep the caps, these come nearest.
+    if power < least.power || (least.power.is_infinite() && problem.may_price_caps()) {
         least.power = power;
         least.shares = shares;
     }
@@ -52,6 +61,7 @@ pub fn least_power(problem: &Problem, clusters: &Clusters) -> LeastPower {
     }
     least.bound = (-split.bound).min(least.power);
     least.rate_prices = split.prices.rates;
+    least.cap_prices = split.prices.caps;
     least
 }
 

@@ -4,6 +4,9 @@
 //! seat. The problem is convex in the seats' rates, so a mix of each cluster's responses to prices is feasible, and
 //! column generation (`columns`) finds the best one. Its prices on rates bound the optimum.
 //!
+//! Where users have their own powers, the caps have prices too, and a mix also says how each cap is shared. That is exact where the
+//! rates are concave in the powers. Elsewhere the mix may need several decoding orders in turn, and a gap stays.
+//!
 //! `least_power` first finds shares that are feasible, if any are. `best_rates` and `common_rate` go on from there.
 
 mod best_rates;
@@ -39,6 +42,9 @@ pub(super) fn optimum(problem: &Problem, clusters: &Clusters) -> Result<Option<O
         return Optimum::undecided(problem, clusters).map(Some);
     };
     Ok(Some(match problem.form() {
+        Form::Sum(Earnings::Efficiency) if problem.may_price_caps() => {
+            Optimum { bound: f64::INFINITY, ..start }
+        }
         Form::Sum(Earnings::Efficiency | Earnings::Rate) | Form::Ratio => {
             best_rates::optimum(problem, clusters, start, unconstrained)?
         }
@@ -46,6 +52,7 @@ pub(super) fn optimum(problem: &Problem, clusters: &Clusters) -> Result<Option<O
             bound: least.bound.min(start.value),
             price: Some(0.0),
             rate_prices: least.rate_prices,
+            cap_prices: least.cap_prices,
             ..start
         },
         Form::Lowest => common_rate::optimum(problem, clusters, start)?,
@@ -58,6 +65,10 @@ fn without_min_rates(problem: &Problem, clusters: &Clusters) -> Result<Option<Op
     if !problem.form().rewards_rate() || (problem.form().is_ratio() && problem.circuit_power() == 0.0) {
         return Ok(None);
     }
+    // Caps would still tie the seats together.
+    if problem.may_price_caps() {
+        return Ok(None);
+    }
     let Some(mut optimum) = budget::optimum(&problem.without_min_rates(), clusters, &[])? else {
         return Ok(None);
     };
@@ -66,18 +77,13 @@ fn without_min_rates(problem: &Problem, clusters: &Clusters) -> Result<Option<Op
     Ok(Some(optimum))
 }
 
-/// Replaces `best` by the optimum at these `shares`, if that is feasible and has a higher value. Says whether it did.
-fn try_shares(
-    problem: &Problem,
-    clusters: &Clusters,
-    shares: &[f64],
-    best: &mut Optimum,
-) -> Result<bool, Error> {
-    match budget::optimum(problem, clusters, shares)? {
+/// Replaces `best` by a `rival` that is feasible and has a higher value. Says whether it did.
+fn offer(rival: Option<Optimum>, best: &mut Optimum) -> bool {
+    match rival {
         Some(found) if found.is_feasible && found.value > best.value => {
             *best = found;
-            Ok(true)
+            true
         }
-        _ => Ok(false),
+        _ => false,
     }
 }

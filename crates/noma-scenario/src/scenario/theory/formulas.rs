@@ -16,7 +16,7 @@ const BER: &str = "Bit error rate: each Q(c·√H) of a single draw gives way to
 /// φ of each place.
 pub(super) fn thresholds(problem: &Problem, users: &[usize], powers: &[f64]) -> Vec<f64> {
     let mut thresholds: Vec<f64> = users.iter().map(|&user| problem.least_sinr(user, users.len())).collect();
-    problem.decoding_thresholds(&mut thresholds, powers);
+    problem.decoding_thresholds(&mut thresholds, &[], powers);
     thresholds
 }
 
