@@ -116,7 +116,7 @@ pub(crate) fn solve(args: &Problem, out: Option<&Path>, force: bool) -> Result<E
                 u64::from(record.gradient.iter().flatten().flatten().any(|slope| slope.is_nan()));
             let text = match (args.json, file.draws.len()) {
                 (true, _) => Some(serde_json::to_string(record)?),
-                (false, 1) => Some(table::solution(record, &file, request.problem(&file.draws[0])?.budget())),
+                (false, 1) => Some(table::solution(record, &file, &request.problem(&file.draws[0])?)),
                 (false, _) => out.is_none().then(|| table::solution_line(draw, record)),
             };
             Ok((text, record.status.is_feasible()))

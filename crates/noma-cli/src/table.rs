@@ -1,7 +1,7 @@
 //! Results as people read them.
 
 use noma_io::GainFile;
-use noma_model::{Objective, Violation};
+use noma_model::{Objective, Problem, Violation};
 use noma_runner::{Evaluation, Reference, prefix};
 use noma_solve::{Progress, Record, Status, Subchannel};
 
@@ -110,7 +110,7 @@ fn method(record: &Record) -> String {
     )
 }
 
-pub(crate) fn solution(record: &Record, file: &GainFile, budget: f64) -> String {
+pub(crate) fn solution(record: &Record, file: &GainFile, problem: &Problem) -> String {
     let scope = record.claimed_scope().in_words();
     let meaning = match record.status {
         Status::Optimal => format!("proven best {scope}"),
@@ -128,11 +128,16 @@ pub(crate) fn solution(record: &Record, file: &GainFile, budget: f64) -> String 
     let bound = record.upper_bound.zip(record.gap);
     add("bound", bound.map(|(bound, gap)| format!("{} (gap {gap:.1e})", value(record.objective, bound))));
     add("total power", record.total_power_w.map(power));
-    add("budget", Some(power(budget)));
+    add("budget", problem.has_shared_budget().then(|| power(problem.budget())));
     // Those who are not admitted may have no seat, so that these clusters' needs say nothing.
     let must_serve_all = record.objective != Objective::MaxServed;
-    let none = if record.status.is_proven() { "none is enough" } else { "none found" };
-    add("least budget", must_serve_all.then(|| record.required_power_w.map_or(none.into(), power)));
+    let none = match (record.status.is_proven(), problem.settings().has_own_powers()) {
+        (true, true) => "none is enough within the users' caps",
+        (true, false) => "none is enough",
+        (false, _) => "none found",
+    };
+    let least = if problem.has_shared_budget() { "least budget" } else { "least total power" };
+    add(least, must_serve_all.then(|| record.required_power_w.map_or(none.into(), power)));
     let cost = |cost: &noma_solve::UserCost| {
         let needs = cost.power_w.map_or("no power is enough".into(), |watts| quantity(watts, "W"));
         format!("{} ({needs})", label(&file.user_labels, cost.user))

@@ -150,7 +150,7 @@ impl<'a> Converter<'a> {
             |options: &ReadOptions| (options.noise_density, options.noise_figure, options.noise_power);
         if self.meaning.is_over_noise() && noise_of(options) != noise_of(&usual) {
             reading.note(
-                "the noise settings have no effect, because these values are over the noise already; for |h|², add `gains=power`",
+                "the noise settings have no effect on the gains, because these values are over the noise already; for |h|², add `gains=power`",
             );
         }
         if self.meaning == Meaning::Cnr && options.meaning.is_none() && gains().all(|gain| gain < LOOKS_RAW) {

@@ -1,7 +1,11 @@
 //! What a sweep records of each allocation.
 
 use crate::{
-    Allocation, Assessment, Error, Objective, Problem, Stream, assess::ratio, ber, decoding::Need,
+    Allocation, Assessment, Error, Objective, Problem, Settings, Stream,
+    assess::ratio,
+    ber,
+    decoding::Need,
+    link::{self, Link},
     reception::Reception,
 };
 use std::borrow::BorrowMut;
@@ -30,7 +34,7 @@ pub enum Metric {
     JainUser,
     /// The share of users under their minimum rate.
     Outage,
-    /// The users' mean bit error rate, without coding.
+    /// The users' mean bit error rate, without coding. It is NaN on the NOMA uplink.
     Ber,
     /// The objective with its weights, in its SI unit, feasible or not. All other metrics are unweighted.
     Value,
@@ -144,6 +148,13 @@ impl Metric {
             Objective::MaxServed => Self::Outage,
             Objective::PricedRate => Self::Value,
         }
+    }
+
+    /// Whether it has a formula on the link of these `settings`.
+    #[doc(hidden)]
+    pub fn applies_to(self, settings: &Settings) -> bool {
+        let link = link::of(settings, settings.limits(1, 1)).properties();
+        self != Self::Ber || !(link.has_own_powers && link.has_cancellation)
     }
 
     /// The metric for each user that goes with this one, if any does.

@@ -40,9 +40,7 @@ impl Problem {
     /// Checks that `settings` fit `gains`.
     pub fn new(gains: Gains, mut settings: Settings) -> Result<Self, Error> {
         settings.check(gains.subchannels(), gains.users())?;
-        if settings.has_own_powers() {
-            settings.power_budget.0 = settings.power_budget.0.min(settings.sum_of_caps(gains.users()));
-        }
+        settings.limit_budget_to_caps(gains.users());
         let has_gain_order = matches!(settings.decoding_order, DecodingOrder::Gain | DecodingOrder::Best);
         let ranking = vec![0.0; if has_gain_order { 0 } else { gains.users() }];
         let mut problem = Self::derive(gains, settings, ranking);
@@ -74,6 +72,13 @@ impl Problem {
         if self.settings.has_own_powers() {
             self.means = means.to_vec();
         }
+        self
+    }
+
+    /// The same for the decoding order alone, from numbers that only rank the users as their mean gains would.
+    #[doc(hidden)]
+    pub fn ranked_by(mut self, ranking: &[f64]) -> Self {
+        self.rank_by(ranking);
         self
     }
 

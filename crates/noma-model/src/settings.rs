@@ -231,6 +231,14 @@ impl Settings {
         if self.user_power.is_empty() { f64::INFINITY } else { caps.sum() }
     }
 
+    /// Where so many `users` have their own powers, Ptot is at most their sum.
+    #[doc(hidden)]
+    pub fn limit_budget_to_caps(&mut self, users: usize) {
+        if self.has_own_powers() {
+            self.power_budget.0 = self.power_budget.0.min(self.sum_of_caps(users));
+        }
+    }
+
     /// The same with no minimum rates, and with a user's whole cap on each of its seats.
     #[doc(hidden)]
     pub fn with_seats_untied(self) -> Self {

@@ -56,6 +56,7 @@ impl Function {
             "circuit_power_w": problem.circuit_power(),
             "min_rate_bps": (0..gains.users()).map(|user| problem.min_rate(user)).collect::<Vec<_>>(),
             "objective": settings.objective.name(),
+            "link": settings.link.name(),
             "access": settings.access.name(),
             "power_order": settings.power_order,
             "sic_residual": settings.sic_residual,

@@ -7,7 +7,7 @@ use crate::{
     request::failure,
 };
 use noma_model::{
-    Assessment, BitsPerSecond, Gains, Problem, Settings, Watts,
+    Assessment, BitsPerSecond, DecodingOrder, Gains, Problem, Settings, Watts,
     internal::{Interrupt, Rater},
 };
 use noma_scenario::internal::best_method;
@@ -96,6 +96,7 @@ impl Batch<'_> {
         let mut settings = common.clone();
         if let [budget] = row(self.budgets, 1, draw) {
             settings.power_budget = Watts::new(*budget).map_err(|error| refuse("power_budget_w", error))?;
+            settings.limit_budget_to_caps(self.size.1);
         }
         if !self.weights.is_empty() {
             settings.weights = row(self.weights, self.size.1, draw).to_vec();
@@ -149,9 +150,11 @@ impl Batch<'_> {
             let draws = job * group..self.draws.min((job + 1) * group);
             for (results, draw) in zeros(results, draws.len() * width).chunks_exact_mut(width).zip(draws) {
                 let (gains, powers) = (row(self.gains, entries, draw), row(powers, entries, draw));
-                // A draw's own settings matter only for the shares of a band, and for how far below 0 W a power may lie.
+                // A draw's own settings matter only for the shares of a band, for the order `best`, and for how far below 0 W a power may lie.
                 if self.has_own_settings()
-                    && (common.band_split.is_some() || powers.iter().any(|&power| power < 0.0))
+                    && (common.band_split.is_some()
+                        || common.decoding_order == DecodingOrder::Best
+                        || powers.iter().any(|&power| power < 0.0))
                 {
                     *own = rater(draw)?;
                 }

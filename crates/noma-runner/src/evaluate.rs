@@ -29,7 +29,7 @@ pub struct Evaluation {
     pub subchannels: Vec<Subchannel>,
     /// Every broken constraint.
     pub violations: Vec<Violation>,
-    /// Every metric of a sweep but `gap`, by name.
+    /// Every metric of a sweep but `gap`, by name. The NOMA uplink has no `ber`.
     pub metrics: Map<String, Value>,
     /// The value over that of `optimum`, or the reverse for `min-power`. `None` unless both are feasible, and if
     /// the optimum is negative.
@@ -146,7 +146,7 @@ fn score(
         user_rate_bps: assessment.rates,
         violations: assessment.violations,
         metrics: Metric::known()
-            .filter(|&metric| metric != Metric::Gap)
+            .filter(|&metric| metric != Metric::Gap && metric.applies_to(problem.settings()))
             .map(|metric| (metric.name().into(), metrics.get(metric).into()))
             .collect(),
         share_of_optimum: optimum.share,

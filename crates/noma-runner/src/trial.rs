@@ -318,7 +318,11 @@ pub(crate) fn pose(case: &Case, draw: &Slot, seed: u64, trial: u64) -> Result<Pr
         _ => true_gains(case, draw)?,
     };
     let problem = Problem::new(seen, weighted(case, seed, trial))?;
-    Ok(problem.with_mean_gains(&draw.means).with_stated_tolerance(case.tolerance))
+    let problem = match case.environment.source.cell() {
+        Some(_) => problem.with_mean_gains(&draw.means),
+        None => problem.ranked_by(&draw.means),
+    };
+    Ok(problem.with_stated_tolerance(case.tolerance))
 }
 
 /// Its settings with this trial's weights.

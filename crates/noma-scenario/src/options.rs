@@ -3,7 +3,7 @@
 use crate::Error;
 use crate::input::{
     CellSettings, Key, Section, Table, Weights, best_method, check_scheme, positive, read_file_options,
-    read_scheme,
+    read_power_control, read_scheme,
 };
 use noma_io::{ReadOptions, Spelling};
 use noma_model::{FEASIBILITY_TOLERANCE, Gains, Problem, Settings};
@@ -36,7 +36,7 @@ impl Options {
             return Err(section
                 .error("weights", "only a scenario draws weights; list one for each user, as in 1,0.5,2"));
         }
-        let scheme = read_scheme(&mut section, methods)?;
+        let scheme = read_scheme(&mut section, methods, None)?;
         // The limits decide which shapes of gains are read, so they are checked first.
         settings.check_limits().map_err(|error| Section::blame(&[&section], &error))?;
         let mut reading = read_file_options(&mut section, settings.bandwidth())?;
@@ -44,13 +44,16 @@ impl Options {
         reading.has_free_seats = settings.has_free_seats();
         let seed = section.get("seed")?;
         let wants_gradient = section.or("gradient", false)?;
+        if wants_gradient && settings.has_own_powers() {
+            return Err(section.error("gradient", "has no formula on the uplink; leave it out"));
+        }
         section.finish()?;
         Ok(Self { section, settings, scheme, reading, seed, wants_gradient })
     }
 
     /// The settings on so many `subchannels`, not yet checked.
     pub fn settings(&self, subchannels: usize) -> Result<Settings, Error> {
-        self.settings.on(subchannels, &self.section)
+        Ok(self.settings.with_defaults_of_link(self.settings.on(subchannels, &self.section)?))
     }
 
     /// The model's complaint about those settings, at its key.
@@ -69,16 +72,23 @@ impl Options {
     }
 
     pub fn negative_slack(&self) -> f64 {
-        self.settings.tolerance.unwrap_or(FEASIBILITY_TOLERANCE) * self.settings.power_budget()
+        self.settings.tolerance.unwrap_or(FEASIBILITY_TOLERANCE) * self.settings.least_budget()
     }
 
     /// The scheme for `problem`. With no power method named, it is the best that applies.
     pub fn scheme(&self, problem: &Problem) -> Result<Scheme, Error> {
         let (subchannels, users) = (problem.gains().subchannels(), problem.gains().users());
-        let scheme = match self.section.has("power") {
+        let mut scheme = match self.section.has("power") {
             true => self.scheme.clone(),
             false => best_method(self.scheme.pairing.clone(), problem.settings(), subchannels, users),
         };
+        if self.settings.has_own_powers() {
+            read_power_control(
+                &mut self.section.clone(),
+                &mut scheme.power,
+                Some(self.reading.noise(subchannels)),
+            )?;
+        }
         check_scheme(&self.section, &scheme, problem.settings(), (subchannels, users))?;
         Ok(scheme)
     }

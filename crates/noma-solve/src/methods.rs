@@ -2,7 +2,7 @@
 
 use noma_model::Problem;
 use noma_pairing::{Assignment, Greedy, NearFar, PairingRule, Random, Somsa, Ssa};
-use noma_power::{Allocator, Cognitive, Equal, Ftpa, Full, Swarm};
+use noma_power::{Allocator, Cognitive, Equal, Fractional, Ftpa, Full, Swarm};
 use std::{fmt, sync::Arc};
 
 /// The methods that flags and scenarios can name. The default holds the built-in ones.
@@ -36,6 +36,7 @@ impl Default for Methods {
                 Power::rule("equal", Equal),
                 Power::rule("cognitive", Cognitive::default()),
                 Power::rule("full", Full::default()),
+                Power::rule("fractional", Fractional::default()),
             ],
         }
     }

@@ -23,6 +23,8 @@ fn power(name: &str) -> Option<&'static str> {
         "fixed" => "a given split of the power",
         "cognitive" => "just its minimum rate for each later user, and the rest of the power for the first",
         "ftpa" => "fractional transmit power allocation (FTPA)",
+        "full" => "each user's full power",
+        "fractional" => "fractional power control, as in LTE",
         "mpso" => "powers from the modified particle swarm of Cui et al.",
         "mpso-tuned" => "powers from the modified particle swarm with nomakit's settings",
         "pso" => "powers from a plain particle swarm",
@@ -33,7 +35,11 @@ fn power(name: &str) -> Option<&'static str> {
 }
 
 /// The keys that a reader must know of.
-const DETAILS: [&str; 15] = [
+const DETAILS: [&str; 19] = [
+    "link",
+    "target_power",
+    "compensation",
+    "back_off",
     "clusters",
     "split",
     "band_split",
@@ -77,7 +83,10 @@ pub(crate) fn describe(scheme: &Map<String, Value>) -> String {
     let access =
         if text("access") == Some("ofdma") { "Orthogonal access, without cancellation. " } else { "" };
     // Fixed rules for the power ignore the objective.
-    let has_aim = !matches!(text("power"), None | Some("equal" | "fixed" | "ftpa" | "cognitive"));
+    let has_aim = !matches!(
+        text("power"),
+        None | Some("equal" | "fixed" | "ftpa" | "cognitive" | "full" | "fractional")
+    );
     let objective =
         text("objective").filter(|_| has_aim).map_or(String::new(), |name| format!(" Objective: {name}."));
     let own = DETAILS.into_iter().filter_map(|key| Some((key, scheme.get(key)?)));

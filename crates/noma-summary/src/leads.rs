@@ -23,9 +23,10 @@ pub(crate) fn is_orthogonal(spec: &Spec, scheme: usize) -> bool {
     spec.has_choice(scheme, "access", "ofdma")
 }
 
-/// Whether an `optimum` says anything of a `scheme`: not of one with another `set`, nor an orthogonal one of NOMA.
+/// Whether an `optimum` says anything of a `scheme`: not of one with another `set` or link, nor an orthogonal one of NOMA.
 fn covers(spec: &Spec, optimum: usize, scheme: usize) -> bool {
     changes(spec, optimum) == changes(spec, scheme)
+        && spec.scheme[optimum].get("link") == spec.scheme[scheme].get("link")
         && (!is_orthogonal(spec, optimum) || is_orthogonal(spec, scheme))
 }
 

@@ -1,5 +1,5 @@
 function result = noma_solve(gains, varargin)
-%NOMA_SOLVE  The best pairing and powers for downlink NOMA, from nomakit's command.
+%NOMA_SOLVE  The best pairing and powers for NOMA, from nomakit's command.
 %   RESULT = NOMA_SOLVE(H, NAME, VALUE, ...) solves H(n, m), which is |h|^2/sigma^2 in 1/W for
 %   subchannel n and user m, or each draw of H(n, m, d). H may also be the name of a gain file.
 %
@@ -8,6 +8,7 @@ function result = noma_solve(gains, varargin)
 %
 %     r = noma_solve([900 40 12 7; 30 800 55 9], 'power_budget', '30 dBm', 'objective', 'sum-rate');
 %     r = noma_solve(H, 'power_budget_w', 2, 'clusters', {[1 4], [2 3]}, 'gradient', true);
+%     r = noma_solve(H, 'link', 'uplink', 'user_power', '23 dBm');
 %
 %   Indices count from 1, units are SI, and a number that does not apply is NaN. RESULT has:
 %     status             'optimal', 'feasible', 'infeasible' or 'not-found'; a cell for several draws

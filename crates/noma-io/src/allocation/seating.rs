@@ -3,17 +3,30 @@
 use noma_model::{Allocation, Clusters, Gains, Problem, Settings, internal::SINGLE_PRECISION_TOLERANCE};
 
 /// Who sits on which subchannel with how much power, before any gains put the users in decoding order.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Seating {
+    /// As they were listed, which counts only under the order `best`.
     clusters: Vec<Vec<usize>>,
     powers: Powers,
+}
+
+/// The order of a subchannel's users does not count.
+impl PartialEq for Seating {
+    fn eq(&self, other: &Self) -> bool {
+        let sorted = |seating: &Self| {
+            let mut clusters = seating.clusters.clone();
+            clusters.iter_mut().for_each(|users| users.sort_unstable());
+            clusters
+        };
+        sorted(self) == sorted(other) && self.powers == other.powers
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
 enum Powers {
     ByUser(Vec<f64>),
-    /// In the order of the clusters.
-    BySeat(Vec<Vec<f64>>),
+    /// Each subchannel's users with their powers, by index.
+    BySeat(Vec<Vec<(usize, f64)>>),
     /// Of every user on every subchannel, which also says who sits where.
     Matrix {
         powers: Vec<f64>,
@@ -24,16 +37,15 @@ enum Powers {
 impl Seating {
     /// From each subchannel's users, counted from 0, and each user's power in W. [`on`](Self::on) checks
     /// them.
-    pub fn new(mut clusters: Vec<Vec<usize>>, powers_by_user: Vec<f64>) -> Self {
-        clusters.iter_mut().for_each(|users| users.sort_unstable());
+    pub fn new(clusters: Vec<Vec<usize>>, powers_by_user: Vec<f64>) -> Self {
         Self { clusters, powers: Powers::ByUser(powers_by_user) }
     }
 
     /// From each subchannel's users, each with its power in W there.
     pub fn of_seats(mut seats: Vec<Vec<(usize, f64)>>) -> Self {
+        let clusters = seats.iter().map(|seats| seats.iter().map(|seat| seat.0).collect()).collect();
         seats.iter_mut().for_each(|seats| seats.sort_by_key(|seat| seat.0));
-        let (clusters, powers) = seats.into_iter().map(|seats| seats.into_iter().unzip()).unzip();
-        Self { clusters, powers: Powers::BySeat(powers) }
+        Self { clusters, powers: Powers::BySeat(seats) }
     }
 
     /// From the power in W of every user on every subchannel, where 0 is no seat. `is_single` if they were 32-bit floats.
@@ -58,25 +70,25 @@ impl Seating {
 
     /// The allocation within the limits of `problem`. Where sizes are free, an entry of 0 W is no seat if the
     /// seating lists every user on every subchannel, or would break a limit. A power within the problem's
-    /// tolerance of 0 W counts as that if it is negative, or would break a limit.
+    /// tolerance of 0 W counts as that if it is negative, or would break a limit. Under the order `best`, the
+    /// listed order stays unless it is infeasible or another is better.
     pub fn within(&self, problem: &Problem) -> Result<Allocation, noma_model::Error> {
-        let is_negative = |&power: &f64| power < 0.0;
-        let rounded =
-            |powers: &Vec<f64>| powers.iter().map(|&power| problem.zero_if_rounding(power)).collect();
-        let powers = match &self.powers {
-            Powers::Matrix { powers, .. } => return problem.allocation_of(powers),
-            Powers::ByUser(powers) if powers.iter().any(is_negative) => Powers::ByUser(rounded(powers)),
-            Powers::BySeat(powers) if powers.iter().flatten().any(is_negative) => {
-                Powers::BySeat(powers.iter().map(rounded).collect())
-            }
-            Powers::ByUser(_) | Powers::BySeat(_) => return self.seat(problem),
-        };
-        Self { clusters: self.clusters.clone(), powers }.seat(problem)
+        if let Powers::Matrix { powers, .. } = &self.powers {
+            return problem.allocation_of(powers);
+        }
+        let mut rounded = self.clone();
+        let round = |power: &mut f64| *power = problem.zero_if_rounding(*power);
+        match &mut rounded.powers {
+            Powers::ByUser(powers) => powers.iter_mut().for_each(round),
+            Powers::BySeat(seats) => seats.iter_mut().flatten().for_each(|seat| round(&mut seat.1)),
+            Powers::Matrix { .. } => {}
+        }
+        Ok(problem.in_no_worse_order(rounded.seat(problem)?))
     }
 
     fn seat(&self, problem: &Problem) -> Result<Allocation, noma_model::Error> {
         let is_whole = self.clusters.iter().all(|users| users.len() == problem.gains().users());
-        match problem.clusters(&self.clusters) {
+        match problem.clusters_as_listed(&self.clusters) {
             clusters if problem.limits().has_free_sizes && (is_whole || clusters.is_err()) => {
                 let above = |least: f64| {
                     let in_use = |(n, users): (usize, &Vec<usize>)| {
@@ -84,8 +96,9 @@ impl Seating {
                             |user| self.power(n, user).is_some_and(|power| (0.0..=least).contains(&power));
                         users.iter().copied().filter(|&user| !is_trace(user)).collect()
                     };
-                    problem
-                        .clusters(&self.clusters.iter().enumerate().map(in_use).collect::<Vec<Vec<usize>>>())
+                    problem.clusters_as_listed(
+                        &self.clusters.iter().enumerate().map(in_use).collect::<Vec<Vec<usize>>>(),
+                    )
                 };
                 self.with(above(0.0).or_else(|_| above(problem.tolerance() * problem.budget()))?)
             }
@@ -96,8 +109,8 @@ impl Seating {
     fn power(&self, subchannel: usize, user: usize) -> Option<f64> {
         match &self.powers {
             Powers::ByUser(powers) => powers.get(user).copied(),
-            Powers::BySeat(powers) => {
-                Some(powers[subchannel][self.clusters[subchannel].binary_search(&user).ok()?])
+            Powers::BySeat(seats) => {
+                Some(seats[subchannel][seats[subchannel].binary_search_by_key(&user, |seat| seat.0).ok()?].1)
             }
             Powers::Matrix { .. } => None,
         }

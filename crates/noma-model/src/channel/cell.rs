@@ -45,6 +45,12 @@ impl Cell {
         Ok(self)
     }
 
+    /// σ² of one subchannel, in W.
+    #[doc(hidden)]
+    pub fn noise_power(&self) -> f64 {
+        self.noise
+    }
+
     /// Each user's rank, if they are chosen so.
     #[doc(hidden)]
     pub fn ranks(&self) -> Option<&[usize]> {

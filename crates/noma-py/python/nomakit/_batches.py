@@ -131,7 +131,8 @@ def rates(
         power_w: The powers in that shape, where 0 W is no seat. Any number of users may share a subchannel.
             The leading axes of both broadcast, as in NumPy.
         threads: By default all.
-        **cell: As for `solve`. `bandwidth`, `access`, `band_split`, `sic_residual`, `decoding_order` count.
+        **cell: As for `solve`. `bandwidth`, `link`, `access`, `band_split`, `sic_residual` and
+            `decoding_order` count; under the order "best" also `min_rate`, `weights` and `objective`.
     """
     powers = _powers(power_w, cell)
     return _of_powers(Draws.of(matrix, powers, cell, threads), powers, False)

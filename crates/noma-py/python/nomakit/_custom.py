@@ -19,7 +19,7 @@ from ._convert import Floats, Source, is_single, source
 class Problem:
     """What a pairing rule `rule(problem)` or an allocator `allocator(problem, clusters)` is given.
 
-    A rule returns each subchannel's users. An allocator gets those, strongest first, and returns each
+    A rule returns each subchannel's users. An allocator gets those in decoding order, and returns each
     user's power in W, shape (users,). Where a user may have several subchannels, it returns the power
     of every user on every subchannel, shape (subchannels, users). See `supports` for the open cell.
     """
@@ -55,6 +55,8 @@ class Problem:
     spend_all: bool = False
     band_split: Floats | None = None
     """OFDMA's shares as they were given; `None` if they are equal or optimal."""
+    link: str = "downlink"
+    """On the "uplink", each user has its `user_power_w`, and `power_budget_w` is at most their sum."""
 
     @cached_property
     def rng(self) -> np.random.Generator:
@@ -77,6 +79,7 @@ _FEATURES = (
     "sic_gap",
     "user_power",
     "spend_all",
+    "uplink",
 )
 
 
@@ -88,7 +91,8 @@ def supports(*features: str) -> Callable[[_Function], _Function]:
     Args:
         *features: Any of "weights"; "free_seats", which `max_users_per_subchannel` or
             `max_subchannels_per_user` bring; "subchannel_budget"; "decoding_order", under which the
-            clusters come in that order; "band_split"; "sic_gap"; "user_power"; and "spend_all".
+            clusters come in that order; "band_split"; "sic_gap"; "user_power"; "spend_all"; and
+            "uplink", which includes the users' caps.
     """
     for feature in features:
         if feature not in _FEATURES:

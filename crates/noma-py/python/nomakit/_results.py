@@ -31,7 +31,7 @@ class _Allocated:
     status: str
     objective: str
     subchannels: list[Fields]
-    """For each subchannel, `users` (strongest first), `power_w`, `rate_bps`, and any `band_share`."""
+    """For each subchannel, `users` (in decoding order), `power_w`, `rate_bps`, and any `band_share`."""
     user_rate_bps: list[float]
     """Each user's rate over all its subchannels."""
 
@@ -89,7 +89,7 @@ class _Allocated:
 
     @property
     def clusters(self) -> list[list[int]]:
-        """Each subchannel's users, strongest first."""
+        """Each subchannel's users, in decoding order."""
         return [list(subchannel.users) for subchannel in self.subchannels]
 
     def _array(self, key: str) -> Floats:
@@ -157,8 +157,8 @@ class Solution(_Allocated):
     def gradient(self) -> Floats:
         """∂value/∂H for each gain, shape (subchannels, users), while the clusters stay as they are.
 
-        It is all NaN unless the powers are exact and feasible; under max-served; with `user_power`;
-        at the edge of feasibility; and under NOMA with a residual, a gap, `power_order` or an order
+        It is all NaN unless the powers are exact and feasible; under max-served; on the uplink; with
+        `user_power`; at the edge of feasibility; and under NOMA with a residual, a gap, `power_order` or an order
         other than by gain.
         """
         return self._array("gradient")

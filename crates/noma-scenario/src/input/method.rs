@@ -6,16 +6,20 @@ use super::{
 };
 use crate::{Error, words::pick};
 use noma_io::Spelling;
-use noma_model::{Clusters, Gains, Settings};
+use noma_model::{Clusters, Decibels, Gains, Settings, Watts};
 use noma_solve::{
     Methods, Pairing, Power, Scheme,
     optim::{self, Acceleration, Constraints, Inertia, Move, Walls},
-    power::{self, Coding, Ftpa, Shares},
+    power::{self, Coding, Fractional, Ftpa, Shares},
 };
 use serde_json::Value;
 
-/// Reads the pairing or the given clusters, and the power method.
-pub(crate) fn read_scheme(section: &mut Section, methods: &Methods) -> Result<Scheme, Error> {
+/// Reads the pairing or the given clusters, and the power method. `noise_power` is σ² of a subchannel in W, if that is known yet.
+pub(crate) fn read_scheme(
+    section: &mut Section,
+    methods: &Methods,
+    noise_power: Option<f64>,
+) -> Result<Scheme, Error> {
     let mut pairing = match section.convert("clusters", read_clusters)? {
         Some(clusters) => Pairing::fixed(clusters),
         None => {
@@ -54,6 +58,7 @@ pub(crate) fn read_scheme(section: &mut Section, methods: &Methods) -> Result<Sc
                 Power::rule("ftpa", Ftpa::new(decay).map_err(|error| section.error("ftpa_decay", error))?);
         }
     }
+    read_power_control(section, &mut power, noise_power)?;
     if let Some(swarm) = power.swarm_mut() {
         read_search(section, &mut swarm.search, Walls::Clamp)?;
         swarm.coding = one_of(section, "coding", CODINGS, [Coding::Direct, Coding::Feasible], swarm.coding)?;
@@ -63,6 +68,27 @@ pub(crate) fn read_scheme(section: &mut Section, methods: &Methods) -> Result<Sc
         }
     }
     Ok(Scheme::new(pairing, power))
+}
+
+/// If `power` is the built-in `fractional`, gives it its keys and the noise.
+pub(crate) fn read_power_control(
+    section: &mut Section,
+    power: &mut Power,
+    noise_power: Option<f64>,
+) -> Result<(), Error> {
+    if power.name() != "fractional" || power.is_own() {
+        return Ok(());
+    }
+    let (target, compensation) = (section.get("target_power")?, section.get("compensation")?);
+    let back_off: Decibels = section.get("back_off")?;
+    let key = if back_off.get() < 0.0 { "back_off" } else { "compensation" };
+    let mut rule =
+        Fractional::new(target, compensation, back_off).map_err(|error| section.error(key, error))?;
+    if let Some(watts) = noise_power {
+        rule = rule.with_noise_power(Watts::new(watts).map_err(|error| section.error("power", error))?);
+    }
+    *power = Power::rule("fractional", rule);
+    Ok(())
 }
 
 fn read_clusters(value: &Value) -> Result<Vec<Vec<usize>>, String> {

@@ -15,7 +15,7 @@ pub(crate) use drawn::{Drawn, read_drawn};
 pub use key::Key;
 pub(crate) use keys::{Table, parameters::parameter_key, study::PER_USER};
 pub use method::{best_method, search_settings};
-pub(crate) use method::{check_scheme, read_scheme};
+pub(crate) use method::{check_scheme, read_power_control, read_scheme};
 pub(crate) use problem::{CellSettings, read_conventions, read_tolerance};
 pub use schema::schema;
 pub(crate) use section::{Place, Section};

@@ -5,12 +5,14 @@ use super::{
     value::{CountOrAny, Rate, RatioOrLevel, Weights},
 };
 use crate::{Error, words::normal};
-use noma_model::{Access, DecodingOrder, Hertz, Modulation, Objective, Settings, Watts};
+use noma_model::{Access, DecodingOrder, Direction, Hertz, Modulation, Objective, Settings, Watts};
 
 /// The settings of a cell whose size is not known yet.
 #[derive(Clone, Debug)]
 pub(crate) struct CellSettings {
     settings: Settings,
+    /// Whether the budget is given.
+    has_budget: bool,
     min_rate: Vec<Rate>,
     pub(crate) weights: Weights,
     pub(crate) tolerance: Option<f64>,
@@ -39,7 +41,8 @@ impl CellSettings {
         if let Weights::Given(given) = &weights {
             settings.weights.clone_from(given);
         }
-        Ok(Self { settings, min_rate, weights, tolerance: read_tolerance(section)? })
+        let has_budget = section.has("power_budget") || section.has("power_budget_w");
+        Ok(Self { settings, has_budget, min_rate, weights, tolerance: read_tolerance(section)? })
     }
 
     pub(crate) fn check_limits(&self) -> Result<(), noma_model::Error> {
@@ -54,8 +57,29 @@ impl CellSettings {
         self.settings.limits(1, 1).has_free_sizes
     }
 
-    pub(crate) fn power_budget(&self) -> f64 {
-        self.settings.power_budget.get()
+    /// A power in W that is not above Ptot, however many users there are.
+    pub(crate) fn least_budget(&self) -> f64 {
+        let mut settings = self.with_defaults_of_link(self.settings.clone());
+        settings.limit_budget_to_caps(settings.user_power.len());
+        settings.power_budget.get()
+    }
+
+    /// `settings`, which come from these and a scheme's own. Where users have their own powers, these have a default, and the budget has none.
+    pub(crate) fn with_defaults_of_link(&self, mut settings: Settings) -> Settings {
+        if settings.has_own_powers() {
+            let usual = Settings::uplink();
+            if !self.has_budget {
+                settings.power_budget = usual.power_budget;
+            }
+            if settings.user_power.is_empty() {
+                settings.user_power = usual.user_power;
+            }
+        }
+        settings
+    }
+
+    pub(crate) fn has_own_powers(&self) -> bool {
+        self.settings.has_own_powers()
     }
 
     pub(crate) fn bandwidth(&self) -> Hertz {
@@ -77,6 +101,8 @@ pub(crate) fn read_conventions(section: &mut Section, settings: &mut Settings) -
     settings.objective =
         Objective::ALL[section.choice_or("objective", &objectives, settings.objective.name())?];
     read_power_cost(section, settings)?;
+    let links: Vec<_> = Direction::ALL.iter().map(|link| link.name()).collect();
+    settings.link = Direction::ALL[section.choice_or("link", &links, settings.link.name())?];
     let kinds: Vec<_> = Access::ALL.iter().map(|access| access.name()).collect();
     settings.access = Access::ALL[section.choice_or("access", &kinds, settings.access.name())?];
     section.update("power_order", &mut settings.power_order)?;

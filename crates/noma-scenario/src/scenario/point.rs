@@ -3,15 +3,21 @@
 use super::{
     document::Document,
     files::Files,
+    own_keys::OwnKeys,
     snr::Snr,
     source::{ChannelReader, ChannelSettings, Source},
 };
 use crate::{
     Error,
-    input::{CellSettings, Section, Weights, check_scheme, read_conventions, read_scheme, read_tolerance},
+    input::{
+        CellSettings, Field, Section, Weights, check_scheme, read_conventions, read_scheme, read_tolerance,
+    },
 };
 use noma_io::Seating;
-use noma_model::{BandSplit, Feature, Settings};
+use noma_model::{
+    BandSplit, Feature, Settings,
+    internal::{Link, link_of},
+};
 use noma_solve::{Methods, Scheme};
 use std::sync::Arc;
 
@@ -83,7 +89,7 @@ impl Point {
         let common = Base::read(cell.clone(), channel.clone(), snr, frees_seats, files)?;
         let mut point = Self { common: common.environment.clone(), schemes: Vec::new() };
         if let Some(methods) = methods {
-            for (index, (section, own)) in schemes.iter_mut().zip(own_keys).enumerate() {
+            for (index, (section, own)) in schemes.iter_mut().zip(own_keys.iter_mut()).enumerate() {
                 if own.is_empty() {
                     point.schemes.push(common.read_scheme(section, index, methods, files)?);
                     continue;
@@ -97,7 +103,29 @@ impl Point {
             }
         }
         (*cell, *channel) = (common.cell, common.channel);
+        point.store_defaults_of_links(cell, own_keys, common.open.has_own_powers());
         Ok(point)
+    }
+
+    /// The stored `cell` has the default budget, which does not hold for a scheme whose users have their own powers. If
+    /// all have those, it has their default cap in its place.
+    fn store_defaults_of_links(
+        &self,
+        cell: &mut Section,
+        own_keys: &mut [OwnKeys],
+        cell_has_own_powers: bool,
+    ) {
+        let has_own_powers = |case: &Case| case.settings.has_own_powers();
+        if cell_has_own_powers && self.schemes.iter().all(has_own_powers) {
+            if !cell.has("power_budget") {
+                cell.filled.shift_remove("power_budget");
+            }
+            cell.filled.entry("user_power").or_insert_with(|| Settings::uplink().user_power.write());
+        } else if !cell.has("power_budget") {
+            for (_, own) in self.schemes.iter().zip(own_keys).filter(|(case, _)| has_own_powers(case)) {
+                own.defaults.insert("cell.power_budget".into());
+            }
+        }
     }
 }
 
@@ -106,8 +134,12 @@ struct Base {
     cell: Section,
     channel: Section,
     environment: Arc<Environment>,
+    open: CellSettings,
+    /// Those of `open` at this size, with the budget of an SNR.
     settings: Settings,
-    tolerance: Option<f64>,
+    snr: Option<Snr>,
+    /// σ² of one subchannel, in W.
+    noise_power: f64,
 }
 
 impl Base {
@@ -123,7 +155,8 @@ impl Base {
         let has_free_seats = open.has_free_seats() || frees_seats;
         let reader =
             ChannelReader { channel: &mut channel, cell: &mut cell, settings: &open, has_free_seats };
-        let ChannelSettings { source, size, estimation_error, budget } = reader.read(snr, files)?;
+        let ChannelSettings { source, size, estimation_error, noise_power, budget } =
+            reader.read(snr, files)?;
         let mut settings = open.on(size.0, &cell)?;
         settings.power_budget = budget.unwrap_or(settings.power_budget);
         if !matches!(open.weights, Weights::Given(_)) {
@@ -131,8 +164,9 @@ impl Base {
         }
         cell.finish()?;
         channel.finish()?;
-        let environment = Arc::new(Environment { source, size, estimation_error, weights: open.weights });
-        Ok(Self { cell, channel, environment, settings, tolerance: open.tolerance })
+        let environment =
+            Arc::new(Environment { source, size, estimation_error, weights: open.weights.clone() });
+        Ok(Self { cell, channel, environment, open, settings, snr: snr.cloned(), noise_power })
     }
 
     fn read_scheme(
@@ -147,6 +181,12 @@ impl Base {
         section.or("name", String::new())?;
         let mut settings = self.settings.clone();
         read_conventions(section, &mut settings)?;
+        let settings = self.open.with_defaults_of_link(settings);
+        if let Some(snr) = self.snr.as_ref().filter(|_| settings.has_own_powers()) {
+            return Err(snr.error(
+                "an SNR sets the budget of the downlink; on the uplink, set or sweep cell.user_power",
+            ));
+        }
         settings.check(size.0, size.1).map_err(|error| Section::blame(&[section, &self.cell], &error))?;
         if settings.band_split == Some(BandSplit::Optimal) && self.environment.estimation_error > 0.0 {
             let reason =
@@ -156,20 +196,25 @@ impl Base {
 
         let mut tolerance = None;
         let method = if section.has("allocations") {
-            tolerance = read_tolerance(section)?.or(self.tolerance);
+            tolerance = read_tolerance(section)?.or(self.open.tolerance);
             let draws = files.allocations(section, index, size, &settings, tolerance)?;
             tolerance = tolerance.or(draws[0].tolerance());
             Method::Outside(draws)
         } else {
-            let scheme = read_scheme(section, methods)?;
+            let scheme = read_scheme(section, methods, Some(self.noise_power))?;
             check_scheme(section, &scheme, &settings, size)?;
             files.revise(index, &scheme);
             if scheme.power.is_own() {
-                tolerance = read_tolerance(section)?.or(self.tolerance);
+                tolerance = read_tolerance(section)?.or(self.open.tolerance);
             }
             Method::Ours(scheme.into())
         };
         let outage_target = self.read_outage_target(section)?;
+        let link = link_of(&settings, settings.limits(size.0, size.1)).properties();
+        if outage_target.is_some() && link.has_own_powers && link.has_cancellation {
+            let reason = "has no formula on the NOMA uplink, where the other users' errors count too";
+            return Err(section.error("outage_target", reason));
+        }
         section.or("name", default_name(&method, &settings))?;
         section.or("reference", false)?;
         section.optional::<String>("description")?;

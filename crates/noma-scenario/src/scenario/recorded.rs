@@ -22,6 +22,14 @@ pub(super) fn recorded(spec: &Spec, points: &[Point]) -> Result<Vec<Measure>, (&
     let named: Vec<Measure> =
         names.filter_map(|name| Some(Measure::or_percentile(name).ok()?.in_trials())).collect();
     let cases = || points.iter().flat_map(|point| &point.schemes);
+    let applies = |metric: Metric| cases().all(|case| metric.applies_to(&case.settings));
+    if let Some(metric) = named.iter().filter_map(|own| own.metric()).find(|&metric| !applies(metric)) {
+        let reason = format!(
+            "{} has no formula on the NOMA uplink; take it out of the metrics, plots and claims",
+            metric.name()
+        );
+        return Err(("metrics", reason));
+    }
     let features = || cases().flat_map(|case| case.settings.features());
     let is_usual = |metric: Metric| match metric {
         Metric::Value | Metric::Gap => {
@@ -32,10 +40,10 @@ pub(super) fn recorded(spec: &Spec, points: &[Point]) -> Result<Vec<Measure>, (&
             let has_key = |key| spec.scheme.iter().any(|scheme| scheme.contains_key(key));
             spec.per_user.is_some()
                 || has_key("split")
-                || features().any(|own| own == Feature::DecodingOrder)
+                || features().any(|own| own == Feature::DecodingOrder || own == Feature::Uplink)
                 || cases().any(|case| case.environment.estimation_error > 0.0)
         }
-        _ => Metric::ALL.contains(&metric),
+        _ => Metric::ALL.contains(&metric) && applies(metric),
     };
     let is_wanted = |&metric: &Metric| {
         (spec.metrics.is_none() && is_usual(metric)) || named.iter().any(|own| own.metric() == Some(metric))

@@ -74,6 +74,8 @@ pub(super) struct ChannelSettings {
     pub(super) size: (usize, usize),
     /// σ² of the estimate that the schemes see.
     pub(super) estimation_error: f64,
+    /// σ² of one subchannel, in W.
+    pub(super) noise_power: f64,
     /// The budget that reaches a swept SNR.
     pub(super) budget: Option<Watts>,
 }
@@ -129,16 +131,17 @@ impl ChannelReader<'_> {
             }
         }
         let size @ (subchannels, users) = read_size(cell, None, None, has_free_seats)?;
-        let setup = ChannelSetup {
-            subchannels,
-            users,
-            noise_power: reading.noise(subchannels),
-            parameters: numbers,
-            reading,
-        };
+        let noise_power = reading.noise(subchannels);
+        let setup = ChannelSetup { subchannels, users, noise_power, parameters: numbers, reading };
         let own = OwnChannel::new(&named, setup).map_err(|error| channel.error("function", error))?;
         files.revise_channel(&named.revision);
-        Ok(ChannelSettings { source: Source::Own(own.into()), size, estimation_error: 0.0, budget: None })
+        Ok(ChannelSettings {
+            source: Source::Own(own.into()),
+            size,
+            estimation_error: 0.0,
+            noise_power,
+            budget: None,
+        })
     }
 
     fn read_file(self, files: &mut Files) -> Result<ChannelSettings, Error> {
@@ -146,7 +149,7 @@ impl ChannelReader<'_> {
         let mut options = read_file_options(channel, settings.bandwidth())?;
         options.subchannels = cell.convert("subchannels", positive)?;
         options.has_free_seats = has_free_seats;
-        let draws = files.gains(channel, options)?;
+        let draws = files.gains(channel, options.clone())?;
         let (subchannels, users) = (draws.0[0].subchannels(), draws.0[0].users());
         let size = read_size(cell, Some(subchannels), Some(users), has_free_seats)?;
         if size != (subchannels, users) {
@@ -156,7 +159,14 @@ impl ChannelReader<'_> {
             );
             return Err(channel.error("file", reason));
         }
-        Ok(ChannelSettings { source: Source::Replayed(draws), size, estimation_error: 0.0, budget: None })
+        let noise_power = options.noise(subchannels);
+        Ok(ChannelSettings {
+            source: Source::Replayed(draws),
+            size,
+            estimation_error: 0.0,
+            noise_power,
+            budget: None,
+        })
     }
 
     fn read_drawn(self, snr: Option<&Snr>) -> Result<ChannelSettings, Error> {
@@ -172,7 +182,14 @@ impl ChannelReader<'_> {
             budget = Some(budget_for(snr, &model, settings.bandwidth())?);
             cell.filled.shift_remove("power_budget");
         }
-        Ok(ChannelSettings { source: Source::Drawn(Box::new(drawn)), size, estimation_error, budget })
+        let noise_power = drawn.noise_power();
+        Ok(ChannelSettings {
+            source: Source::Drawn(Box::new(drawn)),
+            size,
+            estimation_error,
+            noise_power,
+            budget,
+        })
     }
 }
 

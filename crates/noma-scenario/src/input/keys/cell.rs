@@ -2,7 +2,7 @@
 
 use crate::input::key::{Key, key};
 use crate::input::value::Kind::{Count, EnergyEfficiency, Frequency, Number, Power, Rate, Switch, Text};
-use noma_model::{Access, DecodingOrder, Modulation, Objective, Settings};
+use noma_model::{Access, DecodingOrder, Direction, Modulation, Objective, Settings};
 
 pub(super) fn size() -> Vec<Key> {
     vec![
@@ -16,7 +16,10 @@ pub(super) fn resources() -> Vec<Key> {
     let usual = Settings::default();
     vec![
         key("bandwidth", Frequency, "Bandwidth").detail("over all subchannels").default(usual.bandwidth),
-        key("power_budget", Power, "Power budget").detail("with its unit").default(usual.power_budget),
+        key("power_budget", Power, "Power budget")
+            .detail("with its unit")
+            .default(usual.power_budget)
+            .default_in_words("or none on the uplink"),
         key("circuit_power", Power, "Circuit power")
             .detail("for each subchannel")
             .default(usual.circuit_power),
@@ -43,6 +46,11 @@ pub(super) fn conventions() -> Vec<Key> {
             .detail("in bit/J")
             .needs("the objective priced-rate")
             .added(),
+        key("link", Text, "Who sends")
+            .detail("the base station or the users")
+            .default(usual.link.name().to_owned())
+            .of(Direction::ALL.iter().map(|link| link.name()))
+            .added(),
         key("access", Text, "How a cluster shares its subchannel")
             .default(usual.access.name().to_owned())
             .of(Access::ALL.iter().map(|access| access.name())),
@@ -51,7 +59,7 @@ pub(super) fn conventions() -> Vec<Key> {
             .detail("from 0 to 1")
             .default(usual.sic_residual),
         key("decoding_order", Text, "Who cancels whom")
-            .detail("the first by gain, by mean gain or by index cancels all others")
+            .detail("the first by gain, mean gain or index cancels all others; on the uplink it is decoded first, and best lets the solver choose")
             .default(usual.decoding_order.name().to_owned())
             .of(DecodingOrder::ALL.iter().map(|order| order.name()))
             .added(),
@@ -66,6 +74,7 @@ pub(super) fn conventions() -> Vec<Key> {
         key("subchannel_budget", Power, "Budget of one subchannel").detail("with its unit").added(),
         key("user_power", Power, "Power cap of a user")
             .detail("over all its subchannels; one for all users or one for each, with its unit")
+            .default_in_words("none, or 23 dBm on the uplink")
             .list()
             .added(),
         key("sic_gap", Number, "Power gap for SIC")

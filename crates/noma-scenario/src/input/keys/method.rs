@@ -1,7 +1,7 @@
 //! The keys of a pairing rule and a power method.
 
 use crate::input::key::{Key, SWARM, key};
-use crate::input::value::Kind::{Count, Number, Switch, Text};
+use crate::input::value::Kind::{Count, Number, Power, Ratio, Switch, Text};
 use noma_solve::power::{Ftpa, Swarm};
 use noma_solve::{Methods, Pairing};
 
@@ -10,6 +10,7 @@ pub(crate) const CONSTRAINTS: [&str; 2] = ["penalty", "feasible-first"];
 pub(crate) const WALLS: [&str; 2] = ["clamp", "rebound"];
 pub(crate) const JUDGES: [&str; 2] = ["exact", "own"];
 pub(crate) const CODINGS: [&str; 2] = ["direct", "feasible"];
+const FRACTIONAL: &str = "the power method fractional";
 
 pub(super) fn choice() -> Vec<Key> {
     let methods = Methods::default();
@@ -50,6 +51,13 @@ pub(super) fn choice() -> Vec<Key> {
             .detail("from 0 to 1")
             .default(Ftpa::DEFAULT_DECAY)
             .needs("the power method ftpa"),
+        key("target_power", Power, "Target power P0")
+            .detail("with its unit; a user sends P0 + α·loss dBm on each subchannel")
+            .default("-90 dBm".to_owned())
+            .needs(FRACTIONAL)
+            .added(),
+        key("compensation", Number, "Share α of the loss that a user makes up").detail("from 0 to 1").default(0.8).needs(FRACTIONAL).added(),
+        key("back_off", Ratio, "Power back-off").detail("for each later place of the decoding order").default("0 dB".to_owned()).needs(FRACTIONAL).added(),
     ]
 }
 

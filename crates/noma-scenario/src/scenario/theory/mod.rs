@@ -4,18 +4,22 @@ mod cluster;
 mod cognitive;
 mod formulas;
 mod layout;
+mod own_powers;
 
-use super::point::{Case, Point};
+use super::point::Point;
 use crate::{
     Measure,
     spec::{Remarks, Spec, Theory},
 };
 use layout::Layout;
 use noma_model::Metric;
+use own_powers::Senders;
 use std::collections::BTreeMap;
 
 const ESTIMATE: &str = "Each scheme decides on an estimate of the channel, and is scored on the truth. A proof, and so `proven`, \
     covers only the estimate.";
+/// A lower error floor is rounding.
+const LEAST_FLOOR: f64 = 1e-13;
 
 pub(super) fn remarks(spec: &Spec, points: &[Point], measures: &[Measure]) -> Remarks {
     let mut remarks = Remarks::default();
@@ -24,13 +28,23 @@ pub(super) fn remarks(spec: &Spec, points: &[Point], measures: &[Measure]) -> Re
     }
     for (scheme, name) in spec.scheme_names().iter().enumerate() {
         let has_given_clusters = spec.scheme[scheme].contains_key("clusters");
-        let layout = |case: &Case| Layout::new(case, has_given_clusters);
-        let (mut hopeless, mut by_point) = (Vec::new(), Vec::new());
-        for point in points {
-            let layout = layout(&point.schemes[scheme]);
+        let (mut hopeless, mut floors, mut by_point) = (Vec::new(), Vec::new(), Vec::new());
+        for case in points.iter().map(|point| &point.schemes[scheme]) {
+            let layout = Layout::new(case, has_given_clusters);
             hopeless.extend(layout.as_ref().and_then(Layout::hopeless_place));
-            by_point.push(layout.map_or(Vec::new(), |layout| means(spec, &layout, measures)));
+            let senders = Senders::new(case, has_given_clusters);
+            floors.extend(
+                senders.as_ref().and_then(|senders| senders.outages(0.0)?.into_iter().reduce(f64::max)),
+            );
+            let by_user = |metric: Metric, by_rank: bool| match &senders {
+                Some(senders) if metric == Metric::DecodingOutage && !by_rank => {
+                    Some((senders.outages(1.0)?, own_powers::OUTAGE))
+                }
+                _ => layout.as_ref()?.by_user(metric, by_rank),
+            };
+            by_point.push(means(spec, by_user, measures));
         }
+        remarks.notes.extend(error_floor(name, &floors));
         if let Some(place) = hopeless.first() {
             let at = if hopeless.len() < points.len() {
                 format!(" at {} of the points", hopeless.len())
@@ -59,8 +73,27 @@ pub(super) fn remarks(spec: &Spec, points: &[Point], measures: &[Measure]) -> Re
     remarks
 }
 
-/// The mean of each of `measures` with its formula, where there is one.
-fn means(spec: &Spec, layout: &Layout, measures: &[Measure]) -> Vec<Option<(f64, &'static str)>> {
+/// The note on a scheme that has these error `floors` at its points, unless they are all 0.
+fn error_floor(name: &str, floors: &[f64]) -> Option<String> {
+    let show = |floor: f64| if floor < LEAST_FLOOR { "0".into() } else { format!("{floor:.4e}") };
+    let highest = show(floors.iter().copied().reduce(f64::max).filter(|&floor| floor >= LEAST_FLOOR)?);
+    let lowest = show(floors.iter().copied().fold(1.0, f64::min));
+    let floor = if lowest == highest {
+        format!("of {highest}")
+    } else {
+        format!("from {lowest} to {highest}, by the point")
+    };
+    Some(format!(
+        "Under {name}, decoding_outage has an error floor {floor}. No more power brings it below that while the users' powers keep their ratio."
+    ))
+}
+
+/// The mean of each of `measures` with its formula, where there is one. `by_user` is as [`Layout::by_user`].
+fn means(
+    spec: &Spec,
+    by_user: impl Fn(Metric, bool) -> Option<(Vec<f64>, &'static str)>,
+    measures: &[Measure],
+) -> Vec<Option<(f64, &'static str)>> {
     let mut known = BTreeMap::new();
     let mut mean = |measure: &Measure| {
         let metric = measure.metric()?;
@@ -70,7 +103,7 @@ fn means(spec: &Spec, layout: &Layout, measures: &[Measure]) -> Vec<Option<(f64,
         }
         let of_users = if metric == Metric::SumRate { Metric::Rate } else { metric };
         let by_rank = spec.ranks_users() && measure.user().is_some();
-        let found = known.entry((of_users, by_rank)).or_insert_with(|| layout.by_user(of_users, by_rank));
+        let found = known.entry((of_users, by_rank)).or_insert_with(|| by_user(of_users, by_rank));
         let (values, formula) = found.as_ref()?;
         let value = match measure.user() {
             Some(user) => *values.get(user)?,
