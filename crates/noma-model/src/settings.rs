@@ -67,8 +67,12 @@ pub enum DecodingOrder {
 }
 
 impl DecodingOrder {
+    /// The orders that both links take.
+    pub const ALL: &[Self] = &[Self::Gain, Self::Distance, Self::Index];
+
     /// Every order.
-    pub const ALL: &[Self] = &[Self::Gain, Self::Distance, Self::Index, Self::Best];
+    #[doc(hidden)]
+    pub const KNOWN: &[Self] = &[Self::Gain, Self::Distance, Self::Index, Self::Best];
 
     /// The name in flags and files.
     pub fn name(self) -> &'static str {

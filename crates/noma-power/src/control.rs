@@ -33,7 +33,7 @@ impl Allocator for Full {
     }
 }
 
-/// LTE's fractional power control (3GPP TS 36.213), with the back-off of Zhang et al. (2016). On each seat a user sends
+/// Fractional power control as in LTE, with a back-off for NOMA. On each seat a user sends
 ///
 /// ```text
 /// P0 + α·L − i·ρ   dBm

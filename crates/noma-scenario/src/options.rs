@@ -82,12 +82,10 @@ impl Options {
             true => self.scheme.clone(),
             false => best_method(self.scheme.pairing.clone(), problem.settings(), subchannels, users),
         };
-        if self.settings.has_own_powers() {
-            read_power_control(
-                &mut self.section.clone(),
-                &mut scheme.power,
-                Some(self.reading.noise(subchannels)),
-            )?;
+        // Only now is the noise of a subchannel known.
+        if self.section.was_read("target_power") {
+            scheme.power =
+                read_power_control(&mut self.section.clone(), Some(self.reading.noise(subchannels)))?;
         }
         check_scheme(&self.section, &scheme, problem.settings(), (subchannels, users))?;
         Ok(scheme)

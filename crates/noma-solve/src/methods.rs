@@ -2,10 +2,10 @@
 
 use noma_model::Problem;
 use noma_pairing::{Assignment, Greedy, NearFar, PairingRule, Random, Somsa, Ssa};
-use noma_power::{Allocator, Cognitive, Equal, Fractional, Ftpa, Full, Swarm};
+use noma_power::{Allocator, Cognitive, Equal, Ftpa, Swarm};
 use std::{fmt, sync::Arc};
 
-/// The methods that flags and scenarios can name. The default holds the built-in ones.
+/// The methods that flags and scenarios can name. The default holds the built-in ones that take the paper's cell as it is.
 #[derive(Clone, Debug)]
 pub struct Methods {
     pairings: Vec<Pairing>,
@@ -35,8 +35,6 @@ impl Default for Methods {
                 Power::rule("ftpa", Ftpa::default()),
                 Power::rule("equal", Equal),
                 Power::rule("cognitive", Cognitive::default()),
-                Power::rule("full", Full::default()),
-                Power::rule("fractional", Fractional::default()),
             ],
         }
     }

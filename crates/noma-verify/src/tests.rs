@@ -3,6 +3,7 @@
 use crate::budget::PowerRange;
 use crate::cell::Cell;
 use crate::certificate::Branch;
+use crate::certificate::SeatPrices;
 use crate::link::tests::Random;
 use crate::{cluster, pricing};
 use noma_model::{Access, DecodingOrder, Gains, Objective, Problem, Settings};
@@ -41,7 +42,8 @@ fn pricing_finds_the_best_of_all_clusters() {
         let ranges = [PowerRange { least: random.or_zero(-3.0, 0.0), most: random.decades(0.0, 2.0) }];
 
         let cell = Cell::new(&problem).unwrap().with_power_ranges(&ranges);
-        let cell = if is_paid { cell.with_rate_prices(&rate_prices) } else { cell };
+        let cell =
+            if is_paid { cell.with_seat_prices(SeatPrices { rates: &rate_prices, caps: &[] }) } else { cell };
         let cell = cell.sharpened().unwrap_or(cell);
         let mut best = f64::NEG_INFINITY;
         for subset in 0..1_usize << USERS {

@@ -2,7 +2,7 @@
 
 use super::{
     Field, Section, Table,
-    keys::method::{CODINGS, CONSTRAINTS, JUDGES, MOVES, WALLS},
+    keys::method::{CODINGS, CONSTRAINTS, FURTHER_POWERS, JUDGES, MOVES, WALLS},
 };
 use crate::{Error, words::pick};
 use noma_io::Spelling;
@@ -10,7 +10,7 @@ use noma_model::{Clusters, Decibels, Gains, Settings, Watts};
 use noma_solve::{
     Methods, Pairing, Power, Scheme,
     optim::{self, Acceleration, Constraints, Inertia, Move, Walls},
-    power::{self, Coding, Fractional, Ftpa, Shares},
+    power::{self, Coding, Fractional, Ftpa, Full, Shares},
 };
 use serde_json::Value;
 
@@ -28,9 +28,13 @@ pub(crate) fn read_scheme(
         }
     };
     let mut names: Vec<_> = methods.powers().iter().map(Power::name).collect();
-    names.extend((!names.contains(&"fixed")).then_some("fixed"));
-    let mut power = match methods.powers().get(section.choice("power", &names)?) {
+    let is_free = |name: &&str| methods.powers().iter().all(|power| !power.name().eq_ignore_ascii_case(name));
+    names.extend(FURTHER_POWERS.into_iter().filter(is_free));
+    let chosen = section.choice("power", &names)?;
+    let mut power = match methods.powers().get(chosen) {
         Some(power) => power.clone(),
+        None if names[chosen] == "full" => Power::rule("full", Full::default()),
+        None if names[chosen] == "fractional" => read_power_control(section, noise_power)?,
         None => {
             let shares = section.convert("split", |shares: &Vec<f64>| {
                 Shares::new(shares.clone()).map_err(|error| error.to_string())
@@ -58,7 +62,6 @@ pub(crate) fn read_scheme(
                 Power::rule("ftpa", Ftpa::new(decay).map_err(|error| section.error("ftpa_decay", error))?);
         }
     }
-    read_power_control(section, &mut power, noise_power)?;
     if let Some(swarm) = power.swarm_mut() {
         read_search(section, &mut swarm.search, Walls::Clamp)?;
         swarm.coding = one_of(section, "coding", CODINGS, [Coding::Direct, Coding::Feasible], swarm.coding)?;
@@ -70,15 +73,8 @@ pub(crate) fn read_scheme(
     Ok(Scheme::new(pairing, power))
 }
 
-/// If `power` is the built-in `fractional`, gives it its keys and the noise.
-pub(crate) fn read_power_control(
-    section: &mut Section,
-    power: &mut Power,
-    noise_power: Option<f64>,
-) -> Result<(), Error> {
-    if power.name() != "fractional" || power.is_own() {
-        return Ok(());
-    }
+/// The power method `fractional`.
+pub(crate) fn read_power_control(section: &mut Section, noise_power: Option<f64>) -> Result<Power, Error> {
     let (target, compensation) = (section.get("target_power")?, section.get("compensation")?);
     let back_off: Decibels = section.get("back_off")?;
     let key = if back_off.get() < 0.0 { "back_off" } else { "compensation" };
@@ -87,8 +83,7 @@ pub(crate) fn read_power_control(
     if let Some(watts) = noise_power {
         rule = rule.with_noise_power(Watts::new(watts).map_err(|error| section.error("power", error))?);
     }
-    *power = Power::rule("fractional", rule);
-    Ok(())
+    Ok(Power::rule("fractional", rule))
 }
 
 fn read_clusters(value: &Value) -> Result<Vec<Vec<usize>>, String> {

@@ -117,9 +117,9 @@ pub(crate) fn read_conventions(section: &mut Section, settings: &mut Settings) -
     settings.spend_all = section.optional("spend_all")?.unwrap_or(settings.spend_all);
     settings.band_split = section.optional("band_split")?;
     let seats = CountOrAny(settings.max_subchannels_per_user);
-    let orders: Vec<_> = DecodingOrder::ALL.iter().map(|order| order.name()).collect();
+    let orders: Vec<_> = DecodingOrder::KNOWN.iter().map(|order| order.name()).collect();
     settings.decoding_order =
-        DecodingOrder::ALL[section.choice_or("decoding_order", &orders, settings.decoding_order.name())?];
+        DecodingOrder::KNOWN[section.choice_or("decoding_order", &orders, settings.decoding_order.name())?];
     let names: Vec<_> = Modulation::ALL.iter().map(|modulation| modulation.name()).collect();
     settings.modulation =
         Modulation::ALL[section.choice_or("modulation", &names, settings.modulation.name())?];

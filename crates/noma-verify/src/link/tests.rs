@@ -30,6 +30,7 @@ impl Random {
         for _ in 0..size {
             let gain = if is_extreme { self.or_zero(-8.0, 12.0) } else { self.decades(0.0, 3.0) };
             seats.push(Seat {
+                cap_price: 0.0,
                 gain,
                 weight: self.or_zero(-1.0, 0.5),
                 nats: 0.0,
@@ -157,7 +158,8 @@ fn paid_worths_are_true_and_tight() {
         });
         let pay: f64 = seats.iter().map(|seat| seat.rate_price * seat.paid_nats).sum();
         let size = found.abs() + terms.price * terms.budget.least + pay;
-        let decoding = Decoding { is_by_gain: true, power_order: false, residual: 0.0, gap: None };
+        let decoding =
+            Decoding { is_by_gain: true, is_chosen: false, power_order: false, residual: 0.0, gap: None };
         let cluster = Cluster { seats, rate_per_nat: 1.0, decoding };
         let link: &dyn Link = if is_sliced { &Ofdma::EqualSlices } else { &Downlink };
         let response = paid::respond(link, &cluster, terms).unwrap();
@@ -198,7 +200,7 @@ fn worths_of_pairs_with_floors_are_true_and_tight() {
             let [first, second] = nats(power, most_odds(power));
             first >= strong.nats && second >= weak.nats
         };
-        let decoding = Decoding { is_by_gain: true, power_order, residual, gap: None };
+        let decoding = Decoding { is_by_gain: true, is_chosen: false, power_order, residual, gap: None };
         let cluster = Cluster { seats, rate_per_nat: 1.0, decoding };
         let Some(response) = Downlink.respond(&cluster, terms) else {
             assert!(!is_feasible(terms.budget.per_subchannel), "case {case}");

@@ -61,7 +61,7 @@ pub(super) fn conventions() -> Vec<Key> {
         key("decoding_order", Text, "Who cancels whom")
             .detail("the first by gain, mean gain or index cancels all others; on the uplink it is decoded first, and best lets the solver choose")
             .default(usual.decoding_order.name().to_owned())
-            .of(DecodingOrder::ALL.iter().map(|order| order.name()))
+            .of(DecodingOrder::KNOWN.iter().map(|order| order.name()))
             .added(),
         key("max_users_per_subchannel", Count, "Most users on a subchannel")
             .detail("which then holds 0 to so many")

@@ -10,6 +10,8 @@ pub(crate) const CONSTRAINTS: [&str; 2] = ["penalty", "feasible-first"];
 pub(crate) const WALLS: [&str; 2] = ["clamp", "rebound"];
 pub(crate) const JUDGES: [&str; 2] = ["exact", "own"];
 pub(crate) const CODINGS: [&str; 2] = ["direct", "feasible"];
+/// The power methods that need keys or a link of their own, and so are not among the default methods.
+pub(crate) const FURTHER_POWERS: [&str; 3] = ["fixed", "full", "fractional"];
 const FRACTIONAL: &str = "the power method fractional";
 
 pub(super) fn choice() -> Vec<Key> {
@@ -28,7 +30,7 @@ pub(super) fn choice() -> Vec<Key> {
             .added(),
         key("power", Text, "Who gets how much power")
             .default("exact".to_owned())
-            .of(methods.powers().iter().map(|power| power.name()).chain(["fixed"]))
+            .of(methods.powers().iter().map(|power| power.name()).chain(FURTHER_POWERS))
             .needs(solved),
         key("work_limit", Count, "Work limit")
             .detail("in steps of the proof")
