@@ -52,9 +52,21 @@ fn words(code: &str) -> impl Iterator<Item = &str> {
 /// Whether `code` names a kind of link, or compares or matches the setting or its name.
 fn knows_a_link(code: &str) -> bool {
     let packed: String = code.split_whitespace().collect();
-    let tests = ["Access::Noma", "Access::*", "Access::{", "AnyLink::", ".access==", ".access!=", ".access{"];
+    let tests = [
+        "Access::Noma",
+        "Access::*",
+        "Access::{",
+        "AnyLink::",
+        ".access==",
+        ".access!=",
+        ".access{",
+        ".link==",
+        ".link!=",
+        "Direction::*",
+    ];
     let by_name = [".access.name()==", ".access.name()!=", ".access.name(){"];
-    words(code)
+    // A method's list of features says only what it takes.
+    words(&code.replace("Feature::Uplink", ""))
         .any(|word| ["Ofdma", "ofdma", "Downlink", "downlink", "Uplink", "uplink", "is_noma"].contains(&word))
         || tests.iter().chain(&by_name).any(|test| packed.contains(test))
 }
@@ -70,16 +82,26 @@ fn only_a_links_own_files_know_its_kind() {
     let without_formulas = [
         // Lines of scenario files.
         "noma-cli/src/readings/list.rs",
+        // A template's name.
+        "noma-cli/src/starters/mod.rs",
         // The advice in an error.
         "noma-model/src/check.rs",
         // A released accessor that nothing here calls.
         "noma-model/src/compat.rs",
-        // The list of names.
+        // The lists of names.
+        "noma-model/src/limits.rs",
         "noma-model/src/settings.rs",
+        // The advice in an error.
+        "noma-power/src/control.rs",
         // Which schemes of an earlier release's folder are outdated, by their stored names.
         "noma-runner/src/store/manifest.rs",
-        // A key's help.
+        // The keys' help and defaults, and the words of their errors.
+        "noma-scenario/src/input/keys/cell.rs",
         "noma-scenario/src/input/keys/method.rs",
+        "noma-scenario/src/input/problem.rs",
+        "noma-scenario/src/options.rs",
+        "noma-scenario/src/scenario/point.rs",
+        "noma-scenario/src/scenario/recorded.rs",
         // A stored scheme in words.
         "noma-summary/src/glossary.rs",
         // Which stored scheme counts as the optimum.

@@ -105,7 +105,7 @@ fn readings_judge_each_claim_of_the_paper_under_each_reading_and_resume() {
 fn every_starting_point_runs() {
     let desk = Desk::with(&[]);
     desk.noma("channels fig3 --trials 2 --out draws.npy", 0);
-    for name in ["two-users", "ranked-disc", "bpsk", "paper", "weighted", "own-data"] {
+    for name in ["two-users", "ranked-disc", "bpsk", "paper", "weighted", "uplink", "own-data"] {
         desk.noma(&format!("init {name}"), 0);
         desk.noma(&format!("run {name}.toml --trials 2 --no-report --out {name}"), 0);
         assert!(desk.read(&format!("{name}/summary.csv")).contains(&format!("\n{name},")));

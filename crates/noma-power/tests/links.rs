@@ -9,10 +9,10 @@ use noma_power::priced::{respond, worth};
 
 const USERS: usize = 5;
 
-/// One subchannel with five users and room for two or three, under every access, order and option. Some have minimum rates.
+/// One subchannel with five users and room for two or three, under every direction, access, order and option. Some have minimum rates.
 fn problems() -> Vec<Problem> {
     let mut problems = Vec::new();
-    for case in 0..600 {
+    for case in 0..900 {
         let stream = &mut Stream::new(8, case, Purpose::Fading);
         let mut settings = Settings::default();
         settings.access = Access::ALL[stream.below(Access::ALL.len())];
@@ -26,6 +26,14 @@ fn problems() -> Vec<Problem> {
             (0..USERS).map(|_| BitsPerSecond::new(rates[stream.below(rates.len())]).unwrap()).collect();
         if !settings.power_order && settings.objective != Objective::MinPower && stream.below(3) > 0 {
             settings.weights = (0..USERS).map(|_| 1.0 + stream.below(4) as f64).collect();
+        }
+        if case >= 600 {
+            let caps =
+                (0..[1, USERS][stream.below(2)]).map(|_| Watts::new(1.0 + stream.below(3) as f64).unwrap());
+            (settings.link, settings.user_power, settings.power_order) =
+                (Direction::Uplink, caps.collect(), false);
+            settings.power_budget = Settings::uplink().power_budget;
+            settings.decoding_order = DecodingOrder::KNOWN[stream.below(DecodingOrder::KNOWN.len())];
         }
         // A change of places shows most among close gains.
         let decades = [0.1, 2.0][stream.below(2)];
@@ -72,6 +80,13 @@ fn assert_property(claimed: fn(Properties) -> bool, holds: impl Fn(&Problem, &[u
         }
     }
     assert!(counterexamples > 0);
+}
+
+/// Each seat's rate at `powers`, in the best order where the link chooses that.
+fn rates(problem: &Problem, users: &[usize], powers: &[f64]) -> Vec<f64> {
+    let allocation = Allocation::from_seats(problem.clusters(&[users]).unwrap(), powers.to_vec()).unwrap();
+    let by_user = problem.assess(&problem.in_best_order(allocation)).unwrap().rates;
+    users.iter().map(|&user| by_user[user]).collect()
 }
 
 /// Each seat's SINR at `powers`, from its rate.
@@ -135,7 +150,7 @@ fn the_floor_gives_the_minimum_rates() {
             let powers: Vec<f64> =
                 problem.floor_terms(0, users).map(|(fixed, slope)| fixed + slope * floor).collect();
             assert!((powers.iter().sum::<f64>() - floor).abs() <= 1e-9 * floor, "{users:?} of {problem:?}");
-            for (&user, rate) in users.iter().zip(problem.cluster_rates(0, users, &powers)) {
+            for (&user, rate) in users.iter().zip(rates(problem, users, &powers)) {
                 assert!((rate - problem.min_rate(user)).abs() <= 1e-9 * rate, "{users:?} of {problem:?}");
             }
         }
@@ -181,26 +196,31 @@ fn no_split_of_the_power_beats_an_exact_curve() {
         |link| link.has_exact_curve,
         |problem, users| {
             let Some((seats, curve)) = curve(problem, users) else { return true };
-            let floor = curve.floor;
+            let (floor, extra) = (curve.floor, curve.end.min(1.0));
             // The weighted rate, if the powers keep the cluster's constraints.
             let rate_of = |powers: &[f64]| {
-                let rates: Vec<f64> = problem.cluster_rates(0, users, powers).collect();
+                let rates = rates(problem, users, powers);
+                let keeps_caps =
+                    seats.iter().zip(powers).all(|(seat, power)| *power <= seat.cap * (1.0 + 1e-9));
                 let is_ordered =
                     !problem.is_power_ordered() || powers.len() < 2 || powers[0] <= powers[1] * (1.0 + 1e-9);
                 let are_met = seats.iter().zip(&rates).all(|(seat, rate)| *rate >= seat.rate * (1.0 - 1e-9));
-                (is_ordered && are_met)
+                (is_ordered && are_met && keeps_caps)
                     .then(|| seats.iter().zip(rates).map(|(seat, rate)| seat.weight * rate).sum::<f64>())
             };
             let mut best = Vec::new();
-            problem.link().powers(&seats, &curve, 1.0, &mut best);
-            let is_reached = rate_of(&best).is_some_and(|rate| (rate / curve.rate(1.0) - 1.0).abs() < 1e-9)
-                && best.iter().sum::<f64>() <= (floor + 1.0) * (1.0 + 1e-12);
+            problem.link().powers(&seats, &curve, extra, &mut best);
+            // An envelope may lie above the best rate.
+            let is_on_curve =
+                |rate: f64| (rate / curve.rate(extra) - 1.0).abs() < 1e-9 || !curve.envelopes.is_empty();
+            let is_reached = rate_of(&best).is_some_and(is_on_curve)
+                && best.iter().sum::<f64>() <= (floor + extra) * (1.0 + 1e-12);
             let stream = &mut Stream::new(1, 0, Purpose::Power);
             let is_beaten = (0..400).any(|_| {
                 let shares: Vec<f64> = users.iter().map(|_| stream.uniform().powi(3)).collect();
-                let scale = (floor + 1.0) / shares.iter().sum::<f64>();
+                let scale = (floor + extra) / shares.iter().sum::<f64>();
                 let powers: Vec<f64> = shares.iter().map(|share| share * scale).collect();
-                rate_of(&powers).is_some_and(|rate| rate > curve.rate(1.0) * (1.0 + 1e-8))
+                rate_of(&powers).is_some_and(|rate| rate > curve.rate(extra) * (1.0 + 1e-8))
             });
             is_reached && !is_beaten
         },
@@ -238,6 +258,7 @@ fn a_dominating_user_can_take_any_seat() {
             let dominates = |a: usize, b: usize| {
                 problem.gains().get(0, a) >= problem.gains().get(0, b)
                     && problem.weight(a) >= problem.weight(b)
+                    && problem.user_power(a) >= problem.user_power(b)
                     && problem.min_rate(a) <= problem.min_rate(b)
             };
             let mut swaps = users.iter().flat_map(|&old| (0..USERS).map(move |new| (old, new)));

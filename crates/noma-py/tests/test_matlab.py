@@ -133,3 +133,14 @@ def test_init_keeps_a_function_that_was_edited(noma):
     with pytest.raises(AssertionError, match="exists already"):
         noma("init matlab")
     assert Path("noma_evaluate.m").read_text() == "% mine" and not Path("noma_solve.m").exists()
+
+
+def test_the_uplink_has_the_numbers_of_python(octave):
+    gains = np.array([[30.0, 34, 36, 31], [33, 32, 30, 39]])
+    options = "'link', 'uplink', 'user_power', {'1 W', '2 W', '0.5 W', '1 W'}, 'decoding_order', 'best'"
+    options += ", 'weights', [1 2 3 4]"
+    out = octave(f"r = noma_solve(H, {options}); e = noma_evaluate(H, r, {options})", H=gains)
+    cell = dict(link="uplink", user_power="1 W, 2 W, 0.5 W, 1 W", decoding_order="best", weights=[1, 2, 3, 4])
+    best = nomakit.solve(gains, **cell)
+    same(out["r"]["power_matrix_w"], best.power_matrix_w)
+    same([out["r"]["rate_bps"], out["e"]["rate_bps"]], [best.rate_bps] * 2)

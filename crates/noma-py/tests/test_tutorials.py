@@ -70,12 +70,19 @@ def test_the_packages_readme_runs(noma):
 
 
 @pytest.mark.parametrize(
-    "page", "algorithms command figures files model optimum python runs scenarios textbook".split()
+    "page", "algorithms command figures files model optimum python runs scenarios textbook uplink".split()
 )
 def test_a_page_opens_with_an_example_that_runs(noma, page):
     lines = []
     script = follow(f"docs/{page}.md", lambda line: lines.append(noma(line)), until="\n## ")
     assert lines or "nomakit" in script
+
+
+def test_the_uplink_template_gives_the_figure_of_the_results(noma):
+    noma("init uplink")
+    noma("run uplink.toml --out results")
+    shown = (ROOT / "docs/figures/uplink.svg").read_text(encoding="utf-8")
+    assert Path("results/figures/uplink.svg").read_text(encoding="utf-8") == shown
 
 
 def test_the_readmes_python_runs(noma):

@@ -14,7 +14,7 @@ fn check(lines: &str, tolerance: f64, pairing: impl Fn(&Value) -> Pairing) {
             settings = Settings::uplink();
             settings.user_power = caps.into_iter().map(|cap| Watts::new(cap).unwrap()).collect();
             settings.decoding_order =
-                *DecodingOrder::ALL.iter().find(|order| case["decoding_order"] == order.name()).unwrap();
+                *DecodingOrder::KNOWN.iter().find(|order| case["decoding_order"] == order.name()).unwrap();
             settings.sic_residual = number("sic_residual");
         } else {
             settings.power_budget = Watts::new(number("power_budget_w")).unwrap();

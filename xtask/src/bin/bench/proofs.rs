@@ -32,7 +32,7 @@ const fn row(name: &'static str, cell: &'static str, trials: u64, goals: Option<
     Row { name, cell, trials, goals, highs: None }
 }
 
-const ROWS: [Row; 9] = [
+const ROWS: [Row; 11] = [
     Row { highs: Some((20, 40, 20)), ..row("40 users in pairs", "users = 40", 1000, Some((0.04, 1.0))) },
     row("the same with uniform weights", "users = 40\nweights = 'uniform'", 500, Some((0.4, 1.0))),
     Row {
@@ -45,6 +45,13 @@ const ROWS: [Row; 9] = [
     row("10 weighted users on any of 20 subchannels", weighted!(20), 20_000, Some((0.05, 0.9995))),
     row("the same on 256", weighted!(256), 500, None),
     row("the same on 2,560", weighted!(2560), 50, None),
+    row("the uplink, 40 users in pairs at 23 dBm", "users = 40\nlink = 'uplink'", 1000, Some((1.0, 0.99))),
+    row(
+        "the uplink, 400 users in pairs, 10 kbit/s each",
+        "users = 400\nlink = 'uplink'\nmin_rate = 10e3",
+        10,
+        None,
+    ),
 ];
 
 /// `unit` is the time of stock argmin.
