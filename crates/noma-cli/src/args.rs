@@ -5,7 +5,7 @@ use noma_runner::{Request, Shard};
 use serde_json::Value;
 use std::path::PathBuf;
 
-/// Pairing and power for downlink NOMA: the proven optimum, the usual baselines, and reproducible sweeps
+/// Pairing and power for NOMA: the proven optimum, the usual baselines, and reproducible sweeps
 #[derive(Parser)]
 #[command(name = "noma", version, args_override_self = true, max_term_width = 110)]
 #[command(

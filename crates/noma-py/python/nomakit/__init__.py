@@ -1,4 +1,4 @@
-"""Pairing and power for downlink NOMA: the proven optimum, the usual baselines, and reproducible sweeps.
+"""Pairing and power for NOMA: the proven optimum, the usual baselines, and reproducible sweeps.
 
 Gains are |h|²/σ² in 1/W, with one row for each subchannel and one column for each user. Results are in SI
 units, and indices count from 0.

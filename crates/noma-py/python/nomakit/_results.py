@@ -158,8 +158,8 @@ class Solution(_Allocated):
         """∂value/∂H for each gain, shape (subchannels, users), while the clusters stay as they are.
 
         It is all NaN unless the powers are exact and feasible; under max-served; on the uplink; with
-        `user_power`; at the edge of feasibility; and under NOMA with a residual, a gap, `power_order` or an order
-        other than by gain.
+        `user_power`; at the edge of feasibility; and under NOMA with a residual, a gap, `power_order`
+        or an order other than by gain.
         """
         return self._array("gradient")
 
