@@ -148,7 +148,7 @@ pub trait Link {
     /// Appends to `powers` those with which `seats` reach S(`extra`) on their `curve`.
     fn powers(&self, seats: &[Seat], curve: &RateCurve, extra: f64, powers: &mut Vec<f64>);
 
-    /// The nats that each seat then has above its own rate. The curve must have no tail.
+    /// The nats that each seat then has above its own rate. The curve must have no tail, and users no powers of their own.
     fn extra_nats(&self, seats: &[Seat], curve: &RateCurve, extra: f64) -> PerSeat<f64>;
 
     /// The powers with the most weighted nats, less each seat's one of `prices` for a watt, and each seat's nats then. The seats
@@ -204,7 +204,7 @@ pub struct Properties {
     pub has_own_powers: bool,
     /// The decoding order is a part of the allocation.
     pub chooses_order: bool,
-    /// How many times dearer than water-filling a worth is, if it has envelopes.
+    /// How many times dearer than water-filling a worth is, or 0 if the link does not say.
     pub response_cost: usize,
     /// Users cancel each other's signals, so that `power_order` and `sic_residual` have a meaning.
     pub has_cancellation: bool,

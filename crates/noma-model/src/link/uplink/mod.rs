@@ -50,14 +50,10 @@ impl Uplink {
         // The prices of split rates act as weights.
         let is_paid = has_rates && limits.seats_per_user > 1 && !is_best;
 
-        let mut response_cost = 1;
-        if tries_orders
-            || !settings.has_equal_weights()
-            || !matches!(order, DecodingOrder::Gain | DecodingOrder::Best)
-        {
-            let orders: usize = if tries_orders { (1..=size.min(MAX_ORDERED)).product() } else { 1 };
-            response_cost = 4 * orders * if has_peaks { 1 << size.min(MAX_WEIGHTED) } else { size };
-        }
+        let rises_in_turn =
+            !tries_orders && settings.has_equal_weights() && (is_best || order == DecodingOrder::Gain);
+        let orders: usize = if tries_orders { (1..=size.min(MAX_ORDERED)).product() } else { 1 };
+        let patterns = if has_peaks { 1 << size.min(MAX_WEIGHTED) } else { size };
         let properties = Properties {
             has_own_powers: true,
             chooses_order: is_best,
@@ -69,7 +65,7 @@ impl Uplink {
             idle_seat_is_free: true,
             // The newcomer can arrive with the same q. Under `gain` it may change places, and then each place keeps its q.
             has_dominance: is_best || (order == DecodingOrder::Gain && settings.has_like_users()),
-            response_cost,
+            response_cost: if rises_in_turn { 1 } else { 4 * orders * patterns },
             ..Properties::default()
         };
         Self { residual, order, properties }
