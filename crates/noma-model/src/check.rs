@@ -138,6 +138,7 @@ impl Settings {
         require(!has_cancellation, key, "needs the access ofdma: under NOMA each user has the whole band")?;
         require(limits.seats_per_user == 1, key, "takes only one subchannel for each user")?;
         let BandSplit::Given(shares) = split else {
+            require(!self.has_own_powers(), key, "cannot be optimal on the uplink; give the shares")?;
             let is_plain = self.has_equal_weights() && self.user_power.is_empty();
             return require(
                 is_plain,

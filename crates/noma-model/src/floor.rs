@@ -124,6 +124,11 @@ impl Problem {
         self.may_split_rates() || (self.limits().seats_per_user > 1 && self.form().is_max_min())
     }
 
+    /// Whether `user` has no power of its own to send with.
+    pub fn is_mute(&self, user: usize) -> bool {
+        self.settings().has_own_powers() && self.user_power(user) == 0.0
+    }
+
     /// How many users with a minimum rate have no seat in `clusters`.
     pub fn left_out(&self, clusters: &Clusters) -> usize {
         clusters

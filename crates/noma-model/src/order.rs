@@ -1,48 +1,44 @@
 //! The best decoding order for given powers, where the link chooses it.
+//!
+//! Each subchannel chooses for itself, unless a user's rate is needed in sum over several seats. Then branch and bound goes through
+//! the subchannels. Its bound gives each seat that is still open the most that it has in any order.
 
 use crate::{
     Allocation, Problem,
+    assess::ratio,
     link::{Link, PerSeat, Seat},
     objective::Form,
 };
+use std::collections::HashSet;
 
-/// Where users have several seats, each subchannel chooses so many times, beside what the others then give.
-const ROUNDS: usize = 3;
+/// The steps of branch and bound, beyond those of its first dive.
+const MAX_STEPS: usize = 20_000;
 /// An order must gain this share to replace one that comes before it, so that rounding decides nothing.
 const LEAST_GAIN: f64 = 1e-12;
+
+/// One order of one cluster.
+struct Order {
+    places: PerSeat<usize>,
+    /// In bit/s, for the seats as they were given.
+    rates: PerSeat<f64>,
+    /// What it adds to an objective that is a sum over the subchannels, or that sum over a constant.
+    earnings: f64,
+}
 
 impl Problem {
     /// Under [`DecodingOrder::Best`](crate::DecodingOrder::Best), `allocation` with each subchannel in the best order for its
     /// powers: one that gives all users their minimum rates if any does, and of those the best for the objective. With more than
-    /// six users on a subchannel, or users with several seats, it may be only a good one. Under another order it is `allocation`.
+    /// six users on a subchannel, or many subchannels among which rates are split, it may be only a good one. Under another order it
+    /// is `allocation`.
     pub fn in_best_order(&self, mut allocation: Allocation) -> Allocation {
         if !self.chooses_order() || self.check(allocation.clusters()).is_err() {
             return allocation;
         }
-        let has_several_seats = allocation.clusters().has_several_seats();
-        let mut totals = vec![0.0; self.gains().users()];
-        if has_several_seats {
-            totals = self.assess(&allocation).map_or(totals, |assessment| assessment.rates);
+        if self.settings().has_rates() && allocation.clusters().has_several_seats() {
+            return self.in_joint_order(allocation);
         }
-        for _ in 0..if has_several_seats { ROUNDS } else { 1 } {
-            for (subchannel, (users, powers)) in allocation.clone().iter().enumerate() {
-                let mut seats: PerSeat<Seat> = self.seats(subchannel, users).collect();
-                let mut elsewhere: PerSeat<f64> = smallvec::smallvec![0.0; users.len()];
-                for (place, rate) in self.cluster_rates(subchannel, users, powers).enumerate() {
-                    if allocation.clusters().seat_counts()[users[place]] > 1 {
-                        // This seat must carry only what the user's others leave.
-                        elsewhere[place] = totals[users[place]] - rate;
-                        let share = (1.0 - elsewhere[place] / seats[place].rate).max(0.0);
-                        seats[place] = self.with_share(seats[place], share, users.len());
-                    }
-                }
-                let (order, rates) = self.best_order(&seats, powers, &elsewhere);
-                for (place, &user) in users.iter().enumerate() {
-                    totals[user] = elsewhere[place] + rates[place];
-                }
-                allocation.permute(subchannel, &order);
-            }
-        }
+        let seats = self.all_seats(allocation.clusters(), &[]);
+        self.order_each(&seats, &mut allocation);
         allocation
     }
 
@@ -58,66 +54,158 @@ impl Problem {
         if own.is_feasible() && gain <= LEAST_GAIN * own.value.abs() { listed } else { best }
     }
 
-    /// `allocation` in orders that give these `seats`, one for each of its own, their rates.
+    /// Where rates are split, `allocation` in orders that give these `seats`, one for each of its own, their shares.
     #[doc(hidden)]
     pub fn in_order_for(&self, seats: &[Seat], mut allocation: Allocation) -> Allocation {
         if self.chooses_order() && allocation.clusters().has_several_seats() {
-            let given = allocation.clone();
-            for (subchannel, (seats, (_, powers))) in
-                given.clusters().cut(seats).zip(given.iter()).enumerate()
-            {
-                allocation.permute(subchannel, &self.best_order(seats, powers, &vec![0.0; seats.len()]).0);
-            }
+            self.order_each(seats, &mut allocation);
         }
         allocation
     }
 
-    /// The best order of `seats`, whose users have so many bit/s `elsewhere`, and each seat's rate in it.
-    fn best_order(
-        &self,
-        seats: &[Seat],
-        powers: &[f64],
-        elsewhere: &[f64],
-    ) -> (PerSeat<usize>, PerSeat<f64>) {
-        let mut orders = self.link().orders(seats, powers);
-        orders.push((0..seats.len()).collect());
-        let mut best = (0, f64::NEG_INFINITY, PerSeat::new());
-        for (index, order) in orders.iter().enumerate() {
-            let rates = self.rates_in(order, seats, powers);
-            let merit = self.merit_of_order(seats, &rates, elsewhere);
-            if index == 0 || merit > best.1 * (1.0 + LEAST_GAIN) {
-                best = (index, merit, rates);
+    /// Gives each subchannel the best order for its own ones of `seats`. If none is feasible, that is the link's first.
+    fn order_each(&self, seats: &[Seat], allocation: &mut Allocation) {
+        let given = allocation.clone();
+        for (subchannel, (seats, (_, powers))) in given.clusters().cut(seats).zip(given.iter()).enumerate() {
+            let orders = self.orders(seats, powers, self.form().counts_users());
+            let mut best = (&orders[0], self.merit(seats, &orders[0]));
+            for order in &orders[1..] {
+                let merit = self.merit(seats, order);
+                if merit > best.1 * (1.0 + LEAST_GAIN) {
+                    best = (order, merit);
+                }
             }
+            allocation.permute(subchannel, &best.0.places);
         }
-        (orders.swap_remove(best.0), best.2)
     }
 
-    /// Each seat's rate in bit/s, if they are decoded in this `order`.
-    fn rates_in(&self, order: &[usize], seats: &[Seat], powers: &[f64]) -> PerSeat<f64> {
-        let mut sinrs: PerSeat<f64> = order.iter().map(|&place| seats[place].gain).collect();
-        self.link().sinrs(&mut sinrs, &order.iter().map(|&place| powers[place]).collect::<PerSeat<f64>>());
-        let mut rates = sinrs.clone();
-        for (&place, &sinr) in order.iter().zip(&sinrs) {
-            rates[place] = self.rate_per_nat(seats.len()) * libm::log1p(sinr);
-        }
-        rates
-    }
-
-    /// What the objective makes of these `rates`; minus infinity if one is too low.
-    fn merit_of_order(&self, seats: &[Seat], rates: &[f64], elsewhere: &[f64]) -> f64 {
-        let is_served = |place: &usize| {
-            rates[*place] >= seats[*place].rate - self.tolerance() * (seats[*place].rate + elsewhere[*place])
+    /// The link's orders, and lastly the given one.
+    fn orders(&self, seats: &[Seat], powers: &[f64], wants_all: bool) -> Vec<Order> {
+        let mut all = self.link().orders(seats, powers, wants_all);
+        all.push((0..seats.len()).collect());
+        let spent = if self.form().sums_efficiencies() {
+            powers.iter().sum::<f64>() + self.circuit_power()
+        } else {
+            1.0
         };
-        let served = (0..seats.len()).filter(is_served).count();
+        let rated = |places: PerSeat<usize>| {
+            let mut sinrs: PerSeat<f64> = places.iter().map(|&place| seats[place].gain).collect();
+            self.link()
+                .sinrs(&mut sinrs, &places.iter().map(|&place| powers[place]).collect::<PerSeat<f64>>());
+            let mut rates = sinrs.clone();
+            for (&place, &sinr) in places.iter().zip(&sinrs) {
+                rates[place] = self.rate_per_nat(seats.len()) * libm::log1p(sinr);
+            }
+            let rate = seats.iter().zip(&rates).map(|(seat, rate)| seat.weight * rate).sum();
+            Order { places, rates, earnings: ratio(rate, spent) }
+        };
+        all.into_iter().map(rated).collect()
+    }
+
+    /// What the objective makes of this `order`; minus infinity if a rate is too low.
+    fn merit(&self, seats: &[Seat], order: &Order) -> f64 {
+        let is_served = |(seat, rate): &(&Seat, &f64)| **rate >= seat.rate * (1.0 - self.tolerance());
+        let served = seats.iter().zip(&order.rates).filter(is_served).count();
         match self.form() {
             Form::Served => served as f64,
             _ if served < seats.len() => f64::NEG_INFINITY,
-            Form::Lowest => {
-                rates.iter().zip(elsewhere).map(|(own, rest)| own + rest).fold(f64::MAX, f64::min)
-            }
-            Form::Sum(_) | Form::Ratio => {
-                seats.iter().zip(rates).map(|(seat, rate)| seat.weight * rate).sum()
+            Form::Lowest => order.rates.iter().copied().fold(f64::MAX, f64::min),
+            Form::Sum(_) | Form::Ratio => order.earnings,
+        }
+    }
+
+    /// The given orders stay unless feasible ones are found that are better.
+    fn in_joint_order(&self, mut allocation: Allocation) -> Allocation {
+        let given = allocation.clone();
+        let seats = self.all_seats(given.clusters(), &[]);
+        let mut search = JointSearch::new(self, given.clusters().iter().collect());
+        for (seats, (_, powers)) in given.clusters().cut(&seats).zip(given.iter()) {
+            let mut orders = self.orders(seats, powers, true);
+            // The given one is tried first, and no other twice.
+            orders.rotate_right(1);
+            let mut seen = HashSet::new();
+            orders.retain(|order| seen.insert(order.places.clone()));
+            search.add(orders);
+        }
+        for (subchannel, chosen) in search.run().into_iter().enumerate() {
+            allocation.permute(subchannel, &search.orders[subchannel][chosen].places);
+        }
+        allocation
+    }
+}
+
+/// Branch and bound on each subchannel's order, depth first.
+struct JointSearch<'a> {
+    problem: &'a Problem,
+    /// For each subchannel: its users, its orders, and the most that any of these gives each seat and earns.
+    users: Vec<&'a [usize]>,
+    orders: Vec<Vec<Order>>,
+    ideals: Vec<Order>,
+    /// Each user's rate, and the sum of the earnings, if the open subchannels had their ideals.
+    totals: Vec<f64>,
+    earnings: f64,
+}
+
+impl<'a> JointSearch<'a> {
+    fn new(problem: &'a Problem, users: Vec<&'a [usize]>) -> Self {
+        let totals = vec![0.0; problem.gains().users()];
+        Self { problem, users, orders: Vec::new(), ideals: Vec::new(), totals, earnings: 0.0 }
+    }
+
+    /// Takes the `orders` of the next subchannel.
+    fn add(&mut self, orders: Vec<Order>) {
+        let users = self.users[self.orders.len()];
+        let most = |of: &dyn Fn(&Order) -> f64| orders.iter().map(of).fold(0.0, f64::max);
+        let rates = (0..users.len()).map(|place| most(&|order| order.rates[place])).collect();
+        let ideal = Order { places: PerSeat::new(), rates, earnings: most(&|order| order.earnings) };
+        for (&user, rate) in users.iter().zip(&ideal.rates) {
+            self.totals[user] += rate;
+        }
+        self.earnings += ideal.earnings;
+        self.ideals.push(ideal);
+        self.orders.push(orders);
+    }
+
+    /// With a `sign` of 1, puts the `chosen` order of `subchannel` in place of its ideal. With −1, takes that back.
+    fn choose(&mut self, subchannel: usize, chosen: usize, sign: f64) {
+        let (order, ideal) = (&self.orders[subchannel][chosen], &self.ideals[subchannel]);
+        for (place, &user) in self.users[subchannel].iter().enumerate() {
+            self.totals[user] += sign * (order.rates[place] - ideal.rates[place]);
+        }
+        self.earnings += sign * (order.earnings - ideal.earnings);
+    }
+
+    /// No choice for the open subchannels has a higher merit; minus infinity if none is feasible.
+    fn bound(&self) -> f64 {
+        if self.totals.iter().enumerate().any(|(user, &rate)| self.problem.is_short(user, rate)) {
+            return f64::NEG_INFINITY;
+        }
+        match self.problem.form() {
+            Form::Lowest => self.totals.iter().copied().fold(f64::MAX, f64::min),
+            form if form.rewards_rate() => self.earnings,
+            _ => 0.0,
+        }
+    }
+
+    /// The number of each subchannel's order.
+    fn run(&mut self) -> Vec<usize> {
+        let subchannels = self.orders.len();
+        let (mut best, mut best_merit) = (vec![0; subchannels], f64::NEG_INFINITY);
+        let (mut chosen, mut next) = (Vec::new(), 0);
+        for _ in 0..=MAX_STEPS + subchannels {
+            let may_gain = self.bound() > best_merit * (1.0 + LEAST_GAIN);
+            if may_gain && chosen.len() == subchannels {
+                (best, best_merit) = (chosen.clone(), self.bound());
+            } else if may_gain && next < self.orders[chosen.len()].len() {
+                self.choose(chosen.len(), next, 1.0);
+                chosen.push(std::mem::take(&mut next));
+            } else if let Some(last) = chosen.pop() {
+                self.choose(chosen.len(), last, -1.0);
+                next = last + 1;
+            } else {
+                break;
             }
         }
+        best
     }
 }

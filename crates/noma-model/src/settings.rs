@@ -230,7 +230,8 @@ impl Settings {
     }
 
     /// Σ U in W over so many `users`; infinite if they have no caps.
-    pub(crate) fn sum_of_caps(&self, users: usize) -> f64 {
+    #[doc(hidden)]
+    pub fn sum_of_caps(&self, users: usize) -> f64 {
         let caps = self.user_power.iter().cycle().take(users).map(|cap| cap.0);
         if self.user_power.is_empty() { f64::INFINITY } else { caps.sum() }
     }

@@ -29,6 +29,7 @@ impl Allocator for Full {
                 | Feature::FreeSeats
                 | Feature::DecodingOrder
                 | Feature::BandSplit
+                | Feature::UserPower
         )
     }
 }
@@ -123,6 +124,7 @@ impl Allocator for Fractional {
                 | Feature::FreeSeats
                 | Feature::DecodingOrder
                 | Feature::BandSplit
+                | Feature::UserPower
         )
     }
 }

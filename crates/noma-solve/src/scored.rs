@@ -160,7 +160,10 @@ impl ScoredClusters {
         let mut prices = Prices::default();
         let mut merit = if problem.splits_rates(&clusters) {
             let least = least_power(problem, &clusters);
-            (prices.rates, prices.caps) = (least.rate_prices, least.cap_prices);
+            // Where the caps allow no power that is enough, the prices have grown without end, and are no start for a search.
+            if least.power.is_finite() || !problem.may_price_caps() {
+                (prices.rates, prices.caps) = (least.rate_prices, least.cap_prices);
+            }
             (-least.power).max(IMPOSSIBLE)
         } else {
             clusters.iter().enumerate().map(|(n, users)| (-problem.floor(n, users)).max(IMPOSSIBLE)).sum()

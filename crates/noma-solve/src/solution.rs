@@ -119,7 +119,10 @@ fn costliest(problem: &Problem, clusters: &Clusters) -> Vec<UserCost> {
         }
     }
     costs.retain(|cost| cost.power_w != Some(0.0));
-    costs.sort_by(|a, b| b.power_w.unwrap_or(f64::MAX).total_cmp(&a.power_w.unwrap_or(f64::MAX)));
+    // Where each user has its own power, what counts is the share of that.
+    let own_power = |user: usize| if problem.has_shared_budget() { 1.0 } else { problem.user_power(user) };
+    let burden = |cost: &UserCost| cost.power_w.map_or(f64::MAX, |power| power / own_power(cost.user));
+    costs.sort_by(|a, b| burden(b).total_cmp(&burden(a)));
     costs.truncate(COSTLIEST_LISTED);
     costs
 }

@@ -34,10 +34,9 @@ pub(crate) fn worth_cost(problem: &Problem) -> usize {
     }
 }
 
-/// How many usual clusters one counts for in the limits of pricing. It is more than 1 only where a worth tries many orders or patterns.
-pub(crate) fn dearness(problem: &Problem) -> usize {
-    let cost = if problem.form().rewards_rate() { problem.link().properties().response_cost } else { 0 };
-    (cost / 32).max(1)
+/// Whether a worth tries so many orders or patterns that even one pricing must keep the work limit.
+pub(crate) fn has_dear_worths(problem: &Problem) -> bool {
+    problem.form().rewards_rate() && problem.link().properties().response_cost > 32
 }
 
 /// The work of each place of the clusters that `table` prices.

@@ -10,7 +10,7 @@ use std::{fmt::Write, ops::ControlFlow};
 
 type Change = fn(&mut Settings, usize);
 
-const CELLS: [(&str, Change); 10] = [
+const CELLS: [(&str, Change); 13] = [
     ("paper", |_, _| {}),
     ("power-order", |s, _| s.power_order = true),
     ("residual", |s, _| s.sic_residual = 0.02),
@@ -24,7 +24,21 @@ const CELLS: [(&str, Change); 10] = [
         (s.max_subchannels_per_user, s.min_rate) = (usize::MAX, vec![BitsPerSecond::new(0.0).unwrap()]);
         weigh(s, users);
     }),
+    ("uplink", |s, _| send(s, &[0.2])),
+    ("uplink-best", |s, users| {
+        send(s, &[0.05, 0.4, 0.2].repeat(users)[..users]);
+        (s.decoding_order, s.max_users_per_subchannel) = (DecodingOrder::Best, Some(3));
+    }),
+    ("uplink-seats", |s, _| {
+        send(s, &[0.2]);
+        s.max_subchannels_per_user = 2;
+    }),
 ];
+
+fn send(settings: &mut Settings, caps: &[f64]) {
+    settings.link = Direction::Uplink;
+    settings.user_power = caps.iter().map(|&cap| Watts::new(cap).unwrap()).collect();
+}
 
 fn weigh(settings: &mut Settings, users: usize) {
     settings.weights = (0..users).map(|user| 1.0 + (user * 7 % 5) as f64 / 3.0).collect();

@@ -247,8 +247,7 @@ fn with_several_seats_no_seating_beats_the_bound() {
         let (subchannels, users) = pick(&mut stream, &[(2, 2), (3, 2), (2, 3)]);
         let problem = with_several_seats(&mut stream, subchannels, users);
         let solution = solve(&problem, Pairing::optimal_within(50_000), Power::exact());
-        let must_be_proven = is_convex(&problem) && problem.settings().objective != Objective::MaxMinRate;
-        assert!(solution.status.is_proven() || !must_be_proven, "{solution:?}\n{problem:?}");
+        assert!(solution.status.is_proven() || !is_convex(&problem), "{solution:?}\n{problem:?}");
         check_against_every_seating(&problem, &solution);
         if !problem.settings().has_rates() {
             check_against_every_seating(&problem, &solve(&problem, Pairing::exhaustive(), Power::exact()));
@@ -475,5 +474,95 @@ fn the_verifier_rejects_another_order_another_link_and_lower_prices_on_caps() {
             forged.certificate.as_mut().unwrap().cap_prices.iter_mut().for_each(|price| *price *= factor);
             assert_eq!(check(&problem, &forged).unwrap_err().kind(), kind);
         }
+    }
+}
+
+/// Prices on caps would let the prices on rates lower the bound, though no worth of `max-served` pays those.
+#[test]
+fn prices_on_caps_prove_nothing_where_each_user_has_one_seat() {
+    for link in Direction::ALL {
+        let mut settings = Settings::uplink();
+        (settings.link, settings.objective) = (*link, Objective::MaxServed);
+        let problem =
+            Problem::new(Gains::new(2, 2, vec![100.0, 50.0, 40.0, 80.0]).unwrap(), settings).unwrap();
+        let starved = with(&problem, |own| own.user_power = watts(&[1e-9]));
+        let mut forged = solve(&starved, Pairing::optimal(), Power::exact()).record(&problem).unwrap();
+        forged.required_power_w = Some(problem.required_power(
+            &problem.clusters(&[&forged.subchannels[0].users, &forged.subchannels[1].users]).unwrap(),
+        ));
+        let certificate = forged.certificate.insert(Certificate::default());
+        (certificate.power_price, certificate.user_prices) = (Some(0.0), Some(vec![0.0; 2]));
+        (certificate.rate_prices, certificate.cap_prices) = (vec![1.0; 2], vec![0.0; 2]);
+        assert_eq!(check(&problem, &forged).unwrap_err().kind(), RejectionKind::UnprovenBound);
+    }
+}
+
+fn rates(bits: &[f64]) -> Vec<BitsPerSecond> {
+    bits.iter().map(|&rate| BitsPerSecond::new(rate).unwrap()).collect()
+}
+
+#[test]
+fn floors_under_a_residual_keep_their_digits_at_high_rates() {
+    for bits in [20, 26, 28, 40] {
+        // 0.2 W give just so many bit/s/Hz.
+        let gains = [(2f64.powi(bits) - 1.0) / 0.2, 1e6];
+        let problem = one_subchannel(&gains, |own| {
+            (own.objective, own.sic_residual) = (Objective::MinPower, 0.1);
+            own.min_rate = rates(&[1e6 * f64::from(bits), 0.0]);
+        });
+        assert!(gap(best_value(&problem), 0.2) < 1e-12);
+        let both = with(&problem, |own| {
+            (own.objective, own.user_power, own.min_rate[1]) =
+                (Objective::MaxServed, watts(&[1.0]), rates(&[1e-6])[0]);
+        });
+        assert_eq!(best_value(&both), 2.0);
+    }
+}
+
+#[test]
+fn a_user_without_power_leaves_a_common_rate_of_0() {
+    for (seats, clusters) in [(1, vec![vec![0], vec![1]]), (2, vec![vec![0, 1]; 2])] {
+        let mut settings = Settings::uplink();
+        (settings.objective, settings.max_subchannels_per_user) = (Objective::MaxMinRate, seats);
+        (settings.user_power, settings.min_rate) = (watts(&[0.1, 0.0]), rates(&[0.0]));
+        let problem =
+            Problem::new(Gains::new(2, 2, vec![100.0, 50.0, 20.0, 30.0]).unwrap(), settings).unwrap();
+        for pairing in [Pairing::optimal(), Pairing::fixed(clusters)] {
+            let solution = solve(&problem, pairing, Power::exact());
+            assert_eq!((solution.status, solution.value), (Status::Optimal, Some(0.0)));
+        }
+    }
+}
+
+#[test]
+fn a_minimum_rate_below_the_common_one_changes_nothing_in_a_large_cluster() {
+    let equal = one_subchannel(&[402.0, 24.0, 15.0, 513.0, 528.0, 566.0, 88.0], |own| {
+        (own.objective, own.decoding_order) = (Objective::MaxMinRate, DecodingOrder::Best);
+        own.user_power = watts(&[0.01, 0.2, 0.2, 0.2, 0.2, 0.2, 0.2]);
+    });
+    let unequal = with(&equal, |own| own.min_rate = rates(&[1e5, 1e5, 1e5, 1e5, 1e6, 1e5, 1e5]));
+    assert!(best_value(&equal) > 1e6 && gap(best_value(&unequal), best_value(&equal)) < 1e-12);
+}
+
+#[test]
+fn a_higher_work_limit_proves_clusters_whose_orders_are_dear() {
+    let gains =
+        [37, 473, 86, 59, 306, 145, 97, 45, 958, 246, 146, 240, 151, 483, 630, 90, 787, 88].map(f64::from);
+    let mut settings = Settings::uplink();
+    (settings.objective, settings.decoding_order) = (Objective::SumRate, DecodingOrder::Best);
+    settings.weights = vec![1.6, 1.9, 1.7, 1.1, 1.6, 1.9, 1.1, 1.2, 1.4];
+    let problem = Problem::new(Gains::new(2, 9, gains.to_vec()).unwrap(), settings).unwrap();
+    let solution = Scheme::new(Pairing::optimal_within(100_000_000), Power::exact()).allocate(&problem, 0, 0);
+    assert_eq!(solution.unwrap().status, Status::Optimal);
+}
+
+#[test]
+fn the_common_rate_of_users_on_subchannels_of_their_own_is_proven() {
+    for mut stream in cases(15) {
+        let gains = (0..6).map(|_| 10f64.powf(1.0 + 2.0 * stream.uniform())).collect();
+        let mut settings = Settings::uplink();
+        (settings.objective, settings.min_rate) = (Objective::MaxMinRate, rates(&[0.0]));
+        (settings.max_users_per_subchannel, settings.max_subchannels_per_user) = (Some(1), 2);
+        best_value(&Problem::new(Gains::of_any_shape(3, 2, gains).unwrap(), settings).unwrap());
     }
 }

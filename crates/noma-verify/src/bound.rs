@@ -125,7 +125,7 @@ pub(crate) fn check_clusters(
     seat_prices: SeatPrices,
     limit: f64,
 ) -> Result<(), Rejection> {
-    if cluster::splits_rates(cell, clusters) || !seat_prices.caps.is_empty() {
+    if cluster::splits_rates(cell, clusters) || cell.charges_caps(seat_prices) {
         return require_bound(with_seat_prices(cell, clusters.iter(), price, seat_prices)?, limit);
     }
     check(cell, limit, |cell| Ok(of_clusters(cell, clusters, price)))

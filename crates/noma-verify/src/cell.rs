@@ -239,6 +239,16 @@ impl<'a> Cell<'a> {
         self.link.cancels() && self.decoding.residual > 0.0
     }
 
+    /// Whether `prices` have a ν that counts: users have their own powers, and may have several seats.
+    pub(crate) fn charges_caps(self, prices: SeatPrices) -> bool {
+        self.has_own_powers && self.most_seats > 1 && !prices.caps.is_empty()
+    }
+
+    /// Whether `user` has no power of its own to send with.
+    pub(crate) fn is_mute(self, user: usize) -> bool {
+        self.has_own_powers && self.cap(user) == 0.0
+    }
+
     /// Whether some μ is above 0.
     pub(crate) fn pays_rates(self) -> bool {
         self.rate_prices.unwrap_or(&[]).iter().any(|&price| price > 0.0)

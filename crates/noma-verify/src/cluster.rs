@@ -69,12 +69,12 @@ pub(crate) fn splits_rates(cell: Cell, clusters: &Clusters) -> bool {
     false
 }
 
-/// Whether a user with a minimum rate has no seat with a gain in `clusters`.
+/// Whether a user with a minimum rate has no seat with a gain in `clusters`, or no power.
 pub(crate) fn leaves_out(cell: Cell, clusters: &Clusters) -> bool {
     let mut is_reached = vec![false; clusters.users()];
     for (gains, users) in cell.gains.rows().zip(clusters.iter()) {
         for &user in users {
-            is_reached[user] |= gains[user] > 0.0;
+            is_reached[user] |= gains[user] > 0.0 && !cell.is_mute(user);
         }
     }
     (0..clusters.users()).any(|user| !is_reached[user] && cell.min_rate(user) > 0.0)

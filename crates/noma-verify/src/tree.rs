@@ -29,7 +29,7 @@ pub(crate) fn check_with_least_power(
     branches::each_leaf(cell, certificate, Scope::AllPairings, |cell, decisions, branch| {
         // A user with several seats may split its minimum rate in any way, so no seat has a floor.
         let splits_rates = cell.most_seats > 1 && cell.has_min_rates();
-        let cell = if splits_rates || !branch.cap_prices.is_empty() {
+        let cell = if splits_rates || cell.charges_caps(branch.seat_prices()) {
             cell.with_seat_prices(branch.seat_prices())
         } else {
             cell

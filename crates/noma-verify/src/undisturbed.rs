@@ -60,7 +60,9 @@ pub(crate) fn least_power(cell: Cell) -> Result<f64, Rejection> {
 fn alone(cell: Cell, user: usize, gain: f64) -> f64 {
     let size = cell.smallest_cluster().max(1);
     let nats = cell.least_nats(user, size);
-    let power = if nats > 0.0 && cell.most_seats > 1 {
+    let power = if nats > 0.0 && cell.is_mute(user) {
+        BEYOND_REACH
+    } else if nats > 0.0 && cell.most_seats > 1 {
         nats / gain
     } else {
         power_for(nats, cell.link.slices(size) * gain)

@@ -164,8 +164,9 @@ pub trait Link {
     }
 
     /// Where it [chooses](Properties::chooses_order), the orders that can be the best at these `powers`, each as the places of `seats`.
-    /// The first gives all seats their rates if any does.
-    fn orders(&self, _seats: &[Seat], _powers: &[f64]) -> Vec<PerSeat<usize>> {
+    /// The first gives all seats their rates if any does. If it `wants_all`, a small cluster has even those that are no better for
+    /// its own weighted or lowest rate.
+    fn orders(&self, _seats: &[Seat], _powers: &[f64], _wants_all: bool) -> Vec<PerSeat<usize>> {
         Vec::new()
     }
 

@@ -134,6 +134,8 @@ pub fn undisturbed_power(problem: &Problem, user: usize, gain: f64) -> f64 {
     let sinr = problem.least_sinr(user, size);
     if sinr == 0.0 {
         0.0
+    } else if problem.is_mute(user) {
+        f64::INFINITY
     } else if problem.limits().seats_per_user > 1 {
         problem.min_rate(user) / (problem.rate_per_nat(1) * gain)
     } else {

@@ -217,7 +217,7 @@ fn highest_common_rate(
 fn lowest_undisturbed_rate(problem: &Problem, clusters: &Clusters, budget: f64) -> f64 {
     let mut rates = vec![0.0; clusters.users()];
     for (gains, users) in problem.gains().rows().zip(clusters.iter()) {
-        for &user in users {
+        for &user in users.iter().filter(|&&user| !problem.is_mute(user)) {
             let nats = libm::log1p(problem.slices(users.len()) * gains[user] * budget);
             rates[user] += problem.rate_per_nat(users.len()) * nats * (1.0 + MARGIN);
         }

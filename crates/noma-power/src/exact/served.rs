@@ -24,7 +24,10 @@ pub(super) fn optimum(problem: &Problem, clusters: &Clusters) -> Result<Optimum,
         let curve = EarningsCurve::new(problem, &seats, Earnings::Saving);
         problem.link().powers(&seats, &curve.rates, 0.0, &mut powers);
     }
-    Optimum::assessed(problem, clusters, powers)
+    let optimum = Optimum::assessed(problem, clusters, powers)?;
+    // Should rounding have cost a user its rate, the bound still counts that user.
+    let without_rate = (0..clusters.users()).filter(|&user| problem.min_rate(user) == 0.0).count();
+    Ok(Optimum { bound: optimum.value.max((counts.iter().sum::<usize>() + without_rate) as f64), ..optimum })
 }
 
 /// How many users each cluster serves, given its `admissions` for each number.

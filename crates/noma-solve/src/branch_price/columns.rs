@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     Error,
-    work::{REPORT_WORK, dearness, response_work},
+    work::{REPORT_WORK, has_dear_worths, response_work},
 };
 use noma_power::internal::{PricedCluster, Prices, RestrictedMaster};
 
@@ -36,7 +36,7 @@ impl<'a> Search<'a, '_> {
     ) -> Result<NodeEnd, Error> {
         let mut prices = Prices::clone(&self.tree[node].prices);
         // Where every pricing is cheap, the root gets a bound whatever its size.
-        let is_cheap = !prices.pays_rates() && !self.branches_on_power && dearness(self.problem) == 1;
+        let is_cheap = !prices.pays_rates() && !self.branches_on_power && !has_dear_worths(self.problem);
         let deadline = if node == ROOT && is_cheap { u64::MAX } else { self.deadline };
         loop {
             let priced = match self.pricing.price(subproblem, &prices, &[], deadline, self.work) {

@@ -17,7 +17,6 @@ use super::{
     subproblem::Subproblem,
     terms::{Terms, hull_corners},
 };
-use crate::work::dearness;
 use noma_model::{Problem, internal::Link};
 use noma_power::internal::{Group, Prices, Table};
 use std::ops::Range;
@@ -47,7 +46,6 @@ struct Candidate {
 pub(super) struct Candidates<'a> {
     problem: &'a Problem,
     rules: Rules,
-    most_steps: usize,
     is_any_rate_paid: bool,
     /// Whether the rule on idle users applies to the last subchannel.
     skips_idle: bool,
@@ -81,7 +79,6 @@ impl<'a> Candidates<'a> {
                 hull: link.has_hull && may_shrink && !has_floors,
                 full_clusters: (link.has_hull || link.has_own_powers) && may_shrink && !has_floors,
             },
-            most_steps: MAX_STEPS / dearness(problem),
             is_any_rate_paid: false,
             skips_idle: false,
             orders: decoding_orders(problem),
@@ -199,7 +196,7 @@ impl<'a> Candidates<'a> {
                 steps += self.add_full_clusters(subchannel, seated, &chosen, start);
                 start = self.list.len();
             }
-            if steps * self.width.div_ceil(8) > self.most_steps {
+            if steps * self.width.div_ceil(8) > MAX_STEPS {
                 return Err(Stop::TooManyClusters);
             }
             let can_grow = chosen.len() < most && chosen.len() + self.list.len() - start >= fewest;

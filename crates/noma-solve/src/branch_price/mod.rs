@@ -39,7 +39,7 @@ use crate::{
     Error, local,
     proof::{Outcome, Proof},
     scored::ScoredClusters,
-    work::WorkCounter,
+    work::{WorkCounter, has_dear_worths},
 };
 use branching::LpSolution;
 use noma_model::{Clusters, Problem};
@@ -51,7 +51,8 @@ use pricing::Pricing;
 use subproblem::Subproblem;
 use tree::{NodeId, ROOT, Tree};
 
-/// The steps that the root may take whatever the work limit: so many, and one more for each gain.
+/// The steps that the root may take whatever the work limit: so many, and one more for each gain. Where worths are dear, it
+/// has the work limit on top.
 const ROOT_STEPS: u64 = 1_000_000;
 
 /// How the work on a node ends.
@@ -105,6 +106,8 @@ pub(crate) fn search(
         return Ok(Outcome { incumbent, proof: Proof::Nothing });
     }
     let fixed = matches!(goal, Goal::Powers).then(|| incumbent.clusters.clone());
+    let root_steps =
+        if has_dear_worths(problem) { ROOT_STEPS.saturating_add(work_limit) } else { ROOT_STEPS };
     let mut search = Search {
         problem,
         goal,
@@ -113,7 +116,7 @@ pub(crate) fn search(
         branches_on_power: Exactness::of_problem(problem) == Exactness::NotConcave,
         incumbent,
         pricing: Pricing::new(problem),
-        deadline: work.deadline_after(ROOT_STEPS + problem.gains().as_slice().len() as u64),
+        deadline: work.deadline_after(root_steps.saturating_add(problem.gains().as_slice().len() as u64)),
         work,
     };
 

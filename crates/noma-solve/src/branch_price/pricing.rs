@@ -8,7 +8,7 @@
 //! highest profits are the last sum of the Lagrangian bound (3), and the best few clusters are new columns for the master.
 
 use super::{Stop, dominance::Candidates, neighbours, subproblem::Subproblem};
-use crate::work::{WorkCounter, response_work, worth_work};
+use crate::work::{WorkCounter, has_dear_worths, response_work, worth_work};
 use noma_model::Problem;
 use noma_power::internal::{LagrangianBound, PowerRange, PricedCluster, Prices, RestrictedMaster, Table};
 
@@ -78,6 +78,13 @@ impl<'a> Pricing<'a> {
         for subchannel in 0..subchannels {
             let steps = self.candidates.list_clusters(subproblem, subchannel)?;
             work.spend(20 * steps);
+            if has_dear_worths(self.problem) && !prices.pays_rates() {
+                let ahead =
+                    worth_work(self.problem, &self.table) as u64 * self.candidates.clusters.len() as u64;
+                if work.done.saturating_add(ahead) > deadline {
+                    return Err(Stop::WorkLimit);
+                }
+            }
             let threshold = convexity_duals.get(subchannel).copied().unwrap_or(f64::NEG_INFINITY);
             best_profits.push(self.price_listed(
                 subproblem,

@@ -32,7 +32,11 @@ impl Scheme {
             return Err(noma_power::Error::Declined(reason).into());
         }
         if let Some(feature) = settings.features().find(|&feature| !allocator.supports(feature)) {
-            let reason = refusal(self.power.name(), feature, "the power method `exact` or `mpso-tuned`");
+            let others = match feature {
+                Feature::Uplink => "the power method `exact`, `mpso-tuned`, `full` or `fractional`",
+                _ => "the power method `exact` or `mpso-tuned`",
+            };
+            let reason = refusal(self.power.name(), feature, others);
             return Err(noma_power::Error::Declined(reason).into());
         }
         Ok(allocator.check(settings, subchannels, users)?)

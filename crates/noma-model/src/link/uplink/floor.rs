@@ -21,30 +21,22 @@ pub(super) fn fits(seat: &Seat, arrival: f64) -> bool {
     arrival.is_finite() && arrival <= most(seat) * (1.0 + ROUNDING)
 }
 
-/// g/(1 + ε·g), and γ/(1 + ε·g): what a seat needs for each unit of disturbance, and by what factor it raises that of the
-/// earlier ones.
-#[inline]
-pub(super) fn need_and_growth(seat: &Seat, residual: f64) -> (f64, f64) {
-    let relief = 1.0 + residual * seat.sinr;
-    (seat.sinr / relief, (1.0 + seat.sinr) / relief)
-}
-
 /// With c_i = g_i/(1 + ε·g_i)·Π_(j>i) γ_j/(1 + ε·g_j), each q_i is c_i/(1 − ε·Σ c_j), whatever the caps. It is infinite where no
 /// power is enough.
 #[inline]
 pub(super) fn arrivals(seats: &[Seat], residual: f64) -> PerSeat<f64> {
     let mut arrivals: PerSeat<f64> = smallvec![0.0; seats.len()];
-    let mut later_growth = 1.0;
-    for (arrival, seat) in arrivals.iter_mut().zip(seats).rev() {
-        if seat.sinr > 0.0 {
-            let (need, growth) = need_and_growth(seat, residual);
-            // An infinite SINR has left a NaN.
-            *arrival = (need * later_growth).min(f64::INFINITY);
-            later_growth *= growth;
-        }
+    // Σ c_j of the later users, and 1 − ε times that. At a high rate the difference would have no digits left, so it has a recursion
+    // of its own.
+    let (mut later, mut rest) = (0.0, 1.0);
+    for (arrival, seat) in arrivals.iter_mut().zip(seats).rev().filter(|(_, seat)| seat.sinr > 0.0) {
+        let leak = residual * seat.sinr;
+        // An infinite SINR leaves a NaN.
+        *arrival = (seat.sinr * (1.0 + (1.0 - residual) * later) / (1.0 + leak)).min(f64::INFINITY);
+        rest = (rest - leak * later) / (1.0 + leak);
+        later += *arrival;
     }
     if residual > 0.0 {
-        let rest = 1.0 - residual * arrivals.iter().sum::<f64>();
         for arrival in arrivals.iter_mut().filter(|arrival| **arrival > 0.0) {
             *arrival = if rest > 0.0 { *arrival / rest } else { f64::INFINITY };
         }

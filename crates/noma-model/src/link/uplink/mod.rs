@@ -198,8 +198,8 @@ impl Link for Uplink {
         Some(queue.by_seat(&queue.between_limits(&fractions)))
     }
 
-    fn orders(&self, seats: &[Seat], powers: &[f64]) -> Vec<PerSeat<usize>> {
-        order::for_powers(seats, powers, self.residual)
+    fn orders(&self, seats: &[Seat], powers: &[f64], wants_all: bool) -> Vec<PerSeat<usize>> {
+        order::for_powers(seats, powers, self.residual, wants_all)
     }
 
     /// The downlink reaches all rates of the uplink, with the same total power.

@@ -1,7 +1,7 @@
 //! Which decoding orders of an uplink cluster can be the best. See "The best order" in docs/uplink.md.
 
 use super::{Uplink, floor, queue::Queue};
-use crate::link::{PerSeat, Seat};
+use crate::link::{PerSeat, ROUNDING, Seat};
 use std::cmp::Ordering;
 
 /// Up to so many users, all k! orders are tried where no rule tells the best.
@@ -42,7 +42,7 @@ fn have_equal(seats: &[Seat], of: impl Fn(&Seat) -> f64) -> bool {
 
 /// For given `powers`. The first has falling q·γ/g, which gives all users their rates if any order does. Without minimum rates it has
 /// rising weights, or falling q.
-pub(super) fn for_powers(seats: &[Seat], powers: &[f64], residual: f64) -> Vec<Order> {
+pub(super) fn for_powers(seats: &[Seat], powers: &[f64], residual: f64, wants_all: bool) -> Vec<Order> {
     let arrival = |place: usize| powers[place] * seats[place].gain;
     let key = |place: usize| match seats[place].sinr {
         0.0 => f64::INFINITY,
@@ -52,12 +52,30 @@ pub(super) fn for_powers(seats: &[Seat], powers: &[f64], residual: f64) -> Vec<O
         let by_weight = seats[a].weight.total_cmp(&seats[b].weight);
         key(b).total_cmp(&key(a)).then(by_weight).then(arrival(b).total_cmp(&arrival(a)))
     })];
-    let is_settled =
-        residual == 0.0 && have_equal(seats, |seat| seat.weight) && have_equal(seats, |seat| seat.sinr);
-    if !is_settled && seats.len() <= MAX_ORDERED {
+    let are_alike = have_equal(seats, |seat| seat.weight) && have_equal(seats, |seat| seat.sinr);
+    if seats.len() > MAX_ORDERED {
+        orders.extend(fairest(seats, powers, residual));
+    } else if wants_all || residual > 0.0 || !are_alike {
         orders.extend(all_orders(seats.len()));
     }
     orders
+}
+
+/// The feasible order with the highest lowest rate: each place takes the highest q that has its rate there.
+fn fairest(seats: &[Seat], powers: &[f64], residual: f64) -> Option<Order> {
+    let arrival = |place: usize| powers[place] * seats[place].gain;
+    let (mut order, mut left) = (Order::new(), sorted(seats, |a, b| arrival(b).total_cmp(&arrival(a))));
+    let mut remains = 0.0;
+    while !left.is_empty() {
+        let has_its_rate = |&own: &usize| {
+            let later: f64 = left.iter().filter(|&&other| other != own).map(|&other| arrival(other)).sum();
+            arrival(own) >= seats[own].sinr * (1.0 + later + remains) * (1.0 - ROUNDING)
+        };
+        let next = left.remove(left.iter().position(has_its_rate)?);
+        remains += residual * arrival(next);
+        order.push(next);
+    }
+    Some(order)
 }
 
 impl Uplink {

@@ -47,7 +47,10 @@ pub(super) fn optimum(problem: &Problem, clusters: &Clusters, mut best: Optimum)
     if problem.may_price_caps() {
         // Near the bound, the mix may need several decoding orders in turn. The shares for a lower rate then do better.
         let mut beyond = bound;
-        while beyond.is_finite() && beyond - best.value > NEAR * beyond && !problem.is_interrupted() {
+        for _ in 0..MAX_ROUNDS / 8 {
+            if beyond - best.value <= NEAR * beyond || problem.is_interrupted() {
+                break;
+            }
             let rate = 0.5 * (best.value + beyond);
             let shares = least_power(&problem.with_rates_at_least(rate), clusters).shares;
             offer(budget::optimum(problem, clusters, &shares)?, &mut best);
@@ -59,12 +62,12 @@ pub(super) fn optimum(problem: &Problem, clusters: &Clusters, mut best: Optimum)
     Ok(Optimum { bound: bound.max(best.value), rate_prices, cap_prices, ..best })
 }
 
-/// Whether some user has no seat with a gain.
+/// Whether some user has no seat with a gain, or no power.
 fn has_unreachable_user(problem: &Problem, clusters: &Clusters) -> bool {
     let mut is_reached = vec![false; clusters.users()];
     for (gains, users) in problem.gains().rows().zip(clusters.iter()) {
         for &user in users {
-            is_reached[user] |= gains[user] > 0.0;
+            is_reached[user] |= gains[user] > 0.0 && !problem.is_mute(user);
         }
     }
     is_reached.contains(&false)

@@ -24,11 +24,15 @@ struct Needs<'a> {
 impl<'a> Needs<'a> {
     fn new(seats: &'a [Seat], residual: f64) -> Self {
         let mut needs = Self { seats, residual, noise: 1.0 };
-        if residual > 0.0 {
-            // T is 1 + ε·T times what it would be without that noise.
-            let rest = 1.0 - residual * needs.total(0..seats.len());
-            needs.noise = if rest > 0.0 { 1.0 / rest } else { f64::INFINITY };
+        // T is 1 + ε·T times the t that it would be without that noise. So the noise is 1/(1 − ε·t), and this is that divisor, user by
+        // user. The plain difference would have no digits left at a high rate.
+        let (mut divisor, mut later) = (1.0, 0.0);
+        for (place, seat) in seats.iter().enumerate().filter(|_| residual > 0.0) {
+            let leak = residual * libm::expm1(seat.nats);
+            divisor = (divisor - leak * later) / (1.0 + leak);
+            later += needs.arrival(place, later);
         }
+        needs.noise = if divisor > 0.0 { 1.0 / divisor } else { f64::INFINITY };
         needs
     }
 
