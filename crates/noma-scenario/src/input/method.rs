@@ -75,8 +75,16 @@ pub(crate) fn read_scheme(
 
 /// The power method `fractional`.
 pub(crate) fn read_power_control(section: &mut Section, noise_power: Option<f64>) -> Result<Power, Error> {
-    let (target, compensation) = (section.get("target_power")?, section.get("compensation")?);
+    let (target, compensation): (Watts, f64) = (section.get("target_power")?, section.get("compensation")?);
     let back_off: Decibels = section.get("back_off")?;
+    // No older folder has this method, so its defaults can be stored, and a report shows them.
+    for (key, value) in [
+        ("target_power", target.write()),
+        ("compensation", compensation.write()),
+        ("back_off", back_off.write()),
+    ] {
+        section.filled.insert(key.into(), value);
+    }
     let key = if back_off.get() < 0.0 { "back_off" } else { "compensation" };
     let mut rule =
         Fractional::new(target, compensation, back_off).map_err(|error| section.error(key, error))?;

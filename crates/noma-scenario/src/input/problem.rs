@@ -113,6 +113,15 @@ pub(crate) fn read_conventions(section: &mut Section, settings: &mut Settings) -
     if let Some(caps) = section.optional("user_power")? {
         settings.user_power = caps;
     }
+    let in_watts = |caps: &Vec<f64>| {
+        caps.iter().map(|&cap| Watts::new(cap).map_err(|error| error.to_string())).collect()
+    };
+    if let Some(caps) = section.convert("user_power_w", in_watts)? {
+        if section.has("user_power") {
+            return Err(section.error("user_power_w", "the caps are given twice; keep one"));
+        }
+        settings.user_power = caps;
+    }
     settings.sic_gap = section.optional("sic_gap")?.map(RatioOrLevel::ratio).or(settings.sic_gap);
     settings.spend_all = section.optional("spend_all")?.unwrap_or(settings.spend_all);
     settings.band_split = section.optional("band_split")?;

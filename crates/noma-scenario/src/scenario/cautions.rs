@@ -46,7 +46,25 @@ pub(super) fn cautions(spec: &Spec, points: &[Point]) -> Vec<String> {
             ));
         }
     }
+    notes.extend(points.first().and_then(|point| powers_of_both_links(spec, point)));
     notes
+}
+
+/// If some schemes share a budget and others have their users' own powers, what the first of each kind may spend.
+fn powers_of_both_links(spec: &Spec, point: &Point) -> Option<String> {
+    let most_of_first = |has_own_powers: bool| {
+        let scheme =
+            point.schemes.iter().position(|case| case.settings.has_own_powers() == has_own_powers)?;
+        let Case { settings, environment, .. } = &point.schemes[scheme];
+        let watts = settings.power_budget.get().min(settings.sum_of_caps(environment.size.1));
+        Some(format!("{} {:.2} dBm", spec.scheme_names()[scheme], 30.0 + 10.0 * libm::log10(watts)))
+    };
+    Some(format!(
+        "The two links have their own limits on power. In all{}, these may send: {}, and {}. A power_budget or user_power in [cell] holds for both.",
+        if spec.points() > 1 { ", at the first point" } else { "" },
+        most_of_first(false)?,
+        most_of_first(true)?,
+    ))
 }
 
 /// δ and the most seats of a user, if a scheme has a target and that is more than one.

@@ -3,7 +3,6 @@
 use super::{
     document::Document,
     files::Files,
-    own_keys::OwnKeys,
     snr::Snr,
     source::{ChannelReader, ChannelSettings, Source},
 };
@@ -15,7 +14,7 @@ use crate::{
 };
 use noma_io::Seating;
 use noma_model::{
-    BandSplit, Feature, Settings,
+    BandSplit, Feature, Settings, Watts,
     internal::{Link, link_of},
 };
 use noma_solve::{Methods, Scheme};
@@ -102,30 +101,14 @@ impl Point {
                 point.schemes.push(base.read_scheme(section, index, methods, files)?);
             }
         }
-        (*cell, *channel) = (common.cell, common.channel);
-        point.store_defaults_of_links(cell, own_keys, common.open.has_own_powers());
-        Ok(point)
-    }
-
-    /// The stored `cell` has the default budget, which does not hold for a scheme whose users have their own powers. If
-    /// all have those, it has their default cap in its place.
-    fn store_defaults_of_links(
-        &self,
-        cell: &mut Section,
-        own_keys: &mut [OwnKeys],
-        cell_has_own_powers: bool,
-    ) {
-        let has_own_powers = |case: &Case| case.settings.has_own_powers();
-        if cell_has_own_powers && self.schemes.iter().all(has_own_powers) {
-            if !cell.has("power_budget") {
-                cell.filled.shift_remove("power_budget");
-            }
-            cell.filled.entry("user_power").or_insert_with(|| Settings::uplink().user_power.write());
-        } else if !cell.has("power_budget") {
-            for (_, own) in self.schemes.iter().zip(own_keys).filter(|(case, _)| has_own_powers(case)) {
+        // The stored cell has the downlink's default budget.
+        for (case, own) in point.schemes.iter().zip(own_keys) {
+            if case.settings.has_own_powers() && !cell.has("power_budget") {
                 own.defaults.insert("cell.power_budget".into());
             }
         }
+        (*cell, *channel) = (common.cell, common.channel);
+        Ok(point)
     }
 }
 
@@ -181,11 +164,8 @@ impl Base {
         section.or("name", String::new())?;
         let mut settings = self.settings.clone();
         read_conventions(section, &mut settings)?;
-        let settings = self.open.with_defaults_of_link(settings);
-        if let Some(snr) = self.snr.as_ref().filter(|_| settings.has_own_powers()) {
-            return Err(snr.error(
-                "an SNR sets the budget of the downlink; on the uplink, set or sweep cell.user_power",
-            ));
+        if settings.has_own_powers() {
+            settings = self.with_own_powers(section, settings)?;
         }
         settings.check(size.0, size.1).map_err(|error| Section::blame(&[section, &self.cell], &error))?;
         if settings.band_split == Some(BandSplit::Optimal) && self.environment.estimation_error > 0.0 {
@@ -221,6 +201,29 @@ impl Base {
         section.finish()?;
 
         Ok(Case { environment: self.environment.clone(), settings, method, outage_target, tolerance })
+    }
+
+    /// `settings` with the users' caps: the given ones, those of the SNR, or the default, which is stored with the `scheme`.
+    fn with_own_powers(&self, scheme: &mut Section, given: Settings) -> Result<Settings, Error> {
+        let mut settings = self.open.with_defaults_of_link(given.clone());
+        let Some(snr) = &self.snr else {
+            if given.user_power.is_empty() {
+                scheme.filled.insert("user_power".into(), settings.user_power.write());
+            }
+            return Ok(settings);
+        };
+        if given.user_power.len() == 1 {
+            return Err(snr.error(
+                "sets user_power on the uplink; remove that, or list one for each user to give their ratios",
+            ));
+        }
+        // The highest cap is one subchannel's even share of the budget that has this SNR.
+        let highest = settings.user_power.iter().map(|cap| cap.get()).fold(f64::MIN_POSITIVE, f64::max);
+        let wanted = given.power_budget.get() / self.environment.size.0 as f64;
+        for cap in &mut settings.user_power {
+            *cap = Watts::new(cap.get() / highest * wanted).map_err(|error| snr.error(error))?;
+        }
+        Ok(settings)
     }
 
     /// A scheme takes one only where the channel is estimated.

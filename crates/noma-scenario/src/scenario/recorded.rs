@@ -22,14 +22,7 @@ pub(super) fn recorded(spec: &Spec, points: &[Point]) -> Result<Vec<Measure>, (&
     let named: Vec<Measure> =
         names.filter_map(|name| Some(Measure::or_percentile(name).ok()?.in_trials())).collect();
     let cases = || points.iter().flat_map(|point| &point.schemes);
-    let applies = |metric: Metric| cases().all(|case| metric.applies_to(&case.settings));
-    if let Some(metric) = named.iter().filter_map(|own| own.metric()).find(|&metric| !applies(metric)) {
-        let reason = format!(
-            "{} has no formula on the NOMA uplink; take it out of the metrics, plots and claims",
-            metric.name()
-        );
-        return Err(("metrics", reason));
-    }
+    check_formulas(spec, points)?;
     let features = || cases().flat_map(|case| case.settings.features());
     let is_usual = |metric: Metric| match metric {
         Metric::Value | Metric::Gap => {
@@ -43,7 +36,7 @@ pub(super) fn recorded(spec: &Spec, points: &[Point]) -> Result<Vec<Measure>, (&
                 || features().any(|own| own == Feature::DecodingOrder || own == Feature::Uplink)
                 || cases().any(|case| case.environment.estimation_error > 0.0)
         }
-        _ => Metric::ALL.contains(&metric) && applies(metric),
+        _ => Metric::ALL.contains(&metric) && cases().any(|case| metric.applies_to(&case.settings)),
     };
     let is_wanted = |&metric: &Metric| {
         (spec.metrics.is_none() && is_usual(metric)) || named.iter().any(|own| own.metric() == Some(metric))
@@ -84,4 +77,35 @@ pub(super) fn recorded(spec: &Spec, points: &[Point]) -> Result<Vec<Measure>, (&
         return Err(("percentiles", reason.into()));
     }
     Ok(measures)
+}
+
+/// Refuses a metric that is asked of a scheme whose link has no formula for it. A usual one is only left empty there.
+fn check_formulas(spec: &Spec, points: &[Point]) -> Result<(), (&'static str, String)> {
+    for (scheme, name) in spec.scheme_names().iter().enumerate() {
+        let plots = spec
+            .plot
+            .iter()
+            .filter(|plot| plot.schemes.iter().chain(&plot.relative_to).any(|own| own == name));
+        let claims =
+            spec.claim.iter().filter(|claim| claim.scheme.iter().chain(&claim.than).any(|own| own == name));
+        let asked = (spec.metrics.iter().flatten().map(|metric| ("metrics", metric)))
+            .chain(plots.flat_map(|plot| &plot.metric).map(|metric| ("plot", metric)))
+            .chain(claims.flat_map(|claim| &claim.metric).map(|metric| ("claim", metric)));
+        for (key, asked) in asked {
+            let Some(metric) = Measure::or_percentile(asked).ok().and_then(|own| own.in_trials().metric())
+            else {
+                continue;
+            };
+            if !points.iter().all(|point| metric.applies_to(&point.schemes[scheme].settings)) {
+                return Err((
+                    key,
+                    format!(
+                        "{} has no formula on the NOMA uplink, which the scheme {name} has",
+                        metric.name()
+                    ),
+                ));
+            }
+        }
+    }
+    Ok(())
 }

@@ -77,6 +77,7 @@ pub(super) fn conventions() -> Vec<Key> {
             .default_in_words("none, or 23 dBm on the uplink")
             .list()
             .added(),
+        key("user_power_w", Number, "Power cap of a user as a bare number, in W").list().added(),
         key("sic_gap", Number, "Power gap for SIC")
             .detail("over the noise of the user who cancels, as a ratio or in dB")
             .added(),

@@ -33,9 +33,9 @@ pub(super) fn remarks(spec: &Spec, points: &[Point], measures: &[Measure]) -> Re
             let layout = Layout::new(case, has_given_clusters);
             hopeless.extend(layout.as_ref().and_then(Layout::hopeless_place));
             let senders = Senders::new(case, has_given_clusters);
-            floors.extend(
-                senders.as_ref().and_then(|senders| senders.outages(0.0)?.into_iter().reduce(f64::max)),
-            );
+            if let Some(by_user) = senders.as_ref().and_then(|senders| senders.outages(0.0)) {
+                floors.push(by_user.iter().sum::<f64>() / by_user.len() as f64);
+            }
             let by_user = |metric: Metric, by_rank: bool| match &senders {
                 Some(senders) if metric == Metric::DecodingOutage && !by_rank => {
                     Some((senders.outages(1.0)?, own_powers::OUTAGE))
@@ -44,7 +44,9 @@ pub(super) fn remarks(spec: &Spec, points: &[Point], measures: &[Measure]) -> Re
             };
             by_point.push(means(spec, by_user, measures));
         }
-        remarks.notes.extend(error_floor(name, &floors));
+        if measures.iter().any(|measure| measure.metric() == Some(Metric::DecodingOutage)) {
+            remarks.notes.extend(error_floor(name, &floors));
+        }
         if let Some(place) = hopeless.first() {
             let at = if hopeless.len() < points.len() {
                 format!(" at {} of the points", hopeless.len())
@@ -75,7 +77,11 @@ pub(super) fn remarks(spec: &Spec, points: &[Point], measures: &[Measure]) -> Re
 
 /// The note on a scheme that has these error `floors` at its points, unless they are all 0.
 fn error_floor(name: &str, floors: &[f64]) -> Option<String> {
-    let show = |floor: f64| if floor < LEAST_FLOOR { "0".into() } else { format!("{floor:.4e}") };
+    let show = |floor: f64| match floor {
+        ..LEAST_FLOOR => "0".into(),
+        ..1e-3 => format!("{floor:.3e}"),
+        _ => format!("{floor:.6}"),
+    };
     let highest = show(floors.iter().copied().reduce(f64::max).filter(|&floor| floor >= LEAST_FLOOR)?);
     let lowest = show(floors.iter().copied().fold(1.0, f64::min));
     let floor = if lowest == highest {
@@ -84,7 +90,7 @@ fn error_floor(name: &str, floors: &[f64]) -> Option<String> {
         format!("from {lowest} to {highest}, by the point")
     };
     Some(format!(
-        "Under {name}, decoding_outage has an error floor {floor}. No more power brings it below that while the users' powers keep their ratio."
+        "Under {name}, decoding_outage has an error floor {floor}, in the mean over all users. It stays above that however much the users' powers grow in proportion."
     ))
 }
 
