@@ -139,7 +139,14 @@ pub(crate) fn solution(record: &Record, file: &GainFile, problem: &Problem) -> S
     let least = if problem.has_shared_budget() { "least budget" } else { "least total power" };
     add(least, must_serve_all.then(|| record.required_power_w.map_or(none.into(), power)));
     let cost = |cost: &noma_solve::UserCost| {
-        let needs = cost.power_w.map_or("no power is enough".into(), |watts| quantity(watts, "W"));
+        let cap = problem.user_power(cost.user);
+        let needs = match cost.power_w {
+            None => "no power is enough".into(),
+            Some(watts) if watts > cap => {
+                format!("{}, over its cap of {}", quantity(watts, "W"), quantity(cap, "W"))
+            }
+            Some(watts) => quantity(watts, "W"),
+        };
         format!("{} ({needs})", label(&file.user_labels, cost.user))
     };
     let costliest = record.costliest_users.as_ref().map(|users| users.iter().map(cost).collect::<Vec<_>>());
@@ -204,6 +211,10 @@ pub(crate) fn evaluation(evaluation: &Evaluation, file: &GainFile) -> String {
                     "user {user} is {short} under its minimum rate of {}",
                     quantity(*min_rate_bps, "bit/s")
                 )
+            }
+            Violation::UserPower { user, power_w, user_power_w, .. } => {
+                let (user, excess) = (label(&file.user_labels, *user), quantity(power_w - user_power_w, "W"));
+                format!("user {user} is {excess} over its cap of {}", power(*user_power_w))
             }
             other => other.to_string(),
         };

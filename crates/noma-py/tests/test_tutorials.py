@@ -78,6 +78,12 @@ def test_a_page_opens_with_an_example_that_runs(noma, page):
     assert lines or "nomakit" in script
 
 
+def test_the_uplinks_outage_curves_have_their_theory(noma):
+    follow("docs/uplink.md", noma)
+    theory = pd.read_csv("pair/theory.csv").query("metric == 'decoding_outage'")
+    assert len(theory) == 9 and theory.iloc[-1]["theory"] == pytest.approx(0.0665, abs=1e-3)
+
+
 def test_the_uplink_template_gives_the_figure_of_the_results(noma):
     noma("init uplink")
     noma("run uplink.toml --out results")

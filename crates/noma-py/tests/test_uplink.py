@@ -114,3 +114,33 @@ def test_power_control_takes_the_mean_over_a_files_subchannels(noma):
     with pytest.warns(UserWarning, match="no effect on the gains"):
         trials = nomakit.run("s.toml").trials()
     assert trials["total_power"][0] == pytest.approx(wanted.sum(), rel=1e-12)
+
+
+def test_a_matrix_with_split_rates_gets_the_best_set_of_orders():
+    cell = dict(link="uplink", bandwidth=2e6, decoding_order="best", user_power_w=[0.3, 0.2, 0.3])
+    cell |= dict(max_users_per_subchannel=3, max_subchannels_per_user=2)
+    orders, outcomes = list(itertools.permutations(range(3))), set()
+    for gains, powers in zip(70 * RNG.random((30, 2, 3)), 0.1 * RNG.random((30, 2, 3)), strict=True):
+        rates = np.array([formula(gains, powers, both) for both in itertools.product(orders, orders)])
+        least = rates[RNG.integers(36)] * RNG.uniform(0.8, 1.1, 3)
+        kept = rates[(rates >= least).all(axis=1)]
+        outcomes.add(len(kept) > 0)
+        for options, values in [
+            (dict(objective="max-min-rate"), kept.min(axis=1)),
+            (dict(objective="sum-rate", weights=[1, 3, 2]), kept @ [1, 3, 2]),
+        ]:
+            score = nomakit.evaluate_batch(gains, powers, min_rate=least.tolist(), **options, **cell)
+            assert score.feasible[0] == bool(len(kept))
+            assert not len(kept) or score.value[0] == pytest.approx(values.max(), rel=1e-9)
+    assert outcomes == {True, False}
+
+
+def test_the_best_order_serves_no_fewer_than_a_fixed_one():
+    cell = dict(link="uplink", objective="max-served", user_power="1 W", bandwidth=1e6, min_rate=1.8e6)
+    served = [nomakit.evaluate([[2, 3]], [[1, 1]], decoding_order=order, **cell).value for order in ORDERS]
+    assert served == [0, 0, 1, 1]
+
+
+def test_the_costliest_user_is_the_one_furthest_over_its_cap():
+    best = nomakit.solve([[900, 40, 12, 7], [30, 800, 55, 9]], link="uplink", user_power_w=[1e-5, 1, 1, 1])
+    assert best.status == "infeasible" and best.costliest_users[0].user == 0

@@ -1,5 +1,5 @@
 function result = noma_evaluate(gains, power_w, varargin)
-%NOMA_EVALUATE  Scores your own powers for downlink NOMA against the proven optimum.
+%NOMA_EVALUATE  Scores your own powers for NOMA against the proven optimum.
 %   RESULT = NOMA_EVALUATE(H, P, NAME, VALUE, ...) takes the gains H and the options as NOMA_SOLVE
 %   does. P has the shape of H: each user's power in W on each subchannel, where 0 is no seat.
 %   It may also be a result of NOMA_SOLVE, or the name of a file that `noma evaluate` takes.

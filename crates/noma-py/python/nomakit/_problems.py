@@ -44,7 +44,8 @@ def solve(
         **settings: The flags of `noma solve`, such as `power_budget="40 dBm"`, `circuit_power="27 dBm"`,
             `bandwidth=5e6` (Hz), `min_rate=1e5` (bit/s, or one for each user), `objective`, `access`,
             `pairing`, `clusters`, `power`, `seed`, `gains="power"` or `layout`. A power needs its unit,
-            but `power_budget_w` takes a bare number.
+            but `power_budget_w` and `user_power_w` take bare numbers. With `link="uplink"` the users send,
+            each within its `user_power`, and `decoding_order` may be "best".
             `weights`, `max_users_per_subchannel`, `max_subchannels_per_user` (a number or "any") and
             `subchannel_budget` open the cell. `sic_gap`, `user_power` and `spend_all` add constraints, and
             `power_cost` (bit/J) goes with the objective "priced-rate".
