@@ -97,7 +97,11 @@ fn no_budget_is_shared_unless_one_is_given_and_that_survives_the_stored_form() {
             assert_eq!(means(&summary, "up", "feasible"), [is_feasible], "{cell}\n{rest}");
             assert!((means(&summary, "up", "total_power")[0] - 60.0 * 0.199526231).abs() < 1e-6);
             assert!(means(&summary, "down", "total_power").iter().all(|power| (power - 10.0).abs() < 1e-9));
-            assert!(means(&summary, "up", "ber").iter().all(|ber| ber.is_nan()));
+            for row in
+                summary.studies[0].rows().iter().filter(|row| row.scheme == "up" && row.metric == "ber")
+            {
+                assert!(row.mean.is_nan() && row.trials == 0);
+            }
             assert_eq!(means(&summary, "down", "ber").iter().any(|&ber| ber > 0.0), rest.contains("down"));
         }
     }

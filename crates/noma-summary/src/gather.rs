@@ -11,6 +11,7 @@ use crate::study::{Estimate, Figure, Study};
 use crate::tally::Tally;
 use crate::used::Used;
 use crate::{advice, glossary, rare};
+use noma_model::Metric;
 use noma_scenario::internal::{Plot, Remarks, Spec, Status};
 use noma_scenario::{Axis, Measure, Scenario};
 use std::collections::BTreeMap;
@@ -23,7 +24,7 @@ pub struct Gatherer<'a> {
     columns: &'a Columns,
     trials: u64,
     cells: usize,
-    /// Whether no trial is ever left out, and no user ever absent.
+    /// Whether no trial is ever left out, no user ever absent, and no metric without a formula on some link.
     has_every_value: bool,
     /// The last trial.
     used: Used,
@@ -51,6 +52,7 @@ impl<'a> Gatherer<'a> {
         columns: &'a Columns,
     ) -> Self {
         let cells = spec.points() * spec.scheme.len();
+        let has_ber = columns.measures().any(|(measure, _)| measure.metric() == Some(Metric::Ber));
         let mut gatherer = Self {
             spec,
             axis,
@@ -58,7 +60,7 @@ impl<'a> Gatherer<'a> {
             columns,
             trials: 0,
             cells,
-            has_every_value: spec.average.is_all() && !spec.has_distributions(),
+            has_every_value: spec.average.is_all() && !spec.has_distributions() && !has_ber,
             used: Used::new(spec, columns),
             tally: Tally::new(cells * columns.width()),
             was_silent: vec![false; cells],
