@@ -1,7 +1,8 @@
 //! The best decoding order for given powers, where the link chooses it.
 //!
 //! Each subchannel chooses for itself, unless a user's rate is needed in sum over several seats. Then branch and bound goes through
-//! the subchannels. Its bound gives each seat that is still open the most that it has in any order.
+//! the subchannels. Its bound gives each seat that is still open the most that it has in any order. Where there are too many sets of
+//! orders, it is cut short, and a local search goes on from its best.
 
 use crate::{
     Allocation, Problem,
@@ -11,8 +12,11 @@ use crate::{
 };
 use std::collections::HashSet;
 
-/// The steps of branch and bound, beyond those of its first dive.
+/// Up to so many sets of orders, branch and bound runs to its end.
+const MAX_SETS: usize = 2_000_000;
+/// With more, it has so many steps beyond those of its first dive, and the local search so many rounds.
 const MAX_STEPS: usize = 20_000;
+const MAX_ROUNDS: usize = 50;
 /// An order must gain this share to replace one that comes before it, so that rounding decides nothing.
 const LEAST_GAIN: f64 = 1e-12;
 
@@ -28,14 +32,24 @@ struct Order {
 impl Problem {
     /// Under [`DecodingOrder::Best`](crate::DecodingOrder::Best), `allocation` with each subchannel in the best order for its
     /// powers: one that gives all users their minimum rates if any does, and of those the best for the objective. With more than
-    /// six users on a subchannel, or many subchannels among which rates are split, it may be only a good one. Under another order it
-    /// is `allocation`.
-    pub fn in_best_order(&self, mut allocation: Allocation) -> Allocation {
+    /// six users on a subchannel, or with split rates and over two million sets of orders, it may be only a good one. Under another
+    /// order it is `allocation`.
+    pub fn in_best_order(&self, allocation: Allocation) -> Allocation {
+        self.in_order(allocation, MAX_SETS)
+    }
+
+    /// The same for the inside of a search, where branch and bound is always cut short.
+    #[doc(hidden)]
+    pub fn in_good_order(&self, allocation: Allocation) -> Allocation {
+        self.in_order(allocation, 0)
+    }
+
+    fn in_order(&self, mut allocation: Allocation, max_sets: usize) -> Allocation {
         if !self.chooses_order() || self.check(allocation.clusters()).is_err() {
             return allocation;
         }
         if self.settings().has_rates() && allocation.clusters().has_several_seats() {
-            return self.in_joint_order(allocation);
+            return self.in_joint_order(allocation, max_sets);
         }
         let seats = self.all_seats(allocation.clusters(), &[]);
         self.order_each(&seats, &mut allocation);
@@ -115,7 +129,7 @@ impl Problem {
     }
 
     /// The given orders stay unless feasible ones are found that are better.
-    fn in_joint_order(&self, mut allocation: Allocation) -> Allocation {
+    fn in_joint_order(&self, mut allocation: Allocation, max_sets: usize) -> Allocation {
         let given = allocation.clone();
         let seats = self.all_seats(given.clusters(), &[]);
         let mut search = JointSearch::new(self, given.clusters().iter().collect());
@@ -127,7 +141,12 @@ impl Problem {
             orders.retain(|order| seen.insert(order.places.clone()));
             search.add(orders);
         }
-        for (subchannel, chosen) in search.run().into_iter().enumerate() {
+        let sets = search.orders.iter().map(Vec::len).fold(1, usize::saturating_mul);
+        let mut best = search.branch(if sets <= max_sets { usize::MAX } else { MAX_STEPS });
+        if sets > max_sets && search.bound() >= 0.0 {
+            best = search.climb(best.clone()).unwrap_or(best);
+        }
+        for (subchannel, chosen) in best.into_iter().enumerate() {
             allocation.permute(subchannel, &search.orders[subchannel][chosen].places);
         }
         allocation
@@ -144,12 +163,22 @@ struct JointSearch<'a> {
     /// Each user's rate, and the sum of the earnings, if the open subchannels had their ideals.
     totals: Vec<f64>,
     earnings: f64,
+    /// The subchannels with more than one order.
+    open: Vec<usize>,
 }
 
 impl<'a> JointSearch<'a> {
     fn new(problem: &'a Problem, users: Vec<&'a [usize]>) -> Self {
         let totals = vec![0.0; problem.gains().users()];
-        Self { problem, users, orders: Vec::new(), ideals: Vec::new(), totals, earnings: 0.0 }
+        Self {
+            problem,
+            users,
+            orders: Vec::new(),
+            ideals: Vec::new(),
+            totals,
+            earnings: 0.0,
+            open: Vec::new(),
+        }
     }
 
     /// Takes the `orders` of the next subchannel.
@@ -163,6 +192,7 @@ impl<'a> JointSearch<'a> {
         }
         self.earnings += ideal.earnings;
         self.ideals.push(ideal);
+        self.open.extend((orders.len() > 1).then_some(self.orders.len()));
         self.orders.push(orders);
     }
 
@@ -187,25 +217,73 @@ impl<'a> JointSearch<'a> {
         }
     }
 
-    /// The number of each subchannel's order.
-    fn run(&mut self) -> Vec<usize> {
-        let subchannels = self.orders.len();
-        let (mut best, mut best_merit) = (vec![0; subchannels], f64::NEG_INFINITY);
+    /// The number of each subchannel's order, after at most so many `steps`. All are 0 if no feasible set is found.
+    fn branch(&mut self, steps: usize) -> Vec<usize> {
+        let ideal = (self.totals.clone(), self.earnings);
+        let (mut best, mut best_merit) = (vec![0; self.orders.len()], f64::NEG_INFINITY);
         let (mut chosen, mut next) = (Vec::new(), 0);
-        for _ in 0..=MAX_STEPS + subchannels {
+        for _ in 0..=steps.saturating_add(self.open.len()) {
             let may_gain = self.bound() > best_merit * (1.0 + LEAST_GAIN);
-            if may_gain && chosen.len() == subchannels {
-                (best, best_merit) = (chosen.clone(), self.bound());
-            } else if may_gain && next < self.orders[chosen.len()].len() {
-                self.choose(chosen.len(), next, 1.0);
+            if may_gain && chosen.len() == self.open.len() {
+                best_merit = self.bound();
+                for (&subchannel, &own) in self.open.iter().zip(&chosen) {
+                    best[subchannel] = own;
+                }
+            } else if may_gain && next < self.orders[self.open[chosen.len()]].len() {
+                self.choose(self.open[chosen.len()], next, 1.0);
                 chosen.push(std::mem::take(&mut next));
             } else if let Some(last) = chosen.pop() {
-                self.choose(chosen.len(), last, -1.0);
+                self.choose(self.open[chosen.len()], last, -1.0);
                 next = last + 1;
             } else {
                 break;
             }
         }
+        (self.totals, self.earnings) = ideal;
         best
+    }
+
+    /// Changes one subchannel's order at a time: first to come nearer to the minimum rates, then for the objective. Where it is stuck short
+    /// of them, the users who fall short count double from then on. None if it ends so.
+    fn climb(&mut self, mut chosen: Vec<usize>) -> Option<Vec<usize>> {
+        for (subchannel, &own) in chosen.iter().enumerate() {
+            self.choose(subchannel, own, 1.0);
+        }
+        let mut stress = vec![1.0; self.totals.len()];
+        let mut best = self.standing(&stress);
+        for _ in 0..MAX_ROUNDS {
+            let before = best;
+            for subchannel in self.open.clone() {
+                self.choose(subchannel, chosen[subchannel], -1.0);
+                for other in 0..self.orders[subchannel].len() {
+                    self.choose(subchannel, other, 1.0);
+                    let standing = self.standing(&stress);
+                    if standing > best + LEAST_GAIN * best.abs() {
+                        (best, chosen[subchannel]) = (standing, other);
+                    }
+                    self.choose(subchannel, other, -1.0);
+                }
+                self.choose(subchannel, chosen[subchannel], 1.0);
+            }
+            if best == before && best >= 0.0 {
+                break;
+            } else if best == before {
+                self.shortfalls().for_each(|(user, _)| stress[user] *= 2.0);
+                best = self.standing(&stress);
+            }
+        }
+        (best >= 0.0).then_some(chosen)
+    }
+
+    /// The users who fall short, each with its 1 − R/Rmin.
+    fn shortfalls(&self) -> impl Iterator<Item = (usize, f64)> {
+        let short = self.totals.iter().enumerate().filter(|&(user, &rate)| self.problem.is_short(user, rate));
+        short.map(|(user, rate)| (user, 1.0 - rate / self.problem.min_rate(user)))
+    }
+
+    /// With all orders chosen: the merit, which is 0 or more; or if users fall short, −Σ `stress`·(1 − R/Rmin)² over those.
+    fn standing(&self, stress: &[f64]) -> f64 {
+        let penalty: f64 = self.shortfalls().map(|(user, share)| stress[user] * share * share).sum();
+        if penalty > 0.0 { -penalty } else { self.bound() }
     }
 }

@@ -135,6 +135,19 @@ def test_a_matrix_with_split_rates_gets_the_best_set_of_orders():
     assert outcomes == {True, False}
 
 
+@pytest.mark.parametrize(
+    ("subchannels", "users", "share"),
+    [(2, 6, 0.999), (3, 5, 0.999), (4, 4, 0.999), (8, 3, 0.999), (12, 5, 0.9)],
+)
+def test_rates_that_some_set_of_orders_reaches_are_feasible(subchannels, users, share):
+    rng, powers = np.random.default_rng(users), np.ones((subchannels, users))
+    cell = dict(link="uplink", bandwidth=1e6 * subchannels, decoding_order="best", objective="sum-rate")
+    cell |= dict(user_power_w=subchannels, max_users_per_subchannel=users, max_subchannels_per_user="any")
+    for gains in rng.uniform(1, 30, (10, subchannels, users)):
+        least = share * formula(gains, powers, [rng.permutation(users) for _ in gains])
+        assert nomakit.evaluate_batch(gains, powers, min_rate=least.tolist(), **cell).feasible[0]
+
+
 def test_the_best_order_serves_no_fewer_than_a_fixed_one():
     cell = dict(link="uplink", objective="max-served", user_power="1 W", bandwidth=1e6, min_rate=1.8e6)
     served = [nomakit.evaluate([[2, 3]], [[1, 1]], decoding_order=order, **cell).value for order in ORDERS]

@@ -154,7 +154,7 @@ pub(super) fn fitness(
     powers: Vec<f64>,
 ) -> Result<Evaluation, noma_model::Error> {
     let assessment =
-        problem.assess(&problem.in_best_order(Allocation::from_seats(clusters.clone(), powers)?))?;
+        problem.assess(&problem.in_good_order(Allocation::from_seats(clusters.clone(), powers)?))?;
     let mut cost = -problem.settings().objective.merit(assessment.value);
     if problem.form().counts_users() {
         // The power decides only among equally many users.
