@@ -2,8 +2,7 @@
 
 use crate::budget::PowerRange;
 use crate::cell::Cell;
-use crate::certificate::Branch;
-use crate::certificate::SeatPrices;
+use crate::certificate::{Branch, SeatPrices};
 use crate::link::tests::Random;
 use crate::{cluster, pricing};
 use noma_model::{Access, DecodingOrder, Gains, Objective, Problem, Settings};

@@ -13,7 +13,7 @@ use super::{
     curve::{Channel, RateCurve},
     downlink, fixed_point, least_gain,
 };
-use crate::{BandSplit, DecodingOrder, Direction, Settings, Stream, closed_form::q, limits::Limits};
+use crate::{BandSplit, DecodingOrder, Settings, Stream, closed_form::q, limits::Limits};
 use libm::{expm1, log1p};
 use smallvec::smallvec;
 
@@ -61,7 +61,7 @@ impl Ofdma {
             Some(BandSplit::Optimal) | None => Vec::new(),
         };
         let has_caps = !settings.user_power.is_empty();
-        let has_own_powers = settings.link == Direction::Uplink;
+        let has_own_powers = settings.has_own_powers();
         // A stronger user may take another's share. Certificates of the downlink compare no caps.
         let needs_like_users = (has_caps && !has_own_powers) || !shares.is_empty();
         // The search finds who dominates whom by going down the decoding order.

@@ -23,8 +23,7 @@ pub(crate) fn respond(link: &dyn Link, cluster: &Cluster, terms: Terms) -> Optio
         Earnings::Efficiency { circuit_power } => {
             return Efficiency { link, cluster, circuit_power, price: terms.price }.respond(0.0, 0.0, terms);
         }
-        Earnings::Rate => terms.price,
-        Earnings::Saving => 1.0 + terms.price,
+        Earnings::Rate | Earnings::Saving => terms.cost_of_watt(),
     };
     // The line is no less steep than the price, so it earns most at the highest power.
     let most = terms.budget.above(0.0)?.most;
